@@ -1,0 +1,28 @@
+"""The two ways in which a call ends without a result."""
+
+
+class ProblemError(ValueError):
+    """An argument is out of range, or the problem has no answer that can be computed.
+
+    Attributes:
+        field: The argument to change, such as ``"sigma"``; ``None`` if no single one is at fault.
+        position: For a mistake in a formula, its index in the text.
+        unknown: A name in a formula that would be valid if it were a parameter.
+    """
+
+    def __init__(
+        self,
+        message: str,
+        field: str | None = None,
+        *,
+        position: int | None = None,
+        unknown: str | None = None,
+    ) -> None:
+        super().__init__(message)
+        self.field = field
+        self.position = position
+        self.unknown = unknown
+
+
+class Cancelled(Exception):
+    """A call stopped because its ``cancel`` event was set."""
