@@ -1,0 +1,210 @@
+"""Cut text into the grammar's tokens. What depends on spelling or on context is settled here."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from lark import Token
+
+from . import lexicon
+from .mistakes import MAX_NESTING, Mistake, ambiguous, quote, too_deep
+from .names import GREEK, spelled_out
+from .source import SUPERSCRIPTS
+from .vocabulary import FUNCTIONS, SPELLINGS
+from .words import Words
+
+# Enough of what follows a word to see a bracket or an exponent beyond some spaces.
+_LOOKAHEAD = 40
+
+
+@dataclass
+class _Level:
+    """The inside of one pair of brackets."""
+
+    opener: Token | None
+    function: str = ""  # whose arguments these are
+    tex_arguments: int = 0  # that a \frac still awaits; without braces, each is one character
+
+
+class Scanner:
+    def __init__(self, text: str, words: Words) -> None:
+        self._text = text
+        self._words = words
+        self._tokens: list[Token] = []
+        self._levels = [_Level(None)]
+        self._start = self._end = 0  # of the piece of text in hand
+
+    def tokens(self) -> list[Token]:
+        while self._end < len(self._text):
+            self._start = self._end
+            match = lexicon.TOKEN.match(self._text, self._start)
+            if match is None:
+                self._stray(self._text[self._start])
+                continue
+            self._end = match.end()
+            if match.lastgroup not in ("space", "font", "idiom"):
+                getattr(self, f"_{match.lastgroup}")(match[0])
+        if (opener := self._levels[-1].opener) is not None:
+            closer = lexicon.CLOSERS.get(opener.value)
+            advice = f"Add {quote(closer)}." if closer else "Add its other half."
+            raise Mistake(f"{self._typed(opener)} is never closed. {advice}", opener.start_pos or 0)
+        return self._tokens
+
+    @property
+    def _after_operand(self) -> bool:
+        return bool(self._tokens) and self._tokens[-1].type in lexicon.OPERAND_ENDS
+
+    @property
+    def _in_cases(self) -> bool:
+        return self._levels[-1].opener == "cases"
+
+    def _typed(self, token: Token) -> str:
+        return quote(self._text[token.start_pos : token.end_pos])
+
+    def _emit(self, kind: str, value: str = "") -> None:
+        token = Token(kind, value, self._start, end_pos=self._end)
+        level = self._levels[-1]
+        if kind == "FRACTION":
+            level.tex_arguments = 2
+        elif level.tex_arguments:
+            level.tex_arguments -= 1
+        if kind in ("OPEN", "ENCLOSE", "CASES"):
+            is_call = bool(self._tokens) and self._tokens[-1].type == "FUNCTION"
+            function = self._tokens[-1].value if is_call and kind == "OPEN" else ""
+            is_list = not is_call and (value == "{" or level.function == "piecewise")
+            self._levels.append(_Level(token, level.function if is_list else function))
+            if len(self._levels) > MAX_NESTING + 1:
+                raise too_deep(self._start)
+        elif kind == "CLOSE":
+            self._close(token)
+        self._tokens.append(token)
+
+    def _close(self, token: Token) -> None:
+        opener = self._levels.pop().opener
+        if opener is None:
+            reason = f"{self._typed(token)} closes nothing. Remove it, or open a bracket before it."
+            raise Mistake(reason, self._start)
+        if lexicon.CLOSERS.get(opener.value, opener.value) != token.value:
+            reason = (
+                f"{self._typed(token)} cannot close {self._typed(opener)}. Use a matching pair."
+            )
+            raise Mistake(reason, self._start)
+
+    def _stray(self, character: str) -> None:
+        if character == "." and self._in_cases:
+            self._end += 1
+            return
+        hint = lexicon.HINTS.get(character, "Remove it, or write it with + - * / ^ and functions.")
+        raise Mistake(f"{quote(character)} has no meaning here. {hint}", self._start)
+
+    def _sign(self, text: str) -> None:
+        kind, value = lexicon.SIGNS.get(text) or _sized_sign(text)
+        if self._in_cases and text in ("&", ","):
+            if text == "&":
+                self._emit("_COLUMN")
+        elif value == "!" and self._after_operand:
+            self._emit("SUFFIX", "!")
+        else:
+            self._emit(kind, value)
+
+    def _plus(self, text: str) -> None:
+        self._emit("SUFFIX", "+")
+
+    def _filled(self, text: str) -> None:
+        self._emit("NUMBER", "1" if "ones" in text else "0")
+
+    def _root(self, text: str) -> None:
+        self._emit("ROOT")
+
+    def _logarithm(self, text: str) -> None:
+        self._emit("FUNCTION", "log")
+        self._emit("_BASE")
+        if base := spelled_out(text).partition("_")[2]:
+            self._emit("NUMBER", base)
+
+    def _number(self, text: str) -> None:
+        if self._levels[-1].tex_arguments and text[0] != ".":
+            text, self._end = text[0], self._start + 1
+        elif text.isdigit() and (decimals := lexicon.DECIMALS.match(self._text, self._end)):
+            text = self._with_decimal_comma(text, decimals)
+        if lost := re.compile(r"e[+-][A-Za-z(]").match(self._text, self._end):
+            first, second = f"{text}*e^({lost[0][1]}…)", f"{text}*e {lost[0][1]} …"
+            raise ambiguous(text + lost[0], first, second, self._start)
+        self._emit("NUMBER", text.replace("{,}", ".").replace("*^", "e"))
+
+    def _with_decimal_comma(self, whole: str, decimals: re.Match[str]) -> str:
+        """A comma between digits is a decimal point, unless it can separate arguments."""
+        function = self._levels[-1].function
+        typed, decimal = whole + decimals[0], f"{whole}.{decimals[0][1:]}"
+        if function and FUNCTIONS[function].most > 1:
+            # With the commas around it spaced, or with no need for a second argument, it may be either.
+            neighbourhood = self._text[self._levels[-1].opener.start_pos :].partition(")")[0]  # type: ignore[union-attr]
+            if function == "log" or (function in ("max", "min") and ", " in neighbourhood):
+                raise ambiguous(typed, decimal, f"{whole}, {decimals[0][1:]}", self._start)
+            return whole
+        if len(decimals[1]) == 3 and len(whole) <= 3 and whole[0] != "0":
+            raise ambiguous(typed, decimal, typed.replace(",", ""), self._start)
+        self._end = decimals.end()
+        return decimal
+
+    def _raised(self, text: str) -> None:
+        self._emit("_POWER")
+        self._emit("OPEN", "(")
+        for piece in re.findall(r"[0-9]+|.", "".join(SUPERSCRIPTS[raised] for raised in text)):
+            if piece.isalpha():
+                self._emit(*self._words.read(piece, self._start, "", False)[0][:2])
+            else:
+                self._emit(*lexicon.SIGNS.get(piece, ("NUMBER", piece)))
+        self._emit("CLOSE", ")")
+
+    def _vulgar(self, text: str) -> None:
+        top, bottom = unicodedata.normalize("NFKC", text).split("⁄")
+        if self._tokens and (whole := self._tokens[-1]).type == "NUMBER":
+            first, second = f"({whole} + {top}/{bottom})", f"{whole}*{top}/{bottom}"
+            raise ambiguous(whole + text, first, second, whole.start_pos or 0)
+        self._emit("FRACTION")
+        self._emit("NUMBER", top)
+        self._emit("NUMBER", bottom)
+
+    def _styled(self, text: str) -> None:
+        self._name(lexicon.STYLE.sub(r"\1", text, count=1))
+
+    def _word(self, text: str) -> None:
+        if self._levels[-1].tex_arguments and text[0].isascii() and text[0].isalpha():
+            text, self._end = text[0], self._start + 1
+        self._name(text)
+
+    def _name(self, text: str) -> None:
+        modules = lexicon.MODULES.match(text)
+        word = spelled_out(text[modules.end() if modules else 0 :])
+        following = self._text[self._end : self._end + _LOOKAHEAD].lstrip()
+        if self._in_cases and word in ("if", "for", "when"):
+            return
+        if self._in_cases and word in ("otherwise", "else", "elsewhere"):
+            return self._emit("NUMBER", "1")
+        if modules and word.lower() in SPELLINGS:
+            if SPELLINGS[word.lower()] == "gamma":
+                return self._emit("FUNCTION", "gamma")
+        elif modules and word in ("e", "E"):
+            return self._emit("NAME", "e")
+        elif text.startswith("\\") and word.partition("_")[0] not in GREEK | {
+            "infty",
+            "infinity",
+            *SPELLINGS,
+        }:
+            reason = f"the TeX command {quote(text)} is not supported. Write it in plain text."
+            raise Mistake(reason, self._start)
+        # The small Greek letter is a coefficient; only the word and the capital are the function.
+        if word == "gamma" and text != word:
+            following = ""
+        end = self._end
+        meanings = self._words.read(word, self._start, following, self._after_operand)
+        for index, (kind, value, length) in enumerate(meanings, 1):
+            self._end = end if index == len(meanings) else min(self._start + length, end)
+            self._emit(kind, value)
+            self._start = self._end
+
+
+def _sized_sign(text: str) -> tuple[str, str]:
+    r"""A bracket after \left, \big or the like."""
+    return lexicon.SIGNS.get("".join(text.split())) or lexicon.SIGNS[lexicon.SIZE.sub("", text, 1)]

@@ -1,0 +1,145 @@
+"""Decide what a word means: a name, a function, or several run together as in ``2pixt``."""
+
+import difflib
+import re
+from typing import NamedTuple
+
+from .mistakes import Mistake, ambiguous, quote
+from .names import BUILT_IN_SPELLINGS, GREEK, MAX_NAME_LENGTH, is_name, is_reserved
+from .vocabulary import SPELLINGS
+
+
+class Meaning(NamedTuple):
+    kind: str  # a terminal of the grammar
+    value: str
+    length: int  # of its spelling
+
+
+_KEYWORDS = {"and": "_AND", "or": "_OR", "not": "NOT", "if": "_IF", "else": "_ELSE"}
+_TRUTHS = {"true": "1", "false": "0"}
+# Textbook names for the step function, read so only when called and not defined as parameters.
+_STEP_LETTERS = frozenset({"H", "theta", "Theta"})
+_ONLY_WHEN_CALLED = frozenset({"gamma", "step", "power", "j0", "j1", "if", "and", "or"})
+
+
+class Words:
+    """The words of one field, given the names of the constants."""
+
+    def __init__(self, field: str, constants: frozenset[str]) -> None:
+        self._field = field
+        self._constants = constants
+        self._without_underscores = {name.replace("_", ""): name for name in sorted(constants)}
+
+    def read(self, word: str, position: int, following: str, after_operand: bool) -> list[Meaning]:
+        """What the word stands for. `following` is the text after it, without leading spaces."""
+        lower = word.lower()
+        if lower in _KEYWORDS and (after_operand or lower == "not"):
+            return [Meaning(_KEYWORDS[lower], lower, len(word))]
+        if lower in _TRUTHS:
+            return [Meaning("NUMBER", _TRUTHS[lower], len(word))]
+        whole = self._single(word, following)
+        meanings = [whole] if whole else self._split(word, position, following)
+        for kind, value, _ in meanings:
+            self._check_field(kind, value, position)
+        return meanings
+
+    def _single(self, word: str, following: str) -> Meaning | None:
+        lower = word.lower()
+        is_called = following.startswith(("(", "[", r"\left"))
+        constant = self._without_underscores.get(word.replace("_", ""))
+        if word in self._constants or word in ("t", "e"):
+            return Meaning("NAME", word, len(word))
+        if lower in BUILT_IN_SPELLINGS:
+            return Meaning("NAME", BUILT_IN_SPELLINGS[lower], len(word))
+        # On its own, E is as likely to be an energy that has yet to be defined.
+        if word == "E" and following.startswith(("^", "**")):
+            return Meaning("NAME", "e", 1)
+        if word in _STEP_LETTERS and is_called:
+            return Meaning("FUNCTION", "heaviside", len(word))
+        needs_call = lower in _ONLY_WHEN_CALLED or word == "Delta"
+        if lower in SPELLINGS and (is_called or not needs_call):
+            return Meaning("FUNCTION", SPELLINGS[lower], len(word))
+        return Meaning("NAME", constant, len(word)) if constant else None
+
+    def _split(self, word: str, position: int, following: str) -> list[Meaning]:
+        if len(word) > MAX_NAME_LENGTH or word in GREEK:
+            raise self._unknown(word, position, following)
+        # readings[i] holds up to two ways to read word[i:], which is enough to tell one from many.
+        readings: dict[int, list[list[Meaning]]] = {len(word): [[]]}
+        for start in reversed(range(len(word))):
+            readings[start] = [
+                [*pieces, *rest]
+                for end in range(len(word), start, -1)
+                if readings[end] and (pieces := self._piece(word, start, end, following))
+                for rest in readings[end]
+            ][:2]
+        if not readings[0]:
+            raise self._unknown(word, position, following)
+        if len(readings[0]) > 1:
+            first, second = (" ".join(m.value for m in reading) for reading in readings[0])
+            raise ambiguous(word, first, second, position)
+        return readings[0][0]
+
+    def _piece(self, word: str, start: int, end: int, following: str) -> list[Meaning]:
+        piece, rest = word[start:end], word[end:]
+        # The e of "ex" or "rate" is no more Euler's than it is a lost exponent or a plain letter.
+        if piece == "e" and (rest or not following.startswith(("^", "*", "⁻", "ˣ", "ᵗ", "²"))):
+            return []
+        meaning = self._single(piece, rest or following)
+        if meaning is None:
+            # sin2x, but neither sin2(x), which may have lost a raised 2, nor log2x.
+            stem = piece.rstrip("0123456789")
+            function = self._single(stem, "") if stem != piece and rest.isalpha() else None
+            if function and function.kind == "FUNCTION":
+                return [function, Meaning("NUMBER", piece[len(stem) :], len(piece) - len(stem))]
+            return []
+        # A doubled name is a slip of the finger more often than a square.
+        return [] if meaning.kind == "NAME" and rest.startswith(piece) else [meaning]
+
+    def _check_field(self, kind: str, value: str, position: int) -> None:
+        if self._field == "initial" and (kind, value) == ("NAME", "t"):
+            raise Mistake(
+                "the initial data are given at t = 0 and cannot depend on t. Use x alone, or T "
+                "for the final time.",
+                position,
+            )
+        if self._field != "initial" and (kind, value) == ("FUNCTION", "delta"):
+            raise Mistake(
+                "delta is allowed in the initial data only. Use a narrow peak of unit area, such "
+                "as exp(-(x/0.1)^2)/(0.1*sqrt(pi)).",
+                position,
+            )
+
+    def _unknown(self, word: str, position: int, following: str) -> Mistake:
+        if power := re.fullmatch(r"([xt])([2-9])", word):
+            advice = f"For a power write {power[1]}^{power[2]}, or add {word} to the parameters."
+            return Mistake(f"unknown name {quote(word)}. {advice}", position, word)
+        # In kx or omega_0t, it is the coefficient that lacks a value.
+        product = re.fullmatch(r"(.+?)(?:xt?|tx?)", word)
+        stem = product[1].rstrip("0123456789").removesuffix("_") if product else ""
+        if product and word not in GREEK and (len(stem) == 1 or stem in GREEK):
+            word = word if is_reserved(product[1]) or not is_name(product[1]) else product[1]
+        is_symbol = len(word) == 1 or word in GREEK
+        is_call = following.startswith(("(", "[")) and not is_symbol and word.isalpha()
+        can_be_parameter = is_name(word) and not is_reserved(word)
+        advice = self._guess(word, is_symbol)
+        if is_call:
+            advice = advice or "The functions include exp, log, sqrt, sin, tanh, abs and where."
+            can_be_parameter = can_be_parameter and not advice.startswith("Did")
+        else:
+            variables = "variable is x" if self._field == "initial" else "variables are x and t"
+            advice = advice or f"The {variables}."
+        if can_be_parameter:
+            advice += f" If {word} is a constant, add it to the parameters."
+        reason = f"unknown {'function' if is_call else 'name'} {quote(word)}. {advice}"
+        return Mistake(reason, position, word if can_be_parameter else None)
+
+    def _guess(self, word: str, is_symbol: bool) -> str:
+        known = {name.lower(): name for name in (*SPELLINGS, "pi", "e", *sorted(self._constants))}
+        lower = word.lower()[:MAX_NAME_LENGTH]
+        # A swap of two letters scores badly in difflib, and is the commonest slip.
+        close = [key for key in known if sorted(key) == sorted(lower) and known[key] != word]
+        if not close and not is_symbol:
+            close = difflib.get_close_matches(lower, known, n=8, cutoff=0.72)
+            close.sort(key=lambda key: set(key) != set(lower))
+        return f"Did you mean {known[close[0]]}?" if close else ""
