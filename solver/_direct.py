@@ -1,0 +1,35 @@
+"""The paper's baseline: an FFT convolution over the whole shrinking mesh at every step."""
+
+import numpy as np
+
+from solver._kernel import padded
+from solver._mesh import Mesh, tame
+from solver._progress import Monitor
+from solver._solution import Outcome
+
+CHUNK = 2**16  # points convolved and weighted together, while they are in cache
+
+
+def direct(mesh: Mesh, monitor: Monitor) -> Outcome:
+    M, kernel = mesh.points, mesh.kernel
+    size = M * max(1, max(CHUNK, 4 * len(kernel)) // M)  # whole blocks
+    offsets = np.arange(M)
+    phi, start = np.empty(0), 0
+    total, done = sum(len(mesh.blocks(node)) for node in range(mesh.n)), 0
+    for node in range(mesh.n):
+        blocks = mesh.blocks(node)
+        first, count = mesh.start(node, blocks.start), len(blocks) * M
+        # While the mesh shrinks, a chunk lands to the left of all that is still to be read.
+        new = phi[:count] if node and not mesh.clipped else np.empty(count)
+        for low in range(0, count, size):
+            high = min(low + size, count)
+            values = mesh.factors(node, first + np.arange(low, high, M), offsets).ravel()
+            if node:
+                at = first - start
+                terms = padded(phi, at + low + kernel.first, at + high + kernel.last)
+                values *= kernel.by_fft(terms, M)
+            new[low:high] = tame(values)
+            monitor.check()
+        phi, start, done = new, first, done + len(blocks)
+        monitor.report(done / total)
+    return Outcome(start, phi.copy())

@@ -1,0 +1,100 @@
+"""How far from the window paths still matter.
+
+A path that strays z standard deviations has a chance of about exp(−z²/2), but it may gain from a
+growing f or a negative V out there. The sum of the two bounds its weight.
+"""
+
+import math
+
+import numpy as np
+
+from solver._errors import ProblemError
+from solver._problem import Problem
+from solver._sampling import initial_at, landmarks, point_sources, potential_at, spread
+from solver._terrain import corridor, remoteness
+from solver._types import Array, Window
+
+FARTHEST = 38.0  # exp(−38²/2) is the smallest float
+RING = 0.5  # the step between the distances tried, in standard deviations
+RINGS = np.arange(0, FARTHEST + 2 * RING, RING)
+BEYOND = np.geomspace(FARTHEST, 1e6, 60)  # distances at which to look for a runaway V
+TIMES = 9
+
+
+class Horizon:
+    """For each distance from the window, the log of the most that paths out there can add."""
+
+    def __init__(self, problem: Problem, window: Window) -> None:
+        ends = corridor(problem, window, RINGS[-1])
+        x = np.concatenate(
+            [
+                np.linspace(*corridor(problem, window, 0), 65),
+                _both_sides(problem, window, np.arange(0, RINGS[-1], RING / 4)),
+                landmarks(problem.initial, *ends),
+                landmarks(problem.potential, *ends, problem.T / 2),
+            ]
+        )
+        positions, masses = point_sources(problem, *ends)
+        data = np.abs(np.concatenate([initial_at(problem, x), masses / spread(problem)]))
+        distance = remoteness(problem, window, x)
+        source_distance = remoteness(problem, window, positions)
+        self._data = np.log(_largest_within(np.concatenate([distance, source_distance]), data))
+        self.has_data = bool(self._data[-1] > -np.inf)
+
+        times = (np.arange(TIMES) + 0.5) / TIMES * problem.T
+        x = np.concatenate([x, _both_sides(problem, window, BEYOND)])
+        gains = -problem.T * np.array([potential_at(problem, x, t) for t in times])
+        _refuse_runaway(x[len(distance) :], gains[:, len(distance) :])
+        self._paths = _best_paths(_largest_within(distance, gains[:, : len(distance)]))
+        usable = (self._data < np.inf) & (self._paths < np.inf)
+        self.limit = float(RINGS[usable].max(initial=0.0))  # where f or −V overflows, if they do
+
+    def reach(self, negligible: float, peak: float) -> float:
+        """The distance past which paths add less than `negligible`; infinite if none is known.
+
+        `peak` is the largest |f| met so far, which the samples here may have missed.
+        """
+        bound = (self._paths + np.maximum(self._data, np.log(peak)))[: round(self.limit / RING) + 1]
+        matters = bound > np.log(negligible)
+        if matters[-1]:
+            return math.inf
+        return float(RINGS[: len(bound)][matters].max(initial=0.0)) + RING
+
+
+def _both_sides(problem: Problem, window: Window, distances: Array) -> Array:
+    (low, high), length = corridor(problem, window, 0), spread(problem)
+    return np.concatenate([low - length * distances, high + length * distances])
+
+
+def _largest_within(distance: Array, values: Array) -> Array:
+    """The largest of the values up to each ring, along the last axis."""
+    order = np.argsort(distance)
+    running = np.fmax.accumulate(values[..., order], axis=-1)
+    return running[..., np.searchsorted(distance[order], RINGS, side="right") - 1]
+
+
+def _best_paths(gains: Array) -> Array:
+    """The largest log weight of a path that gets to each ring, from −V·T by time and ring.
+
+    At best it collects the ring's gain all the time. But it must first get there, and by the
+    conservation of energy that costs at least ∫√(2·(e + gain forgone))·dz − e, for any e ≥ 0.
+    """
+    gains = np.where(np.isnan(gains), 0.0, np.maximum(gains, -1e100))
+    rises = np.concatenate([[0], np.cumsum(np.diff(gains).min(axis=0))])
+    forgone = np.maximum(rises[:, None] - rises[None, 1:], 0)  # (goal, ring on the way)
+    energies = RINGS**2 / 2 * np.array([[0], [0.1], [0.4], [1]])
+    on_the_way = np.tri(len(RINGS), len(RINGS) - 1, -1)
+    costs = RING * (np.sqrt(2 * (energies[..., None] + forgone)) * on_the_way).sum(axis=-1)
+    return gains.mean(axis=0) - np.fmax(np.fmax.reduce(costs - energies), RINGS**2 / 2)
+
+
+def _refuse_runaway(x: Array, gains: Array) -> None:
+    """Refuse if going far out for the middle third of the time gains more than a float holds."""
+    stay = gains[TIMES // 3 : 2 * TIMES // 3].mean(axis=0) / 3
+    runaway = np.isfinite(stay) & (stay - 3 * np.tile(BEYOND, 2) ** 2 > 1500)
+    if runaway.any():
+        raise ProblemError(
+            f"potential is so far below zero out at x = {x[runaway][0]:.3g} that the paths which "
+            "go there outweigh all others: the integral diverges or overflows.",
+            "potential",
+        )

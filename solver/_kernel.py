@@ -1,0 +1,77 @@
+"""One step's Gaussian on a mesh, and the ways to convolve with it."""
+
+import math
+
+import numpy as np
+from scipy import fft
+
+from solver._action import Action
+from solver._types import Array
+
+RESOLVED = 1.4  # mesh points per deviation at which the trapezoid rule's error is 3e-17
+CUT = 8.5  # deviations past which a Gaussian's tails hold 2e-17
+SHORT = 256  # taps up to which a plain sum costs about as much as an FFT
+
+
+def cut_for(reach: float, n: int) -> float:
+    """How many deviations of one step to keep, when whole paths stray `reach` of theirs.
+
+    Evenly shared, that is reach/√n a step. The factor 4 leaves room for paths that hurry.
+    """
+    return max(CUT, min(reach, CUT + 4 * (reach - CUT) / math.sqrt(n)))
+
+
+class Kernel:
+    """The weights of F[i] = Σ weights[t − first]·Φ[i + t], for t from `first` to `last`."""
+
+    def __init__(self, action: Action, step: int, spacing: float, cut: float) -> None:
+        width = action.deviation(step) / spacing
+        centre = action.problem.drift * action.steps[step] / spacing
+        self.first, self.last = math.ceil(centre - cut * width), math.floor(centre + cut * width)
+        weights = np.exp(-(((np.arange(self.first, self.last + 1) - centre) / width) ** 2) / 2)
+        self.weights = weights / weights.sum()
+        self._spectra: dict[int, np.ndarray] = {}
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    def convolve(self, values: Array, block: int) -> Array:
+        """`by_sums` if the kernel is short, and `by_fft` if not."""
+        return self.by_sums(values) if len(self) <= SHORT else self.by_fft(values, block)
+
+    def by_sums(self, values: Array) -> Array:
+        """F from i = −first on, where all its terms are given. Small values keep their digits."""
+        return np.correlate(values, self.weights, "valid")
+
+    def by_fft(self, values: Array, block: int) -> Array:
+        """The same as `by_sums`. Rounding is relative to the largest value within a block or so."""
+        block = max(block, len(self) // 4)
+        count = -(-len(values) // block)
+        pieces = self.of_rows(padded(values, 0, count * block).reshape(count, block))
+        spill = -(-pieces.shape[1] // block)
+        total = np.zeros((count + spill, block))
+        for shift in range(spill):
+            part = pieces[:, shift * block : (shift + 1) * block]
+            total[shift : shift + count, : part.shape[1]] += part
+        return total.ravel()[len(self) - 1 : len(values)]
+
+    def of_rows(self, rows: Array) -> Array:
+        """The whole F of each row, from i = −last on, by one batch of FFTs."""
+        length = rows.shape[1] + len(self) - 1
+        size = fft.next_fast_len(length, real=True)
+        if size not in self._spectra:
+            self._spectra[size] = fft.rfft(self.weights[::-1], size)
+        spectra = fft.rfft(rows, size)
+        spectra *= self._spectra[size]
+        return fft.irfft(spectra, size, overwrite_x=True)[:, :length]
+
+
+def padded(values: Array, start: int, stop: int) -> Array:
+    """values[start:stop] along the first axis, with zeros wherever that is out of range."""
+    if start >= 0 and stop <= len(values):
+        return values[start:stop]
+    result = np.zeros((stop - start, *values.shape[1:]))
+    low, high = max(start, 0), min(stop, len(values))
+    if low < high:
+        result[low - start : high - start] = values[low:high]
+    return result

@@ -1,0 +1,112 @@
+"""The algorithm of Litsarev and Oseledets: form Φ lazily, cross it, convolve its basis, shrink."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from solver._blocks import Blocks, Dense, Factored, Ones
+from solver._cross import ALL, Skeleton, Start, cross, truncation_rank
+from solver._mesh import Mesh, tame
+from solver._phi import Phi
+from solver._progress import Monitor
+from solver._solution import Outcome, Step
+from solver._types import Array
+
+FEW_COLUMNS = 6  # no cross is cheaper than taking this many
+SHOWN = 4  # singular values reported beyond the rank
+
+
+class State(NamedTuple):
+    """All that a step takes from the steps before it."""
+
+    node: int
+    function: Blocks
+    rank: int = 0
+    # From the last two crosses. The blocks move by half their length, so the older one fits.
+    hints: tuple[Start | None, Start | None] = (None, None)
+
+
+class Work(NamedTuple):
+    """What one step made. The skeleton is None if the step was direct, and `formed` if not."""
+
+    step: Step
+    phi: Phi
+    skeleton: Skeleton | None
+    formed: Array | None
+    state: State
+
+
+@dataclass(frozen=True)
+class LowRank:
+    """The steps of one run. Each depends on its State alone, so any of them can be replayed.
+
+    Attributes:
+        stride: Every stride-th row of Φ is enough to resolve the solution.
+    """
+
+    mesh: Mesh
+    tolerance: float
+    stride: int
+
+    def start(self) -> State:
+        return State(0, Ones(self.mesh.blocks(0)))
+
+    def run(self, monitor: Monitor) -> Outcome:
+        state, steps = self.start(), []
+        for node in range(self.mesh.n):
+            step, phi, _, formed, state = self.advance(state)
+            steps.append(step)
+            monitor.report((node + 1) / self.mesh.n, step=step)
+        assert formed is not None  # the last step is always direct
+        return Outcome(int(phi.starts[0]), formed.ravel(), tuple(steps))
+
+    def advance(self, state: State) -> Work:
+        mesh, node, held = self.mesh, state.node, state.function.live
+        random = np.random.default_rng(node)
+        phi = Phi(state.function, mesh, node, self.stride, random)
+        function: Blocks
+        if self._is_direct(state):
+            skeleton, hint, formed = None, None, tame(phi.unscaled(ALL, ALL)).T
+            singular_values = np.linalg.svd(formed.T / phi.scales, compute_uv=False)
+            rank, residual = truncation_rank(singular_values, self.tolerance), 0.0
+            function = Dense.convolving(formed, held, mesh, node)
+        else:
+            start = _moved(state.hints[0], -mesh.overlap - held.start, len(held))
+            skeleton = cross(
+                phi.entries, phi.shape, self.tolerance, random, checks=phi.checks, start=start
+            )
+            singular_values, rank = skeleton.singular_values, skeleton.rank
+            residual, formed = skeleton.residual, None
+            hint = _moved(skeleton.hint, held.start, held.stop)
+            coefficients = np.ascontiguousarray((skeleton.coefficients * phi.scales).T)
+            function = Factored.convolving(skeleton.basis, coefficients, held, mesh, node)
+
+        columns = len(mesh.blocks(node))
+        step = Step(
+            index=node + 1,
+            time=float(mesh.integrand.action.times[node + 1]),
+            rank=rank,
+            columns=columns,
+            singular_values=singular_values[: rank + SHOWN].copy(),
+            direct=skeleton is None,
+            residual=residual,
+            evaluated=phi.evaluated,
+        )
+        after = State(node + 1, function, rank, (state.hints[1], hint))
+        return Work(step, phi, skeleton, formed, after)
+
+    def _is_direct(self, state: State) -> bool:
+        """Whether a cross would sample about all of Φ anyway."""
+        few_columns = len(self.mesh.blocks(state.node)) <= max(2 * state.rank, FEW_COLUMNS)
+        few_rows = 4 * state.rank >= 3 * self.mesh.points
+        return few_columns or few_rows or state.node == self.mesh.n - 1
+
+
+def _moved(hint: Start | None, shift: int, stop: int) -> Start | None:
+    """The hint with its columns renumbered, and kept below `stop` and distinct."""
+    if hint is None:
+        return None
+    order = np.arange(len(hint.columns))[:stop]
+    gaps = (np.sort(hint.columns)[:stop] + shift - order).clip(0, stop - len(order))
+    return hint._replace(columns=gaps + order)

@@ -1,0 +1,93 @@
+"""The matrix Φ of one step, which is never formed unless the step is direct."""
+
+import numpy as np
+
+from solver import _limits
+from solver._blocks import Blocks
+from solver._cross import ALL, Check, Selection
+from solver._mesh import Mesh, tame
+from solver._sampling import spread
+from solver._types import Array, Indices
+
+TOWERING = 10.0  # a column this much larger than what the window sees is scaled down to it
+TEST_ROWS = 2
+
+
+class Phi:
+    """Φ[i, j] = F·exp(−w·V·δt) at point i of block j, for the blocks on which F is not 0.
+
+    The tolerance is relative to the whole matrix. So that far blocks of a growing solution do not
+    use it all up, `entries` divides such columns by `scales`. Otherwise it is the paper's Φ.
+
+    Attributes:
+        checks: Entries for the cross to test itself on: the blocks that paths reach, on a mesh
+            that resolves them, and some random rows of all blocks.
+    """
+
+    def __init__(
+        self, function: Blocks, mesh: Mesh, node: int, stride: int, random: np.random.Generator
+    ) -> None:
+        self.function, self.mesh, self.node = function, mesh, node
+        self.shape = (mesh.points, len(function.live))
+        self.starts = mesh.start(node, function.live.start) + mesh.points * np.arange(self.shape[1])
+        self._unseen_rows, self._unseen_columns = (np.ones(size, bool) for size in self.shape)
+
+        near = mesh.near_blocks(node)
+        near_columns = slice(near.start - function.live.start, near.stop - function.live.start)
+        near_rows = self._resolving_rows(stride, random)
+        near_values = tame(self.unscaled(near_rows, near_columns))
+        rows = np.append(random.integers(mesh.points, size=TEST_ROWS), [0, mesh.points - 1])
+        row_values = tame(self.unscaled(rows, ALL))
+
+        sizes = np.abs(row_values).max(axis=0)
+        sizes[near_columns] = np.maximum(sizes[near_columns], np.abs(near_values).max(axis=0))
+        typical = (sizes[near_columns] * self._influence(near_columns)).max() or sizes.max()
+        towering = sizes > TOWERING * typical
+        self.scales = np.where(towering, sizes / max(typical, 1e-300), 1.0).clip(max=1e300)
+        self._is_scaled = bool(towering.any())
+        self.checks = [
+            Check(near_rows, near_columns, near_values / self.scales[near_columns]),
+            Check(rows[:TEST_ROWS], ALL, row_values[:TEST_ROWS] / self.scales),
+        ]
+
+    @property
+    def evaluated(self) -> int:
+        """How many different entries have been computed so far."""
+        rows, columns, near = self._unseen_rows, self._unseen_columns, self.checks[0]
+        unseen = np.count_nonzero(rows) * np.count_nonzero(columns)
+        checked = np.count_nonzero(rows[near.rows]) * np.count_nonzero(columns[near.columns])
+        return int(rows.size * columns.size - unseen + checked)
+
+    def entries(self, rows: Selection, columns: Selection) -> Array:
+        values = tame(self.unscaled(rows, columns))
+        if self._is_scaled:
+            values /= self.scales[columns]
+        return values
+
+    def unscaled(self, rows: Selection, columns: Selection) -> Array:
+        starts, offsets = self.starts[columns], np.arange(self.mesh.points)[rows]
+        _limits.memory(
+            4 * len(starts) * len(offsets),
+            "The rank is not low, and one step",
+            "Lower n or points, or use the reach method.",
+            "points",
+        )
+        if len(starts) == self.shape[1]:
+            self._unseen_rows[rows] = False
+        elif len(offsets) == self.shape[0]:
+            self._unseen_columns[columns] = False
+        return self.function.times(self.mesh.factors(self.node, starts, offsets), rows, columns).T
+
+    def _resolving_rows(self, stride: int, random: np.random.Generator) -> Indices:
+        rows = np.arange(random.integers(stride), self.mesh.points, stride)
+        if stride > 1 and (patch := self.mesh.integrand.patch(self.node)) is not None:
+            return np.union1d(rows, (patch.nodes - self.starts[0]) % self.mesh.points)
+        return rows
+
+    def _influence(self, columns: slice) -> Array:
+        """The chance, up to a factor, that a free path from the window is in each block."""
+        mesh, problem = self.mesh, self.mesh.integrand.action.problem
+        remaining, spacing = 1 - self.node / mesh.n, mesh.integrand.spacing
+        offset = self.starts[columns] * spacing - problem.drift * problem.T * remaining
+        gap = np.maximum(np.abs(offset) - mesh.points * spacing, 0) / spread(problem)
+        return np.exp(-(gap**2) / (2 * remaining))

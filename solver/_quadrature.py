@@ -1,0 +1,76 @@
+"""Mesh values that keep the trapezoid rule exact across jumps, kinks, spikes and deltas.
+
+A step integrates g·K, where K is smooth. Writing K as the interpolant Σ K(xᵢ)·Lᵢ(x) turns the
+integral into the usual sum h·Σ K(xᵢ)·gᵢ, with gᵢ = ∫ g·Lᵢ / h. Where g is smooth that is g(xᵢ), so
+only the nodes near its rough places need a patch. All positions here are in units of the mesh.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import comb
+
+from solver._types import Array, Function, Indices
+
+HALF = 12  # Lᵢ is the Lagrange polynomial through this many nodes on each side
+STENCIL = np.arange(1 - HALF, HALF + 1)
+BARYCENTRIC = (-1.0) ** STENCIL * comb(2 * HALF - 1, np.arange(2 * HALF))
+GAUSS_NODES, GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(12)
+CHUNK = 2**15  # points spread at once
+
+
+class Patch(NamedTuple):
+    """Values that replace the samples at some nodes of a mesh."""
+
+    nodes: Indices  # ascending
+    values: Array
+
+    def apply(self, nodes: Indices, samples: Array) -> None:
+        """Overwrite those of the samples, taken at `nodes`, that the patch covers."""
+        place = np.searchsorted(self.nodes, nodes).clip(max=len(self.nodes) - 1)
+        covered = self.nodes[place] == nodes
+        samples[covered] = self.values[place[covered]]
+
+
+def patch(
+    function: Function, edges: Array, narrow: float, sources: Array, masses: Array
+) -> Patch | None:
+    """The patch for a function plus some deltas, or None if plain samples will do.
+
+    Args:
+        edges: The ends of panels on which the function is smooth. It counts as 0 outside them.
+        narrow: The width below which a panel is too narrow for plain samples.
+    """
+    rough = np.diff(edges) < narrow
+    marked = np.floor(np.concatenate([edges[:-1][rough], sources])).astype(np.intp)
+    if not len(marked):
+        return None
+    nodes = _around(marked, HALF + 3)
+    cells = _around(nodes, HALF)
+    cuts = np.union1d(cells, edges).clip(edges[0], edges[-1])
+    left, width = cuts[:-1], np.diff(cuts)
+    needed = (width > 0) & (width <= 1) & np.isin(np.floor(left + width / 2), cells)
+    left, width = left[needed, None], width[needed, None]
+    points = (left + width * (1 + GAUSS_NODES) / 2).ravel()
+    weights = (width * GAUSS_WEIGHTS / 2).ravel() * function(points)
+    return Patch(nodes, _spread(np.append(points, sources), np.append(weights, masses), nodes))
+
+
+def _around(nodes: Indices, distance: int) -> Indices:
+    return np.unique(np.unique(nodes)[:, None] + np.arange(-distance, distance + 1))
+
+
+def _spread(points: Array, masses: Array, nodes: Indices) -> Array:
+    """Σ mass·Lᵢ(point) for each of the nodes."""
+    total = np.zeros(len(nodes))
+    for start in range(0, len(points), CHUNK):
+        part = slice(start, start + CHUNK)
+        cell = np.floor(points[part])[:, None]
+        gaps = points[part, None] - cell - STENCIL
+        shares = BARYCENTRIC / np.where(np.abs(gaps) < 1e-100, 1e-100, gaps)
+        shares = shares / shares.sum(axis=1, keepdims=True) * masses[part, None]
+        targets = cell.astype(np.intp) + STENCIL
+        place = np.searchsorted(nodes, targets).clip(max=len(nodes) - 1)
+        hit = nodes[place] == targets
+        total += np.bincount(place[hit], shares[hit], len(nodes))
+    return total

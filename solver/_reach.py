@@ -1,0 +1,101 @@
+"""The n-step integral by plain convolution, only as far out as paths matter."""
+
+import math
+
+import numpy as np
+
+from solver import _limits
+from solver._action import Action
+from solver._curve import Curve, relative_gap
+from solver._errors import ProblemError
+from solver._horizon import FARTHEST, Horizon
+from solver._integrand import Integrand
+from solver._kernel import Kernel, cut_for
+from solver._problem import Problem
+from solver._progress import Monitor
+from solver._terrain import Terrain, corridor
+from solver._types import Array, Window
+
+WIDENING = 1.3
+REPORT_EVERY = 2**22  # multiplications: about a millisecond
+
+
+class Reach:
+    """Integrates one problem on one window, and learns how far out it has to look.
+
+    Attributes:
+        distance: The reach that the last integral needed, in standard deviations of a path.
+    """
+
+    def __init__(self, problem: Problem, window: Window, tolerance: float) -> None:
+        self.problem, self.window = problem, window
+        self._tolerance = min(tolerance, 1e-6)
+        self.distance = math.sqrt(-2 * math.log(self._tolerance)) + 1
+        self.terrain = Terrain(problem, window, self.distance, tolerance)
+        self.probes = self.terrain.probes
+        self.horizon = Horizon(problem, window)
+
+    def integrate(self, action: Action, spacing: float, monitor: Monitor) -> tuple[Curve, Array]:
+        """The curve, and its values at the probes."""
+        previous, settled = None, False
+        while True:
+            curve = self._convolve(action, spacing, monitor)
+            u = curve(self.probes)
+            negligible = self._tolerance * np.abs(u).max()
+            needed = self.horizon.reach(negligible, self.terrain.initial.peak[1])
+            if needed <= self.distance:
+                self.distance = min(self.distance, needed + 1)
+                return curve, u
+            if previous is not None:
+                settled = relative_gap(previous, u) <= max(self._tolerance, 1e-11)
+            if self.distance >= self.horizon.limit:
+                if self.horizon.limit >= FARTHEST and settled:
+                    self.distance /= WIDENING
+                    return curve, u
+                raise ProblemError(
+                    "The integral diverges, or needs values too large for a float: u keeps "
+                    "changing as paths from farther away are counted. Lower T or sigma.",
+                    "T",
+                )
+            previous = u
+            self._widen(min(needed + 0.5, self.distance * WIDENING, self.horizon.limit))
+
+    def _widen(self, distance: float) -> None:
+        self.distance = distance
+        if distance > self.terrain.reach:
+            self.terrain = Terrain(self.problem, self.window, distance, self._tolerance)
+
+    def _convolve(self, action: Action, spacing: float, monitor: Monitor) -> Curve:
+        start, count = span(self.problem, self.window, self.distance, spacing)
+        integrand = Integrand(action, self.terrain, spacing)
+        cut = cut_for(self.distance, action.n)
+        kernels = {
+            action.steps[step]: Kernel(action, int(step), spacing, cut)
+            for step in np.unique(action.steps, return_index=True)[1]
+        }
+        margin = max(max(-kernel.first, kernel.last) for kernel in kernels.values())
+        mesh = np.zeros(count + 2 * margin)
+        phi = mesh[margin : margin + count]
+        phi[:] = integrand.line(0, start, count)
+        pace = max(1, REPORT_EVERY // (count * margin))
+        for step, factor in enumerate(integrand.inner_lines(start, count)):
+            kernel = kernels[action.steps[step]]
+            terms = mesh[margin + kernel.first : margin + kernel.last + count]
+            np.multiply(kernel.by_sums(terms), factor, out=phi)
+            if step % pace == 0:
+                monitor.report(step / action.n)
+        return Curve(action, self.window, spacing, cut, start, phi)
+
+
+def span(problem: Problem, window: Window, distance: float, spacing: float) -> tuple[int, int]:
+    """The first index and the number of the mesh points in a corridor."""
+    low, high = corridor(problem, window, distance)
+    if not (high - low) / spacing <= _limits.MAX_REACH_POINTS:
+        raise ProblemError(
+            f"The mesh would need {(high - low) / spacing:.3g} points to resolve one step, past "
+            f"the limit of {_limits.MAX_REACH_POINTS:,}. Narrow the window, raise sigma or T, or "
+            "lower n or the drift.",
+            "window",
+        )
+    start = math.ceil((low - window[0]) / spacing)
+    return start, math.floor((high - window[0]) / spacing) + 1 - start

@@ -1,0 +1,63 @@
+"""Split a solution's error into the part from the time step and the part from the truncation."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver._converge import Answer
+from solver._errors import ProblemError
+from solver._solution import Solution
+from solver._types import Array
+
+ROUNDING = 1e-13
+
+
+@dataclass(frozen=True)
+class ErrorSplit:
+    """Errors as max|difference| / max|u| over the window.
+
+    Attributes:
+        total: From the solution to the truth.
+        time_step: From the n-step integral to the truth.
+        truncation: From the solution to the n-step integral.
+        uncertainty: The error of the truth itself, below which the first two mean nothing.
+        dominant: "time step", "truncation", or "unknown" if the uncertainty hides both.
+        advice: A sentence that says so, and which setting to change.
+    """
+
+    total: float
+    time_step: float
+    truncation: float
+    uncertainty: float
+    dominant: str
+    advice: str
+
+
+def split_error(solution: Solution, truth: Answer | Callable[[Array], Array]) -> ErrorSplit:
+    """Compare a solution with the truth: an `Answer` on the same window, or an exact u(x).
+
+    >>> from solver import presets, solve
+    >>> cauchy = presets["cauchy"]
+    >>> split_error(solve(cauchy.problem(), n=64), cauchy.exact()).dominant
+    'time step'
+    """
+    x = solution._probes
+    with np.errstate(all="ignore"):
+        u, integral, exact = solution(x), solution._reference(x), truth(x)
+    if not np.isfinite(exact).all():
+        raise ProblemError("truth must be finite across the window.", "truth")
+    size = np.abs(exact).max() or 1.0
+    total, time_step, truncation = (
+        float(np.abs(difference).max() / size)
+        for difference in (u - exact, integral - exact, u - integral)
+    )
+    uncertainty = max(truth.error if isinstance(truth, Answer) else 0.0, ROUNDING)
+    if max(time_step, truncation) <= uncertainty:
+        dominant = "unknown"
+        advice = f"Both errors are below {uncertainty:.0e}, the least that can be measured here."
+    elif time_step >= truncation:
+        dominant, advice = "time step", "The time step dominates: raise n."
+    else:
+        dominant, advice = "truncation", "The low-rank truncation dominates: lower the tolerance."
+    return ErrorSplit(total, time_step, truncation, uncertainty, dominant, advice)

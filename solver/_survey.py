@@ -1,0 +1,140 @@
+"""Find where a function is smooth, and on what scale, by cutting an interval into panels.
+
+A panel is kept once one polynomial matches the function on it. Jumps, kinks, poles and narrow peaks
+all show as runs of ever smaller panels, so nothing downstream needs to tell them apart.
+"""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from solver._types import EPSILON, Array, Function
+
+DEGREE = 16
+NODES = (1 + chebyshev.chebpts2(DEGREE + 1)) / 2  # on [0, 1], ends included, so no jump hides
+TO_SERIES = np.linalg.inv(chebyshev.chebvander(2 * NODES - 1, DEGREE)).T
+MAX_PANELS = 20_000  # split at once; past this the function counts as unresolved
+HALVINGS = 6  # after these a panel holds a break rather than a bump, and is cut in eight
+
+
+@dataclass(frozen=True)
+class Survey:
+    edges: Array  # of the panels, ascending
+    unresolved: float  # the error of the panels given up on, as a share of what matters
+    lowest: tuple[float, float]  # the position and value of the lowest sample
+    peak: tuple[float, float]  # the position and magnitude of the largest
+
+    @property
+    def scale(self) -> float:
+        """The width of the narrowest panel."""
+        return float(np.diff(self.edges).min())
+
+
+class _Look(NamedTuple):
+    """What one evaluation tells about each of some panels."""
+
+    x: Array  # (panels, nodes)
+    values: Array
+    error: Array  # (panels,): how far the polynomial is from the function
+    noise: Array  # the part of that which rounding can explain
+
+
+@dataclass(frozen=True)
+class Surveyor:
+    """A function, and how closely to follow it.
+
+    Attributes:
+        floor: Errors below tolerance × floor never matter, however small the function is there.
+        length: Errors are averaged over this length, so a narrow panel may have larger ones.
+        weight: How much each point matters. The largest weighted value raises the floor.
+        pins: Points that may hold a feature too narrow for any sample to see.
+        depth: The first look takes 2**depth panels.
+    """
+
+    function: Function
+    tolerance: float
+    length: float
+    floor: float = 0.0
+    weight: Function | None = None
+    pins: Array = field(default_factory=lambda: np.empty(0))
+    depth: int = 8
+
+    def survey(self, low: float, high: float) -> Survey:
+        # The first look takes the whole binary tree, in heap order, so that panels can merge.
+        level = np.repeat(np.arange(self.depth + 1), 2 ** np.arange(self.depth + 1))
+        width = (high - low) * 0.5**level
+        left = low + width * (np.arange(len(level)) + 1 - 2**level)
+        look = self._look(left, width)
+        finest = level == self.depth
+        floor = max(self.floor, self._mass(look.x[finest], look.values[finest], width[finest]))
+        good = self._is_good(look, width, floor)
+        for count in 2 ** np.arange(self.depth)[::-1]:
+            children = good[2 * count - 1 : 4 * count - 1]
+            good[count - 1 : 2 * count - 1] &= children[::2] & children[1::2]
+        merged = np.concatenate([[False], np.repeat(good[~finest], 2)])
+        kept, looks = [left[good & ~merged]], [look]
+
+        lost, bad = 0.0, finest & ~good
+        while bad.any():
+            left, width, error = left[bad], width[bad], look.error[bad]
+            last = width < 64 * EPSILON * np.maximum(np.abs(left), (high - low) / 1024)
+            last |= len(left) > MAX_PANELS
+            lost += float(error[last] @ width[last]) / self.length
+            kept.append(left[last])
+            if last.all():
+                break
+            parts = 2 if len(looks) <= HALVINGS else 8
+            width = np.repeat(width[~last] / parts, parts)
+            left = np.repeat(left[~last], parts) + width * (np.arange(len(width)) % parts)
+            look = self._look(left, width)
+            looks.append(look)
+            floor = max(floor, self._mass(look.x, look.values, width))
+            bad = ~self._is_good(look, width, floor)
+            kept.append(left[~bad])
+
+        x = np.concatenate([look.x.ravel() for look in looks])
+        values = np.concatenate([look.values.ravel() for look in looks])
+        lowest, peak = values.argmin(), np.abs(values).argmax()
+        return Survey(
+            edges=np.unique(np.concatenate([*kept, [high]])),
+            unresolved=lost / floor if floor else 0.0,
+            lowest=(float(x[lowest]), float(values[lowest])),
+            peak=(float(x[peak]), abs(float(values[peak]))),
+        )
+
+    def fits(self, survey: Survey) -> bool:
+        """Whether panels that were made for another function also suit this one."""
+        width = np.diff(survey.edges)
+        look = self._look(survey.edges[:-1], width)
+        relaxed = look._replace(error=look.error / 100)
+        return bool(self._is_good(relaxed, width, self.floor).all())
+
+    def _look(self, left: Array, width: Array) -> _Look:
+        x = left[:, None] + width[:, None] * NODES
+        values = self.function(x)
+        series = values @ TO_SERIES
+        error = np.abs(series[:, -1]) + np.abs(series[:, -2])
+        if len(self.pins):
+            place = (self.pins - left[:, None]) / width[:, None]
+            panel, pin = np.nonzero((place >= 0) & (place <= 1))
+            angles = np.arccos(2 * place[panel, pin] - 1)[:, None] * np.arange(DEGREE + 1)
+            predicted = (np.cos(angles) * series[panel]).sum(axis=1)
+            np.maximum.at(error, panel, np.abs(predicted - self.function(self.pins)[pin]))
+        # The median slope, as a jump or a pole must not pass for noise.
+        slopes = np.sort(np.abs(np.diff(values)) / np.diff(NODES))[:, DEGREE // 2] / width
+        noise = 2 * EPSILON * np.abs(x[:, DEGREE // 2]) * slopes + 1e-300
+        return _Look(x, values, error, noise)
+
+    def _mass(self, x: Array, values: Array, width: Array) -> float:
+        if self.weight is None:
+            return 0.0
+        weighted = np.abs(values).mean(axis=1) * self.weight(x[:, DEGREE // 2])
+        return float((weighted * np.minimum(1, width / self.length)).max())
+
+    def _is_good(self, look: _Look, width: Array, floor: float) -> np.ndarray:
+        size = np.maximum(
+            np.abs(look.values).max(axis=1), floor * np.maximum(1, self.length / width)
+        )
+        return look.error <= self.tolerance * size + look.noise

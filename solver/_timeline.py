@@ -1,0 +1,105 @@
+"""How V behaves in time: where it jumps, and whether a ladder of steps has seen all of it."""
+
+import numpy as np
+
+from solver._action import Action
+from solver._errors import ProblemError
+from solver._formula import Formula
+from solver._problem import Problem
+from solver._sampling import is_steady, potential_at
+from solver._survey import Surveyor
+from solver._terrain import corridor
+from solver._types import Array, Window
+
+PLACES = np.array([0.03, 0.21, 0.37, 0.52, 0.68, 0.83, 0.98])  # uneven, so no symmetry cancels
+SHARP = 1e-4  # a panel this much shorter than T holds a jump or a kink
+MAX_BREAKS = 64
+NODES, WEIGHTS = np.polynomial.legendre.leggauss(10)
+
+
+class Timeline:
+    """A survey in time of V's mean over a few places in and around the window.
+
+    Attributes:
+        breaks: The times inside (0, T) at which V jumps or kinks.
+        is_smooth: Whether V is smooth between them, up to their ends.
+    """
+
+    def __init__(self, problem: Problem, window: Window, smooth_in_x: bool) -> None:
+        self._problem, self.breaks, self.is_smooth = problem, np.empty(0), True
+        if is_steady(problem):
+            return
+        low, high = corridor(problem, window, 1.0)
+        self._x = low + (high - low) * PLACES
+        V, T = problem.potential, problem.T
+        pins = np.empty(0)
+        if isinstance(V, Formula):
+            pins = V.moments(0.0, T, float(self._x[len(PLACES) // 2]))
+        survey = Surveyor(self._mean, 1e-12, T, 1 / T, pins=pins, depth=6).survey(0.0, T)
+        if survey.unresolved > 1e-3 and survey.peak[1] * T > 1e9:
+            raise _singular(survey.peak[0])
+        edges, widths = survey.edges, np.diff(survey.edges)
+        times = edges[:-1, None] + widths[:, None] * (1 + NODES) / 2
+        self._integral = float(widths @ self._mean(times) @ WEIGHTS / 2)
+        self._find_breaks(edges, widths)
+        if len(self.breaks) > MAX_BREAKS or (not smooth_in_x and not self._are_shared()):
+            self.breaks, self.is_smooth = np.empty(0), False
+
+    def pieces(self, first: int, multiple: int) -> list[tuple[float, int]]:
+        """The stretches between breaks, with about first × multiple steps in all."""
+        ends = np.append(self.breaks, self._problem.T)
+        counts = np.ceil(first * np.diff(ends, prepend=0) / self._problem.T - 1e-9).clip(1)
+        return [
+            (float(end), int(count) * multiple) for end, count in zip(ends, counts, strict=True)
+        ]
+
+    def miss(self, action: Action) -> float:
+        """The error of the action's rule in the integral of V's mean, which is known."""
+        if is_steady(self._problem):
+            return 0.0
+        times, weights = action.quadrature()
+        return float(weights @ self._mean(times)) - self._integral
+
+    def _find_breaks(self, edges: Array, widths: Array) -> None:
+        """Each run of short panels closes in on one break, which lies in its shortest panel."""
+        T, short = self._problem.T, np.flatnonzero(widths < SHARP * self._problem.T)
+        runs = np.split(short, np.flatnonzero(np.diff(short) > 1) + 1) if len(short) else []
+        times = [self._locate(edges, int(run[widths[run].argmin()]), run, widths) for run in runs]
+        self.breaks = np.array([t for t in times if SHARP * T < t < (1 - SHARP) * T])
+        self.is_smooth = len(self.breaks) == len(times)
+
+    def _locate(self, edges: Array, panel: int, run: np.ndarray, widths: Array) -> float:
+        """The time at which V changes most, among the run's shortest panels."""
+        shortest = run[widths[run] < 1.5 * widths[panel]]
+        change = np.abs(self._mean(edges[shortest + 1]) - self._mean(edges[shortest]))
+        return float(edges[shortest[change.argmax()]] + widths[panel] / 2)
+
+    def _are_shared(self) -> bool:
+        """Whether the breaks are switches in time, and not a moving edge passing one place."""
+        gap = 1e-7 * self._problem.T
+        jumps = np.abs(self._values(self.breaks + gap) - self._values(self.breaks - gap))
+        return bool(((jumps > 1e-3 * jumps.max(axis=1, keepdims=True)).sum(axis=1) > 1).all())
+
+    def _values(self, t: Array) -> Array:
+        V = self._problem.potential
+        if isinstance(V, Formula) and not np.isnan(values := V(self._x, t[:, None])).any():
+            return values
+        rows = [potential_at(self._problem, self._x, float(each)) for each in t]
+        return np.array(rows).reshape(len(t), len(self._x))
+
+    def _mean(self, t: Array) -> Array:
+        values = self._values(t.ravel())
+        finite = np.isfinite(values)
+        if not finite.all():
+            wall = (values == np.inf) & finite.any(axis=1, keepdims=True)
+            if (lost := ~(finite | wall).all(axis=1)).any():
+                raise _singular(float(t.ravel()[lost][0]))
+            values[wall] = 0.0
+        return values.mean(axis=1).reshape(t.shape)
+
+
+def _singular(t: float) -> ProblemError:
+    return ProblemError(
+        f"potential is infinite or undefined at t = {t:.4g}. It must be finite from 0 to T.",
+        "potential",
+    )
