@@ -1,0 +1,1 @@
+"""The browser explorer. In a notebook: ``from explorer.app import Explorer``."""

@@ -1,0 +1,152 @@
+"""The explorer: one visitor's settings, tabs and background work, arranged on a page."""
+
+import logging
+from typing import Any, TypeVar
+
+import panel as pn
+from panel.viewable import Viewable, Viewer
+
+from explorer import export
+from explorer.address import Address
+from explorer.link import read_query
+from explorer.runner import RUNNER, Runner
+from explorer.session import Session
+from explorer.settings import Settings
+from explorer.tabs import TABS, Tab
+from explorer.views.sidebar import Sidebar
+from explorer.views.status import describe_progress, equation
+from explorer.widgets import Box, Control, Display
+from explorer.widgets.shell import Shell
+from explorer.work import Work
+from solver import ProblemError
+
+TITLE = "pathrank: low-rank path integrals"
+REDRAW = 0.25  # seconds between looks at unfinished work
+
+_Widget = TypeVar("_Widget")
+_log = logging.getLogger(__name__)
+
+
+class Explorer(Viewer):
+    """The whole page. As the last line of a notebook cell, it appears inline.
+
+    Args:
+        link: An explorer's address, or just its query, such as ``"preset=impurity&n=256"``.
+    """
+
+    def __init__(self, link: str = "", *, runner: Runner = RUNNER) -> None:
+        super().__init__()
+        self._session = Session()
+        if not self._session.served:
+            pn.extension("mathjax", inline=True)
+        self.settings = Settings()
+        self._work = Work(runner)
+        self.tabs = {tab.key: tab(self.settings, self._work) for tab in TABS}
+        self._address = Address(self.settings, self.tabs)
+        self._address.open(read_query(link.partition("?")[2] if "://" in link[:8] else link))
+
+        self._sidebar = Sidebar(self.settings)
+        self._panels = {
+            key: Box(kind="fill", visible=False, css_classes=["narrow"] if tab.narrow else [])
+            for key, tab in self.tabs.items()
+        }
+        self._shell = Shell(
+            sidebar=self._sidebar.view,
+            panels=list(self._panels.values()),
+            tabs=[[key, tab.title] for key, tab in self.tabs.items()],
+            served=self._session.served,
+            choose=self._address.enter,
+            python=lambda: export.python_script(self.settings),
+            sizing_mode="stretch_width",
+        )
+        self._refreshing = self._following = False
+        for form in (self.settings, self._address, *self.tabs.values()):
+            form.param.watch(self._refresh, list(form.param))
+        self._session.on_end(self._work.stop)
+        self._refresh()
+
+    def __panel__(self) -> Viewable:
+        return self._shell
+
+    def _refresh(self, *_: Any) -> None:
+        """Bring the whole page up to date. Only what has changed is sent to the browser."""
+        if self._refreshing:  # a tab has moved one of its own fields
+            return
+        self._refreshing = True
+        try:
+            with pn.io.hold():
+                with self._work.round():
+                    errors = [error for tab in self._open_tabs() for error in self._draw(tab)]
+                self._report([*self._work.errors, *errors])
+        finally:
+            self._refreshing = False
+        pn.io.push_notebook(self._shell)
+        if self._work.pending and not self._following:
+            self._following = True
+            self._session.start(self._follow)
+
+    def _open_tabs(self) -> list[Tab]:
+        front = self.tabs[self._address.tab]
+        tabs = [front, *(tab for key, tab in self.tabs.items() if key == front.companion)]
+        for key, panel in self._panels.items():
+            panel.visible = self.tabs[key] in tabs
+        return tabs
+
+    def _draw(self, tab: Tab) -> list[ProblemError]:
+        panel = self._panels[tab.key]
+        # Filled before it joins the page, a new view travels to the browser in one piece.
+        view = panel.items[0] if panel.items else tab.build()
+        try:
+            tab.refresh()
+        except ProblemError as error:
+            return [error]
+        except Exception:
+            _log.exception("Drawing the %s tab failed", tab.key)
+            return [ProblemError("This view could not be drawn. The server's log has the details.")]
+        finally:
+            for display in _find(view, Display):
+                display.settle()
+            for control in _find(view, Control):
+                control.sync()
+            if not panel.items:
+                panel.items = [view]
+        return []
+
+    def _report(self, errors: list[ProblemError]) -> None:
+        self._sidebar.sync({error.field: str(error) for error in errors if error.field})
+        status, fraction = describe_progress(self._work.pending)
+        self._shell.param.update(
+            tab=self._address.tab,
+            theme=self._address.theme,
+            query=self._address.query,
+            equation=equation(self.settings),
+            status=status,
+            fraction=fraction,
+            alerts=[*self._address.alerts, *self._sidebar.alerts(errors)],
+            blocked=self.settings.blocked,
+        )
+
+    async def _follow(self) -> None:
+        """Redraw as the work advances, until it is done or the visitor has left."""
+        # Not before now: building the page would slow the first solve, and spoil its timing.
+        self._work.started = True
+        try:
+            while self._work.pending:
+                await self._work.news(REDRAW)
+                if self._session.closed:
+                    self._work.stop()
+                else:
+                    await self._session.apply(self._refresh)
+        finally:
+            self._following = False
+
+
+def _find(view: Viewable, kind: type[_Widget]) -> list[_Widget]:
+    return [widget for widget in view.select() if isinstance(widget, kind)]
+
+
+def serve_visitor() -> None:
+    """Put an explorer in the current Bokeh session, opened at the address that was asked for."""
+    pn.extension("mathjax")
+    page = Explorer(Session().query).__panel__()
+    page.server_doc(title=TITLE, location=False)

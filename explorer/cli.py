@@ -1,0 +1,76 @@
+"""The ``pathrank`` command."""
+
+import argparse
+import errno
+import os
+import socket
+import threading
+import webbrowser
+from contextlib import suppress
+from importlib.metadata import version
+from pathlib import Path
+
+ROUTE = "/explorer"
+_LOOPBACK = ("127.0.0.1", "localhost")
+
+
+def main(arguments: list[str] | None = None) -> None:
+    parser = _parser()
+    options = parser.parse_args(arguments)
+    if not 0 <= options.port <= 65535:
+        parser.error("--port must be between 0 and 65535")
+    if options.lessons:
+        if not options.lessons.is_dir():
+            parser.error(f"--lessons: {options.lessons} is not a folder")
+        os.environ["PATHRANK_LESSONS"] = str(options.lessons.resolve())
+    try:
+        _serve(options.address, options.port, browser=not options.no_browser)
+    except OSError as error:
+        hint = (
+            "another --port" if error.errno == errno.EADDRINUSE else "another --address or --port"
+        )
+        place = f"{options.address}:{options.port}"
+        parser.exit(1, f"pathrank: cannot listen on {place}: {error.strerror}. Try {hint}.\n")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="pathrank", description="Serve the explorer of low-rank path integrals."
+    )
+    add = parser.add_argument
+    add("--port", type=int, default=5006, help="default: %(default)s; 0 picks a free one")
+    add("--address", default="127.0.0.1", help="default: %(default)s; 0.0.0.0 lets a class in")
+    add("--no-browser", action="store_true", help="do not open a browser")
+    add("--lessons", type=Path, metavar="FOLDER", help="also offer the lessons in this folder")
+    add("--version", action="version", version=f"pathrank {version('pathrank')}")
+    return parser
+
+
+def _serve(address: str, port: int, *, browser: bool) -> None:
+    # Bound here first, to fail before the slow imports and to learn the port when it is 0.
+    with socket.create_server((address, port)) as probe:
+        port = probe.getsockname()[1]
+
+    import panel as pn
+
+    # The explorer has no login and no private data, so off this machine any name may reach it.
+    local = address in _LOOPBACK
+    server = pn.serve(
+        {ROUTE: Path(__file__).with_name("main.py")},
+        address=address,
+        port=port,
+        websocket_origin=[f"{host}:{port}" for host in _LOOPBACK] if local else ["*"],
+        start=False,
+        show=False,
+        verbose=False,
+    )
+    server.start()
+    host = socket.gethostname() if address == "0.0.0.0" else address
+    print(f"The explorer is at http://{host}:{port}{ROUTE} (Ctrl-C stops it)", flush=True)
+    if browser:
+        here = "127.0.0.1" if address == "0.0.0.0" else address
+        threading.Thread(
+            target=webbrowser.open, args=[f"http://{here}:{port}{ROUTE}"], daemon=True
+        ).start()
+    with suppress(KeyboardInterrupt):
+        server.io_loop.start()

@@ -1,0 +1,80 @@
+"""A set of fields that takes text, from a person or a link, and only ever holds valid values."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import param
+
+from explorer.fields import Field
+from explorer.numerals import quote
+
+
+@dataclass(frozen=True)
+class Complaint:
+    """Why some text was not taken."""
+
+    message: str
+    draft: str | None = None  # typed text stays in its box; a link's gives way to the default
+    unknown: str | None = None  # a name that would do if it were a parameter
+
+
+class Form(param.Parameterized):
+    complaints = param.Dict({}, doc="A Complaint for each field whose last text was refused.")
+
+    def field_names(self) -> list[str]:
+        return [
+            name for name, field in self.param.objects(False).items() if isinstance(field, Field)
+        ]
+
+    def field(self, name: str) -> Any:
+        return self.param[name]
+
+    def get(self, name: str) -> Any:
+        return getattr(self, name)
+
+    def assign(self, name: str, value: Any) -> None:
+        """Set a field to a value that it has read. Raises ``ValueError`` to refuse it."""
+        setattr(self, name, value)
+
+    def texts(self) -> dict[str, str]:
+        """The fields as a link holds them."""
+        return {name: self.field(name).write(self.get(name)) for name in self.field_names()}
+
+    def enter(self, name: str, text: str) -> None:
+        """Take what was typed or dragged. Earlier drafts give way to the values in force."""
+        with param.parameterized.batch_call_watchers(self):
+            try:
+                self.assign(name, self.field(name).read(text))
+                self.complaints = {}
+            except ValueError as error:
+                unknown = getattr(error, "unknown", None)
+                self.complaints = {name: Complaint(str(error), text, unknown)}
+
+    def mend(self, name: str) -> None:
+        """Take up the offer that came with a field's complaint, in a form that makes any."""
+
+    def load(self, texts: Mapping[str, str]) -> None:
+        """Take a link's fields one at a time, so that a bad one does not stop the others."""
+        complaints = {}
+        with param.parameterized.batch_call_watchers(self):
+            for name, text in texts.items():
+                try:
+                    self.assign(name, self.field(name).read(text))
+                except ValueError as error:
+                    said = "" if quote(text) in str(error) else f"{quote(text)}: "
+                    reason = str(error).rstrip(".")
+                    complaints[name] = Complaint(
+                        f"In the link, {said}{reason}. The default is used instead."
+                    )
+            self.complaints = complaints
+
+    def limit(self, name: str, low: float, high: float) -> None:
+        """Give a number new bounds, and move it inside them."""
+        self.field(name).bounds = (low, high)
+        setattr(self, name, min(max(self.get(name), low), high))
+
+    @property
+    def blocked(self) -> bool:
+        """Whether a box shows typed text that is not in force."""
+        return any(complaint.draft is not None for complaint in self.complaints.values())

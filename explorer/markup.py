@@ -1,0 +1,48 @@
+"""HTML for a ``Prose``. Every plain string that goes in is escaped."""
+
+from collections.abc import Iterable, Sequence
+from typing import Literal
+
+from markdown_it import MarkdownIt
+from markupsafe import Markup
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+
+# No raw HTML, and no images, which would be requests to other hosts.
+_MARKDOWN = (
+    MarkdownIt("commonmark", {"html": False})
+    .enable("table")
+    .disable("image")
+    .use(dollarmath_plugin, allow_labels=False, allow_space=False, allow_digits=False)
+)
+
+
+def markdown(source: str) -> Markup:
+    """Markdown with ``$mathematics$``, for text of ours or a teacher's but never a visitor's."""
+    return Markup(_MARKDOWN.render(source))
+
+
+def paragraph(text: str, kind: Literal["", "note", "warning", "error"] = "") -> Markup:
+    return Markup('<p class="{}">{}</p>').format(kind, text)
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Markup:
+    head = join(Markup('<th scope="col">{}</th>').format(cell) for cell in header)
+    body = join(
+        Markup("<tr>{}</tr>").format(join(Markup("<td>{}</td>").format(cell) for cell in row))
+        for row in rows
+    )
+    return Markup("<table><thead><tr>{}</tr></thead><tbody>{}</tbody></table>").format(head, body)
+
+
+def tiles(figures: Iterable[tuple[str, str, str]]) -> Markup:
+    """Headline figures, each a name, a value and a line of detail."""
+    tile = Markup('<div><dt>{}</dt><dd class="value">{}</dd><dd class="detail">{}</dd></div>')
+    return Markup('<dl class="tiles">{}</dl>').format(join(tile.format(*f) for f in figures))
+
+
+def fold(summary: str, content: str) -> Markup:
+    return Markup("<details><summary>{}</summary>{}</details>").format(summary, content)
+
+
+def join(parts: Iterable[str]) -> Markup:
+    return Markup("").join(parts)

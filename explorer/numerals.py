@@ -1,0 +1,63 @@
+"""Numbers as people type them, and as the page writes them back."""
+
+import math
+import re
+
+_DECIMAL = r"[+-]?(?:\d+\.?\d*|\.\d+)"
+_PLAIN = re.compile(rf"{_DECIMAL}(?:e[+-]?\d+)?", re.ASCII)
+_POWER = re.compile(rf"(?:({_DECIMAL})[*×x·])?(\d+)(?:\^|\*\*)[({{]?([+-]?\d+)[)}}]?", re.ASCII)
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(?:([,_ ])\d{3})(?:\1\d{3})*")
+
+
+def quote(text: str) -> str:
+    """Somebody's text, cut to a length that fits in a message."""
+    return f"“{text}”" if len(text) <= 40 else f"“{text[:40]}…”"
+
+
+def read_number(text: str, *, whole: bool = False) -> float:
+    """Read ``0.5``, ``0,5``, ``1e-10``, ``10^-10``, ``2^10`` or ``100 000``."""
+    cleaned = " ".join(text.lower().replace("−", "-").split())
+    if grouped := _THOUSANDS.fullmatch(cleaned):
+        joined = cleaned.replace(grouped[1], "")
+        if cleaned.count(",") == 1 and not whole:
+            raise ValueError(f"{quote(text)} could be {joined} or {cleaned.replace(',', '.')}.")
+        cleaned = joined
+    cleaned = cleaned.replace(",", ".")
+    if _PLAIN.fullmatch(cleaned):
+        value = float(cleaned)
+    elif power := _POWER.fullmatch(cleaned.replace(" ", "")):
+        value = _power(*power.groups("1"))
+    else:
+        raise ValueError(f"{quote(text)} is not a number.")
+    if not math.isfinite(value):
+        raise ValueError(f"{quote(text)} is too large.")
+    if whole and not value.is_integer():
+        raise ValueError(f"{quote(text)} is not a whole number.")
+    return value
+
+
+def _power(factor: str, base: str, exponent: str) -> float:
+    if base == "10":  # read as a literal, so that 3*10^-5 is exactly 3e-5
+        return float(f"{factor}e{exponent}")
+    try:
+        return float(factor) * float(base) ** float(exponent)
+    except (OverflowError, ZeroDivisionError):
+        return math.inf
+
+
+def write_number(value: float) -> str:
+    """The shortest text that reads back as the same number."""
+    return _short_exponent(repr(float(value) + 0.0).removesuffix(".0"))
+
+
+def scientific(value: float, digits: int = 2) -> str:
+    """An error or a tolerance, such as ``1.4e-4``."""
+    return _short_exponent(f"{value:.{digits - 1}e}") if value else "0"
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds * 1e3:.0f} ms" if seconds < 0.9995 else f"{seconds:.1f} s"
+
+
+def _short_exponent(text: str) -> str:
+    return re.sub(r"e\+?(-?)0*(\d)", r"e\1\2", text)

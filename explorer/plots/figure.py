@@ -1,0 +1,199 @@
+"""What a plot is: a title, two axes and some layers of data.
+
+A figure is a plain value, cheap to make. HoloViews renders the first one that a chart is given;
+later ones with the same ``structure`` only replace its data. So keep a layer that has nothing to
+show, and leave it empty: the legend hides it.
+"""
+
+from dataclasses import KW_ONLY, dataclass, fields
+from typing import Any, ClassVar
+
+import holoviews as hv
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from explorer.plots import palette
+
+Array = NDArray[np.float64]
+Columns = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str
+    _: KW_ONLY
+    log: bool = False
+    limits: tuple[float | None, float | None] = (None, None)  # None fits that end to the data
+    whole: bool = False  # ticks on whole numbers only
+
+    def mask(self, values: ArrayLike) -> Array:
+        """The values, with NaN for those that this axis cannot show."""
+        array = np.asarray(values, dtype=float)
+        return np.where(np.isfinite(array) & (array > 0 if self.log else True), array, np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """``label`` names the layer in the legend and under the pointer."""
+
+    label: str
+    x: Any = ()
+    y: Any = ()
+    _: KW_ONLY
+    color: str = palette.BLUE
+    alpha: float = 1.0
+    width: float = 2.5  # of a line or a marker
+    dash: str = "solid"  # or "dashed", "dotted"
+    right: bool = False  # measured on the figure's right-hand axis
+    legend: bool = True
+    fit: bool = True  # whether the axes stretch to show all of it
+
+    swatch: ClassVar[str] = "line"
+    data_fields: ClassVar[tuple[str, ...]] = ("label", "x", "y", "legend", "fit")
+
+    @property
+    def structure(self) -> tuple[Any, ...]:
+        style = (getattr(self, f.name) for f in fields(self) if f.name not in self.data_fields)
+        return (type(self), *style)
+
+    def element(self) -> hv.Element:
+        """A styled HoloViews element; ``columns`` then fills its source."""
+        raise NotImplementedError
+
+    def columns(self, x: Axis, y: Axis) -> Columns:
+        return {"x": x.mask(self.x), "y": y.mask(self.y)}
+
+    def extent(self, columns: Columns) -> tuple[Array, Array]:
+        """The coordinates that the axes should reach."""
+        return columns["x"], columns["y"]
+
+    def _styled(self, element: hv.Element, **options: Any) -> hv.Element:
+        return element.opts(alpha=self.alpha, backend="bokeh", **options)
+
+    @property
+    def _stroke(self) -> dict[str, Any]:
+        return {"color": self.color, "line_width": self.width, "line_dash": self.dash}
+
+
+@dataclass(frozen=True, eq=False)
+class Line(Layer):
+    def element(self) -> hv.Element:
+        return self._styled(hv.Curve([]), **self._stroke)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Dots(Layer):
+    width: float = 7
+    marker: str = "circle"
+    swatch = "dot"
+
+    def element(self) -> hv.Element:
+        return self._styled(hv.Scatter([]), color=self.color, size=self.width, marker=self.marker)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Band(Layer):
+    """The area between ``y`` and ``top``."""
+
+    top: Any = ()
+    alpha: float = 0.22
+    swatch = "area"
+    data_fields = (*Layer.data_fields, "top")
+
+    def element(self) -> hv.Element:
+        return self._styled(hv.Area([]), color=self.color, line_alpha=0)
+
+    def columns(self, x: Axis, y: Axis) -> Columns:
+        along, low, high = x.mask(self.x), y.mask(self.y), y.mask(self.top)
+        keep = np.isfinite(along + low + high)
+        return {
+            "x": np.concatenate([along[keep], along[keep][::-1]]),
+            "y": np.concatenate([low[keep], high[keep][::-1]]),
+        }
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Lines(Layer):
+    """Many lines: ``x`` and ``y`` hold one array for each. They may differ in colour and alpha."""
+
+    colors: Any = None
+    alphas: Any = None
+    width: float = 1.5
+    data_fields = (*Layer.data_fields, "colors", "alphas")
+
+    def element(self) -> hv.Element:
+        return self._styled(hv.Path([]), **self._stroke)
+
+    def columns(self, x: Axis, y: Axis) -> Columns:
+        count = len(self.y)
+        return {
+            "xs": [x.mask(line) for line in self.x],
+            "ys": [y.mask(line) for line in self.y],
+            "color": [self.color] * count if self.colors is None else list(self.colors),
+            "alpha": np.full(count, self.alpha if self.alphas is None else self.alphas, float),
+        }
+
+    def extent(self, columns: Columns) -> tuple[Array, Array]:
+        return np.concatenate([[], *columns["xs"]]), np.concatenate([[], *columns["ys"]])
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Heat(Layer):
+    """``values[row, column]`` as colours, from corner (x[0], y[0]) to corner (x[1], y[1])."""
+
+    values: Any = ((np.nan,),)
+    scale: Axis = Axis("")  # the colour bar
+    colors: tuple[str, ...] = palette.HEAT
+    legend: bool = False
+    data_fields = (*Layer.data_fields, "values", "scale")
+
+    @property
+    def structure(self) -> tuple[Any, ...]:
+        return (*super().structure, self.scale.log)
+
+    def element(self) -> hv.Element:
+        image = hv.Image(np.array([[1.0, 2.0], [1.0, 2.0]]), bounds=(1, 1, 2, 2))
+        return self._styled(image, cmap=list(self.colors), logz=self.scale.log, colorbar=True)
+
+    def columns(self, x: Axis, y: Axis) -> Columns:
+        if not len(self.x):
+            return {name: [] for name in ("image", "x", "y", "dw", "dh")}
+        (left, right), (bottom, top) = self.x, self.y
+        corner = {"x": [left], "y": [bottom], "dw": [right - left], "dh": [top - bottom]}
+        return {"image": [self.scale.mask(self.values)], **corner}
+
+    def extent(self, columns: Columns) -> tuple[Array, Array]:
+        return np.asarray(self.x, float), np.asarray(self.y, float)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Rule(Layer):
+    """Lines right across the plot: upright at each ``x``, or level at each ``y``."""
+
+    upright: bool = False
+    color: str = palette.GUIDE
+    width: float = 1.5
+    dash: str = "dashed"
+
+    def element(self) -> hv.Element:
+        return self._styled((hv.VLines if self.upright else hv.HLines)([1.0]), **self._stroke)
+
+    def columns(self, x: Axis, y: Axis) -> Columns:
+        return {"x": x.mask(self.x)} if self.upright else {"y": y.mask(self.y)}
+
+    def extent(self, columns: Columns) -> tuple[Array, Array]:
+        return columns.get("x", np.empty(0)), columns.get("y", np.empty(0))
+
+
+@dataclass(frozen=True, eq=False)
+class Figure:
+    title: str
+    x: Axis
+    y: Axis
+    layers: list[Layer]
+    right: Axis | None = None
+
+    @property
+    def structure(self) -> tuple[Any, ...]:
+        axes = [axis and (axis.log, axis.whole) for axis in (self.x, self.y, self.right)]
+        return (*axes, *(layer.structure for layer in self.layers))

@@ -1,0 +1,27 @@
+"""Okabe and Ito's colour-blind-safe hues, at a lightness that reads on white and on black.
+
+A quantity keeps its colour on every tab. Axes and backgrounds follow assets/theme/page.css.
+"""
+
+from bokeh.palettes import Viridis256
+
+BLUE = "#1f83cc"
+VERMILION = "#d9600b"
+GREEN = "#009e73"
+PURPLE = "#c56fa0"
+ORANGE = "#dd9a00"
+SKY = "#56b4e9"
+GREY = "#848b94"
+SERIES = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, GREY)
+
+LOW_RANK = BLUE
+EXACT = GREEN
+CONVERGED = ORANGE
+MONTE_CARLO = VERMILION
+TOLERANCE = VERMILION
+PINNED = PURPLE
+GUIDE = GREY
+
+# For magnitudes: a heat map takes all of it; lines leave out the ends that a background would hide.
+HEAT = tuple(Viridis256)
+SHADES = HEAT[50:225]

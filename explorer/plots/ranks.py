@@ -1,0 +1,100 @@
+"""Ranks and singular values, from the steps that have finished so far."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from explorer.plots import palette
+from explorer.plots.figure import Axis, Dots, Figure, Line, Lines, Rule
+from solver import Solution, Step
+
+# Beyond these the plot of all singular values is a solid block, and slow to draw.
+_MOST_STEPS = 256
+_MOST_CURVES = 40
+_ROUNDING = 1e-17
+
+
+def plot_ranks(steps: Sequence[Step], n: int, pinned: Solution | None = None) -> Figure:
+    """The rank beside the number of columns, which is the rank that Φ could have."""
+    direct = [step for step in steps if step.direct]
+    layers = [
+        Line("columns of Φ", *_series(steps, "columns"), color=palette.GUIDE, width=2),
+        Line("pinned", *_series(pinned.steps if pinned else (), "rank"), color=palette.PINNED),
+        Line("rank", *_series(steps, "rank"), color=palette.LOW_RANK),
+        Dots("direct", *_series(direct, "rank"), color=palette.ORANGE, width=5),
+    ]
+    counts = Axis("count", log=True, limits=(0.8, 1.3 * (max(n, pinned.n if pinned else 0) + 1)))
+    return Figure(
+        "Rank at each step", _step_axis(max(n, pinned.n if pinned else 0)), counts, layers
+    )
+
+
+def plot_singular_values(steps: Sequence[Step], n: int, tolerance: float, chosen: int) -> Figure:
+    """One curve for each σᵢ/σ₁, followed through the steps."""
+    shown = [*steps[: -1 : 1 + n // _MOST_STEPS], *steps[-1:]]
+    depth = max((len(step.singular_values) for step in shown), default=0)
+    table = np.full((depth, len(shown)), np.nan)
+    for column, step in enumerate(shown):
+        table[: len(step.singular_values), column] = _relative(step)
+    stride = 1 + depth // _MOST_CURVES
+    curves = table[::stride]
+    shades = np.linspace(0, len(palette.SHADES) - 1, len(curves)).astype(int)
+    layers = [
+        Lines(
+            "i = 1, 2, 3, …" if stride == 1 else f"i = 1, {1 + stride}, {1 + 2 * stride}, …",
+            [[step.index for step in shown]] * len(curves),
+            curves,
+            color=palette.SHADES[0],
+            colors=[palette.SHADES[shade] for shade in shades],
+        ),
+        _tolerance(tolerance),
+        Rule("chosen step", x=[chosen], upright=True, dash="dotted", width=2),
+    ]
+    return Figure("Singular values at each step", _step_axis(n), _ratio_axis(tolerance), layers)
+
+
+def plot_decay(
+    step: Step | None, index: int, tolerance: float, pinned: Solution | None = None
+) -> Figure:
+    """The singular values of one step: those kept, and the first few that were dropped."""
+    values, rank = (_relative(step), step.rank) if step else (np.empty(0), 0)
+    numbers = np.arange(1, len(values) + 1)
+    before = _relative(pinned.steps[min(index, pinned.n) - 1]) if pinned else np.empty(0)
+    layers = [
+        Dots(
+            "pinned",
+            np.arange(1, len(before) + 1),
+            before,
+            color=palette.PINNED,
+            width=11,
+            alpha=0.6,
+        ),
+        Dots("kept", numbers[:rank], values[:rank], color=palette.LOW_RANK),
+        Dots("dropped", numbers[rank:], values[rank:], color=palette.GUIDE),
+        _tolerance(tolerance),
+    ]
+    lowest = min(tolerance, pinned.tolerance) if pinned else tolerance
+    title = f"Their decay at step {index}" + (" (direct)" if step and step.direct else "")
+    return Figure(title, Axis("i", whole=True, limits=(0, None)), _ratio_axis(lowest), layers)
+
+
+def _series(steps: Sequence[Step], name: str) -> tuple[list[int], list[int]]:
+    return [step.index for step in steps], [getattr(step, name) for step in steps]
+
+
+def _relative(step: Step) -> Any:
+    values = np.asarray(step.singular_values, dtype=float)
+    return values / values[0] if len(values) and values[0] else values
+
+
+def _tolerance(tolerance: float) -> Rule:
+    return Rule("tolerance", y=[tolerance], color=palette.TOLERANCE, width=2)
+
+
+def _step_axis(n: int) -> Axis:
+    return Axis("step", whole=True, limits=(0, 1.02 * n))
+
+
+def _ratio_axis(tolerance: float) -> Axis:
+    return Axis("σᵢ / σ₁", log=True, limits=(max(tolerance * 1e-4, _ROUNDING), 4))

@@ -1,0 +1,68 @@
+"""The solution, and the problem that it solves."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from explorer.numerals import scientific
+from explorer.plots import palette
+from explorer.plots.figure import Axis, Dots, Figure, Line, Lines, Rule
+from solver import Answer, Problem, Solution
+
+Window = tuple[float, float]
+
+_SAMPLES = 401
+
+
+def plot_solution(
+    window: Window,
+    x0: float,
+    solution: Solution | None,
+    *,
+    exact: Callable[..., Any] | None = None,
+    converged: Answer | None = None,
+    pinned: Solution | None = None,
+) -> Figure:
+    """The n-step solution, in front of the curves that it should be compared with."""
+    x = _samples(window, solution)
+    rough = converged is not None and not converged.converged
+    behind = (
+        f"converged to {scientific(converged.error, 1)}" if converged and rough else "converged"
+    )
+    point = ([x0], [solution(x0)]) if solution else ()
+    before = _curve(pinned, _samples(pinned.window, pinned)) if pinned else ()
+    layers = [
+        Line(behind, *_curve(converged, x), color=palette.CONVERGED, width=8, alpha=0.45),
+        Line("pinned", *before, color=palette.PINNED),
+        Line("low rank", *_curve(solution, x), color=palette.LOW_RANK),
+        Line("exact", *_curve(exact, x), color=palette.EXACT, dash="dashed", width=2),
+        Rule("x₀", x=[x0], upright=True, legend=False),
+        Dots("u(x₀,T)", *point, color=palette.MONTE_CARLO, width=9, legend=False),
+    ]
+    return Figure("Solution u(x,T)", Axis("x", limits=window), Axis("u"), layers)
+
+
+def plot_problem(problem: Problem, window: Window) -> Figure:
+    """V at the first and last times, and f on an axis of its own."""
+    start, end = problem.profile(window), problem.profile(window, problem.T)
+    steady = np.array_equal(start.potential, end.potential, equal_nan=True)
+    late = () if steady else (end.x, end.potential)
+    spikes = [[position] * 2 for position, _ in start.sources], [[0, m] for _, m in start.sources]
+    layers = [
+        Line("V(x)" if steady else "V(x,0)", start.x, start.potential, color=palette.VERMILION),
+        Line("V(x,T)", *late, color=palette.ORANGE, dash="dashed"),
+        Line("f(x)", start.x, start.initial, color=palette.SKY, right=True),
+        Lines("point source (its mass)", *spikes, color=palette.BLUE, width=4, right=True),
+    ]
+    x = Axis("x", limits=window)
+    return Figure("Potential V and initial data f", x, Axis("V"), layers, right=Axis("f"))
+
+
+def _samples(window: Window, solution: Solution | None) -> Any:
+    """Enough points for a smooth curve, and for a peak that only a fine mesh resolves."""
+    return np.linspace(*window, min(max(_SAMPLES, solution.points + 1 if solution else 0), 2001))
+
+
+def _curve(function: Callable[..., Any] | None, x: Any) -> tuple[Any, ...]:
+    return () if function is None else (x, function(x))

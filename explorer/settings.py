@@ -1,0 +1,235 @@
+"""The one object that holds what a visitor has asked for."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+import param
+
+from explorer.fields import (
+    AutoCount,
+    Choice,
+    Count,
+    Field,
+    Interval,
+    Number,
+    Switch,
+    linear_stops,
+    log_stops,
+)
+from explorer.form import Form
+from solver import Problem, presets
+
+DEFAULT_PRESET = "cauchy"
+PARAMETER = "parameter."  # the field of a formula's constant a is "parameter.a"
+MOST_PARAMETERS = 12
+SEED = 1  # fixed, so that a link shows everybody the same Monte Carlo run
+
+_FORMULAS = ("potential", "initial")
+_PROBLEM = (*_FORMULAS, "sigma", "T", "drift", "parameters")
+_FROM_PRESET = (*_PROBLEM, "n", "tolerance", "window", "x0")
+_UNBOUNDED = (-1e12, 1e12)
+
+
+class Settings(Form):
+    preset = Choice(
+        DEFAULT_PRESET,
+        options={name: preset.title for name, preset in presets.items()},
+        label="Preset",
+    )
+    potential = Field("0", label="V(x,t)", doc="The potential. Edit it, then press Enter.")
+    initial = Field("1", label="f(x)", doc="The initial data. delta(x) is a point source.")
+    parameters = param.Dict({}, doc="The formulas' named constants.")
+    sigma = Number(
+        bounds=(1e-12, 1e12),
+        stops=log_stops(1e-3, 4),
+        label="σ",
+        doc="Diffusion: paths spread as √(2σt).",
+    )
+    T = Number(bounds=(1e-12, 1e12), stops=log_stops(0.01, 50), label="T", doc="The final time.")
+    drift = Number(
+        bounds=_UNBOUNDED,
+        stops=linear_stops(-2, 2),
+        label="Drift b",
+        doc="Adds b·∂u/∂x to the equation.",
+    )
+    n = Count(
+        bounds=(4, 8192),
+        stops=tuple(m * 2**k for k in range(1, 13) for m in (2, 3) if m * 2**k <= 8192),
+        label="n",
+        doc="Time steps: the dimension of the integral.",
+    )
+    tolerance = Number(
+        bounds=(1e-14, 1e-2),
+        stops=log_stops(1e-14, 1e-2, ("1", "3")),
+        label="Tolerance",
+        doc="How much of Φ each step may drop.",
+    )
+    rule = Choice(
+        "trapezoid",
+        options={
+            "trapezoid": "Trapezoid (order 2)",
+            "simpson": "Simpson (order 2)",
+            "gradient": "Gradient (order 4)",
+        },
+        label="Rule",
+        doc="How V is integrated in time along a path.",
+    )
+    window = Interval((-2.0, 2.0), label="Window", doc="Where u is wanted; also a block's length.")
+    points = AutoCount(
+        None,
+        bounds=(2, 10**7),
+        stops=(*(2**k for k in range(5, 13)), 8000),
+        label="M",
+        doc="Mesh points in a block: the rows of Φ.",
+    )
+    x0 = Number(bounds=(-2, 2), label="x₀", doc="Where paths start. Or click the plot of u.")
+    paths = Count(
+        100_000,
+        bounds=(100, 10**9),
+        stops=tuple(map(int, log_stops(100, 1e8, ("1", "2", "5")))),
+        label="Paths",
+        doc="A hundred times more gives one more digit.",
+    )
+    sampler = Switch(
+        "random",
+        options={"random": "Random", "sobol": "Sobol"},
+        label="Sobol",
+        doc="Evenly spread points instead of random ones.",
+    )
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._sliders: dict[str, Number] = {}
+        self.assign("preset", DEFAULT_PRESET)
+
+    @property
+    def problem(self) -> Problem:
+        return self._problem()
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The keywords for ``solve``."""
+        return {name: self.get(name) for name in ("n", "tolerance", "window", "points", "rule")}
+
+    @property
+    def sampling(self) -> dict[str, Any]:
+        """The keywords for ``monte_carlo``."""
+        names = ("x0", "n", "paths", "rule", "sampler")
+        return {name: self.get(name) for name in names} | {"seed": SEED}
+
+    @property
+    def exact(self) -> Callable[..., Any] | None:
+        """The exact u(x,T) as a function of x, if it is known."""
+        return presets[self.preset].exact(self.problem)
+
+    @property
+    def edited(self) -> bool:
+        """Whether the formulas differ from the preset's."""
+        return any(self.get(name) != getattr(presets[self.preset], name) for name in _FORMULAS)
+
+    def parameter_fields(self) -> list[str]:
+        """The fields of the constants that the formulas use."""
+        return [PARAMETER + name for name in sorted(self.problem.parameters)]
+
+    def mend(self, name: str) -> None:
+        """Accept the offer to make a constant of the unknown name in a refused formula."""
+        complaint = self.complaints.get(name)
+        if complaint and complaint.unknown and complaint.draft:
+            with param.parameterized.batch_call_watchers(self):
+                self.enter(PARAMETER + complaint.unknown, "1")
+                if not self.complaints:
+                    self.enter(name, complaint.draft)
+
+    def reset(self, texts: Mapping[str, str]) -> None:
+        """Go to the state that a link describes: what it leaves out takes its default."""
+        defaults = {name: self.param[name].default for name in ("rule", "paths", "sampler")}
+        # A formula needs its constants, x0 needs the window, and the preset resets them all.
+        order = {"preset": 0} | dict.fromkeys(_FORMULAS, 2) | {"x0": 3}
+        with param.parameterized.batch_call_watchers(self):
+            self.param.update(defaults)
+            self.assign("preset", DEFAULT_PRESET)
+            self.load(dict(sorted(texts.items(), key=lambda item: order.get(item[0], 1))))
+
+    def accepts(self, name: str) -> bool:
+        return name in self.field_names() or name.startswith(PARAMETER)
+
+    def field(self, name: str) -> Any:
+        if not name.startswith(PARAMETER):
+            return super().field(name)
+        return self._sliders.get(name) or _parameter_slider(name, 1.0)
+
+    def get(self, name: str) -> Any:
+        if name.startswith(PARAMETER):
+            return self.parameters[name.removeprefix(PARAMETER)]
+        return super().get(name)
+
+    def texts(self) -> dict[str, str]:
+        """Every number is written out, so a link keeps its meaning if a default changes."""
+        texts = super().texts()
+        for name in _FORMULAS:
+            if texts[name] == getattr(presets[self.preset], name):
+                del texts[name]
+        return texts | {
+            name: self.field(name).write(self.get(name)) for name in self.parameter_fields()
+        }
+
+    def assign(self, name: str, value: Any) -> None:
+        if name == "preset":
+            self._choose(value)
+        elif name.startswith(PARAMETER):
+            self._set_parameter(name, value)
+        else:
+            if name in _PROBLEM:
+                self._problem(**{name: value})
+            setattr(self, name, value)
+        self.limit("x0", *self.window)
+
+    def _choose(self, name: str) -> None:
+        preset = presets[name]
+        values = {field: getattr(preset, field) for field in _FROM_PRESET}
+        values["parameters"] = dict(preset.parameters)
+        self._sliders = {
+            PARAMETER + key: _parameter_slider(PARAMETER + key, value)
+            for key, value in preset.parameters.items()
+        }
+        self.param.update(values, preset=name, points=None)
+
+    def _set_parameter(self, name: str, value: float) -> None:
+        # The solver checks the name, and knows that β is beta.
+        (key,) = Problem(
+            "0", "0", 1, 1, parameters={name.removeprefix(PARAMETER): value}
+        ).parameters
+        name, parameters = PARAMETER + key, self.parameters | {key: value}
+        if len(parameters) > MOST_PARAMETERS:
+            raise ValueError(f"The explorer has room for {MOST_PARAMETERS} parameters.")
+        self._problem(parameters=parameters)
+        stops = self.field(name).stops(value)
+        if name not in self._sliders or not stops[0] <= value <= stops[-1]:
+            self._sliders[name] = _parameter_slider(name, value)
+        self.parameters = parameters
+
+    def _problem(self, **changes: Any) -> Problem:
+        values = {name: self.get(name) for name in _PROBLEM} | changes
+        return _build(tuple(values.pop("parameters").items()), **values)
+
+
+@lru_cache(maxsize=256)
+def _build(constants: tuple[tuple[str, float], ...], **values: Any) -> Problem:
+    """The problem, with only the constants that its formulas use."""
+    problem: Any = Problem(parameters=dict(constants), **values)
+    names = {*problem.potential.names, *problem.initial.names}
+    return replace(problem, parameters={key: value for key, value in constants if key in names})
+
+
+def _parameter_slider(name: str, value: float) -> Number:
+    """A slider from zero to about four times the value; anything else can be typed."""
+    end = math.copysign(float(f"{4 * max(abs(value), 1e-12):.1g}"), value) if value else 1.0
+    return Number(
+        bounds=_UNBOUNDED,
+        stops=linear_stops(min(0, end), max(0, end)),
+        label=name.removeprefix(PARAMETER),
+        doc="A constant in the formulas.",
+    )

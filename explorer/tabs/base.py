@@ -1,0 +1,80 @@
+"""What a tab is."""
+
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+from panel.viewable import Viewable
+
+from explorer.form import Form
+from explorer.runner import Call
+from explorer.settings import Settings
+from explorer.widgets import Control
+from explorer.work import Outcome, Work
+
+
+class Tab(Form):
+    """One view of the shared settings.
+
+    A tab builds its widgets once, in ``build``, and says what they show now, in ``refresh``::
+
+        class Ladder(Tab):
+            key, title = "ladder", "Ladder"
+            rungs = Count(4, bounds=(2, 8), label="Rungs", doc="How often n is doubled.")
+
+            def build(self):
+                self.chart = Chart("ladder", "Error against n")
+                return Box(self.control("rungs"), Box(self.chart, kind="grid"), kind="fill")
+
+            def refresh(self):
+                run = self.compute("Climbing", climb, self.settings.problem, rungs=self.rungs)
+                if run.result:
+                    self.chart.draw(plot_ladder(run.result))
+
+    ``refresh`` runs while the tab is open, whenever a setting or one of its fields changes and
+    whenever its work has news. It must be quick. The page does the rest:
+
+    - work that a refresh does not ask for again is cancelled;
+    - a ``Chart`` or ``Prose`` that a refresh does not ``draw`` again dims, as out of date;
+    - progress is shown, and a ``ProblemError`` appears beside the control that it names;
+    - a field such as ``rungs`` lives in the address, as ``ladder.rungs``. Its bounds can follow
+      the settings through ``self.limit("rungs", low, high)``.
+
+    To add a tab, list it in ``explorer/tabs/__init__.py``.
+    """
+
+    key: ClassVar[str]  # its name in the address, for good
+    title: ClassVar[str]
+    narrow: ClassVar[bool] = False  # whether it is a column at the side of its companion
+
+    def __init__(self, settings: Settings, work: Work) -> None:
+        super().__init__()
+        self.settings = settings
+        self._work = work
+
+    def build(self) -> Viewable:
+        """Make the widgets. Called when the tab is first opened."""
+        raise NotImplementedError
+
+    def refresh(self) -> None:
+        """Ask for the results that the current settings need, and show those that are ready."""
+        raise NotImplementedError
+
+    @property
+    def companion(self) -> str | None:
+        """The key of another tab to keep open beside this one."""
+        return None
+
+    def compute(
+        self, label: str, function: Callable[..., Any], /, *args: Any, **keywords: Any
+    ) -> Outcome:
+        """How far ``function(*args, **keywords, progress=..., cancel=...)`` has got.
+
+        The first request starts it in the background. Equal calls share one run and one cached
+        result across all visitors, so the function must be defined at module level, its arguments
+        hashable, and its result left unchanged. ``label`` goes beside the progress bar.
+        """
+        return self._work.request(label, Call.of(function, *args, **keywords))
+
+    def control(self, field: str) -> Control:
+        """The widget for one of this tab's fields."""
+        return Control(self, field)

@@ -1,0 +1,1 @@
+"""The parts of the page that put settings and results into words."""

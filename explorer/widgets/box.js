@@ -1,0 +1,13 @@
+export function render({model, el}) {
+  const items = model.get_child("items")
+  el.className = model.kind
+  if (model.kind == "fold") {
+    const fold = h("details", {}, h("summary", {}, model.title), h("div", {class: "stack"}, ...items))
+    follow(model, ["opened"], () => (fold.open ||= model.opened))
+    el.append(fold)
+  } else if (model.kind == "grid") {
+    el.append(h("div", {class: `cells of-${model.columns}`}, ...items))
+  } else {
+    el.append(...(model.title ? [h("h2", {}, model.title)] : []), ...items)
+  }
+}

@@ -1,0 +1,93 @@
+"""One visitor's background work: whatever the page last asked for, and nothing else."""
+
+import asyncio
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import Any
+
+from explorer.runner import Call, Job, Runner
+from solver import ProblemError
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How far a call had got when the page asked."""
+
+    label: str
+    done: bool
+    result: Any
+    error: ProblemError | None
+    reports: tuple[Any, ...]  # everything passed to ``progress`` so far
+
+    @property
+    def fraction(self) -> float:
+        return getattr(self.reports[-1], "fraction", 0.0) if self.reports else 0.0
+
+
+class Work:
+    def __init__(self, runner: Runner) -> None:
+        self.started = False  # until it is, only work that already exists is joined
+        self._runner = runner
+        self._owner = object()
+        self._jobs: dict[Call, Job] = {}
+        self._outcomes: dict[Call, Outcome] = {}
+        self._wake: Callable[[], object] = lambda: None
+
+    @contextmanager
+    def round(self) -> Iterator[None]:
+        """Collect requests. Work that is not asked for again is cancelled at the end."""
+        self._outcomes = {}
+        try:
+            yield
+        finally:
+            for call in self._jobs.keys() - self._outcomes.keys():
+                job = self._jobs.pop(call)
+                job.listeners.discard(self._on_end)
+                self._runner.release(job)
+
+    def request(self, label: str, call: Call) -> Outcome:
+        if not self.started and call not in self._runner:
+            return self._outcomes.setdefault(call, Outcome(label, False, None, None, ()))
+        if call not in self._jobs:
+            job = self._jobs[call] = self._runner.claim(call, self._owner)
+            job.listeners.add(self._on_end)
+        if call not in self._outcomes:
+            job = self._jobs[call]
+            result, error = (job.result, job.error) if (done := job.done) else (None, None)
+            self._outcomes[call] = Outcome(label, done, result, error, tuple(job.reports))
+        return self._outcomes[call]
+
+    def stop(self) -> None:
+        with self.round():
+            pass
+
+    @property
+    def pending(self) -> list[Outcome]:
+        return [outcome for outcome in self._outcomes.values() if not outcome.done]
+
+    @property
+    def errors(self) -> list[ProblemError]:
+        return [outcome.error for outcome in self._outcomes.values() if outcome.error]
+
+    async def news(self, timeout: float) -> None:
+        """Wait until a pending job ends, or the time is up."""
+        ended, loop = asyncio.Event(), asyncio.get_running_loop()
+        self._wake = lambda: loop.call_soon_threadsafe(ended.set)
+        try:
+            with suppress(TimeoutError):
+                async with asyncio.timeout(timeout):
+                    while not self._any_ended():
+                        await ended.wait()
+                        ended.clear()
+        finally:
+            self._wake = lambda: None
+
+    def _on_end(self) -> None:
+        self._wake()
+
+    def _any_ended(self) -> bool:
+        return any(
+            not outcome.done and (call not in self._jobs or self._jobs[call].done)
+            for call, outcome in self._outcomes.items()
+        )
