@@ -91,9 +91,9 @@ def _pair(bars: list[int], kinds: list[str], tokens: list[Token], text: str) -> 
         if not (can_open or can_close):
             raise Mistake('the bars "|" do not pair up. Close each one, or use abs(…).', position)
         # In |x-2|x|-1| the second bar follows a coefficient as plausibly as it ends a term.
-        if can_open and can_close and kinds[index - 1 : index + 2 : 2] == ["NUMBER", "NAME"]:
-            if _touch(tokens[index], tokens[index + 1]):
-                whole = text[tokens[bars[0]].start_pos : tokens[bars[-1]].end_pos]
-                raise ambiguous(whole, "abs(…)*…*abs(…)", "abs(…*abs(…)…)", position)
+        is_between = kinds[index - 1] == "NUMBER" and kinds[index + 1] == "NAME"
+        if can_open and can_close and is_between and _touch(tokens[index], tokens[index + 1]):
+            whole = text[tokens[bars[0]].start_pos : tokens[bars[-1]].end_pos]
+            raise ambiguous(whole, "abs(…)*…*abs(…)", "abs(…*abs(…)…)", position)
         kinds[index] = "CLOSE" if can_close else "ENCLOSE"
         depth += -1 if can_close else 1

@@ -32,6 +32,7 @@ def bind(tree: Node, constants: Mapping[str, float], positions: Mapping[Node, in
             return args[2] if is_zero(args[0]) else args[1]
         factors = {"*": 2, "and": 2, "/": 1}.get(node.op, 0)
         if any(node.args[i] in switches and is_zero(args[i]) for i in range(factors)):
+            switches.add(node)  # for the further factors of the same product
             return ZERO
         for arg in args:
             if arg.op in ("undefined", "overflow"):

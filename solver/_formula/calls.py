@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from .mistakes import Mistake, ambiguous, quote
 from .phrase import Form, Head, Page, Phrase
-from .tree import ONE, ZERO, Node, apply, name
+from .tree import CONDITIONS, ONE, ZERO, Node, apply, name
 from .vocabulary import FUNCTIONS, logarithm
 
 
@@ -31,6 +31,9 @@ def _evaluate(page: Page, head: Head, arguments: Sequence[Phrase], is_mathematic
     key = head.function
     if key == "piecewise":
         return _from_lists(head, arguments)
+    if key == "boole" and (arguments[0].meaning or ZERO).op not in CONDITIONS:
+        reason = "an indicator takes a comparison. Write an interval as (0 <= x <= 1)."
+        raise Mistake(reason, head.start)
     if key in ("max", "min", "clip"):
         arguments = [item for a in arguments for item in (a.parts if a.form is Form.LIST else [a])]
     args = [argument.node for argument in arguments]

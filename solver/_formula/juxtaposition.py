@@ -6,7 +6,7 @@ from itertools import pairwise
 from .calls import call
 from .mistakes import Mistake, ambiguous, quote
 from .phrase import Form, Head, Page, Phrase
-from .tree import Node, apply, name
+from .tree import CONDITIONS, Node, apply, name
 
 
 def multiply_run(page: Page, items: Sequence[Phrase | Head]) -> Phrase:
@@ -82,30 +82,39 @@ def _product(page: Page, factors: Sequence[Phrase]) -> Phrase:
 
 def _check_neighbours(page: Page, left: Phrase, right: Phrase) -> None:
     both = page.text[left.start : right.end]
-    leading = right.parts[0] if right.form is Form.POWER else right
-    # "x 2" is what is left of x² when it is copied from a PDF, and "1 000" is one number.
-    if (right.form is Form.NUMBER and left.form in (Form.NAME, Form.POWER)) or (
-        leading.form is Form.NUMBER and left.form is Form.NUMBER
-    ):
-        raise Mistake(
-            f"an operator is missing in {quote(both)}. Put *, ^ or + before {quote(page[right])}.",
-            right.start,
-        )
-    if left.form is not Form.POWER or _apart(left, right) or _is_function(right):
-        return
-    base, exponent = left.parts
+    if _lacks_operator(left, right):
+        advice = f"Put *, ^ or + before {quote(page[right])}."
+        raise Mistake(f"an operator is missing in {quote(both)}. {advice}", right.start)
+    if left.form is Form.POWER and _may_join_exponent(left, right):
+        base, exponent = left.parts
+        raised = f"{page[base]}^({page.text[exponent.start : right.end]})"
+        raise ambiguous(both, raised, f"({page[left]})*{page[right]}", right.start)
+    # Some write an indicator's variable after it, where it would pass for a factor.
+    is_indicator = left.form is Form.CALL and left.node.op in CONDITIONS
+    if is_indicator and right.form is Form.BRACKETED and right.node is name("x"):
+        raise ambiguous(both, page[left], f"{page[left]}*x", right.start)
+
+
+def _lacks_operator(left: Phrase, right: Phrase) -> bool:
+    """Copied from a PDF, x² and (x-1)² become "x 2" and "(x-1)2". And "1 000" is one number."""
+    if left.form is Form.NUMBER:
+        return (right.parts[0] if right.form is Form.POWER else right).form is Form.NUMBER
+    is_closed = left.form in (Form.BRACKETED, Form.CALL) and not _apart(left, right)
+    return right.form is Form.NUMBER and (is_closed or left.form in (Form.NAME, Form.POWER))
+
+
+def _may_join_exponent(power: Phrase, right: Phrase) -> bool:
+    """Everyone reads x^2t as x²·t. But e^2x, x^at and "e^-beta t" may have lost brackets."""
+    base, exponent = power.parts
     tail = exponent.unsigned
     while tail.form is Form.POWER:
         tail = tail.parts[1].unsigned
-    # Everyone reads x^2t as x²·t. But e^2x, 2^3x and x^at may have lost their brackets.
-    is_monomial = (
-        exponent.unsigned.form is Form.NUMBER
-        and base.form is not Form.NUMBER
-        and base.node is not name("e")
-    )
-    if tail.form in (Form.NUMBER, Form.NAME) and not is_monomial:
-        raised = f"{page[base]}^({page.text[exponent.start : right.end]})"
-        raise ambiguous(both, raised, f"({page[left]})*{page[right]}", right.start)
+    if tail.form not in (Form.NUMBER, Form.NAME) or _is_function(right):
+        return False
+    is_exponential = base.node is name("e")
+    if _apart(power, right):
+        return is_exponential and exponent.form is Form.SIGNED and not exponent.node.variables
+    return is_exponential or base.form is Form.NUMBER or exponent.unsigned.form is not Form.NUMBER
 
 
 def _open_call(page: Page, head: Head, pending: list[Phrase]) -> Phrase:
@@ -120,7 +129,9 @@ def _open_call(page: Page, head: Head, pending: list[Phrase]) -> Phrase:
         if is_radical and _apart(last, following) and not last.node.variables:
             break
         is_plain = following.form is Form.NAME and not _apart(last, following)
-        if is_radical or (last.node.variables and not is_plain):
+        # Unlike "sin 2 x", "ln 2 x" often starts with a constant that is complete.
+        is_complete = head.function in ("ln", "log") and _apart(last, following)
+        if is_radical or is_complete or (last.node.variables and not is_plain):
             inside = page.text[taken[0].start : last.end]
             longer = f"{page[head]}({page.text[taken[0].start : following.end]})"
             shorter = f"{page[head]}({inside})*{page[following]}"

@@ -81,13 +81,14 @@ _PATTERNS = {
     "idiom": rf"\.astype\((?:{_MODULES})?(?:float|int)\d*\)|,\s*dtype=(?:{_MODULES})?float\d*",
     "filled": rf"(?:{_MODULES})?(?:ones|zeros)\((?:(?:size|len)\(x\)|x\.shape)\)",
     "plus": r"\^\+(?=\s*(?:$|[-+*/)\]},]))|⁺(?![⁰¹²³⁴-⁹⁽ˣᵗⁿ])",
+    "array": r"\\left\s*\\\{\s*\\begin\{array\}\{[lcr]+\}|\\end\{array\}\s*\\right\s*\.",
     "sign": rf"{_SIGN}|{_SIZE}\s*(?:{_SIGN})",
     "root": r"\\sqrt(?=\s*\[)",
     "logarithm": rf"\\?log(?:_|[{SUBSCRIPTS}]+)",
     "number": rf"(?:{_DIGITS}(?:(?:\.|\{{,\}})[0-9]+|\.(?![*/^]))?|\.[0-9]+){_EXPONENT}",
     "raised": f"[{''.join(SUPERSCRIPTS)}]+",
     "vulgar": "[¼-¾⅐-⅞]",
-    "styled": rf"(?:{_FONT}\s*\{{|\{{\s*\\rm\s)\s*[A-Za-z][A-Za-z0-9]*\s*\}}{_SUBSCRIPT}?",
+    "styled": rf"(?:{_FONT}\s*\{{|\{{\s*\\rm\s)\s*[A-Za-z][A-Za-z0-9]*[\s.,]*\}}{_SUBSCRIPT}?",
     "font": rf"{_FONT}{_END}|\\rm{_END}",
     "word": (
         rf"(?:(?:{_MODULES})?[A-Za-z][A-Za-z0-9]*|[{_LETTERS}][0-9]*|\\[A-Za-z]+|\\\[[A-Za-z]+\])"
@@ -98,7 +99,10 @@ TOKEN = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _PATTE
 SIZE = re.compile(rf"{_SIZE}\s*")
 MODULES = re.compile(_MODULES)
 DECIMALS = re.compile(rf",([0-9]+)(?![0-9.]){_EXPONENT}")
-STYLE = re.compile(rf"(?:{_FONT}\s*\{{|\{{\s*\\rm\s)\s*(\w+)\s*\}}")
+STYLE = re.compile(rf"(?:{_FONT}\s*\{{|\{{\s*\\rm\s)\s*(\w+)[\s.,]*\}}")
+
+# 2e-x has probably lost the caret of its exponent.
+FLATTENED_EXPONENT = re.compile(r"e[+-][A-Za-z(]")
 
 HINTS = {
     "=": "To compare write ==. A formula holds one expression; constants go in the parameters.",

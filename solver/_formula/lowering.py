@@ -30,7 +30,8 @@ def lower(root: Node) -> Node:
     def rule(node: Node, parts: list[_Gated]) -> _Gated:
         if not parts:
             return node, None
-        if node not in switches and node.op in ("*", "/", "neg"):
+        is_scaled_switch = node in switches and not switches.issuperset(node.args)
+        if node.op in ("*", "/", "neg") and not is_scaled_switch:
             # The gate is applied once, to the whole product, whatever the order of its factors.
             if node.op == "/":
                 parts[1] = _closed(parts[1]), None

@@ -2,8 +2,8 @@
 
 from .._errors import ProblemError
 
-# A Fourier series of 300 terms fits, and the longest text is still read in a fraction of a second.
-MAX_LENGTH = 10_000
+# A Fourier series of 200 terms fits, and the longest text is still read in a fraction of a second.
+MAX_LENGTH = 5_000
 # Horner's form of degree 99 fits, and a browser can still typeset the result.
 MAX_NESTING = 200
 # A message quotes no more of the text than fits on a line.

@@ -34,8 +34,7 @@ BUILT_IN_SPELLINGS = {
     "infinity": "inf",
 }
 KEYWORDS = frozenset({"and", "or", "not", "if", "else", "otherwise", "true", "false", "nan"})
-# Usual names for constants, which are functions only when they are called and not defined.
-SHARED_WITH_FUNCTIONS = frozenset({"gamma", "Gamma", "Delta", "step", "power", "J0", "J1"})
+_SHARED_WITH_FUNCTIONS = frozenset({"gamma", "step", "power", "ramp", "fmax", "fmin", "j0", "j1"})
 
 
 def spelled_out(spelling: str) -> str:
@@ -53,9 +52,14 @@ def is_name(text: str) -> bool:
     return len(text) <= MAX_NAME_LENGTH and bool(re.fullmatch(r"[A-Za-z](?:_?[A-Za-z0-9])*", text))
 
 
+def is_shared(name: str) -> bool:
+    """Whether a constant may take this name from a function, as is usual for gamma."""
+    return name == "Delta" or name.lower() in _SHARED_WITH_FUNCTIONS
+
+
 def is_reserved(name: str) -> bool:
     lower = name.lower()
-    is_function = lower in SPELLINGS and name not in SHARED_WITH_FUNCTIONS
+    is_function = lower in SPELLINGS and not is_shared(name)
     return (
         is_function or name in ("t", "T", "e") or lower in BUILT_IN_SPELLINGS or lower in KEYWORDS
     )
@@ -63,13 +67,9 @@ def is_reserved(name: str) -> bool:
 
 def canonical(spelling: str) -> str:
     """The name of any constant, be it sigma, T or a parameter."""
-    return (
-        "sigma"
-        if spelling == "σ"
-        else spelling
-        if spelling in ("sigma", "T")
-        else check_parameter_name(spelling)
-    )
+    if spelling in ("sigma", "σ", r"\sigma"):
+        return "sigma"
+    return "T" if spelling == "T" else check_parameter_name(spelling)
 
 
 def check_parameter_name(name: str) -> str:

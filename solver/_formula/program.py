@@ -19,6 +19,9 @@ _SCALAR_KERNELS: dict[str, Kernel] = {
     "/": operator.truediv,
     "neg": operator.neg,
 }
+# Temporaries of this many floats stay in the cache, and malloc keeps their memory for the next
+# call. Larger ones go back to the system, and their page faults cost more than the arithmetic.
+_BLOCK = 16_000
 
 
 class _Code(NamedTuple):
@@ -26,6 +29,7 @@ class _Code(NamedTuple):
     steps: list[tuple[Kernel, Kernel, int]]  # kernel, getter of its operands, target register
     result: int
     is_whole: bool  # whether the result is a new array of the broadcast shape
+    has_many_temporaries: bool
 
 
 class Program:
@@ -50,18 +54,31 @@ class Program:
         if not x.ndim:
             # Ufuncs turn 0-d arrays into scalars, which cannot be overwritten.
             return self.run(x.reshape(1), time).reshape(time.shape).copy()
-        registers, steps, result, is_whole = (
-            self._for_many_times if time.ndim else self._for_one_time
-        )
-        registers = [x, time, *registers]
-        for kernel, operands, target in steps:
-            registers[target] = kernel(*operands(registers))
-        if is_whole:
-            return registers[result]
+        code = self._for_many_times if time.ndim else self._for_one_time
+        if x.size > 2 * _BLOCK and code.has_many_temporaries and not time.ndim and x.flags.forc:
+            return _in_blocks(code, x, time)
+        result = _execute(code, x, time)
+        if code.is_whole:
+            return result
         shape = np.broadcast_shapes(x.shape, time.shape) if time.ndim else x.shape
         whole = np.empty_like(x) if shape == x.shape else np.empty(shape)
-        whole[...] = registers[result]
+        whole[...] = result
         return whole
+
+
+def _execute(code: _Code, x: Array, t: Array) -> Array:
+    registers = [x, t, *code.registers]
+    for kernel, operands, target in code.steps:
+        registers[target] = kernel(*operands(registers))
+    return registers[code.result]
+
+
+def _in_blocks(code: _Code, x: Array, t: Array) -> Array:
+    whole = np.empty_like(x)
+    source, target = x.ravel(order="K"), whole.ravel(order="K")  # views, as x is contiguous
+    for start in range(0, x.size, _BLOCK):
+        target[start : start + _BLOCK] = _execute(code, source[start : start + _BLOCK], t)
+    return whole
 
 
 def _assemble(root: Node, arrays: frozenset[str]) -> _Code:
@@ -72,6 +89,7 @@ def _assemble(root: Node, arrays: frozenset[str]) -> _Code:
     home = {name("x"): 0, name("t"): 1}
     vacant: list[int] = []
     steps: list[tuple[Kernel, Kernel, int]] = []
+    allocations = 0
 
     def new_register(content: Any = None) -> int:
         registers.append(content)
@@ -97,10 +115,12 @@ def _assemble(root: Node, arrays: frozenset[str]) -> _Code:
             sources.append(reusable[0])
         else:
             home[node] = vacant.pop() if vacant else new_register()
+            allocations += bool(shape)
         steps.append((kernel, _getter(sources), home[node]))
 
     result = new_register(root.value) if root.op == "number" else home[root]
-    return _Code(registers[2:], steps, result, bool(steps) and arrays <= root.variables)
+    is_whole = bool(steps) and arrays <= root.variables
+    return _Code(registers[2:], steps, result, is_whole, allocations > 1)
 
 
 def _getter(sources: list[int]) -> Kernel:

@@ -21,7 +21,7 @@ _ROUNDS = 9
 _MAX_EQUATIONS = 4000
 
 _INVERSES = {"exp": "log", "log": "exp", "sinh": "asinh", "asinh": "sinh", "tanh": "atanh"}
-_ZERO_AT_ZERO_ONLY = frozenset({"sqrt", "cbrt", "atan", "asin", "erf", "sign", "expm1", "log1p"})
+_ZERO_AT_ZERO_ONLY = frozenset({"cbrt", "atan", "asin", "erf", "sign", "expm1", "log1p"})
 
 
 def isolate(
@@ -75,6 +75,8 @@ def _undo(node: Node, level: Node, variable: str) -> list[Equation]:
             return _either_sign(u, call("^", level, div(ONE, v)), level)
         case "abs":
             return _either_sign(u, level, level)
+        case "sqrt":
+            return [(u, call("*", level, level))]
         case op if op in _INVERSES:
             return [(u, call(_INVERSES[op], level))]
         case op if op in _ZERO_AT_ZERO_ONLY and is_zero(level):

@@ -15,6 +15,7 @@ from .words import Words
 
 # Enough of what follows a word to see a bracket or an exponent beyond some spaces.
 _LOOKAHEAD = 40
+_COMMANDS = GREEK | {"infty", "infinity", *SPELLINGS}
 
 
 @dataclass
@@ -24,6 +25,7 @@ class _Level:
     opener: Token | None
     function: str = ""  # whose arguments these are
     tex_arguments: int = 0  # that a \frac still awaits; without braces, each is one character
+    has_spaced_comma: bool = False
 
 
 class Scanner:
@@ -104,8 +106,12 @@ class Scanner:
                 self._emit("_COLUMN")
         elif value == "!" and self._after_operand:
             self._emit("SUFFIX", "!")
-        else:
+        elif not (text == "~" and self._after_operand):  # which is TeX's unbreakable space
+            self._levels[-1].has_spaced_comma |= self._text.startswith(", ", self._start)
             self._emit(kind, value)
+
+    def _array(self, text: str) -> None:
+        self._emit("CASES" if "begin" in text else "CLOSE", "cases")
 
     def _plus(self, text: str) -> None:
         self._emit("SUFFIX", "+")
@@ -127,19 +133,20 @@ class Scanner:
             text, self._end = text[0], self._start + 1
         elif text.isdigit() and (decimals := lexicon.DECIMALS.match(self._text, self._end)):
             text = self._with_decimal_comma(text, decimals)
-        if lost := re.compile(r"e[+-][A-Za-z(]").match(self._text, self._end):
+        if lost := lexicon.FLATTENED_EXPONENT.match(self._text, self._end):
             first, second = f"{text}*e^({lost[0][1]}…)", f"{text}*e {lost[0][1]} …"
             raise ambiguous(text + lost[0], first, second, self._start)
         self._emit("NUMBER", text.replace("{,}", ".").replace("*^", "e"))
 
     def _with_decimal_comma(self, whole: str, decimals: re.Match[str]) -> str:
         """A comma between digits is a decimal point, unless it can separate arguments."""
-        function = self._levels[-1].function
+        level = self._levels[-1]
+        function = level.function
         typed, decimal = whole + decimals[0], f"{whole}.{decimals[0][1:]}"
         if function and FUNCTIONS[function].most > 1:
-            # With the commas around it spaced, or with no need for a second argument, it may be either.
-            neighbourhood = self._text[self._levels[-1].opener.start_pos :].partition(")")[0]  # type: ignore[union-attr]
-            if function == "log" or (function in ("max", "min") and ", " in neighbourhood):
+            # Where both counts of arguments are valid, the spacing of other commas raises doubt.
+            is_spaced = level.has_spaced_comma or ", " in self._text[self._end :].partition(")")[0]
+            if function == "log" or (function in ("max", "min") and is_spaced):
                 raise ambiguous(typed, decimal, f"{whole}, {decimals[0][1:]}", self._start)
             return whole
         if len(decimals[1]) == 3 and len(whole) <= 3 and whole[0] != "0":
@@ -150,7 +157,9 @@ class Scanner:
     def _raised(self, text: str) -> None:
         self._emit("_POWER")
         self._emit("OPEN", "(")
-        for piece in re.findall(r"[0-9]+|.", "".join(SUPERSCRIPTS[raised] for raised in text)):
+        plain = "".join(SUPERSCRIPTS[raised] for raised in text)
+        # There is no second level of superscripts, so e⁻ˣ² stands for e^(-x^2).
+        for piece in re.findall(r"[0-9]+|.", re.sub(r"(?<=[a-z)])(?=[0-9])", "^", plain)):
             if piece.isalpha():
                 self._emit(*self._words.read(piece, self._start, "", False)[0][:2])
             else:
@@ -182,20 +191,16 @@ class Scanner:
             return
         if self._in_cases and word in ("otherwise", "else", "elsewhere"):
             return self._emit("NUMBER", "1")
+        # A module's name leaves no doubt, whatever the parameters are called.
         if modules and word.lower() in SPELLINGS:
-            if SPELLINGS[word.lower()] == "gamma":
-                return self._emit("FUNCTION", "gamma")
-        elif modules and word in ("e", "E"):
+            return self._emit("FUNCTION", SPELLINGS[word.lower()])
+        if modules and word in ("e", "E"):
             return self._emit("NAME", "e")
-        elif text.startswith("\\") and word.partition("_")[0] not in GREEK | {
-            "infty",
-            "infinity",
-            *SPELLINGS,
-        }:
+        if text.startswith("\\") and word.partition("_")[0] not in _COMMANDS:
             reason = f"the TeX command {quote(text)} is not supported. Write it in plain text."
             raise Mistake(reason, self._start)
-        # The small Greek letter is a coefficient; only the word and the capital are the function.
-        if word == "gamma" and text != word:
+        # As letters, γ and Δ are coefficients even before a bracket.
+        if word in ("gamma", "Delta") and text != word:
             following = ""
         end = self._end
         meanings = self._words.read(word, self._start, following, self._after_operand)

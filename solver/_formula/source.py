@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Container
 
 from .mistakes import MAX_LENGTH, Mistake, quote
-from .names import SUBSCRIPTS
+from .names import SUBSCRIPTS, is_reserved
 
 SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ˣᵗⁿᵃᵇᵏ", "0123456789+-()xtnabk", strict=True))
 
@@ -28,19 +28,19 @@ _WRAPPERS = re.compile(
     r"|#.*|(?<=;)[ \t]*%.*"
 )
 _TRAILER = " \t\r\n;,"
-_NAME = r"\\?[^\W\d]\w*(?:\{\w+\})?"
-_LIST = r"(?P<variables>[\w,; ]*)"
+_NAME = r"\\?[^\W\d]\w*(?:\{[\w\\{} ]+\})?"
+_LIST = r"(?P<variables>[\w,;=~. ]*)"
 _HEADS = [
     re.compile(rf"def\s+\w+\s*\({_LIST}\)\s*:\s*return\b"),
     re.compile(
-        rf"(?P<name>{_NAME})\s*(?:(?:\\left)?[(\[](?P<variables>[\w,;= ]*)(?:\\right)?[)\]]\s*)?"
+        rf"(?P<name>{_NAME})\s*(?:(?:\\left)?[(\[]{_LIST}(?:\\right)?[)\]]\s*)?"
         r"(?:&?:?=(?![=<>])|≡|≔|\\equiv\b)"
     ),
     re.compile(rf"@\s*\({_LIST}\)"),
     re.compile(rf"lambda\b{_LIST}:"),
     re.compile(r"return\b"),
 ]
-_ALLOWED_VARIABLES = frozenset({"x", "t", "0", "t=0", "sigma", ""})
+_ALLOWED_VARIABLES = frozenset({"x", "t", "0", "~", "sigma", ""})
 
 
 def body(text: str, constants: Container[str]) -> str:
@@ -53,7 +53,8 @@ def body(text: str, constants: Container[str]) -> str:
         )
     plain = "".join(map(_plain, text))
     plain = _WRAPPERS.sub(lambda match: " " * len(match[0]), plain).rstrip(_TRAILER)
-    plain = plain.removesuffix("\\").removesuffix(".") if not plain.endswith("right.") else plain
+    if not plain.endswith(r"\right."):
+        plain = plain.rstrip("\\").removesuffix(".")
     for head in _HEADS:
         match = head.match(plain, len(plain) - len(plain.lstrip()))
         if match and _is_definition(match, constants):
@@ -80,10 +81,10 @@ def _plain(character: str) -> str:
 def _is_definition(head: re.Match[str], constants: Container[str]) -> bool:
     parts = head.groupdict()
     name = parts.get("name")
-    if name is not None and (name in ("x", "X", "t") or name in constants):
+    if name is not None and (is_reserved(name) or name in constants):
         return False
     for variable in re.split("[,;]", parts.get("variables") or ""):
-        variable = variable.replace(" ", "").rstrip("_")
+        variable = re.sub(r"=\s*0\.?0?\s*$", "", variable).strip().rstrip("_")
         if variable.lower() not in _ALLOWED_VARIABLES and variable not in constants:
             raise Mistake(
                 f"{quote(variable)} cannot be a variable. Write the formula in x (and t, for a "

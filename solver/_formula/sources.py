@@ -7,6 +7,7 @@ import numpy as np
 from .algebra import add, call, div, is_zero, lines, mul, neg
 from .derivative import derivative
 from .kernels import Array
+from .landmarks import Landmarks
 from .mistakes import Mistake
 from .program import Program
 from .roots import Scan, isolate
@@ -34,6 +35,8 @@ class Source:
         self._is_affine = line is not None
         self._known = np.unique([root.value for root in roots if math.isfinite(root.value)])
         self._scans = [Scan(node, "x") for node in unsolved]
+        # Where g ends or has a narrow feature, a zero could slip through the scan.
+        self._hints = Landmarks(g, "x")
         self._g, self._slope = Program(g), Program(derivative(g, "x"))
         self._weight = Program(weight)
         # Whatever can be refused without knowing the range is refused while the user is typing.
@@ -44,10 +47,12 @@ class Source:
     def within(self, lo: float, hi: float) -> tuple[Array, Array]:
         """The positions in [lo, hi] and their masses, weight/|g'|."""
         points = self._known[(lo <= self._known) & (self._known <= hi)]
-        for scan in self._scans:
+        if self._scans:
             if not math.isfinite(hi - lo):
                 raise self._refusal("the zeros of this delta can be found in a finite range only")
-            points = np.union1d(points, scan(lo, hi, 0.0, points))
+            hints = self._hints.within(lo, hi, 0.0)
+            for scan in self._scans:
+                points = np.union1d(points, scan(lo, hi, 0.0, hints))
         if points.size and not self._is_affine:
             size = hi - lo if self._scans else np.abs(points).max()
             points = self._simple_roots(points, size or 1.0)

@@ -5,7 +5,7 @@ import re
 from typing import NamedTuple
 
 from .mistakes import Mistake, ambiguous, quote
-from .names import BUILT_IN_SPELLINGS, GREEK, MAX_NAME_LENGTH, is_name, is_reserved
+from .names import BUILT_IN_SPELLINGS, GREEK, MAX_NAME_LENGTH, is_name, is_reserved, is_shared
 from .vocabulary import SPELLINGS
 
 
@@ -19,7 +19,6 @@ _KEYWORDS = {"and": "_AND", "or": "_OR", "not": "NOT", "if": "_IF", "else": "_EL
 _TRUTHS = {"true": "1", "false": "0"}
 # Textbook names for the step function, read so only when called and not defined as parameters.
 _STEP_LETTERS = frozenset({"H", "theta", "Theta"})
-_ONLY_WHEN_CALLED = frozenset({"gamma", "step", "power", "j0", "j1", "if", "and", "or"})
 
 
 class Words:
@@ -35,6 +34,8 @@ class Words:
         lower = word.lower()
         if lower in _KEYWORDS and (after_operand or lower == "not"):
             return [Meaning(_KEYWORDS[lower], lower, len(word))]
+        if lower == "mod" and after_operand and not following.startswith(("(", "[", r"\left")):
+            return [Meaning("OVER", "%", len(word))]
         if lower in _TRUTHS:
             return [Meaning("NUMBER", _TRUTHS[lower], len(word))]
         whole = self._single(word, following)
@@ -51,12 +52,12 @@ class Words:
             return Meaning("NAME", word, len(word))
         if lower in BUILT_IN_SPELLINGS:
             return Meaning("NAME", BUILT_IN_SPELLINGS[lower], len(word))
-        # On its own, E is as likely to be an energy that has yet to be defined.
-        if word == "E" and following.startswith(("^", "**")):
+        # Outside Mathematica's idiom, E is as likely to be an energy that has yet to be defined.
+        if word == "E" and following.startswith(("^", "**", "]")):
             return Meaning("NAME", "e", 1)
         if word in _STEP_LETTERS and is_called:
             return Meaning("FUNCTION", "heaviside", len(word))
-        needs_call = lower in _ONLY_WHEN_CALLED or word == "Delta"
+        needs_call = lower in _KEYWORDS or is_shared(word)
         if lower in SPELLINGS and (is_called or not needs_call):
             return Meaning("FUNCTION", SPELLINGS[lower], len(word))
         return Meaning("NAME", constant, len(word)) if constant else None
@@ -106,7 +107,7 @@ class Words:
         if self._field != "initial" and (kind, value) == ("FUNCTION", "delta"):
             raise Mistake(
                 "delta is allowed in the initial data only. Use a narrow peak of unit area, such "
-                "as exp(-(x/0.1)^2)/(0.1*sqrt(pi)).",
+                "as exp(-(x/0.1)^2)/(0.1*sqrt(pi)). For a constant, choose another name.",
                 position,
             )
 
@@ -140,6 +141,7 @@ class Words:
         # A swap of two letters scores badly in difflib, and is the commonest slip.
         close = [key for key in known if sorted(key) == sorted(lower) and known[key] != word]
         if not close and not is_symbol:
-            close = difflib.get_close_matches(lower, known, n=8, cutoff=0.72)
-            close.sort(key=lambda key: set(key) != set(lower))
+            similar = difflib.get_close_matches(lower, known, n=8, cutoff=0.66)
+            close = [key for key in similar if known[key] != word]
+            close.sort(key=lambda key: not lower.startswith(key))
         return f"Did you mean {known[close[0]]}?" if close else ""
