@@ -43,7 +43,7 @@ class Explorer(Viewer):
         self._work = Work(runner)
         self.tabs = {tab.key: tab(self.settings, self._work) for tab in TABS}
         self._address = Address(self.settings, self.tabs)
-        self._address.open(read_query(link.partition("?")[2] if "://" in link[:8] else link))
+        self._address.open(read_query(link))
 
         self._sidebar = Sidebar(self.settings)
         self._panels = {
@@ -86,8 +86,7 @@ class Explorer(Viewer):
             self._session.start(self._follow)
 
     def _open_tabs(self) -> list[Tab]:
-        front = self.tabs[self._address.tab]
-        tabs = [front, *(tab for key, tab in self.tabs.items() if key == front.companion)]
+        tabs = self._address.open_tabs
         for key, panel in self._panels.items():
             panel.visible = self.tabs[key] in tabs
         return tabs

@@ -10,6 +10,8 @@ from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 
+from explorer.lessons import FOLDER_VARIABLE
+
 ROUTE = "/explorer"
 _LOOPBACK = ("127.0.0.1", "localhost")
 
@@ -22,7 +24,7 @@ def main(arguments: list[str] | None = None) -> None:
     if options.lessons:
         if not options.lessons.is_dir():
             parser.error(f"--lessons: {options.lessons} is not a folder")
-        os.environ["PATHRANK_LESSONS"] = str(options.lessons.resolve())
+        os.environ[FOLDER_VARIABLE] = str(options.lessons.resolve())
     try:
         _serve(options.address, options.port, browser=not options.no_browser)
     except OSError as error:

@@ -5,19 +5,20 @@ from collections.abc import Mapping
 from urllib.parse import quote, unquote, unquote_plus
 
 _MOST_FIELDS = 100
+_BEFORE_QUERY = re.compile(r"^(?:[^=&?]*\?|\w+://[^?]*$)")
 
 # An escape of an ASCII character that a browser leaves alone in an address typed by hand.
 _ESCAPED_BY_A_PROGRAM = re.compile(r"%(?!20|22|27|3C|3E|5E)[2-7][0-9A-F]", re.IGNORECASE)
 
 
-def read_query(query: str) -> dict[str, str]:
-    """The fields of a query.
+def read_query(link: str) -> dict[str, str]:
+    """The fields of an address, or of just its query.
 
     A person who types ``potential=x^2/(t+1)`` means a plus, whereas a form encoder writes ``+``
     for a space. The encoder gives itself away by escaping punctuation too.
     """
     texts = {}
-    for item in query.removeprefix("?").split("&")[:_MOST_FIELDS]:
+    for item in _BEFORE_QUERY.sub("", link.strip()).split("&")[:_MOST_FIELDS]:
         name, _, text = item.partition("=")
         if name:
             decode = unquote_plus if _is_form_encoded(text) else unquote

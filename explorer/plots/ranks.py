@@ -24,7 +24,9 @@ def plot_ranks(steps: Sequence[Step], n: int, pinned: Solution | None = None) ->
         Line("rank", *_series(steps, "rank"), color=palette.LOW_RANK),
         Dots("direct", *_series(direct, "rank"), color=palette.ORANGE, width=5),
     ]
-    counts = Axis("count", log=True, limits=(0.8, 1.3 * (max(n, pinned.n if pinned else 0) + 1)))
+    counts = Axis(
+        "count", log=True, whole=True, limits=(0.8, 1.3 * (max(n, pinned.n if pinned else 0) + 1))
+    )
     return Figure(
         "Rank at each step", _step_axis(max(n, pinned.n if pinned else 0)), counts, layers
     )

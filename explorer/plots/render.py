@@ -5,17 +5,19 @@ from typing import Any
 import holoviews as hv
 import holoviews.plotting.bokeh
 from bokeh import models
-from bokeh.model import Model
 from bokeh.models.annotations.legends import ColorBar
 
+from explorer.plots.blueprint import Blueprint
 from explorer.plots.figure import Axis, Dots, Figure, Heat, Line, Lines
+from explorer.plots.palette import GREY
 
 RIGHT = "right"  # the name of the right-hand axis's range
 
+_ROUND_COUNTS = [digit * 10.0**power for power in range(7) for digit in (1, 2, 5)]
 _VALUE = "{%.7g}"
-_MOST_TEMPLATES = 64
+_MOST_BLUEPRINTS = 64
 
-_templates: dict[tuple[Any, ...], Any] = {}
+_blueprints: dict[tuple[Any, ...], Blueprint] = {}
 
 
 def blank_plot(figure: Figure) -> Any:
@@ -25,30 +27,15 @@ def blank_plot(figure: Figure) -> Any:
     rendered once for the whole server, and then copied.
     """
     structure = figure.structure
-    if structure not in _templates:
-        if len(_templates) >= _MOST_TEMPLATES:
-            _templates.clear()
-        _templates[structure] = _render(figure)
-    return _copy(_templates[structure], {})
+    if structure not in _blueprints:
+        if len(_blueprints) >= _MOST_BLUEPRINTS:
+            _blueprints.clear()
+        _blueprints[structure] = Blueprint(_render(figure))
+    return _blueprints[structure].build()
 
 
 def colour_bars(plot: Any) -> list[ColorBar]:
     return [model for model in plot.right if isinstance(model, ColorBar)]
-
-
-def _copy(value: Any, copies: dict[str, Model]) -> Any:
-    if isinstance(value, list):
-        return [_copy(item, copies) for item in value]
-    if isinstance(value, dict):
-        return {key: _copy(item, copies) for key, item in value.items()}
-    if not isinstance(value, Model):
-        return value
-    if value.id not in copies:
-        # A plain Plot, as a `figure` would make axes and tools of its own first.
-        kind = models.Plot if isinstance(value, models.Plot) else type(value)
-        properties = value.properties_with_values(include_defaults=False)
-        copies[value.id] = kind(**_copy(properties, copies))
-    return copies[value.id]
 
 
 def _render(figure: Figure) -> Any:
@@ -73,7 +60,10 @@ def _render(figure: Figure) -> Any:
     for ruler, axis in zip(plot.axis, (figure.x, figure.y, figure.right), strict=False):
         _set_ticks(ruler, axis)
     for bar in colour_bars(plot):
-        bar.update(width=10, padding=4, bar_line_color=None)
+        # The theme's variables do not reach a colour bar, so it has a grey that suits both.
+        bar.update(width=10, padding=4, bar_line_color=None, background_fill_color=None)
+        bar.update(title_text_color=GREY, major_label_text_color=GREY)
+        bar.update(title_text_font_style="normal", major_label_text_font_size="12px")
     for renderer, layer in zip(plot.renderers, figure.layers, strict=True):
         renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
         if layer.right:
@@ -86,7 +76,11 @@ def _render(figure: Figure) -> Any:
 
 def _set_ticks(ruler: Any, axis: Axis | None) -> None:
     ruler.ticker.update(desired_num_ticks=5, num_minor_ticks=0)
-    if axis and axis.log:
+    if axis and axis.log and axis.whole:
+        ruler.ticker = models.FixedTicker(ticks=_ROUND_COUNTS)
+        ruler.formatter = models.NumeralTickFormatter(format="0")
+        ruler.major_label_policy = models.NoOverlap(min_distance=2)
+    elif axis and axis.log:
         ruler.formatter.min_exponent = 3
     elif axis and axis.whole:
         ruler.ticker.min_interval = 1

@@ -1,8 +1,9 @@
 """What a tab is."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
 
+import param
 from panel.viewable import Viewable
 
 from explorer.form import Form
@@ -46,6 +47,8 @@ class Tab(Form):
     title: ClassVar[str]
     narrow: ClassVar[bool] = False  # whether it is a column at the side of its companion
 
+    reopen = param.Event(doc="Trigger to put the settings back to this tab's ``start``.")
+
     def __init__(self, settings: Settings, work: Work) -> None:
         super().__init__()
         self.settings = settings
@@ -63,6 +66,11 @@ class Tab(Form):
     def companion(self) -> str | None:
         """The key of another tab to keep open beside this one."""
         return None
+
+    @property
+    def start(self) -> Mapping[str, str]:
+        """The fields that an address with this tab, but with no preset, starts from."""
+        return {}
 
     def compute(
         self, label: str, function: Callable[..., Any], /, *args: Any, **keywords: Any

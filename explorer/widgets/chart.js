@@ -19,6 +19,8 @@ export function render({model, el, view}) {
   const unzoom = tool("Reset", (title) => `Reset the zoom of ${title}`, () => plot().reset())
   if (model.has_csv) tool("CSV", (title) => `Download ${title} as CSV`, () => model.send_msg("csv"))
   tool("PNG", (title) => `Save ${title} as an image`, () => savePicture(model, frame, plot()))
+  const enlarge = () => (frame.matches(":fullscreen") ? document.exitFullscreen() : frame.requestFullscreen())
+  if (document.fullscreenEnabled) tool("⤢", (title) => `Enlarge ${title}`, enlarge)
   model.on("msg:custom", (text) => download(`${model.key}.csv`, new Blob([text], {type: "text/csv"})))
 
   unzoom.hidden = true

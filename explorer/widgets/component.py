@@ -22,6 +22,10 @@ class Component(JSComponent):
     def __init__(self, **params: Any) -> None:
         super().__init__(**{"margin": 0} | params)
 
+    def _patch_datamodel_ref(self, props: Any, ref: str) -> None:  # type: ignore[override]
+        # Panel would search everything below this widget, again at each level of nesting.
+        props.tags.append(f"__ref:{ref}")
+
     def _get_properties(self, doc: Document | None) -> dict[str, Any]:
         # Plain JavaScript: as a named bundle it is loaded once, not transpiled for each instance.
         return super()._get_properties(doc) | {"bundle": f"pathrank-{type(self).__name__}"}

@@ -30,7 +30,7 @@ _PLACES = (
 _LAYERS = """key => {
     const plain = (v) => typeof v == "number" ? (Number.isNaN(v) ? null : v)
         : typeof v == "string" ? v : Array.from(v, plain)
-    const plot = [...Bokeh.documents[0].all_models].find((m) => m.name == key && m.renderers)
+    const {plot} = [...Bokeh.documents[0].all_models].find((m) => m.key == key && m.plot)
     return plot.renderers.map((renderer) => [
         renderer.name,
         Object.entries(renderer.data_source.data).map(([name, column]) => [name, plain(column)]),

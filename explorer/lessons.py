@@ -1,0 +1,102 @@
+"""Lessons, read from Markdown files. The format is described in docs/explorer.md."""
+
+import codecs
+import os
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from explorer.files import ASSETS
+from explorer.link import read_query
+
+FOLDER_VARIABLE = "PATHRANK_LESSONS"
+
+_MOST_BYTES = 200_000
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_TITLE = re.compile(r"^ {0,3}#[^\S\n]+(\S.*)$", re.MULTILINE)
+_START = re.compile(r"^[^\S\n]*start[^\S\n]*:(.*)$", re.MULTILINE | re.IGNORECASE)
+_EXPLANATION = re.compile(r"^ {0,3}##[^\S\n]+explanation[^\S\n]*$", re.MULTILINE | re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """A lesson; or, with ``error``, a file that should have been one."""
+
+    title: str
+    start: dict[str, str] = field(default_factory=dict)  # the fields of its link
+    text: str = ""
+    explanation: str = ""  # kept folded until the class has made its prediction
+    error: str = ""
+
+
+def find_lessons() -> dict[str, Lesson]:
+    """The built-in lessons and then the teacher's, by their names in the address."""
+    lessons = _read_folder(ASSETS / "lessons")
+    if folder := os.environ.get(FOLDER_VARIABLE):
+        lessons |= _read_folder(Path(folder))
+    return lessons
+
+
+def read_lesson(path: Path) -> Lesson:
+    try:
+        with path.open("rb") as file:
+            return _parse(_decode(file.read(_MOST_BYTES + 1)))
+    except OSError as error:
+        return Lesson(path.name, error=f"{path.name} cannot be opened: {error.strerror}.")
+    except ValueError as error:
+        return Lesson(path.name, error=f"{path.name} {error}")
+
+
+def _read_folder(folder: Path) -> dict[str, Lesson]:
+    try:
+        paths = [path for path in folder.iterdir() if path.suffix.lower() == ".md"]
+    except OSError as error:
+        problem = f"The folder of lessons {folder.name} cannot be opened: {error.strerror}."
+        return {folder.name: Lesson(folder.name, error=problem)}
+    lessons: dict[str, Lesson] = {}
+    for path in sorted(paths, key=_order):
+        if not path.name.startswith((".", "~")):  # editors' leftovers
+            # Without the number that orders it, so that renumbering breaks no link.
+            name = re.sub(r"^\d+[-_. ]+(?=.)", "", path.stem)
+            lessons[path.stem if name in lessons else name] = read_lesson(path)
+    return lessons
+
+
+def _order(path: Path) -> tuple[float, str]:
+    number = re.match(r"\d+", path.name)
+    return (int(number[0]) if number else float("inf"), path.name.lower())
+
+
+def _decode(data: bytes) -> str:
+    if len(data) > _MOST_BYTES:
+        raise ValueError(f"is too long for a lesson: the limit is {_MOST_BYTES // 1000} kB.")
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8-sig")
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise ValueError(f"is not Unicode text (see line {line}). Save it as UTF-8.") from None
+    if "\0" in text:
+        raise ValueError("is not plain text, or is UTF-16 without a mark. Save it as UTF-8.")
+    return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+
+
+def _parse(text: str) -> Lesson:
+    title, start = _TITLE.search(text), _START.search(text)
+    if title is None:
+        raise ValueError('has no title. Begin it with a line such as "# Why the rank is low".')
+    link = start[1].strip().strip("<>`") if start else ""
+    if "=" not in link:
+        raise ValueError(
+            'does not say how to set the controls. Add a line with "Start:" and a link copied '
+            'from the explorer, such as "Start: ?preset=cauchy&n=64".'
+        )
+    body = _START.sub("", _TITLE.sub("", text, count=1), count=1)
+    before, *after = _EXPLANATION.split(body, maxsplit=1)
+    return Lesson(title[1].strip(), read_query(link), before.strip(), "".join(after).strip())
