@@ -1,5 +1,6 @@
 """Factors side by side. Where writers disagree on what binds to what, the text is refused."""
 
+import re
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -89,6 +90,9 @@ def _check_neighbours(page: Page, left: Phrase, right: Phrase) -> None:
         base, exponent = left.parts
         raised = f"{page[base]}^({page.text[exponent.start : right.end]})"
         raise ambiguous(both, raised, f"({page[left]})*{page[right]}", right.start)
+    if left.form is Form.NAME and re.match(r"\[\d+\]", page[right]):
+        reason = f"{quote(both)} looks like an index. Write the formula for a single x and t."
+        raise Mistake(reason, right.start)
     # Some write an indicator's variable after it, where it would pass for a factor.
     is_indicator = left.form is Form.CALL and left.node.op in CONDITIONS
     if is_indicator and right.form is Form.BRACKETED and right.node is name("x"):

@@ -44,9 +44,9 @@ class Landmarks:
         points = _thinned(sorted({r for r in roots if lo <= r <= hi and math.isfinite(r)}))
         if lo < hi and math.isfinite(hi - lo):
             for scan in self._scans:
-                found = set(scan(lo, hi, other, np.array(points)).tolist()).difference(points)
                 # A periodic factor must not crowd out what later scans find.
                 room = max((_MAX_LANDMARKS - len(points)) // 2, 2)
+                found = set(scan(lo, hi, other, np.array(points), room).tolist()).difference(points)
                 points = sorted(points + _thinned(sorted(found), room))
         midpoints = [a / 2 + b / 2 for a, b in pairwise(points)]
         return np.array(sorted({*points, *midpoints}), dtype=np.float64)

@@ -30,7 +30,7 @@ _SPELLINGS = {
     ("_COLON", ":"): ":",
     ("_COMMA", ","): ",",
     ("_ROW", ""): r"\\",
-    ("BAR", "|"): r"| \vert \mid",
+    ("BAR", "|"): r"| \vert \mid \| ‖",
     ("FRACTION", ""): r"\frac \dfrac \tfrac \cfrac",
     ("FUNCTION", "sqrt"): "√",
     ("FUNCTION", "cbrt"): "∛",

@@ -97,14 +97,16 @@ class Scan:
         self._value = Program(node)
         self._slope = Program(derivative(node, variable))
 
-    def __call__(self, lo: float, hi: float, other: float, hints: Array) -> Array:
-        """Where in [lo, hi] the expression has an extremum or changes its sign.
+    def __call__(
+        self, lo: float, hi: float, other: float, hints: Array, most: int | None = None
+    ) -> Array:
+        """Where in [lo, hi] the expression has an extremum or changes sign; `most` of each kind.
 
         The extrema come first and join the grid, as they separate zeros too close for it.
         """
         grid = np.union1d(np.linspace(lo, hi, _SCAN_POINTS), hints)
-        extrema = _crossings(self._along(self._slope, other), grid)
-        zeros = _crossings(self._along(self._value, other), np.union1d(grid, extrema))
+        extrema = _crossings(self._along(self._slope, other), grid, most)
+        zeros = _crossings(self._along(self._value, other), np.union1d(grid, extrema), most)
         return np.union1d(extrema, zeros)
 
     def _along(self, program: Program, other: float) -> Callable[[Array], Array]:
@@ -113,7 +115,7 @@ class Scan:
         return lambda points: program.run(other, points)
 
 
-def _crossings(function: Callable[[Array], Array], grid: Array) -> Array:
+def _crossings(function: Callable[[Array], Array], grid: Array, most: int | None) -> Array:
     signs = np.sign(function(grid))
     # A stretch of zeros is flat or has underflowed. Only a zero on its own marks a place.
     is_nonzero = np.pad(signs != 0, 1, constant_values=True)
@@ -121,6 +123,8 @@ def _crossings(function: Callable[[Array], Array], grid: Array) -> Array:
     (cells,) = np.nonzero(signs[:-1] * signs[1:] < 0)
     if not cells.size:
         return exact
+    if most is not None and cells.size > most:
+        cells = cells[np.arange(most) * cells.size // most]
     left, right, sign = grid[cells], grid[cells + 1], signs[cells, None]
     rows = np.arange(cells.size)
     for _ in range(_ROUNDS):

@@ -25,8 +25,9 @@ _LOOKALIKES = {
 
 _WRAPPERS = re.compile(
     r"""[$`"“”]|\\[()\]]|\\\[(?![A-Z][A-Za-z]+\])|\\(?:begin|end)\{(?:equation|align|math)\*?\}"""
-    r"|#.*|(?<=;)[ \t]*%.*"
+    r"|\\(?:label|tag)\{[^{}]*\}|\\nonumber|#.*|(?<=;)[ \t]*%.*"
 )
+_WIKIPEDIA = r"{\displaystyle"
 _TRAILER = " \t\r\n;,"
 _NAME = r"\\?[^\W\d]\w*(?:\{[\w\\{} ]+\})?"
 _LIST = r"(?P<variables>[\w,;=~. ]*)"
@@ -38,7 +39,7 @@ _HEADS = [
     ),
     re.compile(rf"@\s*\({_LIST}\)"),
     re.compile(rf"lambda\b{_LIST}:"),
-    re.compile(r"return\b"),
+    re.compile(r"return\b|=(?![=<>])"),
 ]
 _ALLOWED_VARIABLES = frozenset({"x", "t", "0", "~", "sigma", ""})
 
@@ -53,8 +54,10 @@ def body(text: str, constants: Container[str]) -> str:
         )
     plain = "".join(map(_plain, text))
     plain = _WRAPPERS.sub(lambda match: " " * len(match[0]), plain).rstrip(_TRAILER)
+    if plain.lstrip().startswith(_WIKIPEDIA) and plain.endswith("}"):
+        plain = plain.replace(_WIKIPEDIA, " " * len(_WIKIPEDIA), 1)[:-1].rstrip(_TRAILER)
     if not plain.endswith(r"\right."):
-        plain = plain.rstrip("\\").removesuffix(".")
+        plain = plain.removesuffix(".").rstrip(_TRAILER + "\\")
     for head in _HEADS:
         match = head.match(plain, len(plain) - len(plain.lstrip()))
         if match and _is_definition(match, constants):
@@ -81,7 +84,7 @@ def _plain(character: str) -> str:
 def _is_definition(head: re.Match[str], constants: Container[str]) -> bool:
     parts = head.groupdict()
     name = parts.get("name")
-    if name is not None and (is_reserved(name) or name in constants):
+    if name is not None and (is_reserved(name) or (name in constants and not parts["variables"])):
         return False
     for variable in re.split("[,;]", parts.get("variables") or ""):
         variable = re.sub(r"=\s*0\.?0?\s*$", "", variable).strip().rstrip("_")

@@ -88,12 +88,15 @@ class Words:
             return []
         meaning = self._single(piece, rest or following)
         if meaning is None:
-            # sin2x, but neither sin2(x), which may have lost a raised 2, nor log2x.
+            # sin2x and ln2, but not sin2(x), which may have lost a raised 2.
             stem = piece.rstrip("0123456789")
-            function = self._single(stem, "") if stem != piece and rest.isalpha() else None
+            is_argument = rest.isalpha() or (stem in ("ln", "sqrt") and not rest)
+            function = self._single(stem, "") if stem != piece and is_argument else None
             if function and function.kind == "FUNCTION":
                 return [function, Meaning("NUMBER", piece[len(stem) :], len(piece) - len(stem))]
             return []
+        if meaning.kind == "FUNCTION" and piece[-1].isdigit() and rest:
+            return []  # log2x could be log(2x)
         # A doubled name is a slip of the finger more often than a square.
         return [] if meaning.kind == "NAME" and rest.startswith(piece) else [meaning]
 
@@ -142,6 +145,6 @@ class Words:
         close = [key for key in known if sorted(key) == sorted(lower) and known[key] != word]
         if not close and not is_symbol:
             similar = difflib.get_close_matches(lower, known, n=8, cutoff=0.66)
-            close = [key for key in similar if known[key] != word]
+            close = [key for key in similar if len(key) > 1 and known[key] != word]
             close.sort(key=lambda key: not lower.startswith(key))
         return f"Did you mean {known[close[0]]}?" if close else ""

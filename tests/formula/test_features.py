@@ -1,6 +1,7 @@
 """Narrow features and point sources."""
 
 import math
+import time
 
 import numpy as np
 import pytest
@@ -64,6 +65,16 @@ def test_formula_without_features_has_no_landmarks() -> None:
 
 def test_landmarks_are_few_however_many_features_there_are() -> None:
     assert 100 < potential("|sin(x^2)| + floor(9x)").landmarks(-99, 99).size <= 600
+
+
+@pytest.mark.parametrize("text", ["min(gamma(rem(1e102, x)), x)", "|(x % 1e-300) - 5e-301|"])
+def test_scan_of_rounding_noise_is_quick(text: str) -> None:
+    # Found by fuzzing: the sign changes in almost every cell, and each value is slow to compute.
+    formula = potential(text)
+    formula(1.0)
+    start = time.process_time()
+    formula.landmarks(0, 2)
+    assert time.process_time() - start < 0.5
 
 
 def test_moments_are_landmarks_in_time() -> None:

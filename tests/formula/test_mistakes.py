@@ -56,6 +56,8 @@ def refusal(text: str, field: str = "potential") -> ProblemError:
         ("x + 1/(T - 2)", 4, "undefined"),
         ("x*sqrt(-a)", 2, "undefined"),
         ("inf - inf", 0, "undefined"),
+        ("x[0]^2", 1, "index"),
+        ("log2x", 0, "Did you mean log2?"),
         ("x.real", 1, "no meaning"),
     ],
 )
