@@ -44,7 +44,7 @@ class Dense:
         first = mesh.start(node + 1, live.start) - mesh.start(node, held.start)
         last = first + len(live) * mesh.points
         terms = padded(phi.ravel(), first + kernel.first, last + kernel.last)
-        return cls(live, kernel.convolve(terms, mesh.points).reshape(len(live), mesh.points))
+        return cls(live, mesh.convolve(terms).reshape(len(live), mesh.points))
 
     def times(self, factors: Array, rows: Selection, columns: Selection) -> Array:
         return np.multiply(factors, self.values[columns][:, rows], out=factors)

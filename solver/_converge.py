@@ -105,8 +105,7 @@ def converge(
     with numerics():
         ladder = _Ladder(problem, window, accuracy, monitor)
         terms, error = ladder.climb(began + budget)
-    monitor.begin("ladder")
-    monitor.report(1.0)
+    monitor.finish()
 
     u = np.sum([weight * rung.u for weight, rung in terms], axis=0)
     warnings = _verdict.vanishing(ladder.reach, u)
@@ -174,7 +173,7 @@ class _Ladder:
         if len(misses) > len(best.weights):
             before, now = best.weights @ misses[:-1], best.weights @ misses[1:]
             if abs(now) > 10 * abs(now - before):
-                return best._replace(error=best.error + abs(now))
+                return best._replace(error=best.error + abs(float(now)))
         return best
 
 

@@ -48,7 +48,8 @@ class Estimate:
         return gap / error if error else math.inf if gap else 0.0
 
 
-class Moments(NamedTuple):
+@dataclass(frozen=True)
+class Moments:
     """Sums over some weights, kept as norms so that no power of a weight overflows."""
 
     count: int = 0

@@ -10,7 +10,6 @@ from solver._types import Array
 
 RESOLVED = 1.4  # mesh points per deviation at which the trapezoid rule's error is 3e-17
 CUT = 8.5  # deviations past which a Gaussian's tails hold 2e-17
-SHORT = 256  # taps up to which a plain sum costs about as much as an FFT
 
 
 def cut_for(reach: float, n: int) -> float:
@@ -35,15 +34,11 @@ class Kernel:
     def __len__(self) -> int:
         return len(self.weights)
 
-    def convolve(self, values: Array, block: int) -> Array:
-        """`by_sums` if the kernel is short, and `by_fft` if not."""
-        return self.by_sums(values) if len(self) <= SHORT else self.by_fft(values, block)
-
     def by_sums(self, values: Array) -> Array:
         """F from i = −first on, where all its terms are given. Small values keep their digits."""
         return np.correlate(values, self.weights, "valid")
 
-    def by_fft(self, values: Array, block: int) -> Array:
+    def by_fft(self, values: Array, block: int = 0) -> Array:
         """The same as `by_sums`. Rounding is relative to the largest value within a block or so."""
         block = max(block, len(self) // 4)
         count = -(-len(values) // block)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import svdvals
 
 from solver._blocks import Blocks, Dense, Factored, Ones
 from solver._cross import ALL, Skeleton, Start, cross, truncation_rank
@@ -66,9 +67,10 @@ class LowRank:
         random = np.random.default_rng(node)
         phi = Phi(state.function, mesh, node, self.stride, random)
         function: Blocks
+        singular_values: Array
         if self._is_direct(state):
             skeleton, hint, formed = None, None, tame(phi.unscaled(ALL, ALL)).T
-            singular_values = np.linalg.svd(formed.T / phi.scales, compute_uv=False)
+            singular_values = svdvals(formed.T / phi.scales, overwrite_a=True, check_finite=False)
             rank, residual = truncation_rank(singular_values, self.tolerance), 0.0
             function = Dense.convolving(formed, held, mesh, node)
         else:
@@ -100,7 +102,7 @@ class LowRank:
         """Whether a cross would sample about all of Φ anyway."""
         few_columns = len(self.mesh.blocks(state.node)) <= max(2 * state.rank, FEW_COLUMNS)
         few_rows = 4 * state.rank >= 3 * self.mesh.points
-        return few_columns or few_rows or state.node == self.mesh.n - 1
+        return few_columns or few_rows or self.mesh.plain or state.node == self.mesh.n - 1
 
 
 def _moved(hint: Start | None, shift: int, stop: int) -> Start | None:

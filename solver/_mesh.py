@@ -10,6 +10,7 @@ from solver._integrand import Integrand
 from solver._kernel import Kernel
 from solver._types import Array, Indices
 
+SHORT = 256  # taps up to which a plain sum costs about as much as an FFT
 CEILING = 1e250  # leaves room for the sums in an FFT or a QR factorisation
 
 
@@ -39,6 +40,7 @@ class Mesh:
         points: M.
         near: The mesh indices that paths from the window reach.
         clipped: Whether everything outside them counts as 0.
+        plain: Whether to do without crosses and FFTs, whose errors are relative to a whole block.
     """
 
     integrand: Integrand
@@ -46,6 +48,7 @@ class Mesh:
     points: int
     near: range
     clipped: bool = False
+    plain: bool = False
 
     @property
     def n(self) -> int:
@@ -84,6 +87,11 @@ class Mesh:
             indices = starts[:, None] + offsets
             np.putmask(values, (indices < self.near.start) | (indices >= self.near.stop), 0.0)
         return values
+
+    def convolve(self, values: Array) -> Array:
+        if self.plain or len(self.kernel) <= SHORT:
+            return self.kernel.by_sums(values)
+        return self.kernel.by_fft(values, self.points)
 
     def _count(self, node: int) -> int:
         return 1 + (self.n - node) * self.overlap

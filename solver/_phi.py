@@ -43,8 +43,12 @@ class Phi:
         sizes[near_columns] = np.maximum(sizes[near_columns], np.abs(near_values).max(axis=0))
         typical = (sizes[near_columns] * self._influence(near_columns)).max() or sizes.max()
         towering = sizes > TOWERING * typical
-        self.scales = np.where(towering, sizes / max(typical, 1e-300), 1.0).clip(max=1e300)
-        self._is_scaled = bool(towering.any())
+        self.is_scaled = bool(towering.any())
+        self.scales = np.ones(self.shape[1])
+        if self.is_scaled:
+            target = np.full(self.shape[1], typical / np.sqrt(self.shape[1]))  # together, as one
+            target[near_columns] = typical
+            self.scales[towering] = (sizes / target)[towering].clip(max=1e300)
         self.checks = [
             Check(near_rows, near_columns, near_values / self.scales[near_columns]),
             Check(rows[:TEST_ROWS], ALL, row_values[:TEST_ROWS] / self.scales),
@@ -60,7 +64,7 @@ class Phi:
 
     def entries(self, rows: Selection, columns: Selection) -> Array:
         values = tame(self.unscaled(rows, columns))
-        if self._is_scaled:
+        if self.is_scaled:
             values /= self.scales[columns]
         return values
 

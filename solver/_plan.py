@@ -15,8 +15,9 @@ from solver._types import EPSILON, Window
 
 MIN_POINTS = 32  # fewer rows than this would cap the ranks that there are to see
 REFINEMENT = 1.27
-FINEST = 6.0  # points per deviation from which a mesh that stops improving has met rounding
+FINEST = 10.0  # points per deviation from which a mesh that stops improving has met rounding
 PATIENCE = 3  # refinements in a row that may fail to halve the gap
+EFFORT = 2e8  # steps × points × points per deviation: about a second
 SHARE = 0.1  # of the progress bar
 
 
@@ -42,7 +43,8 @@ def fewest_points(action: Action, window: Window) -> int:
     return math.ceil(points)
 
 
-def plan(action: Action, window: Window, tolerance: float, monitor: Monitor) -> Plan:
+def plan(action: Action, window: Window, tolerance: float, blocks: bool, monitor: Monitor) -> Plan:
+    """With `blocks`, each mesh tried is one that the window's M points could really be."""
     width = window[1] - window[0]
     monitor.begin("mesh", 0.0)
     reach = Reach(action.problem, window, tolerance)
@@ -50,8 +52,8 @@ def plan(action: Action, window: Window, tolerance: float, monitor: Monitor) -> 
     target = max(min(tolerance, 1e-6) / 2, 4 * EPSILON * math.sqrt(action.n + 16))
 
     def attempt(spacing: float) -> tuple[float, Curve]:
-        if spacing < width / MIN_POINTS:
-            spacing = width / (2 * math.ceil(width / spacing / 2))
+        if blocks or spacing < width / MIN_POINTS:
+            spacing = width / max(MIN_POINTS, 2 * math.ceil(width / spacing / 2))
         monitor.begin("mesh", (monitor.fraction + SHARE) / 2)
         return spacing, reach.integrate(action, spacing, monitor)[0]
 
@@ -67,14 +69,16 @@ def plan(action: Action, window: Window, tolerance: float, monitor: Monitor) -> 
             best, best_gap, stalls = spacing, gap, 0
         else:
             stalls += 1
-        if gap <= target or stalls == PATIENCE or _is_last(reach, finer):
+        if gap <= target or stalls == PATIENCE or _is_last(action, reach, finer):
             points = max(MIN_POINTS, round(width / best))
             return Plan(reach, points, fine, gap + reach.terrain.unresolved)
         spacing, coarse = finer, fine
 
 
-def _is_last(reach: Reach, spacing: float) -> bool:
-    """Whether one more refinement would pass the limits."""
+def _is_last(action: Action, reach: Reach, spacing: float) -> bool:
+    """Whether one more refinement would pass the limits, or be both slow and a long shot."""
     count = span(reach.problem, reach.window, reach.distance, spacing)[1]
     points = (reach.window[1] - reach.window[0]) / spacing
-    return 2 * count > _limits.MAX_REACH_POINTS or points > _limits.MAX_POINTS
+    too_large = 2 * count > _limits.MAX_REACH_POINTS or points > _limits.MAX_POINTS
+    density = action.deviation() / spacing
+    return too_large or (density > FINEST and action.n * count * density > EFFORT)

@@ -18,7 +18,8 @@ class Progress:
     Attributes:
         stage: What is being done: "mesh", "steps", "ladder" or "paths".
         fraction: The share of the whole call that is done. It never falls, and ends at 1.
-        step: The low-rank step that has just ended, if one has.
+        step: The low-rank step that has just ended, if one has. Its index starts again from 1 if
+            the run does, as when far blocks turn out to overflow.
         estimate: The Monte Carlo estimate so far, if there is one.
     """
 
@@ -52,6 +53,10 @@ class Monitor:
         """Start a stage that takes the whole call's progress from where it is to `until`."""
         self._stage, self._start, self._end = stage, self.fraction, max(until, self.fraction)
         self.report(0.0)
+
+    def finish(self) -> None:
+        self._end = 1.0
+        self.report(1.0)
 
     def check(self) -> None:
         if self._cancel is not None and self._cancel.is_set():

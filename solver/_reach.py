@@ -13,10 +13,12 @@ from solver._integrand import Integrand
 from solver._kernel import Kernel, cut_for
 from solver._problem import Problem
 from solver._progress import Monitor
+from solver._sampling import spread
 from solver._terrain import Terrain, corridor
 from solver._types import Array, Window
 
 WIDENING = 1.3
+LONG = 2048  # taps past which plain sums are too slow, for all that they keep small values exact
 REPORT_EVERY = 2**22  # multiplications: about a millisecond
 
 
@@ -81,7 +83,8 @@ class Reach:
         for step, factor in enumerate(integrand.inner_lines(start, count)):
             kernel = kernels[action.steps[step]]
             terms = mesh[margin + kernel.first : margin + kernel.last + count]
-            np.multiply(kernel.by_sums(terms), factor, out=phi)
+            convolved = kernel.by_sums(terms) if len(kernel) <= LONG else kernel.by_fft(terms)
+            np.multiply(convolved, factor, out=phi)
             if step % pace == 0:
                 monitor.report(step / action.n)
         return Curve(action, self.window, spacing, cut, start, phi)
@@ -92,9 +95,9 @@ def span(problem: Problem, window: Window, distance: float, spacing: float) -> t
     low, high = corridor(problem, window, distance)
     if not (high - low) / spacing <= _limits.MAX_REACH_POINTS:
         raise ProblemError(
-            f"The mesh would need {(high - low) / spacing:.3g} points to resolve one step, past "
-            f"the limit of {_limits.MAX_REACH_POINTS:,}. Narrow the window, raise sigma or T, or "
-            "lower n or the drift.",
+            f"The mesh would need {(high - low) / spacing:.3g} points to cover where paths go, "
+            f"past the limit of {_limits.MAX_REACH_POINTS:,}. Bring the window's width nearer to "
+            f"the paths' spread of {spread(problem):.3g}, or lower n or the drift.",
             "window",
         )
     start = math.ceil((low - window[0]) / spacing)

@@ -15,6 +15,7 @@ from solver._types import EPSILON, Array, Function
 DEGREE = 16
 NODES = (1 + chebyshev.chebpts2(DEGREE + 1)) / 2  # on [0, 1], ends included, so no jump hides
 TO_SERIES = np.linalg.inv(chebyshev.chebvander(2 * NODES - 1, DEGREE)).T
+OVERLAP = 0.02  # a panel is tested a little past its ends, or a kink between two would pass both
 MAX_PANELS = 20_000  # split at once; past this the function counts as unresolved
 HALVINGS = 6  # after these a panel holds a break rather than a bump, and is cut in eight
 
@@ -66,7 +67,7 @@ class Surveyor:
         level = np.repeat(np.arange(self.depth + 1), 2 ** np.arange(self.depth + 1))
         width = (high - low) * 0.5**level
         left = low + width * (np.arange(len(level)) + 1 - 2**level)
-        look = self._look(left, width)
+        look = self._look(left, width, low, high)
         finest = level == self.depth
         floor = max(self.floor, self._mass(look.x[finest], look.values[finest], width[finest]))
         good = self._is_good(look, width, floor)
@@ -88,7 +89,7 @@ class Surveyor:
             parts = 2 if len(looks) <= HALVINGS else 8
             width = np.repeat(width[~last] / parts, parts)
             left = np.repeat(left[~last], parts) + width * (np.arange(len(width)) % parts)
-            look = self._look(left, width)
+            look = self._look(left, width, low, high)
             looks.append(look)
             floor = max(floor, self._mass(look.x, look.values, width))
             bad = ~self._is_good(look, width, floor)
@@ -107,11 +108,14 @@ class Surveyor:
     def fits(self, survey: Survey) -> bool:
         """Whether panels that were made for another function also suit this one."""
         width = np.diff(survey.edges)
-        look = self._look(survey.edges[:-1], width)
+        look = self._look(survey.edges[:-1], width, *survey.edges[[0, -1]])
         relaxed = look._replace(error=look.error / 100)
         return bool(self._is_good(relaxed, width, self.floor).all())
 
-    def _look(self, left: Array, width: Array) -> _Look:
+    def _look(self, left: Array, width: Array, low: float, high: float) -> _Look:
+        right = np.minimum(left + (1 + OVERLAP) * width, high)
+        left = np.maximum(left - OVERLAP * width, low)
+        width = right - left
         x = left[:, None] + width[:, None] * NODES
         values = self.function(x)
         series = values @ TO_SERIES

@@ -134,9 +134,10 @@ class Terrain:
         return survey
 
     def _nearest(self, x: Array, where: np.ndarray) -> float:
-        """The marked point that is nearest to the middle of the window."""
-        marked = x[where]
-        return float(marked[np.abs(marked - sum(self.window) / 2).argmin()])
+        """A marked point near the middle of the window, and clear of a marked region's edge."""
+        marked = np.unique(x[where])
+        order = np.argsort(np.abs(marked - sum(self.window) / 2))
+        return float(marked[order[len(order) // 20]])
 
 
 def _depth(function: object) -> int:

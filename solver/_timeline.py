@@ -61,18 +61,19 @@ class Timeline:
         return float(weights @ self._mean(times)) - self._integral
 
     def _find_breaks(self, edges: Array, widths: Array) -> None:
-        """Each run of short panels closes in on one break, which lies in its shortest panel."""
+        """Each run of short panels closes in on one break, which lies among its shortest."""
         T, short = self._problem.T, np.flatnonzero(widths < SHARP * self._problem.T)
-        runs = np.split(short, np.flatnonzero(np.diff(short) > 1) + 1) if len(short) else []
-        times = [self._locate(edges, int(run[widths[run].argmin()]), run, widths) for run in runs]
-        self.breaks = np.array([t for t in times if SHARP * T < t < (1 - SHARP) * T])
-        self.is_smooth = len(self.breaks) == len(times)
-
-    def _locate(self, edges: Array, panel: int, run: np.ndarray, widths: Array) -> float:
-        """The time at which V changes most, among the run's shortest panels."""
-        shortest = run[widths[run] < 1.5 * widths[panel]]
-        change = np.abs(self._mean(edges[shortest + 1]) - self._mean(edges[shortest]))
-        return float(edges[shortest[change.argmax()]] + widths[panel] / 2)
+        if not len(short):
+            return
+        runs = np.split(short, np.flatnonzero(np.diff(short) > 1) + 1)
+        cores = [run[widths[run] < 1.5 * widths[run].min()] for run in runs]
+        ends = np.array([edges[[core[0], core[-1] + 1]] for core in cores])
+        for _ in range(40):  # bisect toward the half in which V changes more
+            times = np.linspace(ends[:, 0], ends[:, 1], 3, axis=1)
+            before, after = np.abs(np.diff(self._mean(times))).T
+            ends = np.where((before > after)[:, None], times[:, :2], times[:, 1:])
+        self.breaks = ends[(ends[:, 0] > SHARP * T) & (ends[:, 0] < (1 - SHARP) * T), 0]
+        self.is_smooth = len(self.breaks) == len(runs)
 
     def _are_shared(self) -> bool:
         """Whether the breaks are switches in time, and not a moving edge passing one place."""
