@@ -23,8 +23,9 @@ class Component(JSComponent):
         super().__init__(**{"margin": 0} | params)
 
     def _patch_datamodel_ref(self, props: Any, ref: str) -> None:  # type: ignore[override]
-        # Panel would search everything below this widget, again at each level of nesting.
-        props.tags.append(f"__ref:{ref}")
+        # Panel would search everything below this widget, at every update, to tag it again.
+        if (tag := f"__ref:{ref}") not in props.tags:
+            props.tags = [*props.tags, tag]
 
     def _get_properties(self, doc: Document | None) -> dict[str, Any]:
         # Plain JavaScript: as a named bundle it is loaded once, not transpiled for each instance.
