@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import lapack, qr
+from scipy.linalg import qr
 
-from solver._maxvol import maxvol
+from solver._frame import orthonormalise
 from solver._types import Array, Indices
 
 ALL = slice(None)
+Shape = tuple[int, int]
 Selection = Indices | slice
 Entries = Callable[[Selection, Selection], Array]  # a fresh copy of these rows × these columns
 
@@ -61,10 +62,10 @@ def truncation_rank(singular_values: Array, tolerance: float) -> int:
 
 def cross(
     entries: Entries,
-    shape: tuple[int, int],
+    shape: Shape,
     tolerance: float,
-    random: np.random.Generator,
     *,
+    seed: int = 0,
     checks: Sequence[Check] = (),
     start: Start | None = None,
 ) -> Skeleton:
@@ -73,61 +74,66 @@ def cross(
     It takes more columns until the singular values end and the checks pass. Without `checks`, it
     tests itself on a few random rows and columns.
     """
-    height, width = shape
-    checks = checks or _random_checks(entries, shape, random)
+    checks = checks or _random_checks(entries, shape, seed)
     columns, noise = start or Start(np.empty(0, np.intp))
     if not len(columns):
-        columns = _more_columns(columns, checks, [check.values for check in checks], shape, random)
-    columns, last_misfit = columns[:height], math.inf
+        columns = _more_columns(columns, checks, [check.values for check in checks], shape, seed)
+    columns, last_misfit = columns[: shape[0]], math.inf
     while True:
-        frame = _orthonormal(entries(ALL, columns))  # (height, size)
-        rows = maxvol(frame)
-        core = np.linalg.inv(frame[rows]) @ entries(rows, ALL)  # (size, width)
-        right, singular_values, left = np.linalg.svd(core.T, full_matrices=False)
+        left = orthonormalise(entries(ALL, columns))
+        rows = left.pivots()
+        core = np.linalg.inv(left.rows(rows)) @ entries(rows, ALL)  # the matrix ≈ left @ core
+        right = orthonormalise(core.T, include=columns)
+        mix, singular_values, directions = np.linalg.svd(core @ right.tall @ right.turn)
         norm = math.hypot(*singular_values) or 1.0
 
-        errors = [check.values - frame[check.rows] @ core[:, check.columns] for check in checks]
-        misfit = max(_estimate(error / norm, height) for error in errors)
+        tested = [left.rows(check.rows) for check in checks]
+        errors = _errors(checks, tested, core, norm)
+        misfit = max(_estimate(error, shape[0]) for error in errors)
         if last_misfit / 2 < misfit < ROUNDING:
             noise = 2 * misfit
-        rank = truncation_rank(singular_values, max(tolerance, noise))
-        size = len(columns)
+        rank, size = truncation_rank(singular_values, max(tolerance, noise)), len(columns)
         if (rank < size and misfit <= max(tolerance, noise)) or size == min(shape):
             break
-        columns, last_misfit = _more_columns(maxvol(right), checks, errors, shape, random), misfit
+        columns, last_misfit = _more_columns(right.pivots(), checks, errors, shape, seed), misfit
 
-    basis = (left[:rank] @ frame.T).T
-    coefficients = left[:rank] @ core  # not from `right`: small columns keep their digits this way
-    unused_rows, unused_columns = np.ones(height), np.ones(width)
-    unused_rows[rows] = unused_columns[columns] = 0
-    residual = 0.0
-    for check in checks:
-        error = (check.values - basis[check.rows] @ coefficients[:, check.columns]) / norm
-        error *= unused_rows[check.rows, None] * unused_columns[check.columns]
-        residual = max(residual, _estimate(error, height))
+    mix = mix[:, :rank]
+    coefficients = mix.T @ core  # not from `right`: small columns keep their digits this way
+    errors = _errors(checks, [part @ mix for part in tested], coefficients, norm)
     keep = max(rank + SPARE, truncation_rank(singular_values, max(tolerance / 30, noise)))
-    hint = Start(maxvol(right[:, :keep]), noise)
-    return Skeleton(basis, coefficients, singular_values, rows, columns, residual, hint)
+    return Skeleton(
+        *(left.times(mix), coefficients, singular_values, rows, columns),
+        residual=_residual(checks, errors, rows, columns, shape),
+        hint=Start(right.pivots(directions[:keep].T), noise),
+    )
 
 
-def _orthonormal(columns: Array) -> Array:
-    """The Q of a QR factorisation. LAPACK's recursive form is the fast one for thin matrices."""
-    size = columns.shape[1]
-    reflectors, triangle, _ = lapack.dgeqrt(size, columns, overwrite_a=True)
-    reflectors[:size] = np.tril(reflectors[:size], -1) + np.eye(size)
-    frame = ((reflectors[:size] @ -triangle.T) @ reflectors.T).T
-    frame[:size] += np.eye(size)
-    return frame
+def _errors(checks: Sequence[Check], lefts: list[Array], right: Array, norm: float) -> list[Array]:
+    return [
+        (check.values - left @ right[:, check.columns]) / norm
+        for check, left in zip(checks, lefts, strict=True)
+    ]
+
+
+def _residual(
+    checks: Sequence[Check], errors: list[Array], rows: Indices, columns: Indices, shape: Shape
+) -> float:
+    """The largest error that a check shows outside the rows and columns used."""
+    unused_rows, unused_columns = np.ones(shape[0]), np.ones(shape[1])
+    unused_rows[rows] = unused_columns[columns] = 0
+    return max(
+        _estimate(error * unused_rows[check.rows, None] * unused_columns[check.columns], shape[0])
+        for check, error in zip(checks, errors, strict=True)
+    )
 
 
 def _estimate(error: Array, height: int) -> float:
     """The Frobenius norm over all rows, from a sample of them."""
-    return float(np.linalg.norm(error)) * math.sqrt(height / len(error))
+    return math.sqrt(np.vdot(error, error) * height / len(error))
 
 
-def _random_checks(
-    entries: Entries, shape: tuple[int, int], random: np.random.Generator
-) -> list[Check]:
+def _random_checks(entries: Entries, shape: Shape, seed: int) -> list[Check]:
+    random = np.random.default_rng(seed)
     rows, columns = (random.choice(size, min(size, 4), replace=False) for size in shape)
     everywhere = np.arange(shape[0])
     return [Check(rows, ALL, entries(rows, ALL)), Check(everywhere, columns, entries(ALL, columns))]
@@ -137,8 +143,8 @@ def _more_columns(
     columns: Indices,
     checks: Sequence[Check],
     errors: Sequence[Array],
-    shape: tuple[int, int],
-    random: np.random.Generator,
+    shape: Shape,
+    seed: int,
 ) -> Indices:
     """Up to twice the columns: first those that explain the errors, then random ones."""
     size = min(max(2 * len(columns), 4), *shape)
@@ -146,5 +152,6 @@ def _more_columns(
     for place, (check, error) in enumerate(zip(checks, errors, strict=True)):
         pivots = qr(error, mode="r", pivoting=True, check_finite=False)[1][: min(size, len(error))]
         worst[: len(pivots), place] = np.arange(shape[1])[check.columns][pivots]
+    random = np.random.default_rng([seed, size])
     wanted = np.concatenate([columns, worst[worst >= 0], random.permutation(shape[1])[:size]])
     return wanted[np.sort(np.unique(wanted, return_index=True)[1])][:size]

@@ -64,8 +64,7 @@ class LowRank:
 
     def advance(self, state: State) -> Work:
         mesh, node, held = self.mesh, state.node, state.function.live
-        random = np.random.default_rng(node)
-        phi = Phi(state.function, mesh, node, self.stride, random)
+        phi = Phi(state.function, mesh, node, self.stride)
         function: Blocks
         singular_values: Array
         if self._is_direct(state):
@@ -76,7 +75,7 @@ class LowRank:
         else:
             start = _moved(state.hints[0], -mesh.overlap - held.start, len(held))
             skeleton = cross(
-                phi.entries, phi.shape, self.tolerance, random, checks=phi.checks, start=start
+                phi.entries, phi.shape, self.tolerance, seed=node, checks=phi.checks, start=start
             )
             singular_values, rank = skeleton.singular_values, skeleton.rank
             residual, formed = skeleton.residual, None

@@ -11,6 +11,7 @@ from solver._types import Array, Indices
 
 TOWERING = 10.0  # a column this much larger than what the window sees is scaled down to it
 TEST_ROWS = 2
+GOLDEN = (5**0.5 - 1) / 2
 
 
 class Phi:
@@ -21,12 +22,10 @@ class Phi:
 
     Attributes:
         checks: Entries for the cross to test itself on: the blocks that paths reach, on a mesh
-            that resolves them, and some random rows of all blocks.
+            that resolves them, and two rows of all blocks, different at each step.
     """
 
-    def __init__(
-        self, function: Blocks, mesh: Mesh, node: int, stride: int, random: np.random.Generator
-    ) -> None:
+    def __init__(self, function: Blocks, mesh: Mesh, node: int, stride: int) -> None:
         self.function, self.mesh, self.node = function, mesh, node
         self.shape = (mesh.points, len(function.live))
         self.starts = mesh.start(node, function.live.start) + mesh.points * np.arange(self.shape[1])
@@ -34,9 +33,11 @@ class Phi:
 
         near = mesh.near_blocks(node)
         near_columns = slice(near.start - function.live.start, near.stop - function.live.start)
-        near_rows = self._resolving_rows(stride, random)
+        near_rows = self._resolving_rows(stride)
         near_values = tame(self.unscaled(near_rows, near_columns))
-        rows = np.append(random.integers(mesh.points, size=TEST_ROWS), [0, mesh.points - 1])
+        rows = np.array(
+            [*(self._roving(mesh.points, k) for k in range(TEST_ROWS)), 0, mesh.points - 1]
+        )
         row_values = tame(self.unscaled(rows, ALL))
 
         sizes = np.abs(row_values).max(axis=0)
@@ -82,8 +83,12 @@ class Phi:
             self._unseen_columns[columns] = False
         return self.function.times(self.mesh.factors(self.node, starts, offsets), rows, columns).T
 
-    def _resolving_rows(self, stride: int, random: np.random.Generator) -> Indices:
-        rows = np.arange(random.integers(stride), self.mesh.points, stride)
+    def _roving(self, count: int, turn: int = 0) -> int:
+        """A number below `count` that, from step to step, visits them all evenly."""
+        return int((TEST_ROWS * self.node + turn + 1) * GOLDEN % 1 * count)
+
+    def _resolving_rows(self, stride: int) -> Indices:
+        rows = np.arange(self._roving(stride), self.mesh.points, stride)
         if stride > 1 and (patch := self.mesh.integrand.patch(self.node)) is not None:
             return np.union1d(rows, (patch.nodes - self.starts[0]) % self.mesh.points)
         return rows

@@ -24,7 +24,7 @@ def approximate(matrix, tolerance, **options):
         asked.append(block.size)
         return block
 
-    skeleton = cross(entries, matrix.shape, tolerance, np.random.default_rng(0), **options)
+    skeleton = cross(entries, matrix.shape, tolerance, **options)
     return skeleton, norm(skeleton.basis @ skeleton.coefficients - matrix), sum(asked)
 
 
