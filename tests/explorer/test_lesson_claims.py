@@ -1,0 +1,142 @@
+"""The figures that each lesson prints in bold, against the solver's when it is followed."""
+
+import math
+import re
+
+import pytest
+
+from explorer.files import ASSETS
+from explorer.lessons import find_lessons
+from explorer.settings import Settings
+from solver import converge, monte_carlo, solve, split_error
+
+
+class Student:
+    """Follows a lesson, moving the controls as the page would."""
+
+    def __init__(self, name):
+        self.lesson = find_lessons()[name]
+        self.settings = Settings()
+        self.settings.reset({k: v for k, v in self.lesson.start.items() if k != "tab"})
+        assert not self.settings.complaints
+
+    def move(self, **texts):
+        for name, text in texts.items():
+            self.settings.enter(name, str(text))
+            assert not self.settings.complaints
+        return self
+
+    def solve(self):
+        return solve(self.settings.problem, **self.settings.options)
+
+    def value(self):
+        return self.solve()(self.settings.x0)
+
+    def rank(self):
+        return max(self.solve().ranks)
+
+    def error(self):
+        settings = self.settings
+        truth = settings.exact or converge(settings.problem, accuracy=1e-9, window=settings.window)
+        return split_error(self.solve(), truth)
+
+    def sample(self):
+        return monte_carlo(self.settings.problem, **self.settings.sampling)
+
+    def reads(self, figure):
+        """Whether the lesson states this figure."""
+        return f"**{figure}**" in self.lesson.text + self.lesson.explanation
+
+    def about(self, figure, value):
+        return self.reads(figure) and value == pytest.approx(float(figure), rel=0.15)
+
+
+def test_feynman_kac():
+    student = Student("feynman-kac")
+    assert student.value() == pytest.approx(1, abs=1e-10)
+    for move in ({"potential": "x^2"}, {"x0": 1}):
+        value = student.move(**move).value()
+        assert student.reads(f"{value:.3f}")
+        assert student.sample().distance(value) < 3
+
+
+def test_no_boundary():
+    student = Student("no-boundary")
+    wide, narrow = student.solve(), student.move(window="-0.5, 0.5").solve()
+    assert max(narrow.columns) > max(wide.columns)
+    for solution in (wide, narrow):
+        assert student.reads(f"{solution(0.0):.6f}")
+        assert student.reads(max(solution.ranks))
+
+
+def test_low_rank():
+    student = Student("low-rank")
+    for period, rank in ((1, 1), (1.6, 2), (1.1, 11)):
+        assert student.move(**{"parameter.period": period}).rank() == rank
+        assert student.reads(rank)
+    student.move(preset="cauchy")
+    for n in (64, 256):
+        solution = student.move(n=n).solve()
+        assert (max(solution.ranks), max(solution.columns)) == (10, n + 1)
+    assert student.reads(10)
+
+
+def test_tolerance():
+    student = Student("tolerance")
+    assert student.about(30, student.rank())
+    assert student.move(tolerance=1e-2).rank() <= 5
+    assert student.error().total > 0.1
+    assert student.about(21, student.move(tolerance=1e-6).rank())
+    assert student.error().dominant == "time step"
+    assert student.about("1.6e-5", student.error().time_step)
+
+
+def test_high_rank():
+    student = Student("high-rank")
+    for n, rank in ((32, 27), (64, 47), (128, 81)):
+        solution = student.move(n=n).solve()
+        assert student.about(rank, max(solution.ranks))
+        assert max(solution.ranks) > max(solution.columns) / 2
+        assert solution.share > 0.9
+    assert student.error().total < 1e-7
+
+
+def test_order():
+    student = Student("order")
+    coarse, fine = student.value(), student.move(n=64).value()
+    extrapolated = (4 * fine - coarse) / 3
+    assert all(student.reads(f"{value:.7f}") for value in (coarse, fine, extrapolated))
+    assert abs(fine - 2 / math.pi) > 100 * abs(extrapolated - 2 / math.pi)
+    for rule, gain in (("trapezoid", 4), ("simpson", 4), ("gradient", 14)):
+        errors = [student.move(rule=rule, n=n).error().total for n in (32, 64)]
+        assert round(errors[0] / errors[1]) == gain
+        assert student.reads(gain)
+
+
+def test_monte_carlo():
+    student = Student("monte-carlo")
+    assert student.about(0.012, student.sample().error)
+    random = student.move(paths=100_000).sample()
+    assert student.about(0.0012, random.error)
+    assert 1e13 < random.paths * (random.error / 1e-7) ** 2 < 1e14
+    assert student.move(sampler="sobol").sample().error < random.error / 5
+    assert student.move(sampler="random", paths=1000, preset="impurity").sample().warnings
+
+
+def test_option():
+    student = Student("option")
+    calm = student.value()
+    assert student.reads(f"{calm:.7f}")
+    assert student.move(n=4).value() == pytest.approx(calm, abs=1e-9)
+    wild = student.move(sigma=0.18, drift=-0.13).value()
+    assert student.reads(f"{wild:.7f}")
+    assert 1.7 < wild / calm < 2
+
+
+@pytest.mark.parametrize("path", sorted((ASSETS / "lessons").glob("*.md")), ids=lambda p: p.stem)
+def test_every_built_in_lesson_is_whole_and_checked(path):
+    name = path.stem.partition("-")[2]
+    lesson = find_lessons()[name]
+    assert re.findall(r"^## (.*)", lesson.text, re.MULTILINE) == ["Predict", "Try"]
+    assert lesson.explanation
+    assert f"test_{name.replace('-', '_')}" in globals()
