@@ -8,6 +8,7 @@ from panel.viewable import Viewable, Viewer
 
 from explorer import export
 from explorer.address import Address
+from explorer.files import page_template
 from explorer.link import read_query
 from explorer.runner import RUNNER, Runner
 from explorer.session import Session
@@ -148,4 +149,5 @@ def serve_visitor() -> None:
     """Put an explorer in the current Bokeh session, opened at the address that was asked for."""
     pn.extension("mathjax")
     page = Explorer(Session().query).__panel__()
-    page.server_doc(title=TITLE, location=False)
+    document: Any = page.server_doc(title=TITLE, location=False)
+    document.template = page_template()

@@ -19,6 +19,9 @@ _LOOPBACK = ("127.0.0.1", "localhost")
 def main(arguments: list[str] | None = None) -> None:
     parser = _parser()
     options = parser.parse_args(arguments)
+    if options.version:
+        print("pathrank", version("pathrank"))
+        return
     if not 0 <= options.port <= 65535:
         parser.error("--port must be between 0 and 65535")
     if options.lessons:
@@ -44,7 +47,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--address", default="127.0.0.1", help="default: %(default)s; 0.0.0.0 lets a class in")
     add("--no-browser", action="store_true", help="do not open a browser")
     add("--lessons", type=Path, metavar="FOLDER", help="also offer the lessons in this folder")
-    add("--version", action="version", version=f"pathrank {version('pathrank')}")
+    add("--version", action="store_true", help="print the version and stop")
     return parser
 
 

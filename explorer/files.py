@@ -11,3 +11,8 @@ ASSETS = _PACKAGE / "assets" if (_PACKAGE / "assets").is_dir() else _PACKAGE.par
 def stylesheets(*names: str) -> list[str]:
     """The text of some of the theme's files. Inline, they also work in a notebook."""
     return [(ASSETS / "theme" / f"{name}.css").read_text(encoding="utf-8") for name in names]
+
+
+def page_template() -> str:
+    """The Jinja blocks of the HTML around a served explorer."""
+    return (ASSETS / "theme" / "page.html").read_text(encoding="utf-8")

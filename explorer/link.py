@@ -8,7 +8,7 @@ _MOST_FIELDS = 100
 _BEFORE_QUERY = re.compile(r"^(?:[^=&?]*\?|\w+://[^?]*$)")
 
 # An escape of an ASCII character that a browser leaves alone in an address typed by hand.
-_ESCAPED_BY_A_PROGRAM = re.compile(r"%(?!20|22|27|3C|3E|5E)[2-7][0-9A-F]", re.IGNORECASE)
+_ESCAPED_BY_A_PROGRAM = re.compile(r"%(?!20|22|27|3C|3E)[2-7][0-9A-F]", re.IGNORECASE)
 
 
 def read_query(link: str) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """The one object that holds what a visitor has asked for."""
 
 import math
+import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import lru_cache
@@ -87,7 +88,7 @@ class Settings(Form):
     )
     x0 = Number(bounds=(-2, 2), label="x₀", doc="Where paths start. Or click the plot of u.")
     paths = Count(
-        100_000,
+        20_000,
         bounds=(100, 10**9),
         stops=tuple(map(int, log_stops(100, 1e8, ("1", "2", "5")))),
         label="Paths",
@@ -230,6 +231,15 @@ def _parameter_slider(name: str, value: float) -> Number:
     return Number(
         bounds=_UNBOUNDED,
         stops=linear_stops(min(0, end), max(0, end)),
-        label=name.removeprefix(PARAMETER),
+        label=_symbol(name.removeprefix(PARAMETER)),
         doc="A constant in the formulas.",
     )
+
+
+def _symbol(name: str) -> str:
+    """β for beta, as the typeset formula has it."""
+    case = "SMALL" if name.islower() else "CAPITAL"
+    try:
+        return unicodedata.lookup(f"GREEK {case} LETTER {name.upper().replace('LAMBDA', 'LAMDA')}")
+    except (KeyError, UnicodeError):
+        return name

@@ -14,6 +14,13 @@ from explorer.plots.palette import GREY
 RIGHT = "right"  # the name of the right-hand axis's range
 
 _ROUND_COUNTS = [digit * 10.0**power for power in range(7) for digit in (1, 2, 5)]
+# 6e-6, where Bokeh would write 6.000e-6.
+_SHORTEST = """
+const size = Math.max(...ticks.map(Math.abs))
+const value = Math.abs(tick) < 1e-12 * size ? 0 : Number(tick.toPrecision(14))
+const text = value && (size < 1e-3 || size >= 1e6) ? value.toExponential() : String(value)
+return text.replace("+", "").replaceAll("-", "−")
+"""
 _VALUE = "{%.7g}"
 _MOST_BLUEPRINTS = 64
 
@@ -82,8 +89,9 @@ def _set_ticks(ruler: Any, axis: Axis | None) -> None:
         ruler.major_label_policy = models.NoOverlap(min_distance=2)
     elif axis and axis.log:
         ruler.formatter.min_exponent = 3
-    elif axis and axis.whole:
-        ruler.ticker.min_interval = 1
+    else:
+        ruler.ticker.min_interval = 1 if axis and axis.whole else 0
+        ruler.formatter = models.CustomJSTickFormatter(code=_SHORTEST)
 
 
 def _add_tools(plot: Any, figure: Figure) -> None:

@@ -26,7 +26,7 @@ _NO_PATHS = "Monte Carlo does not apply to a point source: no path ends exactly 
 class SolutionTab(Tab):
     key, title = "solution", "Solution"
 
-    step = Count(16, bounds=(1, 8192), label="Step")
+    step = Count(16, bounds=(1, 8192), label="Step", doc="The step whose decay is plotted.")
     pinned = param.Parameter(None, doc="An earlier Solution, drawn beside the current one.")
 
     def build(self) -> Box:
@@ -101,9 +101,13 @@ class SolutionTab(Tab):
             readout.rank_tile(solution),
             readout.error_tile(split, exact is not None, converging),
         ]
-        self._numbers.draw(markup.tiles(tiles) + readout.warnings(solution, answer, estimate))
+        doubts = readout.doubts(split, answer, estimate)
+        self._numbers.draw(markup.tiles(tiles) + readout.warnings(solution, *doubts))
         notes = [split.advice] if split else []
-        notes += [*solution.notes, readout.describe_run(self.pinned) if self.pinned else ""]
+        notes += [
+            *solution.notes,
+            readout.describe_pin(self.pinned, solution) if self.pinned else "",
+        ]
         self._notes.draw(" ".join(notes))
 
     def _sample(self, solution: Solution, exact: Any) -> tuple[Estimate | None, str]:

@@ -1,6 +1,7 @@
 """The first page's numbers, and what they mean."""
 
 import math
+from typing import Any
 
 from markupsafe import Markup
 
@@ -12,12 +13,12 @@ from solver import Answer, ErrorSplit, Estimate, Solution
 Tile = tuple[str, str, str]
 
 _VISIBLE = 3e-3  # a relative error of about one pixel
+_GROSS = 1e-2  # one that a class would notice
 
 
 def low_rank_tile(solution: Solution, x0: float) -> Tile:
     name = f"u({write_number(x0)}, T) by low rank"
-    digits = f"{solution(x0):#.7g}"
-    return name, digits, f"{solution(x0):#.12g} in {duration(solution.seconds)}"
+    return name, f"{solution(x0):#.7g}", f"{solution(x0):#.12g} in {duration(solution.seconds)}"
 
 
 def monte_carlo_tile(estimate: Estimate | None, value: float, reason: str) -> Tile:
@@ -57,25 +58,40 @@ def blank_tiles() -> list[Tile]:
     return [(name, "—", "\xa0") for name in names]
 
 
-def warnings(solution: Solution, answer: Answer | None, estimate: Estimate | None) -> Markup:
-    texts = [*solution.warnings]
-    if answer and answer.error > _VISIBLE:  # a smaller shortfall is told in the plot's legend
-        texts += [f"The curve for n → ∞ is rough. {' '.join(answer.warnings)}"]
-    texts += [f"Monte Carlo: {text}" for text in estimate.warnings] if estimate else []
+def warnings(solution: Solution, *others: str) -> Markup:
+    texts = (*solution.warnings, *others)
     return markup.join(markup.paragraph(f"Warning: {text}", "warning") for text in texts)
 
 
-def describe_run(solution: Solution) -> str:
-    """A pinned run's settings, to tell it from the current one."""
-    problem = solution.problem
-    numbers = {"σ": problem.sigma, "T": problem.T, "n": solution.n, "tolerance": solution.tolerance}
-    numbers |= {"b": problem.drift} if problem.drift else {}
-    formulas = {"V": problem.potential, "f": problem.initial}
-    parts = [f"{name} = {getattr(formula, 'text', '')}" for name, formula in formulas.items()]
-    parts += [
-        f"{k} = {write_number(v)}" for k, v in [*problem.parameters.items(), *numbers.items()]
-    ]
-    return f"Pinned: {', '.join(parts)}, {solution.rule} rule; largest rank {max(solution.ranks)}."
+def doubts(split: ErrorSplit | None, answer: Answer | None, estimate: Estimate | None) -> list[str]:
+    """What the checks have against the curves, where it is large enough to see."""
+    texts = []
+    if split and split.total > max(_GROSS, 2 * split.uncertainty):
+        texts += [f"The low-rank curve is off by {split.total:.0%} of the true u's height."]
+    if answer and answer.error > _VISIBLE:  # a smaller shortfall is told in the plot's legend
+        texts += [f"The converged curve is rough. {' '.join(answer.warnings)}"]
+    return texts + [f"Monte Carlo: {text}" for text in (estimate.warnings if estimate else ())]
+
+
+def describe_pin(pinned: Solution, current: Solution) -> str:
+    """How the pinned run differs from the current one."""
+    before, now = _describe(pinned), _describe(current)
+    differences = [f"{name} = {text}" for name, text in before.items() if text != now.get(name)]
+    return f"Pinned: {', '.join(differences) or 'this run. Now change something'}."
+
+
+def _describe(solution: Solution) -> dict[str, str]:
+    problem: Any = solution.problem
+    numbers = {"σ": problem.sigma, "T": problem.T, "b": problem.drift, "n": solution.n}
+    return {
+        "V": problem.potential.text,
+        "f": problem.initial.text,
+        **{name: write_number(value) for name, value in (problem.parameters | numbers).items()},
+        "tolerance": write_number(solution.tolerance),
+        "rule": solution.rule,
+        "window": ",".join(map(write_number, solution.window)),
+        "M": str(solution.points),
+    }
 
 
 def plus_minus(value: float, error: float) -> str:

@@ -14,6 +14,7 @@ class Button(Component):
     label = param.String("")
     help = param.String("")
     disabled = param.Boolean(False)
+    acknowledged = param.Integer(0, doc="The serial number of the last click dealt with.")
 
     _esm = script("button")
     _stylesheets = stylesheets("common")
@@ -25,3 +26,4 @@ class Button(Component):
     def _handle_msg(self, data: Any) -> None:
         with pn.io.hold():
             self._action()
+            self.acknowledged = int(data)

@@ -26,6 +26,7 @@ export function render({model, el, view}) {
     dialog,
   )
   el.append(page)
+  if (model.served) document.getElementById("loading")?.remove()
 
   follow(model, ["status", "acknowledged"], showBusy)
   follow(model, ["blocked"], () => page.classList.toggle("blocked", model.blocked))
