@@ -1,0 +1,79 @@
+"""The wheel, and the command that it installs."""
+
+import os
+import socket
+import subprocess
+import sys
+import tomllib
+import zipfile
+
+import pytest
+from hatchling.builders.wheel import WheelBuilder
+
+from explorer.cli import main
+from tests.browser.driver import ROOT, ExplorerPage, free_port, serving
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    """A folder outside the checkout with the built wheel unpacked in it."""
+    folder = tmp_path_factory.mktemp("wheel")
+    (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(folder), versions=["standard"])
+    with zipfile.ZipFile(wheel) as archive:
+        archive.extractall(folder / "site")
+    return folder / "site"
+
+
+def command(site, *arguments):
+    """What the installed script runs, importing the wheel's copy of the code."""
+    script = (
+        "import sys, importlib.metadata as m, explorer, solver;"
+        f"assert all(p.__file__.startswith({str(site)!r}) for p in (explorer, solver));"
+        "sys.exit(m.distribution('pathrank').entry_points['pathrank'].load()())"
+    )
+    options = {"cwd": site.parent, "env": os.environ | {"PYTHONPATH": str(site)}}
+    return [sys.executable, "-c", script, *arguments], options
+
+
+def test_the_wheel_holds_the_two_packages_and_knows_its_version(installed):
+    assert {path.name for path in installed.iterdir() if path.suffix == ""} == {
+        "explorer",
+        "solver",
+    }
+    arguments, options = command(installed, "--version")
+    assert subprocess.check_output(arguments, text=True, **options).split() == [
+        "pathrank",
+        PROJECT["version"],
+    ]
+
+
+def test_the_command_serves_the_explorer_with_a_teachers_lessons(installed, tmp_path, context):
+    (tmp_path / "mine.md").write_text("# My own\nStart: ?preset=cauchy&n=32\n", encoding="utf-16")
+    (tmp_path / "broken.md").write_text("No title")
+    port = free_port()
+    flags = ["--port", str(port), "--no-browser", "--lessons", str(tmp_path)]
+    arguments, options = command(installed, *flags)
+    address = f"http://127.0.0.1:{port}/explorer"
+    with serving(arguments, port, tmp_path / "log", **options), context.new_page() as page:
+        explorer = ExplorerPage(page, address).open("tab=lessons&lessons.lesson=mine")
+        assert "My own" in explorer.text
+        assert explorer.tile("by low rank")[0] == "0.6369792"
+        assert "An option price" in explorer.field("Lesson").inner_text()
+        assert "broken.md has no title" in explorer.choose("Lesson", "broken").text
+        assert not explorer.problems
+    assert address in (tmp_path / "log").read_text()
+
+
+def test_a_port_in_use_is_explained(capsys):
+    with socket.create_server(("127.0.0.1", 0)) as taken, pytest.raises(SystemExit, match="1"):
+        main(["--port", str(taken.getsockname()[1]), "--no-browser"])
+    assert "Try another --port" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("flags", [["--port", "70000"], ["--lessons", "no/such/folder"]])
+def test_a_bad_option_is_named(flags, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(flags)
+    assert f"error: {flags[0]}" in capsys.readouterr().err

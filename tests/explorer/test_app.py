@@ -1,0 +1,142 @@
+"""The whole explorer without a browser, as it runs in a notebook."""
+
+import asyncio
+import gc
+import weakref
+from concurrent.futures import ThreadPoolExecutor
+from functools import wraps
+
+import pytest
+from bokeh.document import Document
+
+from explorer.app import Explorer
+from explorer.runner import Runner
+from explorer.tabs import solution as first_page
+from explorer.tabs.lessons import LessonsTab
+from explorer.widgets import Chart, Prose
+
+
+def in_a_kernel(test):
+    """Run a coroutine on a loop of its own: Playwright may be holding the main thread's."""
+
+    @wraps(test)
+    def run(**fixtures):
+        with ThreadPoolExecutor(1) as thread:
+            thread.submit(asyncio.run, test(**fixtures)).result()
+
+    return run
+
+
+async def until(condition):
+    async with asyncio.timeout(90):
+        while not condition():
+            await asyncio.sleep(0.01)
+
+
+async def settled(explorer):
+    """The page's words, once its work is done."""
+    page = explorer.__panel__()
+    await until(lambda: not page.status)
+    return " ".join([*page.alerts, *(prose.html for prose in page.select(Prose))])
+
+
+def charts(explorer):
+    return {chart.key: chart for chart in explorer.__panel__().select(Chart)}
+
+
+@pytest.fixture
+def solves(monkeypatch):
+    """The cancel signal of each solve that the first page starts."""
+    signals, solve = [], first_page.solve
+
+    def recorded(*args, **keywords):
+        signals.append(keywords["cancel"])
+        return solve(*args, **keywords)
+
+    monkeypatch.setattr(first_page, "solve", recorded)
+    return signals
+
+
+@in_a_kernel
+async def test_it_shows_inline_and_follows_its_settings():
+    explorer = Explorer("preset=cauchy&n=32&paths=1000")
+    root = explorer.__panel__().get_root(Document())
+    assert "0.6369792" in await settled(explorer)
+    explorer.settings.n = 64
+    assert "0.6367099" in await settled(explorer)
+    (curve,) = root.select_one({"name": "u"}).select({"name": "low rank"})
+    assert curve.data_source.data["y"].max() == pytest.approx(0.6367099)
+
+
+@in_a_kernel
+async def test_moving_x0_or_the_paths_does_not_solve_again(solves):
+    explorer = Explorer("paths=1000", runner=Runner(cache_bytes=0))
+    await settled(explorer)
+    explorer.settings.param.update(x0=1.0, paths=2000, sampler="sobol")
+    assert "u(1, T)" in await settled(explorer)
+    assert len(solves) == 1
+
+
+@in_a_kernel
+async def test_a_change_cancels_the_old_run(solves):
+    explorer = Explorer("n=8192&points=8000&paths=1000")
+    await until(lambda: solves)
+    assert not solves[0].is_set()
+    explorer.settings.n = 8
+    await until(lambda: solves[0].done)
+    assert solves[0].result is None
+
+
+@in_a_kernel
+async def test_a_tab_computes_only_while_it_is_open(solves, monkeypatch):
+    explorer = Explorer("n=8192&points=8000&paths=1000")
+    await until(lambda: solves)
+    monkeypatch.setattr(LessonsTab, "companion", None)
+    explorer.__panel__()._handle_msg({"field": "tab", "text": "lessons", "serial": 1})
+    await until(lambda: solves[0].done)
+    explorer.settings.n = 8
+    await settled(explorer)
+    assert [signal.result for signal in solves] == [None]
+
+
+@in_a_kernel
+async def test_a_result_with_warnings_does_not_look_trustworthy():
+    explorer = Explorer("preset=impurity&n=32&paths=1000")
+    words = await settled(explorer)
+    assert "Warning: Monte Carlo: A few paths" in words
+    assert "Warning: The low-rank curve is off by" in words
+    assert [key for key, chart in charts(explorer).items() if chart.doubtful] == ["monte-carlo"]
+
+
+@in_a_kernel
+async def test_a_fault_in_drawing_is_a_message_and_the_page_recovers(monkeypatch):
+    explorer = Explorer("n=8&paths=1000")
+    await settled(explorer)
+    with monkeypatch.context() as patch:
+        patch.setattr(first_page, "plot_solution", None)
+        explorer.settings.T = 2
+        assert "could not be drawn" in await settled(explorer)
+        assert charts(explorer)["u"].stale
+    explorer.settings.T = 3
+    assert "could not be drawn" not in await settled(explorer)
+    assert not charts(explorer)["u"].stale
+
+
+@in_a_kernel
+async def test_a_lessons_address_starts_from_the_lesson_unless_it_holds_a_whole_state():
+    brief = Explorer("tab=lessons&lessons.lesson=option&n=4&paths=1000")
+    assert (brief.settings.preset, brief.settings.n) == ("option", 4)
+    brief.settings.enter("preset", "lattice")
+    copy = Explorer(brief.__panel__().query)
+    assert copy.settings.problem == brief.settings.problem
+    assert copy.tabs["lessons"].lesson == "option"
+    assert "means nothing" not in await settled(copy) + await settled(brief)
+
+
+@in_a_kernel
+async def test_the_cache_keeps_no_visitor_alive():
+    explorer = Explorer("n=8&paths=1000")
+    await settled(explorer)
+    settings = weakref.ref(explorer.settings)
+    del explorer
+    await until(lambda: gc.collect() is not None and settings() is None)

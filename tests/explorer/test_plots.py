@@ -1,0 +1,59 @@
+"""Figures on their way to Bokeh."""
+
+import numpy as np
+import pytest
+
+from explorer.plots.canvas import Canvas, span
+from explorer.plots.figure import Axis, Band, Figure, Heat, Line, Lines, Rule
+from explorer.views.readout import plus_minus
+
+
+def curve(y, **axis):
+    return Figure(
+        "", Axis("x"), Axis("y", **axis), [Line("line", range(len(y)), y), Line("unused")]
+    )
+
+
+def test_what_an_axis_cannot_show_is_masked_and_does_not_stretch_it():
+    figure = curve([1e-3, 0, -1, np.inf, 10], log=True)
+    canvas = Canvas(figure, "plot")
+    assert [layer.label for layer in canvas.draw(figure)] == ["line"]
+    drawn = canvas.plot.renderers[0].data_source.data["y"]
+    assert np.array_equal(drawn, [1e-3, np.nan, np.nan, np.nan, 10], equal_nan=True)
+    assert 1e-4 < canvas.plot.y_range.start < 1e-3 < 10 < canvas.plot.y_range.end < 100
+
+
+def test_a_change_in_the_last_digit_is_drawn():
+    canvas = Canvas(curve([]), "plot")
+    for last in (1e-300, 1.0000000000000002e-300):
+        canvas.draw(curve([0, last]))
+        assert canvas.plot.renderers[0].data_source.data["y"][1] == last
+
+
+@pytest.mark.parametrize("values", [[], [0, 0], [1, 1 + 1e-14], [-1e-200] * 2, [-1e307, 1e307]])
+def test_an_axis_has_a_length_whatever_the_data(values):
+    start, end = span(Axis(""), np.array(values, dtype=float), 0.05)
+    assert np.isfinite([start, end]).all()
+    assert start < end
+    assert all(start < value < end for value in values)
+
+
+def test_visitors_share_no_model():
+    layers = [Heat("", (0, 1), (0, 1), values=[[1, 2]]), Band(""), Lines(""), Rule("", y=[1])]
+    figure = Figure("", Axis("x"), Axis("y"), layers, right=Axis("z"))
+    mine, yours = Canvas(figure, "plot"), Canvas(figure, "plot")
+    mine.draw(figure)
+    assert not mine.plot.references() & yours.plot.references()
+    assert mine.plot.renderers[0].glyph.color_mapper.high == 2
+
+
+@pytest.mark.parametrize(
+    ("value", "error", "text"),
+    [
+        (0.636412, 0.00123, "0.6364 ± 0.0012"),
+        (6.8257e-6, 3.4e-7, "6.83e-06 ± 3.4e-7"),
+        (1.0, 0.0, "1 ± 0"),
+    ],
+)
+def test_an_estimate_is_printed_to_its_error(value, error, text):
+    assert plus_minus(value, error) == text

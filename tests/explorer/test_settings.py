@@ -1,0 +1,123 @@
+"""Typed values, sliders and links."""
+
+from urllib.parse import urlencode
+
+import pytest
+from hypothesis import given
+from hypothesis import settings as hypothesis_settings
+from hypothesis import strategies as st
+
+from explorer.link import read_query, write_query
+from explorer.numerals import read_number, write_number
+from explorer.settings import Settings
+from solver import presets
+
+seeded = hypothesis_settings(derandomize=True, deadline=None, database=None)
+
+
+def opened(link):
+    settings = Settings()
+    settings.reset(read_query(link))
+    return settings
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("0,5", 0.5),
+        ("0,001", 0.001),
+        (" 1E-10 ", 1e-10),
+        ("10^-10", 1e-10),
+        ("3×10^(−5)", 3e-5),
+        ("2**10", 1024),
+        ("1,000,000", 1e6),
+        ("100 000", 1e5),
+        ("−.5", -0.5),
+    ],
+)
+def test_numbers_are_read_as_people_type_them(text, value):
+    assert read_number(text) == value
+
+
+@pytest.mark.parametrize("text", ["", "nan", "inf", "1e999", "9^9999", "0^-1", "1,500", "1 2", "x"])
+def test_other_text_is_refused(text):
+    with pytest.raises(ValueError, match="“"):
+        read_number(text)
+
+
+@seeded
+@given(st.floats(allow_nan=False, allow_infinity=False))
+def test_a_written_number_reads_back_exactly(value):
+    assert read_number(write_number(value)) == value
+
+
+@seeded
+@given(st.text())
+def test_any_text_survives_a_link(text):
+    assert read_query(write_query({"potential": text})) == {"potential": text}
+
+
+@pytest.mark.parametrize(
+    ("query", "formula"),
+    [
+        ("potential=x^2/(t+1)", "x^2/(t+1)"),
+        ("potential=x%20+%201", "x + 1"),
+        (urlencode({"potential": "2 x^2 + (x)"}), "2 x^2 + (x)"),
+        (urlencode({"potential": "2 x^2"}), "2 x^2"),
+        ("http://localhost:5006/explorer?potential=1", "1"),
+    ],
+)
+def test_a_plus_is_read_as_its_writer_meant_it(query, formula):
+    assert read_query(query) == {"potential": formula}
+
+
+@pytest.mark.parametrize("name", presets)
+def test_a_link_restores_every_preset_with_changes(name):
+    settings = opened(f"preset={name}")
+    for field, text in {"sigma": "0,3", "window": "1; 3", "points": "200", "n": "48"}.items():
+        settings.enter(field, text)
+    copy = opened(write_query(settings.texts()))
+    assert not copy.complaints
+    assert (copy.problem, copy.options) == (settings.problem, settings.options)
+    assert copy.sampling == settings.sampling
+    assert (copy.sigma, copy.window, copy.x0) == (0.3, (1, 3), 1)
+
+
+def test_a_bad_field_gets_its_default_and_the_others_apply():
+    settings = opened("x0=4&n=1e12&window=3,5&potential=x^^&T=2&preset=free&paths=-1&sigma=abc")
+    assert set(settings.complaints) == {"n", "potential", "paths", "sigma"}
+    assert not settings.blocked
+    free = presets["free"]
+    assert (settings.n, settings.sigma, settings.potential) == (free.n, free.sigma, free.potential)
+    assert (settings.T, settings.x0) == (2, 4)
+
+
+@seeded
+@given(st.sampled_from([*Settings().field_names(), "parameter.a", "parameter.x"]), st.text())
+def test_no_text_breaks_the_settings(name, text):
+    settings = Settings()
+    before = settings.texts()
+    settings.enter(name, text)
+    assert settings.texts() == before or not settings.complaints
+
+
+def test_every_stop_of_every_slider_is_accepted_and_found_again():
+    settings = opened("preset=impurity")
+    for name in [*settings.parameter_fields(), *settings.field_names()]:
+        field = settings.field(name)
+        for index, stop in enumerate(field.stops(settings.get(name))):
+            assert field.position(field.read(field.write(stop))) == index, (name, stop)
+
+
+def test_an_unknown_name_can_become_a_parameter():
+    settings = Settings()
+    settings.enter("potential", "k*x^2 + β")
+    assert settings.blocked
+    assert settings.potential == presets["cauchy"].potential
+    settings.mend("potential")
+    settings.mend("potential")
+    assert not settings.complaints
+    assert settings.problem.parameters == {"k": 1, "beta": 1}
+    assert settings.exact is None
+    settings.enter("potential", "k")
+    assert settings.parameter_fields() == ["parameter.k"]
