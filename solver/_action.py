@@ -53,6 +53,11 @@ class Action:
             raise ProblemError(f"n must be even for the {rule} rule: use {n + 1}, not {n}.", "n")
         return cls(problem, rule, [(problem.T, n)])
 
+    @property
+    def first_steps(self) -> list[int]:
+        """The first step of each stretch, within which all steps are equal."""
+        return [0, *self._joints]
+
     def deviation(self, step: int | None = None) -> float:
         """The standard deviation of a step; by default, of the shortest."""
         dt = self.steps.min() if step is None else self.steps[step]

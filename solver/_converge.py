@@ -13,18 +13,19 @@ from solver._action import Action
 from solver._curve import Curve
 from solver._errors import ProblemError
 from solver._extrapolation import RUNGS, Extrapolation, extrapolate
-from solver._kernel import RESOLVED
+from solver._integrand import PATCHABLE
 from solver._problem import Problem, checked_problem
 from solver._progress import Monitor, Observer, Signal
 from solver._reach import Reach
+from solver._sampling import spread
 from solver._solution import Evaluable
 from solver._terrain import Terrain
 from solver._threads import numerics
-from solver._timeline import Timeline
 from solver._types import Array, Window
 
 MARGIN = 30  # the mesh and the reach are held this far below the accuracy
 MAX_STEPS = 2**19
+BROAD = 64  # features down to this fraction of the spread cost less to resolve than to patch
 FORGIVEN = 32  # up to this n, a step may be so long that it overflows though u does not
 
 
@@ -35,7 +36,7 @@ class Answer(Evaluable):
     Attributes:
         x: Points across the window, ends included, and closer together at sharp features.
         u: The solution at those points.
-        error: An estimate of max|error| / max|u| over the window.
+        error: An estimate of max|error| / max|u| over the window; infinite if no digit is sure.
         converged: Whether that is within the accuracy asked for.
         n: The most steps that were taken.
         warnings: Why it did not converge. Empty if it did.
@@ -111,6 +112,9 @@ def converge(
     warnings = _verdict.vanishing(ladder.reach, u)
     if warnings:
         error = 1.0
+    elif error >= 1:
+        error = math.inf  # the true u may be any amount smaller than this one
+        warnings = ("No digit of u is certain: it keeps changing as n grows.",)
     elif error > accuracy:
         warnings = (f"The error is about {error:.1e}, short of the {accuracy:g} asked for.",)
     return Answer(
@@ -125,9 +129,8 @@ class _Ladder:
         self.problem, self.accuracy, self.monitor = problem, accuracy, monitor
         self.tolerance = max(min(accuracy, 1e-4) / MARGIN, 1e-15)
         self.reach = Reach(problem, window, self.tolerance)
-        smooth_in_x = self.reach.terrain.potential_is_smooth
-        self.timeline = Timeline(problem, window, smooth_in_x)
-        self.smooth = smooth_in_x and self.timeline.is_smooth
+        self.timeline = self.reach.timeline
+        self.smooth = self.reach.terrain.potential_is_smooth and self.timeline.is_smooth
         self.rungs: list[Rung] = []
 
     def climb(self, deadline: float) -> tuple[list[tuple[float, Rung]], float]:
@@ -158,7 +161,7 @@ class _Ladder:
 
     def _rung(self, multiple: int) -> Rung:
         rule = "gradient" if self.smooth else "trapezoid"
-        action = Action(self.problem, rule, self.timeline.pieces(1, multiple))
+        action = Action(self.problem, rule, self.timeline.pieces(multiple))
         self.monitor.begin("ladder", 1 - 0.85 * (1 - self.monitor.fraction))
         spacing = _spacing(action, self.reach.terrain, self.tolerance)
         curve, u = self.reach.integrate(action, spacing, self.monitor)
@@ -186,9 +189,15 @@ def _multiples() -> Iterator[int]:
 
 
 def _spacing(action: Action, terrain: Terrain, tolerance: float) -> float:
-    """A mesh that resolves the kernel times V and f, or else one fine enough for patches."""
-    digits = -math.log10(tolerance)
+    """A mesh that resolves the kernel times V and f, or else one fine enough for patches.
+
+    It differs from rung to rung, so any error that it leaves shows in the extrapolation.
+    """
+    # The trapezoid rule's error in each step is 2·exp(−2π²·density²).
+    density = math.sqrt(math.log(2 * action.n / tolerance) / 2) / math.pi
     scale = min(terrain.potential_scale, terrain.initial_scale)
-    patched = max(4.05, 0.5 * digits) / action.deviation()
-    sampled = math.hypot(RESOLVED / action.deviation(), 2 / scale) if scale else math.inf
+    sampled = math.hypot(density / action.deviation(), 2 / scale) if scale else math.inf
+    if scale > spread(action.problem) / BROAD:
+        return 1 / sampled
+    patched = max(1.01 * PATCHABLE, -math.log10(tolerance) / 2) / action.deviation()
     return 1 / min(sampled, patched)

@@ -32,14 +32,16 @@ class Integrand:
             patch.apply(starts[:, None] + offsets, values)
         return values
 
+    def x(self, start: int, count: int) -> Array:
+        return self.origin + self.spacing * np.arange(start, start + count)
+
     def line(self, node: int, start: int, count: int) -> Array:
         """The values at `count` indices from `start` on."""
         return self.values(node, np.array([start]), np.arange(count))[0]
 
     def inner_lines(self, start: int, count: int) -> Iterator[Array]:
         """`line` for each of the nodes 1..n−1."""
-        x = self.origin + self.spacing * np.arange(start, start + count)
-        for node, values in enumerate(self.action.inner_factors(x), 1):
+        for node, values in enumerate(self.action.inner_factors(self.x(start, count)), 1):
             if self._rough and (patch := self.patch(node)) is not None:
                 inside = slice(*np.searchsorted(patch.nodes, [start, start + count]))
                 values[patch.nodes[inside] - start] = patch.values[inside]

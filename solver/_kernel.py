@@ -1,14 +1,17 @@
 """One step's Gaussian on a mesh, and the ways to convolve with it."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 from scipy import fft
+from scipy.linalg import toeplitz
 
 from solver._action import Action
 from solver._types import Array
 
 RESOLVED = 1.4  # mesh points per deviation at which the trapezoid rule's error is 3e-17
+BANDED = 128  # taps up to which sums go faster as products with a banded matrix
 CUT = 8.5  # deviations past which a Gaussian's tails hold 2e-17
 
 
@@ -36,7 +39,22 @@ class Kernel:
 
     def by_sums(self, values: Array) -> Array:
         """F from i = −first on, where all its terms are given. Small values keep their digits."""
-        return np.correlate(values, self.weights, "valid")
+        if len(self) > BANDED:
+            return np.correlate(values, self.weights, "valid")
+        # As two matrix products, which for a short kernel are several times faster.
+        (own, following), count = self._band, len(values) - len(self.weights) + 1
+        size = len(own)
+        blocks = padded(values, 0, (count // size + 2) * size).reshape(-1, size)
+        sums = blocks[:-1] @ own
+        sums += blocks[1:] @ following
+        return sums.ravel()[:count]
+
+    @cached_property
+    def _band(self) -> tuple[Array, Array]:
+        """What a block of values, and the block after it, add to a block of F."""
+        size = 8 * math.ceil(len(self) / 8)
+        band = toeplitz(padded(self.weights, 0, 2 * size), np.zeros(size))
+        return band[:size], band[size:]
 
     def by_fft(self, values: Array, block: int = 0) -> Array:
         """The same as `by_sums`. Rounding is relative to the largest value within a block or so."""

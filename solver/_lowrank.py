@@ -15,6 +15,7 @@ from solver._solution import Outcome, Step
 from solver._types import Array
 
 FEW_COLUMNS = 6  # no cross is cheaper than taking this many
+WIDE = 64  # blocks under one kernel past which an entry of Φ costs more than an FFT spends on it
 SHOWN = 4  # singular values reported beyond the rank
 
 
@@ -98,10 +99,11 @@ class LowRank:
         return Work(step, phi, skeleton, formed, after)
 
     def _is_direct(self, state: State) -> bool:
-        """Whether a cross would sample about all of Φ anyway."""
+        """Whether a cross would save nothing."""
         few_columns = len(self.mesh.blocks(state.node)) <= max(2 * state.rank, FEW_COLUMNS)
         few_rows = 4 * state.rank >= 3 * self.mesh.points
-        return few_columns or few_rows or self.mesh.plain or state.node == self.mesh.n - 1
+        last, wide = state.node == self.mesh.n - 1, self.mesh.overlap > WIDE
+        return few_columns or few_rows or last or wide or self.mesh.plain
 
 
 def _moved(hint: Start | None, shift: int, stop: int) -> Start | None:

@@ -26,7 +26,7 @@ from solver._walks import Scramblings, generator, random_steps
 
 SAMPLERS = ("random", "sobol")
 CHUNK = 2**14  # paths walked together: their arrays stay in cache, and NumPy frees the GIL on them
-SCRAMBLINGS = 32
+SCRAMBLINGS = 16  # more would steady the error bar, but each is then shorter and less even
 SURVEYED = 5.0  # deviations within which V and f must be defined; a million paths get this far
 REPORT_EVERY = 0.02  # seconds
 

@@ -15,6 +15,7 @@ from solver._problem import Problem
 from solver._progress import Monitor
 from solver._sampling import spread
 from solver._terrain import Terrain, corridor
+from solver._timeline import Timeline
 from solver._types import Array, Window
 
 WIDENING = 1.3
@@ -36,6 +37,7 @@ class Reach:
         self.terrain = Terrain(problem, window, self.distance, tolerance)
         self.probes = self.terrain.probes
         self.horizon = Horizon(problem, window)
+        self.timeline = Timeline(problem, window, self.terrain.potential_is_smooth)
 
     def integrate(self, action: Action, spacing: float, monitor: Monitor) -> tuple[Curve, Array]:
         """The curve, and its values at the probes."""
@@ -46,7 +48,7 @@ class Reach:
             negligible = self._tolerance * np.abs(u).max()
             needed = self.horizon.reach(negligible, self.terrain.initial.peak[1])
             if needed <= self.distance:
-                self.distance = min(self.distance, needed + 1)
+                self.distance = min(self.distance, needed + 0.25)
                 return curve, u
             if previous is not None:
                 settled = relative_gap(previous, u) <= max(self._tolerance, 1e-11)
@@ -71,22 +73,22 @@ class Reach:
         start, count = span(self.problem, self.window, self.distance, spacing)
         integrand = Integrand(action, self.terrain, spacing)
         cut = cut_for(self.distance, action.n)
-        kernels = {
-            action.steps[step]: Kernel(action, int(step), spacing, cut)
-            for step in np.unique(action.steps, return_index=True)[1]
-        }
+        kernels = {step: Kernel(action, step, spacing, cut) for step in action.first_steps}
         margin = max(max(-kernel.first, kernel.last) for kernel in kernels.values())
         mesh = np.zeros(count + 2 * margin)
         phi = mesh[margin : margin + count]
         phi[:] = integrand.line(0, start, count)
         pace = max(1, REPORT_EVERY // (count * margin))
         for step, factor in enumerate(integrand.inner_lines(start, count)):
-            kernel = kernels[action.steps[step]]
-            terms = mesh[margin + kernel.first : margin + kernel.last + count]
-            convolved = kernel.by_sums(terms) if len(kernel) <= LONG else kernel.by_fft(terms)
-            np.multiply(convolved, factor, out=phi)
+            if step in kernels:
+                kernel = kernels[step]
+                terms = mesh[margin + kernel.first : margin + kernel.last + count]
+                convolve = kernel.by_sums if len(kernel) <= LONG else kernel.by_fft
+            np.multiply(convolve(terms), factor, out=phi)
             if step % pace == 0:
                 monitor.report(step / action.n)
+        if np.isnan(phi).any():
+            self.terrain.check_defined(action.times, integrand.x(start, count), monitor)
         return Curve(action, self.window, spacing, cut, start, phi)
 
 

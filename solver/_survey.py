@@ -82,7 +82,9 @@ class Surveyor:
             left, width, error = left[bad], width[bad], look.error[bad]
             last = width < 64 * EPSILON * np.maximum(np.abs(left), (high - low) / 1024)
             last |= len(left) > MAX_PANELS
-            lost += float(error[last] @ width[last]) / self.length
+            if last.any():
+                weight = 1.0 if self.weight is None else self.weight(left[last])
+                lost += float(error[last] * weight @ width[last]) / self.length
             kept.append(left[last])
             if last.all():
                 break
@@ -109,8 +111,8 @@ class Surveyor:
         """Whether panels that were made for another function also suit this one."""
         width = np.diff(survey.edges)
         look = self._look(survey.edges[:-1], width, *survey.edges[[0, -1]])
-        relaxed = look._replace(error=look.error / 100)
-        return bool(self._is_good(relaxed, width, self.floor).all())
+        good = self._is_good(look._replace(error=look.error / 100), width, self.floor)
+        return bool((good | (width < 1e-11 * self.length)).all())  # those were given up on
 
     def _look(self, left: Array, width: Array, low: float, high: float) -> _Look:
         right = np.minimum(left + (1 + OVERLAP) * width, high)

@@ -1,12 +1,13 @@
 """What V and f look like on the stretch of the line that paths cover."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from solver._errors import ProblemError
 from solver._formula import Formula
 from solver._problem import Problem
+from solver._progress import Monitor
 from solver._sampling import initial_at, is_steady, landmarks, point_sources, potential_at, spread
 from solver._survey import Survey, Surveyor
 from solver._types import Array, Window
@@ -77,17 +78,22 @@ class Terrain:
         known = min(self.potentials, key=lambda survey: survey.scale)
         return known if self._potential_surveyor(t).fits(known) else self._survey_potential(t)
 
+    def check_defined(self, times: Array, x: Array, monitor: Monitor) -> None:
+        """Look for a fault of V that lies between the times surveyed."""
+        for t in times[:1] if is_steady(self.problem) else times:
+            monitor.check()
+            self._checked_potential(float(t), x)
+
+    def _checked_potential(self, t: float, x: Array) -> Array:
+        values = potential_at(self.problem, x, t)
+        if not values.min() > -np.inf:
+            if np.isnan(values).any():
+                raise _undefined("potential", self._nearest(x, np.isnan(values)), t)
+            raise _unbounded(self._nearest(x, values == -np.inf), t)
+        return np.minimum(values, WALL, out=values)
+
     def _potential_surveyor(self, t: float) -> Surveyor:
-        problem = self.problem
-
-        def V(x: Array) -> Array:
-            values = potential_at(problem, x, t)
-            if not values.min() > -np.inf:
-                if np.isnan(values).any():
-                    raise _undefined("potential", self._nearest(x, np.isnan(values)), t)
-                raise _unbounded(self._nearest(x, np.isinf(values) & (values < 0)), t)
-            return np.minimum(values, WALL, out=values)
-
+        problem, V = self.problem, partial(self._checked_potential, t)
         pins = landmarks(problem.potential, self.low, self.high, t)
         depth = _depth(problem.potential)
         return Surveyor(V, self._tolerance, spread(problem), 1 / problem.T, None, pins, depth)

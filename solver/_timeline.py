@@ -32,10 +32,10 @@ class Timeline:
         low, high = corridor(problem, window, 1.0)
         self._x = low + (high - low) * PLACES
         V, T = problem.potential, problem.T
-        pins = np.empty(0)
+        pins, depth = np.empty(0), 3  # a function costs a call for each time
         if isinstance(V, Formula):
-            pins = V.moments(0.0, T, float(self._x[len(PLACES) // 2]))
-        survey = Surveyor(self._mean, 1e-12, T, 1 / T, pins=pins, depth=6).survey(0.0, T)
+            pins, depth = V.moments(0.0, T, float(self._x[len(PLACES) // 2])), 5
+        survey = Surveyor(self._mean, 1e-12, T, 1 / T, pins=pins, depth=depth).survey(0.0, T)
         if survey.unresolved > 1e-3 and survey.peak[1] * T > 1e9:
             raise _singular(survey.peak[0])
         edges, widths = survey.edges, np.diff(survey.edges)
@@ -45,13 +45,9 @@ class Timeline:
         if len(self.breaks) > MAX_BREAKS or (not smooth_in_x and not self._are_shared()):
             self.breaks, self.is_smooth = np.empty(0), False
 
-    def pieces(self, first: int, multiple: int) -> list[tuple[float, int]]:
-        """The stretches between breaks, with about first × multiple steps in all."""
-        ends = np.append(self.breaks, self._problem.T)
-        counts = np.ceil(first * np.diff(ends, prepend=0) / self._problem.T - 1e-9).clip(1)
-        return [
-            (float(end), int(count) * multiple) for end, count in zip(ends, counts, strict=True)
-        ]
+    def pieces(self, count: int) -> list[tuple[float, int]]:
+        """The stretches between breaks, each with `count` steps."""
+        return [(float(end), count) for end in (*self.breaks, self._problem.T)]
 
     def miss(self, action: Action) -> float:
         """The error of the action's rule in the integral of V's mean, which is known."""
@@ -68,10 +64,10 @@ class Timeline:
         runs = np.split(short, np.flatnonzero(np.diff(short) > 1) + 1)
         cores = [run[widths[run] < 1.5 * widths[run].min()] for run in runs]
         ends = np.array([edges[[core[0], core[-1] + 1]] for core in cores])
-        for _ in range(40):  # bisect toward the half in which V changes more
-            times = np.linspace(ends[:, 0], ends[:, 1], 3, axis=1)
-            before, after = np.abs(np.diff(self._mean(times))).T
-            ends = np.where((before > after)[:, None], times[:, :2], times[:, 1:])
+        for _ in range(40):  # keep the half, of three that overlap, in which V bends most
+            times = ends[:, :1] + np.diff(ends) * np.linspace(0, 1, 5)
+            half = np.abs(np.diff(self._mean(times), 2)).argmax(axis=1)
+            ends = np.take_along_axis(times, half[:, None] + [0, 2], axis=1)
         self.breaks = ends[(ends[:, 0] > SHARP * T) & (ends[:, 0] < (1 - SHARP) * T), 0]
         self.is_smooth = len(self.breaks) == len(runs)
 

@@ -1,0 +1,70 @@
+"""The low-rank method on the paper's Cauchy problem, with its mesh of 8000 points."""
+
+import subprocess
+import sys
+from functools import partial
+
+import numpy as np
+from scipy import fft
+
+from solver import presets, solve
+from tests.benchmarks.measure import Row, race, shown
+
+M = 8000
+cauchy = partial(solve, presets["cauchy"].problem(), tolerance=1e-10, points=M)
+
+PEAK = """
+import resource, sys
+from solver import presets, solve
+peak = lambda: resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+before = peak()
+solve(presets["cauchy"].problem(), n=8192, points=8000)
+print((peak() - before) * (1 if sys.platform == "darwin" else 1024) / 1e6)
+"""
+
+
+def rows():
+    lowrank, direct = race(lambda: cauchy(n=512), lambda: cauchy(n=512, method="direct"), rounds=3)
+    ratio = direct / lowrank
+    yield Row(
+        "Low rank against direct: Cauchy, n=512, M=8000",
+        f"{ratio:.1f}× faster ({shown(lowrank)}, {shown(direct)})",
+        "20× faster",
+        ratio >= 20,
+    )
+
+    signals = np.random.default_rng(0).random((10, 2 * M))
+
+    def transforms():
+        for _ in range(512):
+            fft.irfft(fft.rfft(signals))
+
+    short, bare, long = race(lambda: cauchy(n=512), transforms, lambda: cauchy(n=5120), rounds=3)
+    yield Row(
+        "One step, against ten forward and inverse FFTs of length 2M",
+        f"{short / bare:.2f}× ({shown(short / 512)}, {shown(bare / 512)})",
+        "at most 2.5×",
+        short / bare <= 2.5,
+    )
+    yield Row(
+        "n=5120 against n=512",
+        f"{long / short:.1f}× ({shown(long)}, {shown(short)})",
+        "at most 15×",
+        long / short <= 15,
+    )
+
+    peak = float(subprocess.check_output([sys.executable, "-c", PEAK]))
+    yield Row(
+        "Peak memory above the imports, n=8192", f"{peak:.0f} MB", "at most 40 MB", peak <= 40
+    )
+
+    lowrank, direct, reach = race(
+        *(
+            partial(cauchy, n=512, points=None, method=name)
+            for name in ("lowrank", "direct", "reach")
+        )
+    )
+    yield Row(
+        "Low rank, direct and reach on the automatic mesh, n=512",
+        f"{shown(lowrank)}, {shown(direct)}, {shown(reach)}",
+    )
