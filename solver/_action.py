@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import cycle, islice
 
 import numpy as np
 
@@ -99,7 +100,7 @@ class Action:
         V, nodes = self.problem.potential, range(1, self.n)
         if is_steady(self.problem) and not self._joints:
             pair = [self.factor(node, x) for node in nodes[:2]]
-            yield from (pair[(node - 1) % 2] for node in nodes)
+            yield from islice(cycle(pair), len(nodes))
         elif isinstance(V, Formula) and not self._joints:
             size = 2 * max(1, BATCH // (2 * len(x)))
             for first in nodes[::size]:

@@ -19,6 +19,7 @@ from solver._progress import Monitor, Observer, Signal
 from solver._reach import Reach
 from solver._sampling import spread
 from solver._solution import Evaluable
+from solver._survey import SAMPLED
 from solver._terrain import Terrain
 from solver._threads import numerics
 from solver._types import Array, Window
@@ -189,14 +190,11 @@ def _multiples() -> Iterator[int]:
 
 
 def _spacing(action: Action, terrain: Terrain, tolerance: float) -> float:
-    """A mesh that resolves the kernel times V and f, or else one fine enough for patches.
-
-    It differs from rung to rung, so any error that it leaves shows in the extrapolation.
-    """
+    """A mesh that resolves the kernel times V and f, or else one fine enough for patches."""
     # The trapezoid rule's error in each step is 2·exp(−2π²·density²).
     density = math.sqrt(math.log(2 * action.n / tolerance) / 2) / math.pi
     scale = min(terrain.potential_scale, terrain.initial_scale)
-    sampled = math.hypot(density / action.deviation(), 2 / scale) if scale else math.inf
+    sampled = math.hypot(density / action.deviation(), SAMPLED / scale) if scale else math.inf
     if scale > spread(action.problem) / BROAD:
         return 1 / sampled
     patched = max(1.01 * PATCHABLE, -math.log10(tolerance) / 2) / action.deviation()

@@ -44,7 +44,9 @@ def extrapolate(ns: Sequence[int], values: Sequence[Array], order: int | None) -
         if observed < order - 1:
             series = series[:3] if observed > order / 2 else [()]
     tried = [_remove(powers, ns, values) for powers in series if len(powers) + RUNGS <= len(ns)]
-    return min(tried, key=lambda attempt: attempt.error)
+    best = min(tried, key=lambda attempt: attempt.error)
+    # Beside a break the error has no series at all, and shrinks less evenly than the rungs show.
+    return best if order is not None else best._replace(error=1.5 * best.error)
 
 
 def _remove(powers: Sequence[float], ns: Sequence[int], values: Sequence[Array]) -> Extrapolation:

@@ -5,6 +5,7 @@ growing f or a negative V out there. The sum of the two bounds its weight.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,15 @@ RING = 0.5  # the step between the distances tried, in standard deviations
 RINGS = np.arange(0, FARTHEST + 2 * RING, RING)
 BEYOND = np.geomspace(FARTHEST, 1e6, 60)  # distances at which to look for a runaway V
 TIMES = 9
+# −log of the chance to get to a ring and then end in one no farther out, by reflection.
+DETOURS = np.where(RINGS[:, None] >= RINGS, (2 * RINGS[:, None] - RINGS) ** 2 / 2, np.inf)
+
+
+class Extent(NamedTuple):
+    """Bounds on the paths that matter, in standard deviations of a path's end."""
+
+    distance: float  # from the window
+    travel: float  # out and back together
 
 
 class Horizon:
@@ -34,31 +44,45 @@ class Horizon:
                 landmarks(problem.potential, *ends, problem.T / 2),
             ]
         )
+        self._problem, self._window = problem, window
+        self._data = np.full(len(RINGS), -np.inf)  # the log of the largest |f| in each ring
         positions, masses = point_sources(problem, *ends)
-        data = np.abs(np.concatenate([initial_at(problem, x), masses / spread(problem)]))
+        self.learn(positions, masses / spread(problem))
+        self.learn(x, initial_at(problem, x))
         distance = remoteness(problem, window, x)
-        source_distance = remoteness(problem, window, positions)
-        self._data = np.log(_largest_within(np.concatenate([distance, source_distance]), data))
-        self.has_data = bool(self._data[-1] > -np.inf)
 
         times = (np.arange(TIMES) + 0.5) / TIMES * problem.T
         x = np.concatenate([x, _both_sides(problem, window, BEYOND)])
         gains = -problem.T * np.array([potential_at(problem, x, t) for t in times])
         _refuse_runaway(x[len(distance) :], gains[:, len(distance) :])
-        self._paths = _best_paths(_largest_within(distance, gains[:, : len(distance)]))
-        usable = (self._data < np.inf) & (self._paths < np.inf)
+        gains = _largest_within(distance, gains[:, : len(distance)])
+        gains = np.where(np.isnan(gains), 0.0, np.maximum(gains, -1e100))
+        self._gain, self._paths = gains.mean(axis=0), _best_paths(gains)
+        usable = np.logical_and.accumulate((self._data < np.inf) & (self._paths < np.inf))
         self.limit = float(RINGS[usable].max(initial=0.0))  # where f or −V overflows, if they do
 
-    def reach(self, negligible: float, peak: float) -> float:
-        """The distance past which paths add less than `negligible`; infinite if none is known.
+    @property
+    def has_data(self) -> bool:
+        return bool(self._data.max() > -np.inf)
 
-        `peak` is the largest |f| met so far, which the samples here may have missed.
-        """
-        bound = (self._paths + np.maximum(self._data, np.log(peak)))[: round(self.limit / RING) + 1]
-        matters = bound > np.log(negligible)
-        if matters[-1]:
-            return math.inf
-        return float(RINGS[: len(bound)][matters].max(initial=0.0)) + RING
+    def learn(self, x: Array, f: Array) -> None:
+        """Take in more samples of f, which may show a peak that the earlier ones missed."""
+        rings = np.ceil(remoteness(self._problem, self._window, x) / RING).clip(max=len(RINGS) - 1)
+        np.fmax.at(self._data, rings.astype(np.intp), np.log(np.abs(f)))
+
+    def extent(self, negligible: float) -> Extent:
+        """How far paths go that add more than `negligible`; infinite if no bound is found."""
+        known = slice(round(self.limit / RING) + 1)
+        data = self._data[known]
+        one_way = self._paths[known] + np.maximum.accumulate(data)
+        # Where f fades, a path that strays must also come back to it.
+        round_trip = self._gain[known] + (data - DETOURS[known, known]).max(axis=1)
+
+        def farthest(bound: Array) -> float:
+            matters = bound > np.log(negligible)
+            return math.inf if matters[-1] else RINGS[known][matters].max(initial=0.0) + RING
+
+        return Extent(farthest(np.minimum(one_way, round_trip)), farthest(one_way))
 
 
 def _both_sides(problem: Problem, window: Window, distances: Array) -> Array:
@@ -79,7 +103,6 @@ def _best_paths(gains: Array) -> Array:
     At best it collects the ring's gain all the time. But it must first get there, and by the
     conservation of energy that costs at least ∫√(2·(e + gain forgone))·dz − e, for any e ≥ 0.
     """
-    gains = np.where(np.isnan(gains), 0.0, np.maximum(gains, -1e100))
     rises = np.concatenate([[0], np.cumsum(np.diff(gains).min(axis=0))])
     forgone = np.maximum(rises[:, None] - rises[None, 1:], 0)  # (goal, ring on the way)
     energies = RINGS**2 / 2 * np.array([[0], [0.1], [0.4], [1]])

@@ -7,6 +7,7 @@ import numpy as np
 from solver._action import Action
 from solver._quadrature import Patch, patch
 from solver._sampling import initial_at
+from solver._survey import SAMPLED
 from solver._terrain import Terrain
 from solver._types import Array, Indices
 
@@ -20,7 +21,7 @@ class Integrand:
         self.action, self.terrain = action, terrain
         self.origin, self.spacing = terrain.window[0], spacing
         # On a coarse mesh a patch is itself inexact, and is kept for what samples could miss.
-        self._narrow = 2.0 if action.deviation() >= PATCHABLE * spacing else 0.25
+        self._narrow = SAMPLED if action.deviation() >= PATCHABLE * spacing else 0.25
         self._rough = terrain.potential_scale < self._narrow * spacing
         self._patches: dict[tuple[float, ...], Patch | None] = {}
 
@@ -41,8 +42,12 @@ class Integrand:
 
     def inner_lines(self, start: int, count: int) -> Iterator[Array]:
         """`line` for each of the nodes 1..n−1."""
-        for node, values in enumerate(self.action.inner_factors(self.x(start, count)), 1):
-            if self._rough and (patch := self.patch(node)) is not None:
+        lines = self.action.inner_factors(self.x(start, count))
+        return self._patched(lines, start, count) if self._rough else lines
+
+    def _patched(self, lines: Iterator[Array], start: int, count: int) -> Iterator[Array]:
+        for node, values in enumerate(lines, 1):
+            if (patch := self.patch(node)) is not None:
                 inside = slice(*np.searchsorted(patch.nodes, [start, start + count]))
                 values[patch.nodes[inside] - start] = patch.values[inside]
             yield values

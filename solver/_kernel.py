@@ -1,7 +1,8 @@
 """One step's Gaussian on a mesh, and the ways to convolve with it."""
 
 import math
-from functools import cached_property
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from scipy import fft
@@ -12,6 +13,8 @@ from solver._types import Array
 
 RESOLVED = 1.4  # mesh points per deviation at which the trapezoid rule's error is 3e-17
 BANDED = 128  # taps up to which sums go faster as products with a banded matrix
+SLACK = 2 * BANDED
+LONG = 2048  # taps past which plain sums are too slow, for all that they keep small values exact
 CUT = 8.5  # deviations past which a Gaussian's tails hold 2e-17
 
 
@@ -39,22 +42,30 @@ class Kernel:
 
     def by_sums(self, values: Array) -> Array:
         """F from i = −first on, where all its terms are given. Small values keep their digits."""
-        if len(self) > BANDED:
-            return np.correlate(values, self.weights, "valid")
-        # As two matrix products, which for a short kernel are several times faster.
-        (own, following), count = self._band, len(values) - len(self.weights) + 1
-        size = len(own)
-        blocks = padded(values, 0, (count // size + 2) * size).reshape(-1, size)
-        sums = blocks[:-1] @ own
-        sums += blocks[1:] @ following
-        return sums.ravel()[:count]
+        return np.correlate(values, self.weights, "valid")
 
-    @cached_property
-    def _band(self) -> tuple[Array, Array]:
-        """What a block of values, and the block after it, add to a block of F."""
+    def bound_to(self, buffer: Array, count: int) -> Callable[[], Array]:
+        """A function that convolves whatever is then in `buffer`, for the first `count` sums.
+
+        It is meant for a tight loop. The buffer must go on for SLACK entries past the last term.
+        """
+        terms = buffer[: count + len(self) - 1]
+        if len(self) > BANDED:
+            return partial(self.by_sums if len(self) <= LONG else self.by_fft, terms)
+        # Two products with parts of a banded matrix: several times faster than sum after sum.
         size = 8 * math.ceil(len(self) / 8)
         band = toeplitz(padded(self.weights, 0, 2 * size), np.zeros(size))
-        return band[:size], band[size:]
+        blocks = buffer[: (count // size + 2) * size].reshape(-1, size)
+        own, own_band, following, following_band = blocks[:-1], band[:size], blocks[1:], band[size:]
+        sums, rest = np.empty((2, *own.shape))
+        result = sums.ravel()[:count]
+
+        def convolve() -> Array:
+            own.dot(own_band, sums)
+            np.add(sums, following.dot(following_band, rest), sums)
+            return result
+
+        return convolve
 
     def by_fft(self, values: Array, block: int = 0) -> Array:
         """The same as `by_sums`. Rounding is relative to the largest value within a block or so."""

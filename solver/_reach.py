@@ -10,7 +10,7 @@ from solver._curve import Curve, relative_gap
 from solver._errors import ProblemError
 from solver._horizon import FARTHEST, Horizon
 from solver._integrand import Integrand
-from solver._kernel import Kernel, cut_for
+from solver._kernel import SLACK, Kernel, cut_for
 from solver._problem import Problem
 from solver._progress import Monitor
 from solver._sampling import spread
@@ -19,7 +19,6 @@ from solver._timeline import Timeline
 from solver._types import Array, Window
 
 WIDENING = 1.3
-LONG = 2048  # taps past which plain sums are too slow, for all that they keep small values exact
 REPORT_EVERY = 2**22  # multiplications: about a millisecond
 
 
@@ -34,9 +33,11 @@ class Reach:
         self.problem, self.window = problem, window
         self._tolerance = min(tolerance, 1e-6)
         self.distance = math.sqrt(-2 * math.log(self._tolerance)) + 1
-        self.terrain = Terrain(problem, window, self.distance, tolerance)
+        self._travel = self.distance
+        self.terrain = Terrain(problem, window, self.distance, self._tolerance)
         self.probes = self.terrain.probes
         self.horizon = Horizon(problem, window)
+        self.horizon.learn(self.terrain.initial.x, self.terrain.initial.values)
         self.timeline = Timeline(problem, window, self.terrain.potential_is_smooth)
 
     def integrate(self, action: Action, spacing: float, monitor: Monitor) -> tuple[Curve, Array]:
@@ -46,8 +47,11 @@ class Reach:
             curve = self._convolve(action, spacing, monitor)
             u = curve(self.probes)
             negligible = self._tolerance * np.abs(u).max()
-            needed = self.horizon.reach(negligible, self.terrain.initial.peak[1])
+            needed, travel = self.horizon.extent(negligible)
+            self._travel = min(travel, 2 * min(needed, self.distance * WIDENING))
             if needed <= self.distance:
+                if cut_for(self._travel, action.n) > curve.cut + 1:
+                    continue
                 self.distance = min(self.distance, needed + 0.25)
                 return curve, u
             if previous is not None:
@@ -68,23 +72,22 @@ class Reach:
         self.distance = distance
         if distance > self.terrain.reach:
             self.terrain = Terrain(self.problem, self.window, distance, self._tolerance)
+            self.horizon.learn(self.terrain.initial.x, self.terrain.initial.values)
 
     def _convolve(self, action: Action, spacing: float, monitor: Monitor) -> Curve:
         start, count = span(self.problem, self.window, self.distance, spacing)
         integrand = Integrand(action, self.terrain, spacing)
-        cut = cut_for(self.distance, action.n)
+        cut = cut_for(max(self.distance, self._travel), action.n)
         kernels = {step: Kernel(action, step, spacing, cut) for step in action.first_steps}
         margin = max(max(-kernel.first, kernel.last) for kernel in kernels.values())
-        mesh = np.zeros(count + 2 * margin)
+        mesh = np.zeros(count + 2 * margin + SLACK)
         phi = mesh[margin : margin + count]
         phi[:] = integrand.line(0, start, count)
         pace = max(1, REPORT_EVERY // (count * margin))
         for step, factor in enumerate(integrand.inner_lines(start, count)):
             if step in kernels:
-                kernel = kernels[step]
-                terms = mesh[margin + kernel.first : margin + kernel.last + count]
-                convolve = kernel.by_sums if len(kernel) <= LONG else kernel.by_fft
-            np.multiply(convolve(terms), factor, out=phi)
+                convolve = kernels[step].bound_to(mesh[margin + kernels[step].first :], count)
+            np.multiply(convolve(), factor, phi)
             if step % pace == 0:
                 monitor.report(step / action.n)
         if np.isnan(phi).any():

@@ -16,6 +16,8 @@ DEGREE = 16
 NODES = (1 + chebyshev.chebpts2(DEGREE + 1)) / 2  # on [0, 1], ends included, so no jump hides
 TO_SERIES = np.linalg.inv(chebyshev.chebvander(2 * NODES - 1, DEGREE)).T
 OVERLAP = 0.02  # a panel is tested a little past its ends, or a kink between two would pass both
+# Mesh points per panel at which plain samples are as exact as its polynomial, even beside a pole.
+SAMPLED = 3.5
 MAX_PANELS = 20_000  # split at once; past this the function counts as unresolved
 HALVINGS = 6  # after these a panel holds a break rather than a bump, and is cut in eight
 
@@ -24,8 +26,19 @@ HALVINGS = 6  # after these a panel holds a break rather than a bump, and is cut
 class Survey:
     edges: Array  # of the panels, ascending
     unresolved: float  # the error of the panels given up on, as a share of what matters
-    lowest: tuple[float, float]  # the position and value of the lowest sample
-    peak: tuple[float, float]  # the position and magnitude of the largest
+    x: Array  # the samples that stood out in each panel
+    values: Array
+
+    @property
+    def lowest(self) -> tuple[float, float]:
+        """The position and value of the lowest sample."""
+        return float(self.x[self.values.argmin()]), float(self.values.min())
+
+    @property
+    def peak(self) -> tuple[float, float]:
+        """The position and magnitude of the largest sample."""
+        sizes = np.abs(self.values)
+        return float(self.x[sizes.argmax()]), float(sizes.max())
 
     @property
     def scale(self) -> float:
@@ -97,14 +110,16 @@ class Surveyor:
             bad = ~self._is_good(look, width, floor)
             kept.append(left[~bad])
 
-        x = np.concatenate([look.x.ravel() for look in looks])
-        values = np.concatenate([look.values.ravel() for look in looks])
-        lowest, peak = values.argmin(), np.abs(values).argmax()
+        x, values = (
+            np.vstack([each.x for each in looks]),
+            np.vstack([each.values for each in looks]),
+        )
+        extremes = np.arange(len(x)), [values.argmin(axis=1), values.argmax(axis=1)]
         return Survey(
             edges=np.unique(np.concatenate([*kept, [high]])),
             unresolved=lost / floor if floor else 0.0,
-            lowest=(float(x[lowest]), float(values[lowest])),
-            peak=(float(x[peak]), abs(float(values[peak]))),
+            x=x[extremes].ravel(),
+            values=values[extremes].ravel(),
         )
 
     def fits(self, survey: Survey) -> bool:

@@ -14,8 +14,7 @@ HIGH_RANK = 40
 
 def vanishing(reach: Reach, u: Array) -> tuple[str, ...]:
     """A warning if u is too small to have any digits, unless f is 0 as well."""
-    has_data = reach.horizon.has_data or reach.terrain.initial.peak[1] > 0
-    if has_data and abs(u).max() < 1e-290:
+    if reach.horizon.has_data and abs(u).max() < 1e-290:
         return ("u underflows: it is too small for a float everywhere in the window.",)
     return ()
 
