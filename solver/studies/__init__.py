@@ -1,0 +1,32 @@
+"""Experiments on the method: look inside a run, vary one setting, or recompute the paper."""
+
+from solver.studies._anatomy import Anatomy
+from solver.studies._comparison import PaperTable
+from solver.studies._hermite import HermiteEstimate, hermite_estimate
+from solver.studies._ladder import Ladder, ladder
+from solver.studies._paper import reproduce
+from solver.studies._paths import Paths, sample_paths
+from solver.studies._replay import Replay, replay
+from solver.studies._speed import race, time_methods
+from solver.studies._study import Study, StudyProgress
+from solver.studies._sweeps import sweep_block, sweep_tolerance
+
+__all__ = [
+    "Anatomy",
+    "HermiteEstimate",
+    "Ladder",
+    "PaperTable",
+    "Paths",
+    "Replay",
+    "Study",
+    "StudyProgress",
+    "hermite_estimate",
+    "ladder",
+    "race",
+    "replay",
+    "reproduce",
+    "sample_paths",
+    "sweep_block",
+    "sweep_tolerance",
+    "time_methods",
+]

@@ -1,0 +1,153 @@
+"""Make a study's runs one by one: timed, within a budget, and reported as they finish."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from solver import _limits
+from solver._errors import ProblemError
+from solver._progress import Monitor, Observer, Progress, Signal
+from solver.studies._study import Study, StudyProgress
+
+Result = TypeVar("Result")
+Table = TypeVar("Table", bound=Study[Any])
+
+VISIBLE = 0.005  # the least progress worth a report of its own,
+SILENCE = 1.0  # unless there has been none for this many seconds
+BRIEF = 0.05  # seconds; a shorter run is timed again, as one reading is mostly noise
+REPEATS = 3
+
+
+class Timed(NamedTuple, Generic[Result]):
+    result: Result
+    seconds: float
+
+
+class _OutOfTime(Exception):
+    pass
+
+
+class _Stopwatch:
+    """The `cancel` of one run, which also reads the processor time of each thread that asks it.
+
+    A wall clock would count whatever else the machine, or the same server, is doing meanwhile.
+    """
+
+    def __init__(self, monitor: Monitor, limit: float) -> None:
+        self._monitor, self._limit = monitor, limit
+        self._began = time.thread_time()  # the threads that a run starts begin at 0
+        self._readings = {threading.get_ident(): self._began}
+
+    def read(self) -> float:
+        self._readings[threading.get_ident()] = time.thread_time()
+        return sum(list(self._readings.values())) - self._began
+
+    def is_set(self) -> bool:
+        self._monitor.check()
+        if self.read() > self._limit:
+            raise _OutOfTime
+        return False
+
+
+class Bench(Generic[Table]):
+    """Fills in a study.
+
+    Args:
+        work: The sum of the sizes of the runs that are planned.
+        budget: Seconds of processor time. The first row is finished whatever it takes.
+    """
+
+    def __init__(
+        self,
+        study: Table,
+        work: float,
+        budget: float | None,
+        progress: Observer | None,
+        cancel: Signal | None,
+    ) -> None:
+        self.study = study
+        self._monitor, self._progress = Monitor(progress, cancel), progress
+        self._work, self._done, self._fraction = work, 0.0, 0.0
+        self._budget = math.inf if budget is None else _limits.positive("budget", budget)
+        self._spent, self._skipped = 0.0, 0
+        self._refusals: list[tuple[str, ProblemError]] = []
+        self._report()
+
+    def run(
+        self, name: str, call: Callable[..., Result], size: float = 1, *, repeat: bool = False
+    ) -> Timed[Result] | None:
+        """Make `call(progress=, cancel=)`. None if it is refused, or the budget runs out.
+
+        Args:
+            name: What to call the run in a note, such as "n = 8".
+            repeat: Whether the time matters enough to take the best of a few.
+        """
+        attempts: list[Timed[Result]] = []
+        try:
+            attempts.append(self._attempt(call, size))
+            with suppress(_OutOfTime):
+                while repeat and len(attempts) < REPEATS and attempts[-1].seconds < BRIEF:
+                    attempts.append(self._attempt(call, size))
+        except ProblemError as refusal:
+            self._refusals.append((name, refusal))
+        except _OutOfTime:
+            self._skipped += 1
+        self._done += size
+        return min(attempts, key=lambda attempt: attempt.seconds, default=None)
+
+    def skip(self, size: float) -> None:
+        """Leave out a run that would take too much of the budget."""
+        self._skipped += 1
+        self._done += size
+
+    def add(self, row: Any, order: Callable[[Any], Any] | None = None) -> None:
+        rows = [*self.study.rows, row]
+        self.study = replace(self.study, rows=tuple(sorted(rows, key=order) if order else rows))
+        self._report()
+
+    def note(self, *texts: str) -> None:
+        self.study = replace(self.study, notes=tuple(dict.fromkeys([*self.study.notes, *texts])))
+
+    def finish(self) -> Table:
+        """The study. If every run was refused, the first refusal is raised instead."""
+        if self._refusals:
+            name, refusal = self._refusals[0]
+            if not self.study.rows:
+                raise refusal
+            more = f" and {len(self._refusals) - 1} more" if len(self._refusals) > 1 else ""
+            self.note(f"No result for {name}{more}. {refusal}")
+        if self._skipped:
+            runs = "1 run was" if self._skipped == 1 else f"{self._skipped} runs were"
+            self.note(f"{runs} left out, to stay within {self._budget:g} s.")
+        self._fraction = 1.0
+        self._report()
+        return self.study
+
+    def _attempt(self, call: Callable[..., Result], size: float) -> Timed[Result]:
+        limit = self._budget - self._spent if self.study.rows else math.inf
+        if limit <= 0:
+            raise _OutOfTime
+        stopwatch = _Stopwatch(self._monitor, limit)
+
+        def follow(inner: Progress) -> None:
+            planned = (self._done + size * inner.fraction) / self._work
+            fraction = min(max(planned, (self._spent + stopwatch.read()) / self._budget), 0.99)
+            if fraction >= self._fraction + VISIBLE or time.monotonic() > self._reported + SILENCE:
+                self._fraction = max(fraction, self._fraction)
+                self._report()
+
+        try:
+            result = call(progress=follow, cancel=stopwatch)
+        finally:
+            self._spent += (seconds := stopwatch.read())
+        return Timed(result, seconds)
+
+    def _report(self) -> None:
+        self._monitor.check()
+        self._reported = time.monotonic()
+        if self._progress is not None:
+            self._progress(StudyProgress("study", self._fraction, partial=self.study))

@@ -1,0 +1,122 @@
+"""What each method costs, in processor time on one core, with its set-up included."""
+
+from functools import partial
+from typing import NamedTuple
+
+from solver import _limits
+from solver._montecarlo import SAMPLERS, checked_seed, monte_carlo
+from solver._problem import Problem
+from solver._progress import Observer, Signal
+from solver._solve import METHODS, solve
+from solver._types import Window
+from solver.studies._bench import Bench
+from solver.studies._ladder import doublings
+from solver.studies._study import Study
+
+FEWEST_STEPS = 8
+FEWEST_PATHS = 2**10  # with fewer, a run's time is all set-up
+DEAREST = 1 / 8  # of the budget; a method that took more would crowd out the others at twice the n
+REFERENCE = 1e-12  # the tolerance of the integral that a race is judged by
+
+
+class Timing(NamedTuple):
+    method: str
+    n: int
+    points: int
+    seconds: float
+
+
+class Lap(NamedTuple):
+    """One run of a race. Errors are from the n-step integral at x0, relative to max|u|.
+
+    Attributes:
+        method: "random", "sobol" or "lowrank".
+        paths: None for low rank, as `tolerance` and `standard_error` are for the others.
+        reliable: False if the run warned against its own result.
+    """
+
+    method: str
+    paths: int | None
+    tolerance: float | None
+    seconds: float
+    error: float
+    standard_error: float | None
+    reliable: bool
+
+
+def time_methods(
+    problem: Problem,
+    n: int = 512,
+    *,
+    tolerance: float = 1e-10,
+    window: Window = (-2.0, 2.0),
+    points: int | None = None,
+    rule: str = "trapezoid",
+    budget: float = 20.0,
+    progress: Observer | None = None,
+    cancel: Signal | None = None,
+) -> Study[Timing]:
+    """The time that `solve` takes with 8, 16, 32, … up to n steps, by each method.
+
+    `points` holds for the low-rank and direct methods. Reach always picks its own mesh.
+    """
+    ns = doublings(FEWEST_STEPS, n)
+    bench = Bench(Study[Timing](), len(METHODS) * sum(ns), budget, progress, cancel)
+    call = partial(solve, problem, tolerance=tolerance, window=window, rule=rule)
+    for steps in ns:
+        for method in METHODS:
+            if bench.study.where(method=method).column("seconds").sum() > DEAREST * budget:
+                bench.skip(steps)
+                continue
+            each = partial(call, steps, method=method, points=None if method == "reach" else points)
+            if run := bench.run(f"{method} at n = {steps}", each, steps, repeat=True):
+                bench.add(Timing(method, steps, run.result.points, run.seconds))
+    return bench.finish()
+
+
+def race(
+    problem: Problem,
+    x0: float = 0.0,
+    n: int = 100,
+    *,
+    paths: int = 2**20,
+    window: Window = (-2.0, 2.0),
+    points: int | None = None,
+    rule: str = "trapezoid",
+    seed: int | None = None,
+    budget: float = 20.0,
+    progress: Observer | None = None,
+    cancel: Signal | None = None,
+) -> Study[Lap]:
+    """Error against time: Monte Carlo and Sobol with ever more paths, low rank ever tighter."""
+    window, seed = _limits.interval(window), checked_seed(seed)
+    x0 = _limits.number("x0", x0, *window)
+    paths = _limits.whole("paths", paths, FEWEST_PATHS, _limits.MAX_PATHS)
+    counts = [FEWEST_PATHS << k for k in range(0, (paths // FEWEST_PATHS).bit_length(), 2)]
+    tolerances = [1e-2, 1e-4, 1e-6, 1e-8, 1e-10]
+    solving = partial(solve, problem, n, window=window, rule=rule)
+    sampling = partial(monte_carlo, problem, x0, n, seed=seed, rule=rule, workers=1)
+
+    bench = Bench(Study[Lap](), 1 + len(tolerances) + 2 * len(counts), budget, progress, cancel)
+    sampling(paths=2, sampler="sobol", cancel=cancel)  # loads SciPy's part before the clock runs
+    judge = bench.run("the reference", partial(solving, tolerance=REFERENCE, method="reach"))
+    if judge is None:
+        return bench.finish()
+    truth, size = judge.result(x0), float(abs(judge.result.u).max()) or 1.0
+    bench.note(
+        f"Errors are measured from the {n}-step integral, itself good to {judge.result.error:.0e}.",
+        *judge.result.warnings,
+    )
+    for lap in range(max(len(tolerances), len(counts))):  # in turns, to share the budget
+        for tolerance in tolerances[lap : lap + 1]:
+            call = partial(solving, tolerance=tolerance, points=points)
+            if run := bench.run(f"tolerance {tolerance:g}", call, repeat=True):
+                error, reliable = abs(run.result(x0) - truth) / size, not run.result.warnings
+                bench.add(Lap("lowrank", None, tolerance, run.seconds, error, None, reliable))
+        for count, sampler in ((c, s) for c in counts[lap : lap + 1] for s in SAMPLERS):
+            draw = partial(sampling, paths=count, sampler=sampler)
+            if walk := bench.run(f"{count:,} paths", draw, repeat=True):
+                estimate = walk.result
+                errors = abs(estimate.value - truth) / size, estimate.error / size
+                bench.add(Lap(sampler, count, None, walk.seconds, *errors, not estimate.warnings))
+    return bench.finish()

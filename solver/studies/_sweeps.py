@@ -1,0 +1,91 @@
+"""How the rank answers to the tolerance, and to the length of a block."""
+
+from functools import partial
+from operator import attrgetter
+from typing import NamedTuple
+
+from solver import _limits
+from solver._problem import Problem, checked_problem
+from solver._progress import Observer, Signal
+from solver._solve import solve
+from solver._split import split_error
+from solver._types import Window
+from solver.studies._bench import Bench
+from solver.studies._study import Study
+from solver.studies._truth import describe, truth_of
+
+# Both run from coarse to fine, so that a study cut short by its budget still spans the range.
+DIGITS = (2, 6, 10, 14, 4, 8, 12, 3, 5, 7, 9, 11, 13)
+SIXTEENTHS = sorted(range(4, 33), key=lambda k: (k % 16 > 0, k % 4 > 0, k % 2))
+
+
+class ToleranceRow(NamedTuple):
+    """The largest rank of a run, and its errors as `split_error` gives them."""
+
+    tolerance: float
+    rank: int
+    error: float
+    truncation: float
+    time_step: float
+
+
+class BlockRow(NamedTuple):
+    """The largest rank of a run whose blocks have this length, and M points."""
+
+    length: float
+    rank: int
+    points: int
+
+
+def sweep_tolerance(
+    problem: Problem,
+    n: int = 100,
+    *,
+    window: Window = (-2.0, 2.0),
+    points: int | None = None,
+    rule: str = "trapezoid",
+    budget: float = 20.0,
+    progress: Observer | None = None,
+    cancel: Signal | None = None,
+) -> Study[ToleranceRow]:
+    """The largest rank and the true error at each tolerance from 1e-2 to 1e-14."""
+    problem, window = checked_problem(problem), _limits.interval(window)
+    truth = truth_of(problem, window, cancel)
+    empty = Study[ToleranceRow](notes=(describe(truth),))
+    bench = Bench(empty, len(DIGITS), budget, progress, cancel)
+    call = partial(solve, problem, n, window=window, points=points, rule=rule)
+    for tolerance in (float(f"1e-{digits}") for digits in DIGITS):
+        if run := bench.run(f"tolerance {tolerance:g}", partial(call, tolerance=tolerance)):
+            split, rank = split_error(run.result, truth), int(run.result.ranks.max())
+            row = ToleranceRow(tolerance, rank, split.total, split.truncation, split.time_step)
+            bench.add(row, order=attrgetter("tolerance"))
+    return bench.finish()
+
+
+def sweep_block(
+    problem: Problem,
+    n: int = 100,
+    *,
+    tolerance: float = 1e-10,
+    window: Window = (-2.0, 2.0),
+    rule: str = "trapezoid",
+    budget: float = 20.0,
+    progress: Observer | None = None,
+    cancel: Signal | None = None,
+) -> Study[BlockRow]:
+    """The largest rank as the window, which is one block, goes from a quarter to twice its length.
+
+    >>> from solver import presets
+    >>> sweep_block(presets["lattice"].problem(), n=8).where(rank=1).column("length")
+    array([1., 2., 3., 4., 5., 6., 7., 8.])
+    """
+    left, right = _limits.interval(window)
+    centre = (left + right) / 2
+    bench = Bench(Study[BlockRow](), len(SIXTEENTHS), budget, progress, cancel)
+    call = partial(solve, problem, n, tolerance=tolerance, rule=rule)
+    for length in ((right - left) * k / 16 for k in SIXTEENTHS):
+        block = (centre - length / 2, centre + length / 2)
+        if run := bench.run(f"length {length:g}", partial(call, window=block)):
+            row = BlockRow(length, int(run.result.ranks.max()), run.result.points)
+            bench.add(row, order=attrgetter("length"))
+    return bench.finish()
