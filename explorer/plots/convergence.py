@@ -1,0 +1,65 @@
+"""How the error and the time depend on n."""
+
+from typing import Any
+
+from explorer.plots import palette
+from explorer.plots.figure import Axis, Figure, Layer, Line, Rule
+from explorer.plots.series import marked_line, shades, time_axis
+from solver.studies import Ladder, Study
+
+_OVERLAID = 5  # rungs; a legend has room for no more
+_FAR = 2.0  # a rung with a larger relative error would flatten all the others
+_RULES = {
+    "trapezoid": (palette.BLUE, "circle"),
+    "simpson": (palette.VERMILION, "square"),
+    "gradient": (palette.GREEN, "triangle"),
+}
+_METHODS = {
+    "lowrank": ("low rank", palette.LOW_RANK, "circle"),
+    "direct": ("direct", palette.VERMILION, "square"),
+    "reach": ("reach", palette.GREEN, "triangle"),
+}
+
+
+def plot_rungs(ladder: Ladder, rule: str) -> Figure:
+    """The coarsest rungs that are near enough to the truth to share its axes."""
+    rungs = ladder.where(rule=rule).rows
+    rungs = tuple(rung for rung in rungs if rung.error < _FAR) or rungs[-_OVERLAID:]
+    layers: list[Layer] = [
+        Line("n → ∞", ladder.x, ladder.truth, color=palette.CONVERGED, width=8, alpha=0.45)
+    ]
+    for index, color in enumerate(shades(_OVERLAID)):
+        curve = (f"n = {rungs[index].n}", ladder.x, rungs[index].u) if index < len(rungs) else ("",)
+        layers.append(Line(*curve, color=color, width=1.8))
+    return Figure(f"Solutions as n doubles, {rule} rule", Axis("x"), Axis("u(x,T)"), layers)
+
+
+def plot_errors(ladder: Ladder, rule: str, n: int) -> Figure:
+    layers: list[Layer] = []
+    for name, style in _RULES.items():
+        rungs = ladder.where(rule=name)
+        layers += marked_line(name, rungs.column("n"), rungs.column("error"), *style)
+    rungs = ladder.where(rule=rule)
+    layers += [
+        Line(
+            f"{rule}, extrapolated",
+            *(rungs.column("n"), rungs.column("extrapolated_error")),
+            color=palette.PURPLE,
+            dash="dashed",
+            width=2,
+        ),
+        Rule("limit of measurement", y=[ladder.uncertainty]),
+        Rule("your n", x=[n], upright=True, dash="dotted", width=2, fit=False),
+    ]
+    return Figure("Error against n", Axis("n", log=True), Axis("error / max|u|", log=True), layers)
+
+
+def plot_times(timings: Study[Any]) -> Figure:
+    layers: list[Layer] = []
+    for method, (name, *style) in _METHODS.items():
+        runs = timings.where(method=method)
+        slope = runs.slope("n", "seconds")
+        label = name if slope is None else f"{name}, slope {slope:.2f}"
+        layers += marked_line(label, runs.column("n"), runs.column("seconds"), *style)
+    seconds = time_axis(timings.column("seconds"))
+    return Figure("Measured time against n", Axis("n", log=True), seconds, layers)

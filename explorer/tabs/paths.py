@@ -1,0 +1,107 @@
+"""Paths: the Feynman–Kac formula as a picture, and what it costs to sample it."""
+
+from typing import Any
+
+from explorer import markup
+from explorer.fields import Count
+from explorer.plots.paths import plot_paths, plot_race, plot_weights
+from explorer.settings import SEED
+from explorer.tabs.base import Tab
+from explorer.views import readout
+from explorer.views.studies import notes, so_far, warnings
+from explorer.widgets import Box, Button, Chart, Prose
+from solver import solve
+from solver.studies import Paths, race, sample_paths
+
+RACE = {"paths": 2**20, "seed": SEED, "budget": 10.0}
+
+_NO_PATHS = (
+    "Monte Carlo does not apply to a point source: no path ends exactly on it, so every weight is "
+    "0. Try a narrow Gaussian for f."
+)
+_MARKS = "Marks are the errors made; lines are standard errors."
+_UNRELIABLE = "Warning: a few paths carry nearly all the weight, so standard errors mean little."
+
+
+class PathsTab(Tab):
+    key, title = "paths", "Paths"
+
+    count = Count(
+        50,
+        bounds=(2, 500),
+        stops=(2, 5, 10, 20, 50, 100, 200, 500),
+        label="Show",
+        doc="Paths to draw. Click the plot to move x₀.",
+    )
+    seed = Count(SEED, bounds=(0, 10**9), label="Seed")
+
+    def build(self) -> Box:
+        self._numbers, self._notes = Prose(), Prose()
+        self._refusal = Prose(markup.paragraph(_NO_PATHS, "warning"))
+        self._paths = Chart("paths", "Paths from x₀, shaded by weight", on_click=self._move_x0)
+        self._weights = Chart("path-weights", "Weights")
+        self._race = Chart("race", "Error at x₀ against time")
+        again = Button("Draw other paths", self._reseed)
+        side = Box(self._weights, self._race, kind="grid", columns=1)
+        charts = Box(self._paths, side, kind="grid", columns=2)
+        tools = Box(self.control("count"), again, kind="row")
+        self._page = Box(tools, self._numbers, self._notes, charts, kind="fill")
+        return Box(self._refusal, self._page, kind="fill")
+
+    def refresh(self) -> None:
+        problem: Any = self.settings.problem
+        self._refusal.visible = problem.initial.has_delta
+        self._page.visible = not problem.initial.has_delta
+        if self._page.visible:
+            self._draw_sample()
+            self._draw_race()
+
+    def _draw_sample(self) -> None:
+        settings = self.settings
+        start = settings.problem, settings.x0, settings.n
+        options = {"paths": self.count, "seed": self.seed, "rule": settings.rule}
+        paths = self.compute("Drawing paths", sample_paths, *start, **options).result
+        solution = self.compute("Solving", solve, settings.problem, **settings.options).result
+        if paths:
+            value = solution(settings.x0) if solution else None
+            self._paths.draw(plot_paths(paths))
+            self._weights.draw(plot_weights(paths, value))
+            self._numbers.draw(markup.tiles(_tiles(paths, value)) + warnings(solution))
+
+    def _draw_race(self) -> None:
+        settings = self.settings
+        options = {name: settings.get(name) for name in ("x0", "n", "window", "points", "rule")}
+        laps = so_far(self.compute("Racing", race, settings.problem, **options, **RACE))
+        if laps:
+            doubtful = any(not lap.reliable for lap in laps.where(method="random").rows[-1:])
+            self._race.draw(plot_race(laps), doubtful=doubtful)
+            warning = markup.paragraph(_UNRELIABLE, "warning") if doubtful else ""
+            self._notes.draw(notes(laps, last=_MARKS) + warning)
+
+    def _reseed(self) -> None:
+        self.seed = self.seed % 10**9 + 1
+
+    def _move_x0(self, x: float, _: float) -> None:
+        low, high = self.settings.window
+        self.settings.enter("x0", repr(min(max(float(f"{x:.3g}"), low), high)))
+
+
+def _tiles(paths: Paths, value: float | None) -> list[readout.Tile]:
+    count = len(paths.weights)
+    return [
+        (
+            f"Mean weight of these {count} paths",
+            readout.plus_minus(paths.value, paths.error),
+            "with its standard error",
+        ),
+        (
+            "u(x₀, T) by low rank",
+            "—" if value is None else f"{value:#.7g}",
+            "the mean over all paths",
+        ),
+        (
+            "Paths that count",
+            f"{paths.effective:.3g} of {count}",
+            "equal weights that would do as well",
+        ),
+    ]

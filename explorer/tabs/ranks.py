@@ -1,0 +1,84 @@
+"""Ranks: what they depend on, and how well they can be told in advance."""
+
+from explorer import markup
+from explorer.plots.hermite import plot_bound, plot_coefficients, plot_spectra
+from explorer.plots.sweeps import (
+    plot_error_by_tolerance,
+    plot_rank_by_block,
+    plot_rank_by_tolerance,
+)
+from explorer.tabs.base import Tab
+from explorer.views.studies import notes, so_far
+from explorer.widgets import Box, Chart, Prose
+from solver import Solution, solve
+from solver.studies import HermiteEstimate, hermite_estimate, sweep_block, sweep_tolerance
+
+MOST_STEPS = 256  # of each of the sweeps' 42 runs; the ranks hardly move with n
+
+
+class RanksTab(Tab):
+    key, title = "ranks", "Ranks"
+
+    def build(self) -> Box:
+        self._verdict, self._notes = Prose(), Prose()
+        self._by_tolerance = Chart("rank-by-tolerance", "Rank against tolerance")
+        self._errors = Chart("error-by-tolerance", "Error against tolerance")
+        self._by_block = Chart("rank-by-block", "Rank against block length")
+        self._coefficients = Chart("hermite-coefficients", "Hermite coefficients of f")
+        self._spectra = Chart("hermite-spectra", "Singular values of each φₗ")
+        self._bound = Chart("hermite-bound", "Estimated and measured rank")
+        sweeps = Box(self._by_tolerance, self._errors, self._by_block, kind="grid")
+        estimate = Box(self._coefficients, self._spectra, self._bound, kind="grid")
+        halves = Box(self._notes, sweeps, kind="fill"), Box(self._verdict, estimate, kind="fill")
+        return Box(Box(*halves, kind="grid", columns=1), kind="fill")
+
+    def refresh(self) -> None:
+        settings = self.settings
+        problem, tolerance, window = settings.problem, settings.tolerance, settings.window
+        estimate = self.compute(
+            "Expanding f", hermite_estimate, problem, tolerance=tolerance, window=window
+        ).result
+        solution = self.compute("Solving", solve, problem, **settings.options).result
+        if estimate:
+            self._draw_estimate(estimate, solution)
+        self._draw_sweeps()
+
+    def _draw_estimate(self, estimate: HermiteEstimate, solution: Solution | None) -> None:
+        tolerance = self.settings.tolerance
+        message = "" if len(estimate.coefficients) else "f has no Hermite expansion."
+        self._coefficients.draw(plot_coefficients(estimate, tolerance), message=message)
+        self._spectra.draw(plot_spectra(estimate, tolerance))
+        self._bound.draw(plot_bound(estimate, solution))
+        self._verdict.draw(markup.paragraph(f"{estimate.verdict} {_measured(solution)}"))
+
+    def _draw_sweeps(self) -> None:
+        settings = self.settings
+        n, (left, right) = min(settings.n, MOST_STEPS), settings.window
+        shared = {
+            "problem": settings.problem,
+            "n": n,
+            "window": (left, right),
+            "rule": settings.rule,
+        }
+        tightening = self.compute(
+            "Varying the tolerance", sweep_tolerance, **shared, points=settings.points
+        )
+        if tolerances := so_far(tightening):
+            self._by_tolerance.draw(plot_rank_by_tolerance(tolerances, settings.tolerance))
+            self._errors.draw(plot_error_by_tolerance(tolerances, settings.tolerance))
+        stretching = self.compute(
+            "Varying the block", sweep_block, **shared, tolerance=settings.tolerance
+        )
+        if blocks := so_far(stretching):
+            self._by_block.draw(plot_rank_by_block(blocks, right - left))
+        if tolerances or blocks:
+            fewer = f"These three plots use n = {n}, not {settings.n}, to be quick."
+            self._notes.draw(notes(tolerances, blocks, last=fewer if n < settings.n else ""))
+
+
+def _measured(solution: Solution | None) -> str:
+    if solution is None:
+        return ""
+    return (
+        f"The measured rank is {solution.ranks[0]} at step 1, and {solution.ranks.max()} at most."
+    )

@@ -1,0 +1,116 @@
+"""Inside a step: what the algorithm does, taken from the run that the first page shows."""
+
+from typing import Any
+
+from explorer import markup
+from explorer.fields import Count, Player, Switch
+from explorer.numerals import scientific
+from explorer.plots import step as plots
+from explorer.tabs.base import Tab
+from explorer.views import readout
+from explorer.views.studies import warnings
+from explorer.widgets import Box, Chart, Prose
+from solver import Solution, solve
+from solver.studies import Anatomy, Replay, replay
+
+
+class Rank(Count):
+    """A whole number, or ``None`` for "all", which is the slider's right end."""
+
+    __slots__ = ()
+
+    def read(self, text: str) -> int | None:
+        return None if text.strip().lower() in ("", "all") else super().read(text)
+
+    def write(self, value: Any) -> str:
+        return "all" if value is None else super().write(value)
+
+    def stops(self, value: Any) -> tuple[Any, ...]:
+        return (*super().stops(value)[:-1], None)
+
+    def position(self, value: Any) -> int:
+        return sum(value is None or stop < value for stop in self.stops(value)[:-1])
+
+
+class StepTab(Tab):
+    key, title = "step", "Inside a step"
+
+    step = Player(1, bounds=(1, 8192), label="Step", doc="Play, drag, or click the plot of u(x,t).")
+    rank = Rank(None, bounds=(1, 8192), label="Rank r", doc="Keep fewer vectors: what is lost?")
+    view = Switch(
+        "mesh",
+        options={"mesh": "Whole mesh", "window": "Close-up"},
+        label="Close-up",
+        doc="Only the blocks around the window.",
+    )
+
+    def build(self) -> Box:
+        self._numbers, self._remarks = Prose(), Prose()
+        self._function = Chart("step-function", "The function, cut into blocks")
+        self._phi = Chart("step-phi", "Φ and its cross")
+        self._basis = Chart("step-basis", "The basis vectors")
+        self._spectrum = Chart("step-spectrum", "Singular values")
+        self._error = Chart("step-error", "Error of Φ")
+        self._history = Chart("step-history", "u(x,t) over all time", on_click=self._move_step)
+        charts = self._function, self._phi, self._basis, self._spectrum, self._error, self._history
+        controls = Box(*map(self.control, ("step", "rank", "view")), kind="row")
+        return Box(controls, self._numbers, self._remarks, Box(*charts, kind="grid"), kind="fill")
+
+    def refresh(self) -> None:
+        settings = self.settings
+        self.limit("step", 1, settings.n)
+        solution = self.compute("Solving", solve, settings.problem, **settings.options).result
+        if not solution:
+            return
+        self.field("rank").bounds = (1, max(int(solution.ranks.max()), 1))
+        if not (run := self.compute("Replaying the run", replay, solution).result):
+            return
+        history = plots.plot_history(run, solution.steps[self.step - 1].time)
+        self._history.draw(history, doubtful=bool(solution.warnings))
+        if inside := self.compute("Opening the step", Replay.step, run, self.step).result:
+            self._draw_inside(run, inside)
+
+    def _draw_inside(self, run: Replay, inside: Anatomy) -> None:
+        solution, close_up = run.solution, self.view == "window"
+        rank = min(self.rank or inside.step.rank, inside.step.rank)
+        self._function.draw(plots.plot_function(inside, solution.window, run.extent, close_up))
+        self._phi.draw(plots.plot_phi(inside))
+        self._basis.draw(plots.plot_basis(inside, rank))
+        self._spectrum.draw(plots.plot_spectrum(inside, rank, solution.tolerance))
+        self._error.draw(plots.plot_error(inside, rank, solution.tolerance))
+        self._numbers.draw(markup.tiles(_tiles(solution, inside, rank)))
+        remarks = markup.paragraph(" ".join(_remarks(inside)), "note")
+        self._remarks.draw(warnings(solution) + remarks)
+
+    def _move_step(self, _: float, t: float) -> None:
+        n = self.settings.n
+        self.enter("step", str(min(max(int(t / self.settings.T * n) + 1, 1), n)))
+
+
+def _tiles(solution: Solution, inside: Anatomy, rank: int) -> list[readout.Tile]:
+    step, (left, right) = inside.step, inside.extent
+    share = step.evaluated / (solution.points * step.columns)
+    return [
+        ("Step", f"{step.index} of {solution.n}", f"ends at t = {step.time:.4g}"),
+        ("Φ", f"{solution.points} × {step.columns}", f"mesh from {left:g} to {right:g}"),
+        ("Rank", str(step.rank), f"{share:.0%} of the entries evaluated"),
+        (
+            f"Lost at rank {rank}",
+            scientific(inside.losses[rank]),
+            "of Φ, in the Frobenius norm",
+        ),
+    ]
+
+
+def _remarks(inside: Anatomy) -> list[str]:
+    step, held = inside.step, inside.shape[1]
+    remarks = [
+        "This step was direct, and cut nothing: the basis and the error are an SVD's."
+        if step.direct
+        else "The cross builds Φ from the marked rows and columns; only its basis is convolved."
+    ]
+    if held < step.columns:
+        remarks.append(f"Φ is 0 outside the {held} blocks drawn.")
+    if (inside.scales != 1).any():
+        remarks.append("Towering far columns are scaled down in Φ.")
+    return remarks

@@ -1,0 +1,28 @@
+"""What the tabs that run studies share."""
+
+from typing import Any
+
+from markupsafe import Markup
+
+from explorer import markup
+from explorer.work import Outcome
+from solver import Solution
+from solver.studies import Study
+
+
+def so_far(outcome: Outcome) -> Any:
+    """A study's result, or the rows that it has by now. None before the first, or if it failed."""
+    if outcome.done:
+        return outcome.result
+    partial = outcome.reports[-1].partial if outcome.reports else None
+    return partial if partial and partial.rows else None
+
+
+def warnings(solution: Solution | None) -> Markup:
+    texts = solution.warnings if solution else ()
+    return markup.join(markup.paragraph(f"Warning: {text}", "warning") for text in texts)
+
+
+def notes(*studies: Study[Any] | None, last: str = "") -> Markup:
+    texts = [*(text for study in studies if study for text in study.notes), last]
+    return markup.paragraph(" ".join(filter(None, texts)), "note")
