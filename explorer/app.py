@@ -22,7 +22,6 @@ from explorer.work import Work
 from solver import ProblemError
 
 TITLE = "pathrank: low-rank path integrals"
-REDRAW = 0.25  # seconds between looks at unfinished work
 
 _Widget = TypeVar("_Widget")
 _log = logging.getLogger(__name__)
@@ -132,10 +131,10 @@ class Explorer(Viewer):
         self._work.started = True
         try:
             while self._work.pending:
-                await self._work.news(REDRAW)
+                news = await self._work.news()
                 if self._session.closed:
                     self._work.stop()
-                else:
+                elif news:
                     await self._session.apply(self._refresh)
         finally:
             self._following = False
@@ -145,9 +144,16 @@ def _find(view: Viewable, kind: type[_Widget]) -> list[_Widget]:
     return [widget for widget in view.select() if isinstance(widget, kind)]
 
 
+def warm_up() -> None:
+    """Render the first page's plots before anybody is waiting for them."""
+    TABS[0](Settings(), Work(RUNNER)).build()
+
+
 def serve_visitor() -> None:
     """Put an explorer in the current Bokeh session, opened at the address that was asked for."""
     pn.extension("mathjax")
-    page = Explorer(Session().query).__panel__()
+    session = Session()
+    session.wait_for_browser()
+    page = Explorer(session.query).__panel__()
     document: Any = page.server_doc(title=TITLE, location=False)
     document.template = page_template()

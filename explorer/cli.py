@@ -61,7 +61,7 @@ def _serve(address: str, port: int, *, browser: bool) -> None:
     # The explorer has no login and no private data, so off this machine any name may reach it.
     local = address in _LOOPBACK
     server = pn.serve(
-        {ROUTE: Path(__file__).with_name("main.py")},
+        {ROUTE: Path(__file__).parent},
         address=address,
         port=port,
         websocket_origin=[f"{host}:{port}" for host in _LOOPBACK] if local else ["*"],

@@ -1,8 +1,8 @@
 """A bounded pool in which visitors take turns.
 
 A plain executor would let two heavy runs block a whole class. Here a job has its own thread, but
-computes only while it holds one of a few turns, and offers that turn to the next visitor each
-time the solver asks whether it should stop.
+computes only while it holds one of a few turns, and offers that turn to the next visitor when the
+solver asks whether it should stop.
 """
 
 import threading
@@ -10,7 +10,13 @@ import time
 from collections import deque
 from collections.abc import Callable, Hashable
 
-SLICE = 0.05  # seconds that a job keeps its turn while others wait
+# Seconds that a job keeps its turn. The first is enough for a usual run: taking turns with others
+# like it would only make them all late.
+FIRST_SLICE = 0.3
+SLICE = 0.05
+
+Pause = Callable[[], None]
+Task = Callable[[Pause], None]
 
 
 class Turns:
@@ -18,32 +24,31 @@ class Turns:
 
     def __init__(self, count: int) -> None:
         self._free = count
-        self._waiting: dict[Hashable, deque[threading.Event]] = {}
+        self._urgent: dict[Hashable, deque[threading.Event]] = {}
+        self._patient: dict[Hashable, deque[threading.Event]] = {}
         self._lock = threading.Lock()
 
-    def take(self, owner: Hashable) -> None:
+    def take(self, owner: Hashable, *, urgent: bool = False) -> None:
         with self._lock:
             if self._free:
                 self._free -= 1
                 return
             ticket = threading.Event()
-            self._waiting.setdefault(owner, deque()).append(ticket)
+            line = self._urgent if urgent else self._patient
+            line.setdefault(owner, deque()).append(ticket)
         ticket.wait()
 
     def give(self) -> None:
         with self._lock:
-            if not self._waiting:
+            line = self._urgent or self._patient
+            if not line:
                 self._free += 1
                 return
-            owner = next(iter(self._waiting))
-            tickets = self._waiting.pop(owner)
+            owner = next(iter(line))
+            tickets = line.pop(owner)
             tickets.popleft().set()
             if tickets:
-                self._waiting[owner] = tickets  # to the back of the line
-
-
-Pause = Callable[[], None]
-Work = Callable[[Pause], None]
+                line[owner] = tickets  # to the back of the line
 
 
 class Pool:
@@ -52,13 +57,16 @@ class Pool:
     def __init__(self, turns: int, threads: int) -> None:
         self._turns = Turns(turns)
         self._spare = threads
-        self._backlog: deque[tuple[Hashable, Work]] = deque()
+        self._backlog: deque[tuple[Hashable, Task, bool]] = deque()
         self._lock = threading.Lock()
 
-    def submit(self, owner: Hashable, work: Work) -> None:
-        """Run ``work(pause)``, which should call ``pause()`` often and must not raise."""
+    def submit(self, owner: Hashable, task: Task, *, urgent: bool) -> None:
+        """Run ``task(pause)``, which should call ``pause()`` often and must not raise.
+
+        An urgent task goes ahead of the others, but only for its first turn.
+        """
         with self._lock:
-            self._backlog.append((owner, work))
+            self._backlog.append((owner, task, urgent))
             if self._spare:
                 self._spare -= 1
                 # A daemon, so that Ctrl-C does not wait for a heavy run.
@@ -70,22 +78,22 @@ class Pool:
                 if not self._backlog:
                     self._spare += 1
                     return
-                owner, work = self._backlog.popleft()
-            self._run(owner, work)
+                entry = self._backlog.popleft()
+            self._run(*entry)
 
-    def _run(self, owner: Hashable, work: Work) -> None:
-        self._turns.take(owner)
-        thread, since = threading.get_ident(), time.monotonic()
+    def _run(self, owner: Hashable, task: Task, urgent: bool) -> None:
+        self._turns.take(owner, urgent=urgent)
+        thread, until = threading.get_ident(), time.monotonic() + FIRST_SLICE
 
         def pause() -> None:
-            nonlocal since
-            # The turn belongs to this thread, not to any that the work has started.
-            if time.monotonic() - since > SLICE and threading.get_ident() == thread:
+            nonlocal until
+            # The turn belongs to this thread, not to any that the task has started.
+            if time.monotonic() > until and threading.get_ident() == thread:
                 self._turns.give()
                 self._turns.take(owner)
-                since = time.monotonic()
+                until = time.monotonic() + SLICE
 
         try:
-            work(pause)
+            task(pause)
         finally:
             self._turns.give()

@@ -13,7 +13,7 @@ from solver import Cancelled, ProblemError
 
 # Solves mostly hold the GIL, so more turns than this would only slow the page down.
 TURNS = min(4, max(2, os.cpu_count() or 2))
-THREADS = 64
+THREADS = 128  # a class of forty, with three jobs each
 CACHE_BYTES = 128 * 2**20
 
 _log = logging.getLogger(__name__)
@@ -79,14 +79,19 @@ class Runner:
         with self._lock:
             return bool(self._cache.get(call) or self._running.get(call))
 
-    def claim(self, call: Call, owner: Hashable) -> Job:
+    @property
+    def load(self) -> int:
+        """How many jobs are in flight."""
+        return len(self._running)
+
+    def claim(self, call: Call, owner: Hashable, *, urgent: bool = True) -> Job:
         """The job for a call: a finished one, one in flight, or a new one in its owner's turn."""
         with self._lock:
             job = self._cache.get(call) or self._running.get(call)
             if job is None:
                 job = self._running[call] = Job(call)
                 job.claims = 1
-                self._pool.submit(owner, lambda pause: self._run(job, pause))
+                self._pool.submit(owner, lambda pause: self._run(job, pause), urgent=urgent)
             else:
                 job.claims += 1
             return job

@@ -2,8 +2,11 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
+from typing import Any
 
 import panel as pn
+
+_LOADING = 120  # seconds that a browser may take to load the page
 
 
 class Session:
@@ -20,7 +23,7 @@ class Session:
     @property
     def query(self) -> str:
         """The address's query as the browser sent it, before anything has decoded it."""
-        return getattr(getattr(self._context, "request", None), "query", "")
+        return getattr(self._context, "token_payload", {}).get("query", "")
 
     @property
     def closed(self) -> bool:
@@ -33,6 +36,27 @@ class Session:
     def on_end(self, callback: Callable[[], None]) -> None:
         if self.served:
             pn.state.on_session_destroyed(lambda _: callback())
+
+    def wait_for_browser(self) -> None:
+        """Keep the session until its page has loaded.
+
+        Bokeh allows 15 seconds. When a whole class arrives at once that is too little, and every
+        page would be built a second time.
+        """
+        context: Any = self._context
+        loop = asyncio.get_running_loop()
+
+        def hold() -> None:
+            context.session.block_expiration()
+
+        def release() -> None:
+            timer.cancel()
+            if context.session and context.session.expiration_blocked:
+                context.session.unblock_expiration()
+
+        loop.call_soon(hold)  # the session exists only once the page is built
+        timer = loop.call_later(_LOADING, release)
+        pn.state.onload(release)
 
     def start(self, coroutine: Callable[[], Awaitable[None]]) -> None:
         """Run a coroutine once the page can hear it: earlier changes would be lost."""

@@ -9,6 +9,12 @@ from typing import Any
 from explorer.runner import Call, Job, Runner
 from solver import ProblemError
 
+# Seconds between looks at unfinished work. Each look takes time from the work itself, so a busy
+# server looks less often.
+_LOOK = 0.25
+_LOOK_PER_JOB = 0.1
+_COMPANY = 0.08  # seconds that a finished job waits for others, to be drawn together
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -46,11 +52,11 @@ class Work:
                 job.listeners.discard(self._on_end)
                 self._runner.release(job)
 
-    def request(self, label: str, call: Call) -> Outcome:
+    def request(self, label: str, call: Call, *, urgent: bool = True) -> Outcome:
         if not self.started and call not in self._runner:
             return self._outcomes.setdefault(call, Outcome(label, False, None, None, ()))
         if call not in self._jobs:
-            job = self._jobs[call] = self._runner.claim(call, self._owner)
+            job = self._jobs[call] = self._runner.claim(call, self._owner, urgent=urgent)
             job.listeners.add(self._on_end)
         if call not in self._outcomes:
             job = self._jobs[call]
@@ -70,24 +76,33 @@ class Work:
     def errors(self) -> list[ProblemError]:
         return [outcome.error for outcome in self._outcomes.values() if outcome.error]
 
-    async def news(self, timeout: float) -> None:
-        """Wait until a pending job ends, or the time is up."""
-        ended, loop = asyncio.Event(), asyncio.get_running_loop()
-        self._wake = lambda: loop.call_soon_threadsafe(ended.set)
+    async def news(self) -> bool:
+        """Wait until a job ends or it is time for a look. Tell whether anything has happened."""
+        await self._wait(any, max(_LOOK, _LOOK_PER_JOB * self._runner.load))
+        if any(self._ended()):
+            await self._wait(all, _COMPANY)
+            return True
+        return any(
+            len(self._jobs[call].reports) > len(outcome.reports)
+            for call, outcome in self._outcomes.items()
+        )
+
+    async def _wait(self, enough: Callable[[list[bool]], bool], seconds: float) -> None:
+        woken, loop = asyncio.Event(), asyncio.get_running_loop()
+        self._wake = lambda: loop.call_soon_threadsafe(woken.set)
         try:
             with suppress(TimeoutError):
-                async with asyncio.timeout(timeout):
-                    while not self._any_ended():
-                        await ended.wait()
-                        ended.clear()
+                async with asyncio.timeout(seconds):
+                    while not enough(self._ended()):
+                        await woken.wait()
+                        woken.clear()
         finally:
             self._wake = lambda: None
 
     def _on_end(self) -> None:
         self._wake()
 
-    def _any_ended(self) -> bool:
-        return any(
-            not outcome.done and (call not in self._jobs or self._jobs[call].done)
-            for call, outcome in self._outcomes.items()
-        )
+    def _ended(self) -> list[bool]:
+        """For each pending request, whether it is worth asking again."""
+        pending = (call for call, outcome in self._outcomes.items() if not outcome.done)
+        return [call not in self._jobs or self._jobs[call].done for call in pending]

@@ -1,6 +1,7 @@
 """The solution, and the problem that it solves."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -43,6 +44,7 @@ def plot_solution(
     return Figure("Solution u(x,T)", Axis("x", limits=window), Axis("u"), layers)
 
 
+@lru_cache(maxsize=64)  # asked for again at every sign of progress
 def plot_problem(problem: Problem, window: Window) -> Figure:
     """V at the first and last times, and f on an axis of its own."""
     start, end = problem.profile(window), problem.profile(window, problem.T)

@@ -83,6 +83,12 @@ class Tab(Form):
         """
         return self._work.request(label, Call.of(function, *args, **keywords))
 
+    def check(
+        self, label: str, function: Callable[..., Any], /, *args: Any, **keywords: Any
+    ) -> Outcome:
+        """Like ``compute``, for work that can wait while other visitors get their first curves."""
+        return self._work.request(label, Call.of(function, *args, **keywords), urgent=False)
+
     def control(self, field: str) -> Control:
         """The widget for one of this tab's fields."""
         return Control(self, field)

@@ -83,7 +83,7 @@ class SolutionTab(Tab):
         """The checks start only now, so that they do not slow the solve or spoil its timing."""
         settings, x0 = self.settings, self.settings.x0
         problem, window, exact = settings.problem, settings.window, settings.exact
-        converging = self.compute(
+        converging = self.check(
             "Converging in n", converge, problem, accuracy=ACCURACY, window=window, budget=BUDGET
         )
         answer = converging.result
@@ -118,7 +118,7 @@ class SolutionTab(Tab):
             self._sampling.draw(plot_estimate(None, settings.paths), message=_NO_PATHS)
             return None, "does not apply to a point source"
         # One core: the pool shares the others between visitors.
-        sampling = self.compute(
+        sampling = self.check(
             "Sampling paths", monte_carlo, problem, **settings.sampling, workers=1
         )
         estimate = sampling.result or _latest_estimate(sampling)

@@ -35,12 +35,17 @@ class Control(Component):
         spec = form.field(field)
         super().__init__(kind=spec.kind, label=spec.label, help=spec.doc or "")
         self.form, self.field = form, field
+        self._synced: tuple[Any, ...] = ()
         self.sync()
 
     def sync(self, fault: str = "") -> None:
         """Show the value in force, with a complaint about it or a ``fault`` that a run found."""
         spec, value = self.form.field(self.field), self.form.get(self.field)
         complaint = self.form.complaints.get(self.field)
+        state = (spec, getattr(spec, "bounds", None), value, complaint, fault)
+        if state == self._synced:
+            return
+        self._synced = state
         draft = complaint and complaint.draft
         self.param.update(
             text=spec.write(value) if draft is None else draft,

@@ -9,9 +9,9 @@ import panel as pn
 import pytest
 from tornado.ioloop import IOLoop
 
-from explorer.app import Explorer, serve_visitor
+from explorer.app import Explorer
 from explorer.runner import RUNNER
-from tests.browser.driver import PATIENCE, ExplorerPage, free_port
+from tests.browser.driver import PATIENCE, ROOT, ExplorerPage, free_port
 
 
 @pytest.fixture
@@ -23,7 +23,13 @@ def server():
         asyncio.set_event_loop(asyncio.new_event_loop())
         options = {"unused_session_lifetime_milliseconds": 10**7}
         options |= {"check_unused_sessions_milliseconds": 100, "address": "127.0.0.1", "port": port}
-        server = pn.serve(serve_visitor, loop=IOLoop.current(), start=False, show=False, **options)
+        server = pn.serve(
+            {"/explorer": ROOT / "explorer"},
+            loop=IOLoop.current(),
+            start=False,
+            show=False,
+            **options,
+        )
         server.start()
         servers.append(server)
         server.io_loop.start()
@@ -35,6 +41,7 @@ def server():
     yield servers[0]
     servers[0].io_loop.add_callback(servers[0].io_loop.stop)
     thread.join()
+    gc.unfreeze()
 
 
 def until(condition):
@@ -51,7 +58,7 @@ def explorers():
 
 def test_closing_the_tab_stops_the_work_and_frees_the_page(context, server):
     before = explorers()
-    tab = ExplorerPage(context.new_page(), f"http://localhost:{server.port}/")
+    tab = ExplorerPage(context.new_page(), f"http://localhost:{server.port}/explorer")
     tab.open("n=8192&points=8000&T=3", wait=False)
     tab.page.get_by_text("Solving: ").wait_for()
     (job,) = (job for call, job in RUNNER._running.items() if call.args[0].T == 3)

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from explorer.cache import weigh
-from explorer.pool import Turns
+from explorer.pool import FIRST_SLICE, Turns
 from explorer.runner import Call, Runner
 from explorer.work import Work
 from solver import Cancelled, ProblemError
@@ -79,28 +79,31 @@ def test_endless_runs_do_not_starve_another_visitor():
         runner.release(job)
 
 
-def test_turns_go_round_visitors_not_jobs():
+def test_turns_go_round_visitors_not_jobs_and_urgent_ones_first():
     turns, order = Turns(1), []
     turns.take("first")
 
     def wait(owner):
-        turns.take(owner)
+        turns.take(owner, urgent=owner == "u")
         order.append(owner)
         turns.give()
 
-    for count, owner in enumerate("aaab", start=1):
+    def waiting():
+        return sum(map(len, [*turns._urgent.values(), *turns._patient.values()]))
+
+    for count, owner in enumerate("aaabu", start=1):
         threading.Thread(target=wait, args=[owner]).start()
-        until(lambda count=count: sum(map(len, turns._waiting.values())) == count)
+        until(lambda count=count: waiting() == count)
     turns.give()
-    until(lambda: len(order) == 4)
-    assert "".join(order) == "abaa"
+    until(lambda: len(order) == 5)
+    assert "".join(order) == "uabaa"
 
 
 def test_no_more_jobs_start_than_there_are_threads():
     runner, probes = Runner(turns=2, threads=2), [Probe() for _ in range(3)]
     jobs = [runner.claim(Call.of(probe), visitor) for visitor, probe in enumerate(probes)]
     until(lambda: probes[0].starts and probes[1].starts)
-    time.sleep(0.2)  # several turns: long enough for a third to start if it could
+    time.sleep(2 * FIRST_SLICE)  # long enough for a third to start if it could
     assert not probes[2].starts
     runner.release(jobs[0])
     until(lambda: probes[2].starts)

@@ -1,0 +1,17 @@
+"""Hooks that Bokeh finds by this file's name."""
+
+import gc
+from typing import Any
+
+from explorer.app import warm_up
+
+
+def on_server_loaded(_: Any) -> None:
+    warm_up()
+    # What exists now lasts as long as the server. Left in, it makes each collection a pause.
+    gc.freeze()
+
+
+def process_request(request: Any) -> dict[str, str]:
+    """Put the query, undecoded, in the session's token, where it outlives the first request."""
+    return {"query": request.query}

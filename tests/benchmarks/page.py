@@ -1,0 +1,202 @@
+"""How fast the served page answers: ``python -m tests.benchmarks.page [slider] [class]``.
+
+Each benchmark starts its own server on 127.0.0.1, and prints a ratio measured in the same run.
+"""
+
+import asyncio
+import json
+import re
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from playwright.sync_api import sync_playwright
+from tornado.httpclient import AsyncHTTPClient, HTTPRequest
+from tornado.websocket import websocket_connect
+
+from solver import presets, solve
+from tests.browser.driver import NO_BROWSER, ExplorerPage, find_browser, panel_serve
+
+_PATIENT = {"connect_timeout": 300, "request_timeout": 300}
+
+_BARE_APP = """
+import panel as pn
+slider = pn.widgets.IntSlider(start=0, end=1000)
+pn.Column(slider, pn.pane.Str(pn.bind(str, slider), css_classes=["echo"])).servable()
+"""
+
+# From the key press that moves a slider to the frame after all that is watched has been redrawn.
+_STOPWATCH = """(keys) => {
+    const models = [...Bokeh.documents[0].all_models]
+    const plots = models.filter((m) => m.plot && keys.includes(m.key)).map((m) => m.plot)
+    const echoes = models.filter((m) => m.css_classes?.includes("echo"))
+    const result = (plot) => plot.renderers.find((r) => /^(low rank|rank|kept|i = )/.test(r.name))
+    const changed = (property) => new Promise((done) => property.change.connect(() => done()))
+    // The ranks may come out the same, so their plot counts as redrawn with the others.
+    const changes = [
+        ...plots.filter((plot) => plot.name != "ranks")
+            .map((plot) => changed(result(plot).data_source.properties.data)),
+        ...echoes.map((echo) => changed(echo.properties.text)),
+    ]
+    let start
+    addEventListener("keydown", () => (start = performance.now()), {capture: true, once: true})
+    window.elapsed = Promise.all(changes).then(async () => {
+        await Promise.all(plots.map((plot) => Bokeh.index.find_one(plot).ready))
+        await new Promise(requestAnimationFrame)
+        return (performance.now() - start) / 1000
+    })
+}"""
+
+
+def slider_latency(repeats=15):
+    """Median seconds from a slider's release to redrawn plots, and for a bare Panel round trip."""
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        path = find_browser(playwright) or sys.exit(NO_BROWSER)
+        page = playwright.chromium.launch(executable_path=path).new_page(
+            viewport={"width": 1440, "height": 900}
+        )
+        log, app = Path(folder, "log"), Path(folder, "bare.py")
+        app.write_text(_BARE_APP)
+        with panel_serve(log, app) as (address, _):
+            page.goto(address)
+            bare = _time_presses(page, page.get_by_role("slider"), [], repeats, lambda: None)
+        with panel_serve(log) as (address, _):
+            # Each press reaches a σ that the cache has not seen.
+            explorer = ExplorerPage(page, address).open("sigma=2")
+            plots = ["u", "ranks", "singular-values", "decay"]
+            slider = explorer.field("σ slider")
+            ours = _time_presses(page, slider, plots, repeats, explorer.settle, "ArrowLeft")
+    return float(np.median(ours)), float(np.median(bare))
+
+
+def _time_presses(page, slider, plots, repeats, settle, key="ArrowRight"):
+    slider.focus()
+    times = []
+    for _ in range(repeats):
+        page.wait_for_timeout(500)
+        page.evaluate(_STOPWATCH, plots)
+        page.keyboard.press(key)
+        times.append(page.evaluate("window.elapsed"))
+        settle()
+    return times
+
+
+class Visitor:
+    """Speaks the page's protocol without a browser, so that thirty fit beside the server."""
+
+    def __init__(self):
+        self.changes = []  # σ, when it was sent, and each (time, readout) that followed
+
+    async def join(self, address):
+        page = await AsyncHTTPClient(max_clients=100).fetch(address, **_PATIENT)
+        token = re.search(r'"token":\s*"([^"]+)"', page.body.decode())[1]
+        self._socket = await websocket_connect(
+            HTTPRequest(f"ws{address.removeprefix('http')}/ws", **_PATIENT),
+            subprotocols=["bokeh", token],
+        )
+        await self._receive()
+        await self._send("PULL-DOC-REQ", {})
+        self._slider = next(
+            model["id"]
+            for model in _objects(await self._receive())
+            if model.get("attributes", {}).get("class_name") == "Control"
+            and model["attributes"]["data"]["attributes"].get("label") == "σ"
+        )
+        await self._event("document_ready", [])
+        self._listening = asyncio.create_task(self._listen())
+
+    async def drag(self, sigmas, delay, interval):
+        await asyncio.sleep(delay)
+        for serial, sigma in enumerate(sigmas, start=1):
+            self.changes.append((sigma, time.perf_counter(), []))
+            edit = {"type": "map", "entries": [["text", repr(sigma)], ["serial", serial]]}
+            await self._event("data_event", [["model", {"id": self._slider}], ["data", edit]])
+            await asyncio.sleep(interval)
+        self._socket.close()
+        await self._listening
+
+    def latencies(self):
+        """For each change, the seconds until the right u(0,T) arrived; NaN if it never did."""
+        cauchy = presets["cauchy"]
+        for sigma, sent, readouts in self.changes:
+            value = solve(cauchy.problem(sigma=sigma), n=cauchy.n, tolerance=cauchy.tolerance)(0.0)
+            yield next((at - sent for at, html in readouts if f"{value:#.7g}" in html), np.nan)
+
+    async def _listen(self):
+        while (content := await self._receive()) is not None:
+            for event in content.get("events", []):
+                if event.get("attr") == "html" and self.changes:
+                    self.changes[-1][2].append((time.perf_counter(), event["new"]))
+
+    async def _event(self, name, entries):
+        event = {"type": "event", "name": name, "values": {"type": "map", "entries": entries}}
+        message = {"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}
+        await self._send("PATCH-DOC", {"events": [message]})
+
+    async def _send(self, kind, content):
+        for part in ({"msgid": str(time.time_ns()), "msgtype": kind}, {}, content):
+            await self._socket.write_message(json.dumps(part))
+
+    async def _receive(self):
+        if (header := await self._socket.read_message()) is None:
+            return None
+        count = 2 + 2 * json.loads(header).get("num_buffers", 0)
+        parts = [await self._socket.read_message() for _ in range(count)]
+        return parts[1] and json.loads(parts[1])
+
+
+def _objects(value):
+    if isinstance(value, dict):
+        yield value
+    if isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _objects(item)
+
+
+def classroom(count, seconds=60, interval=5):
+    """Visitors who each move σ at every interval, all to different values, so nothing is shared.
+
+    Returns each update's latency (NaN if it was lost), the seconds that all took to open the
+    page at once, and the number of errors in the server's log.
+    """
+    random = np.random.default_rng(1)
+    visitors = [Visitor() for _ in range(count)]
+
+    async def lecture(address):
+        began = time.perf_counter()
+        await asyncio.gather(*(visitor.join(address) for visitor in visitors))
+        opening = time.perf_counter() - began
+        sigmas = random.uniform(0.2, 1, (count, seconds // interval)).tolist()
+        delays = 2 + random.uniform(0, interval, count)
+        await asyncio.gather(*map(Visitor.drag, visitors, sigmas, delays, [interval] * count))
+        return opening
+
+    with tempfile.TemporaryDirectory() as folder:
+        log = Path(folder, "log")
+        with panel_serve(log) as (address, _):
+            opening = asyncio.run(lecture(address))
+        errors = len(re.findall("Traceback|ERROR", log.read_text()))
+    return np.array([t for visitor in visitors for t in visitor.latencies()]), opening, errors
+
+
+def main(names):
+    if "slider" in names:
+        ours, bare = slider_latency()
+        print(
+            f"Slider to four plots: {ours * 1e3:.0f} ms; bare Panel round trip: "
+            f"{bare * 1e3:.0f} ms; ratio {ours / bare:.1f} (target: at most 8)"
+        )
+    for count in (1, 30) if "class" in names else ():
+        times, opening, errors = classroom(count)
+        median, slow = np.nanpercentile(times, [50, 95]) * 1e3
+        print(
+            f"{count} at once: opened in {opening:.1f} s; {len(times)} updates, "
+            f"{np.isnan(times).sum()} lost, {errors} errors; "
+            f"median {median:.0f} ms, 95th percentile {slow:.0f} ms"
+        )
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:] or ["slider", "class"])
