@@ -3,10 +3,14 @@
 import gc
 from typing import Any
 
+from bokeh.settings import settings
+
 from explorer.app import warm_up
 
 
 def on_server_loaded(_: Any) -> None:
+    # A tenth of the cost of each visit, spent on checking the same layout again.
+    settings.perform_document_validation.set_value(False)
     warm_up()
     # What exists now lasts as long as the server. Left in, it makes each collection a pause.
     gc.freeze()

@@ -14,6 +14,8 @@ import param
 
 from explorer.numerals import quote, read_number, write_number
 
+LARGEST = 1e12  # of any length, time or constant; its reciprocal is the smallest
+
 _LOG_STOPS = ("1", "1.2", "1.5", "2", "2.5", "3", "4", "5", "6", "8")
 _MOST_STOPS = 512  # more than a slider has pixels
 
@@ -127,6 +129,8 @@ class Interval(Field):
         for separator in (r";|\.\.|:| to ", r",\s+", r",", r"\s+"):
             if len(ends := re.split(separator, inside)) == 2:
                 low, high = map(read_number, ends)
+                if max(-low, high) > LARGEST or 0 < high - low < 1 / LARGEST:
+                    raise ValueError(f"{quote(text)} is on too extreme a scale: change the units.")
                 if low < high:
                     return low, high
         raise ValueError(f"{quote(text)} is not two numbers, the smaller first, such as -2, 2.")
@@ -156,7 +160,7 @@ class Choice(Field):
         for name in self.options:
             if name.lower() == text.strip().lower():
                 return name
-        raise ValueError(f"{quote(text)} is not one of {', '.join(self.options)}.")
+        raise ValueError(f"{quote(text)} is not one of {', '.join(filter(None, self.options))}.")
 
     def stops(self, value: Any) -> tuple[Any, ...]:
         return tuple(self.options)

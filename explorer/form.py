@@ -8,6 +8,7 @@ import param
 
 from explorer.fields import Field
 from explorer.numerals import quote
+from solver import ProblemError
 
 
 @dataclass(frozen=True)
@@ -15,7 +16,8 @@ class Complaint:
     """Why some text was not taken."""
 
     message: str
-    draft: str | None = None  # typed text stays in its box; a link's gives way to the default
+    text: str = ""
+    typed: bool = False  # typed text stays in its box; a link's gives way to the default
     unknown: str | None = None  # a name that would do if it were a parameter
 
 
@@ -48,8 +50,7 @@ class Form(param.Parameterized):
                 self.assign(name, self.field(name).read(text))
                 self.complaints = {}
             except ValueError as error:
-                unknown = getattr(error, "unknown", None)
-                self.complaints = {name: Complaint(str(error), text, unknown)}
+                self.complaints = {name: Complaint(str(error), text, True, _unknown(error))}
 
     def mend(self, name: str) -> None:
         """Take up the offer that came with a field's complaint, in a form that makes any."""
@@ -63,10 +64,8 @@ class Form(param.Parameterized):
                     self.assign(name, self.field(name).read(text))
                 except ValueError as error:
                     said = "" if quote(text) in str(error) else f"{quote(text)}: "
-                    reason = str(error).rstrip(".")
-                    complaints[name] = Complaint(
-                        f"In the link, {said}{reason}. The default is used instead."
-                    )
+                    message = f"In the link, {said}{error} The default is used instead."
+                    complaints[name] = Complaint(message, text, False, _unknown(error))
             self.complaints = complaints
 
     def limit(self, name: str, low: float, high: float) -> None:
@@ -77,4 +76,8 @@ class Form(param.Parameterized):
     @property
     def blocked(self) -> bool:
         """Whether a box shows typed text that is not in force."""
-        return any(complaint.draft is not None for complaint in self.complaints.values())
+        return any(complaint.typed for complaint in self.complaints.values())
+
+
+def _unknown(error: ValueError) -> str | None:
+    return error.unknown if isinstance(error, ProblemError) else None

@@ -55,6 +55,11 @@ def scientific(value: float, digits: int = 2) -> str:
     return _short_exponent(f"{value:.{digits - 1}e}") if value else "0"
 
 
+def significant(value: float, digits: int) -> str:
+    """A value to so many digits, trailing zeros included."""
+    return _short_exponent(f"{value:#.{digits}g}")
+
+
 def duration(seconds: float) -> str:
     return f"{seconds * 1e3:.0f} ms" if seconds < 0.9995 else f"{seconds:.1f} s"
 

@@ -10,6 +10,7 @@ from typing import Any
 import param
 
 from explorer.fields import (
+    LARGEST,
     AutoCount,
     Choice,
     Count,
@@ -31,7 +32,8 @@ SEED = 1  # fixed, so that a link shows everybody the same Monte Carlo run
 _FORMULAS = ("potential", "initial")
 _PROBLEM = (*_FORMULAS, "sigma", "T", "drift", "parameters")
 _FROM_PRESET = (*_PROBLEM, "n", "tolerance", "window", "x0")
-_UNBOUNDED = (-1e12, 1e12)
+_UNBOUNDED = (-LARGEST, LARGEST)
+_POSITIVE = (1 / LARGEST, LARGEST)
 
 
 class Settings(Form):
@@ -44,12 +46,12 @@ class Settings(Form):
     initial = Field("1", label="f(x)", doc="The initial data. delta(x) is a point source.")
     parameters = param.Dict({}, doc="The formulas' named constants.")
     sigma = Number(
-        bounds=(1e-12, 1e12),
+        bounds=_POSITIVE,
         stops=log_stops(1e-3, 4),
         label="σ",
         doc="Diffusion: paths spread as √(2σt).",
     )
-    T = Number(bounds=(1e-12, 1e12), stops=log_stops(0.01, 50), label="T", doc="The final time.")
+    T = Number(bounds=_POSITIVE, stops=log_stops(0.01, 50), label="T", doc="The final time.")
     drift = Number(
         bounds=_UNBOUNDED,
         stops=linear_stops(-2, 2),
@@ -81,7 +83,7 @@ class Settings(Form):
     window = Interval((-2.0, 2.0), label="Window", doc="Where u is wanted; also a block's length.")
     points = AutoCount(
         None,
-        bounds=(2, 10**7),
+        bounds=(2, 10**6),
         stops=(*(2**k for k in range(5, 13)), 8000),
         label="M",
         doc="Mesh points in a block: the rows of Φ.",
@@ -138,11 +140,11 @@ class Settings(Form):
     def mend(self, name: str) -> None:
         """Accept the offer to make a constant of the unknown name in a refused formula."""
         complaint = self.complaints.get(name)
-        if complaint and complaint.unknown and complaint.draft:
+        if complaint and complaint.unknown:
             with param.parameterized.batch_call_watchers(self):
                 self.enter(PARAMETER + complaint.unknown, "1")
                 if not self.complaints:
-                    self.enter(name, complaint.draft)
+                    self.enter(name, complaint.text)
 
     def reset(self, texts: Mapping[str, str]) -> None:
         """Go to the state that a link describes: what it leaves out takes its default."""
@@ -227,7 +229,7 @@ def _build(constants: tuple[tuple[str, float], ...], **values: Any) -> Problem:
 
 def _parameter_slider(name: str, value: float) -> Number:
     """A slider from zero to about four times the value; anything else can be typed."""
-    end = math.copysign(float(f"{4 * max(abs(value), 1e-12):.1g}"), value) if value else 1.0
+    end = math.copysign(float(f"{4 * max(abs(value), 1 / LARGEST):.1g}"), value) if value else 1.0
     return Number(
         bounds=_UNBOUNDED,
         stops=linear_stops(min(0, end), max(0, end)),

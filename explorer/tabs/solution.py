@@ -20,6 +20,7 @@ from solver import Estimate, Solution, Step, converge, monte_carlo, solve, split
 ACCURACY = 1e-8  # of the converged curve, where the budget allows
 BUDGET = 2.0  # seconds that it may take
 
+_USELESS = 0.1  # a relative error at which the curve no longer has the right shape
 _NO_PATHS = "Monte Carlo does not apply to a point source: no path ends exactly on it."
 
 
@@ -87,14 +88,15 @@ class SolutionTab(Tab):
             "Converging in n", converge, problem, accuracy=ACCURACY, window=window, budget=BUDGET
         )
         answer = converging.result
+        truth = exact or answer
+        split = split_error(solution, truth) if truth else None
         figure = plot_solution(
             window, x0, solution, exact=exact, converged=answer, pinned=self.pinned
         )
-        self._u.draw(figure, doubtful=bool(solution.warnings or converging.error))
+        useless = split and split.total > max(_USELESS, 2 * split.uncertainty)
+        self._u.draw(figure, doubtful=bool(solution.warnings or converging.error or useless))
         estimate, reason = self._sample(solution, exact)
 
-        truth = exact or answer
-        split = split_error(solution, truth) if truth else None
         tiles = [
             readout.low_rank_tile(solution, x0),
             readout.monte_carlo_tile(estimate, solution(x0), reason),

@@ -6,7 +6,7 @@ from typing import Any
 from markupsafe import Markup
 
 from explorer import markup
-from explorer.numerals import duration, scientific, write_number
+from explorer.numerals import duration, scientific, significant, write_number
 from explorer.work import Outcome
 from solver import Answer, ErrorSplit, Estimate, Solution
 
@@ -18,7 +18,8 @@ _GROSS = 1e-2  # one that a class would notice
 
 def low_rank_tile(solution: Solution, x0: float) -> Tile:
     name = f"u({write_number(x0)}, T) by low rank"
-    return name, f"{solution(x0):#.7g}", f"{solution(x0):#.12g} in {duration(solution.seconds)}"
+    value = solution(x0)
+    return name, significant(value, 7), f"{significant(value, 12)} in {duration(solution.seconds)}"
 
 
 def monte_carlo_tile(estimate: Estimate | None, value: float, reason: str) -> Tile:
@@ -67,7 +68,8 @@ def doubts(split: ErrorSplit | None, answer: Answer | None, estimate: Estimate |
     """What the checks have against the curves, where it is large enough to see."""
     texts = []
     if split and split.total > max(_GROSS, 2 * split.uncertainty):
-        texts += [f"The low-rank curve is off by {split.total:.0%} of the true u's height."]
+        share = f"{split.total:.0%} of" if split.total < 1 else "more than"
+        texts += [f"The low-rank curve is off by {share} the true u's height."]
     if answer and answer.error > _VISIBLE:  # a smaller shortfall is told in the plot's legend
         texts += [f"The converged curve is rough. {' '.join(answer.warnings)}"]
     return texts + [f"Monte Carlo: {text}" for text in (estimate.warnings if estimate else ())]
@@ -102,4 +104,4 @@ def plus_minus(value: float, error: float) -> str:
     if 0 <= places <= 7:
         return f"{value:.{places}f} ± {error:.{places}f}"
     digits = min(max(places + math.floor(math.log10(abs(value))) + 1, 1), 10)
-    return f"{value:#.{digits}g} ± {scientific(error)}"
+    return f"{significant(value, digits)} ± {scientific(error)}"

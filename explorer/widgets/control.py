@@ -46,9 +46,8 @@ class Control(Component):
         if state == self._synced:
             return
         self._synced = state
-        draft = complaint and complaint.draft
         self.param.update(
-            text=spec.write(value) if draft is None else draft,
+            text=complaint.text if complaint and complaint.typed else spec.write(value),
             stops=[spec.write(stop) for stop in spec.stops(value)],
             captions=list(getattr(spec, "options", {}).values()),
             position=spec.position(value),

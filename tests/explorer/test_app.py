@@ -105,7 +105,13 @@ async def test_a_result_with_warnings_does_not_look_trustworthy():
     words = await settled(explorer)
     assert "Warning: Monte Carlo: A few paths" in words
     assert "Warning: The low-rank curve is off by" in words
-    assert [key for key, chart in charts(explorer).items() if chart.doubtful] == ["monte-carlo"]
+    assert [key for key, chart in charts(explorer).items() if chart.doubtful] == [
+        "u",
+        "monte-carlo",
+    ]
+    explorer.settings.enter("preset", "cauchy")
+    assert "Warning" not in await settled(explorer)
+    assert not any(chart.doubtful for chart in charts(explorer).values())
 
 
 @in_a_kernel
