@@ -17,7 +17,6 @@ from solver._integrand import PATCHABLE
 from solver._problem import Problem, checked_problem
 from solver._progress import Monitor, Observer, Signal
 from solver._reach import Reach
-from solver._sampling import spread
 from solver._solution import Evaluable
 from solver._survey import SAMPLED
 from solver._terrain import Terrain
@@ -26,7 +25,6 @@ from solver._types import Array, Window
 
 MARGIN = 30  # the mesh and the reach are held this far below the accuracy
 MAX_STEPS = 2**19
-BROAD = 64  # features down to this fraction of the spread cost less to resolve than to patch
 FORGIVEN = 32  # up to this n, a step may be so long that it overflows though u does not
 
 
@@ -193,9 +191,12 @@ def _spacing(action: Action, terrain: Terrain, tolerance: float) -> float:
     """A mesh that resolves the kernel times V and f, or else one fine enough for patches."""
     # The trapezoid rule's error in each step is 2·exp(−2π²·density²).
     density = math.sqrt(math.log(2 * action.n / tolerance) / 2) / math.pi
-    scale = min(terrain.potential_scale, terrain.initial_scale)
-    sampled = math.hypot(density / action.deviation(), SAMPLED / scale) if scale else math.inf
-    if scale > spread(action.problem) / BROAD:
-        return 1 / sampled
     patched = max(1.01 * PATCHABLE, -math.log10(tolerance) / 2) / action.deviation()
-    return 1 / min(sampled, patched)
+
+    def sampled(scale: float) -> float:
+        return math.hypot(density / action.deviation(), SAMPLED / scale) if scale else math.inf
+
+    for_potential = sampled(terrain.potential_scale)
+    if not terrain.potential_is_broad:
+        for_potential = min(for_potential, patched)
+    return 1 / max(for_potential, min(sampled(terrain.initial_scale), patched))

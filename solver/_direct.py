@@ -20,7 +20,7 @@ def direct(mesh: Mesh, monitor: Monitor) -> Outcome:
         blocks = mesh.blocks(node)
         first, count = mesh.start(node, blocks.start), len(blocks) * M
         # While the mesh shrinks, a chunk lands to the left of all that is still to be read.
-        new = phi[:count] if node and not mesh.clipped else np.empty(count)
+        new = phi[:count] if node and not mesh.kept else np.empty(count)
         for low in range(0, count, size):
             high = min(low + size, count)
             values = mesh.factors(node, first + np.arange(low, high, M), offsets).ravel()

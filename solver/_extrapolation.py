@@ -11,6 +11,7 @@ from solver._types import EPSILON, Array
 RUNGS = 4  # the fewest from which an order can be both observed and confirmed
 ORDERS = np.linspace(0.2, 14, 277)  # those that can be observed
 DEPTH = 4  # the most error terms removed
+SAFETY = 1.8  # the smallest of several estimates tends to be a lucky one
 SLOWEST = 1.1  # differences that shrink by less from rung to rung are not converging
 
 
@@ -45,8 +46,7 @@ def extrapolate(ns: Sequence[int], values: Sequence[Array], order: int | None) -
             series = series[:3] if observed > order / 2 else [()]
     tried = [_remove(powers, ns, values) for powers in series if len(powers) + RUNGS <= len(ns)]
     best = min(tried, key=lambda attempt: attempt.error)
-    # Beside a break the error has no series at all, and shrinks less evenly than the rungs show.
-    return best if order is not None else best._replace(error=1.5 * best.error)
+    return best._replace(error=SAFETY * best.error)
 
 
 def _remove(powers: Sequence[float], ns: Sequence[int], values: Sequence[Array]) -> Extrapolation:

@@ -65,6 +65,12 @@ class Horizon:
     def has_data(self) -> bool:
         return bool(self._data.max() > -np.inf)
 
+    @property
+    def runs_away(self) -> bool:
+        """Whether the bound is still at its highest where f or −V overflows."""
+        bound = (self._paths + self._data)[: round(self.limit / RING) + 1]
+        return self.limit < FARTHEST and bound.argmax() == len(bound) - 1
+
     def learn(self, x: Array, f: Array) -> None:
         """Take in more samples of f, which may show a peak that the earlier ones missed."""
         rings = np.ceil(remoteness(self._problem, self._window, x) / RING).clip(max=len(RINGS) - 1)

@@ -22,7 +22,9 @@ class Integrand:
         self.origin, self.spacing = terrain.window[0], spacing
         # On a coarse mesh a patch is itself inexact, and is kept for what samples could miss.
         self._narrow = SAMPLED if action.deviation() >= PATCHABLE * spacing else 0.25
-        self._rough = terrain.potential_scale < self._narrow * spacing
+        self._rough = (
+            not terrain.potential_is_broad and terrain.potential_scale < self._narrow * spacing
+        )
         self._patches: dict[tuple[float, ...], Patch | None] = {}
 
     def values(self, node: int, starts: Indices, offsets: Indices) -> Array:

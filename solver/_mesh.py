@@ -1,7 +1,7 @@
 """The paper's shrinking meshes."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -39,7 +39,7 @@ class Mesh:
     Attributes:
         points: M.
         near: The mesh indices that paths from the window reach.
-        clipped: Whether everything outside them counts as 0.
+        kept: The indices outside which everything counts as 0, if any have been dropped.
         plain: Whether to do without crosses and FFTs, whose errors are relative to a whole block.
     """
 
@@ -47,7 +47,7 @@ class Mesh:
     kernel: Kernel
     points: int
     near: range
-    clipped: bool = False
+    kept: range | None = None
     plain: bool = False
 
     @property
@@ -69,13 +69,17 @@ class Mesh:
         return block * self.points - (self.n - node) * self.shift
 
     def blocks(self, node: int) -> range:
-        return self.near_blocks(node) if self.clipped else range(self._count(node))
+        return self._covering(self.kept, node) if self.kept else range(self._count(node))
 
     def near_blocks(self, node: int) -> range:
-        first, last = (
-            (end - self.start(node)) // self.points for end in (self.near[0], self.near[-1])
-        )
-        return range(max(first, 0), min(last + 1, self._count(node)))
+        return self._covering(self.near, node)
+
+    def narrowed(self) -> "Mesh":
+        """The mesh with most of what lies beyond `near` dropped, or all of it if that is little."""
+        old, near = self.kept or range(self.start(0), self.start(0, self._count(0))), self.near
+        margin = max(near.start - old.start, old.stop - near.stop) // 3
+        margin *= margin > self.points
+        return replace(self, kept=range(near.start - margin, near.stop + margin))
 
     def x(self, indices: Indices) -> Array:
         return self.integrand.origin + self.integrand.spacing * indices
@@ -83,15 +87,19 @@ class Mesh:
     def factors(self, node: int, starts: Indices, offsets: Indices) -> Array:
         """The integrand at the indices starts[:, None] + offsets."""
         values = self.integrand.values(node, starts, offsets)
-        if self.clipped:
+        if self.kept:
             indices = starts[:, None] + offsets
-            np.putmask(values, (indices < self.near.start) | (indices >= self.near.stop), 0.0)
+            np.putmask(values, (indices < self.kept.start) | (indices >= self.kept.stop), 0.0)
         return values
 
     def convolve(self, values: Array) -> Array:
         if self.plain or len(self.kernel) <= SHORT:
             return self.kernel.by_sums(values)
         return self.kernel.by_fft(values, self.points)
+
+    def _covering(self, indices: range, node: int) -> range:
+        first, last = ((end - self.start(node)) // self.points for end in (indices[0], indices[-1]))
+        return range(max(first, 0), min(last + 1, self._count(node)))
 
     def _count(self, node: int) -> int:
         return 1 + (self.n - node) * self.overlap

@@ -64,7 +64,7 @@ def by_lowrank(plan: Plan, x: Array, tolerance: float, monitor: Monitor) -> Resu
         result = replace(result, notes=(*result.notes, note))
     if result.error > allowed / 2 and mesh.n * len(mesh.near) * len(mesh.kernel) < AFFORDABLE:
         monitor.begin("steps")
-        result = _attempt(plan, replace(mesh, clipped=True, plain=True), x, tolerance, monitor)
+        result = _attempt(plan, replace(mesh, kept=mesh.near, plain=True), x, tolerance, monitor)
         note = (
             f"{missed}: u spans too many orders of magnitude within a block for a low-rank basis "
             "or an FFT. So every step was taken directly, on the blocks that paths reach."
@@ -74,7 +74,7 @@ def by_lowrank(plan: Plan, x: Array, tolerance: float, monitor: Monitor) -> Resu
 
 
 def _attempt(plan: Plan, mesh: Mesh, x: Array, tolerance: float | None, monitor: Monitor) -> Result:
-    """Run on the whole mesh or, if that overflows, on the part that paths reach.
+    """Run on the whole mesh or, if that overflows, on less and less of its far part.
 
     Without a tolerance, the method is the direct one.
     """
@@ -83,13 +83,13 @@ def _attempt(plan: Plan, mesh: Mesh, x: Array, tolerance: float | None, monitor:
     try:
         outcome = lowrank.run(monitor) if lowrank else direct(mesh, monitor)
     except FarTrouble:
-        if mesh.clipped:
+        if mesh.kept == mesh.near:
             raise ProblemError(
                 "Φ overflows where paths go. Lower T, scale initial down, or use the reach method.",
                 "T",
             ) from None
-        return _attempt(plan, replace(mesh, clipped=True), x, tolerance, monitor)
-    notes = _verdict.notes(plan, outcome.steps, mesh.points, mesh.clipped)
+        return _attempt(plan, mesh.narrowed(), x, tolerance, monitor)
+    notes = _verdict.notes(mesh, outcome.steps)
     result = _measured(plan, *_last_step(plan, mesh, outcome, x))
     return replace(result, steps=outcome.steps, lowrank=lowrank, notes=notes)
 

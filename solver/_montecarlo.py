@@ -119,7 +119,11 @@ def check_paths_apply(problem: Problem, x0: float) -> None:
         )
     # Both refuse what has no finite value, which a sample of paths might never notice.
     Terrain(problem, (x0, x0), SURVEYED, 1e-6)
-    Horizon(problem, (x0, x0))
+    if Horizon(problem, (x0, x0)).runs_away:
+        raise ProblemError(
+            "The integral diverges: the farther a path strays, the more it adds. Lower T or sigma.",
+            "T",
+        )
 
 
 def checked_seed(seed: int | None) -> int:

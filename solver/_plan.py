@@ -60,6 +60,8 @@ def plan(action: Action, window: Window, tolerance: float, blocks: bool, monitor
     spacing = action.deviation() / RESOLVED
     if min(reach.terrain.potential_scale, reach.terrain.initial_scale) < spacing / 16:
         spacing = action.deviation() / PATCHABLE
+    if reach.terrain.potential_is_broad:
+        spacing = min(spacing, reach.terrain.potential_scale)  # or two meshes could both miss it
     spacing, coarse = attempt(spacing)
     best, best_gap, stalls = spacing, math.inf, 0
     while True:

@@ -90,6 +90,7 @@ class Reach:
             np.multiply(convolve(), factor, phi)
             if step % pace == 0:
                 monitor.report(step / action.n)
+        monitor.report(1.0)
         if np.isnan(phi).any():
             self.terrain.check_defined(action.times, integrand.x(start, count), monitor)
         return Curve(action, self.window, spacing, cut, start, phi)

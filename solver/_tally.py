@@ -11,6 +11,7 @@ from solver._types import Array
 
 MARKS = 120  # points of the running mean
 FEW_PATHS = 100  # an effective sample below this is far from the normal law
+FEW_SHARE = 0.01  # with so uneven weights, rarer and heavier paths are likely still unseen
 UNSTEADY = 0.1  # the usual bound on the variance of the variance in particle transport
 
 
@@ -58,7 +59,7 @@ class Tally(ABC):
         effective = self._all.effective
         if effective == 0:
             return ("Every path has weight 0, so the error bar says nothing about rarer paths.",)
-        few = effective < min(FEW_PATHS, self.count / 2)
+        few = effective < max(min(FEW_PATHS, self.count / 2), FEW_SHARE * self.count)
         if few or (self._all.unsteadiness > UNSTEADY and effective < self.count / 10):
             return (
                 f"A few paths carry nearly all the weight: the {self.count:,} paths count as about "

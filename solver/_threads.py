@@ -29,7 +29,8 @@ def numerics() -> Iterator[None]:
     global _runs
     with _lock:
         if _runs == 0:
-            _limit.enter_context(_controller().limit(limits=1, user_api="blas"))
+            _limit.callback(_controller().limit(limits=1, user_api="blas").restore_original_limits)
+            _release()
         _runs += 1
     try:
         with np.errstate(all="ignore"):
@@ -39,3 +40,10 @@ def numerics() -> Iterator[None]:
             _runs -= 1
             if _runs == 0:
                 _limit.close()
+                _release()
+
+
+def _release() -> None:
+    """Let other threads set the limit: threadpoolctl ignores them until a block of ours ends."""
+    with _controller().limit(limits=None):
+        pass

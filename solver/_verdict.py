@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
+from solver._mesh import Mesh
 from solver._plan import Plan
 from solver._reach import Reach
 from solver._solution import Step
-from solver._terrain import corridor
 from solver._types import Array
 
 PROMISE = 100  # a result without warnings is within this many tolerances of the n-step integral
@@ -48,13 +50,13 @@ def warnings(
     )
 
 
-def notes(plan: Plan, steps: Sequence[Step], points: int, clipped: bool) -> tuple[str, ...]:
-    found = []
-    if clipped:
-        low, high = corridor(plan.reach.problem, plan.reach.window, plan.reach.distance)
+def notes(mesh: Mesh, steps: Sequence[Step]) -> tuple[str, ...]:
+    found, points = [], mesh.points
+    if mesh.kept:
+        low, high = mesh.x(np.array([mesh.kept[0], mesh.kept[-1]]))
         found.append(
             f"Blocks outside [{low:.3g}, {high:.3g}] were dropped: Φ overflows or is undefined "
-            "out there, and no path that matters goes so far."
+            "farther out, where no path that matters goes. The cut edges add to the rank."
         )
     rank = max((step.rank for step in steps), default=0)
     if rank >= min(HIGH_RANK, 0.75 * points):
