@@ -4,7 +4,7 @@ from typing import Any
 
 from explorer.plots import palette
 from explorer.plots.figure import Axis, Figure, Layer, Line, Rule
-from explorer.plots.series import marked_line, shades, time_axis
+from explorer.plots.series import log_axis, marked_line, shades
 from solver.studies import Ladder, Study
 
 _OVERLAID = 5  # rungs; a legend has room for no more
@@ -51,7 +51,8 @@ def plot_errors(ladder: Ladder, rule: str, n: int) -> Figure:
         Rule("limit of measurement", y=[ladder.uncertainty]),
         Rule("your n", x=[n], upright=True, dash="dotted", width=2, fit=False),
     ]
-    return Figure("Error against n", Axis("n", log=True), Axis("error / max|u|", log=True), layers)
+    errors = Axis("error / max|u|", log=True)
+    return Figure("Error against n", log_axis("n", ladder.column("n")), errors, layers)
 
 
 def plot_times(timings: Study[Any]) -> Figure:
@@ -61,5 +62,5 @@ def plot_times(timings: Study[Any]) -> Figure:
         slope = runs.slope("n", "seconds")
         label = name if slope is None else f"{name}, slope {slope:.2f}"
         layers += marked_line(label, runs.column("n"), runs.column("seconds"), *style)
-    seconds = time_axis(timings.column("seconds"))
-    return Figure("Measured time against n", Axis("n", log=True), seconds, layers)
+    seconds = log_axis("processor time (s)", timings.column("seconds"))
+    return Figure("Measured time against n", log_axis("n", timings.column("n")), seconds, layers)

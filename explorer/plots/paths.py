@@ -7,7 +7,7 @@ from bokeh.palettes import Greys256
 
 from explorer.plots import palette
 from explorer.plots.figure import Axis, Dots, Figure, Heat, Layer, Line, Lines, Rule
-from explorer.plots.series import time_axis
+from explorer.plots.series import log_axis
 from solver.studies import Paths, Study
 
 _GROUND = tuple(Greys256[:140:-1])  # white to light grey, on which every colour of path shows
@@ -69,5 +69,5 @@ def plot_race(race: Study[Any]) -> Figure:
     laps = race.where(method="lowrank")
     made = laps.column("error").clip(min=_ROUNDING)  # an exact hit has no place on a log axis
     layers.append(Dots("low rank, by tolerance", laps.column("seconds"), made, width=9))
-    errors = Axis("error / max|u|", log=True)
-    return Figure("Error at x₀ against time", time_axis(race.column("seconds")), errors, layers)
+    times = log_axis("processor time (s)", race.column("seconds"))
+    return Figure("Error at x₀ against time", times, Axis("error / max|u|", log=True), layers)

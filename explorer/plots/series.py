@@ -16,12 +16,11 @@ def marked_line(label: str, x: Any, y: Any, color: str, marker: str = "circle") 
     ]
 
 
-def time_axis(seconds: Array) -> Axis:
-    """At least two decades, as a shorter log axis gets ticks at one end only."""
-    measured = np.log10(seconds[seconds > 0]) if (seconds > 0).any() else np.zeros(1)
-    low = np.floor(measured.min())
-    high = max(measured.max() + 0.15, low + 2.05)
-    return Axis("processor time (s)", log=True, limits=(10 ** (low - 0.05), 10**high))
+def log_axis(label: str, values: Array) -> Axis:
+    """Over two decades at least, as a shorter log axis gets ticks at one end only."""
+    logs = np.log10(values[values > 0]) if (values > 0).any() else np.zeros(1)
+    margin = max(0.12, (2.05 - np.ptp(logs)) / 2)
+    return Axis(label, log=True, limits=(10 ** (logs.min() - margin), 10 ** (logs.max() + margin)))
 
 
 def shades(count: int) -> list[str]:

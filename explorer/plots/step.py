@@ -24,18 +24,21 @@ def plot_function(inside: Anatomy, window: Window, mesh: Window, close_up: bool)
         stride = 1 + y.size // _MOST_POINTS
         x, y = x[:, ::stride], np.abs(y[:, ::stride])
     log = not close_up and _spans_decades(y.max(axis=1))
+    sampled = not close_up and len(y) < inside.shape[1]
+    joined, cut = ((x.ravel(), y.ravel()), 0) if sampled else ((), len(y))
     layers = [
-        Lines("a block", x[::2], y[::2], color=palette.BLUE, width=2),
-        Lines("the next", x[1::2], y[1::2], color=palette.ORANGE, width=2),
+        Line(f"{len(y)} of {inside.shape[1]} blocks, joined", *joined, width=2),
+        Lines("a block", x[:cut:2], y[:cut:2], color=palette.BLUE, width=2),
+        Lines("the next", x[1:cut:2], y[1:cut:2], color=palette.ORANGE, width=2),
         Rule("window", x=window if close_up else (), upright=True),
         Rule("mesh's ends", x=() if close_up else inside.extent, upright=True, dash="solid"),
     ]
-    floor = max(y[y > 0].min(), y.max() * _ROUNDING) / 2 if log else None
+    limits = (max(y[y > 0].min(), y.max() * _ROUNDING) / 2, 3 * y.max()) if log else (None, None)
     margin = 0.02 * (mesh[1] - mesh[0])
     return Figure(
         "The function, cut into blocks",
         Axis("x", limits=(None, None) if close_up else (mesh[0] - margin, mesh[1] + margin)),
-        Axis("value" if close_up else "magnitude", log=log, limits=(floor, None)),
+        Axis("value" if close_up else "magnitude", log=log, limits=limits),
         layers,
     )
 
@@ -43,7 +46,7 @@ def plot_function(inside: Anatomy, window: Window, mesh: Window, close_up: bool)
 def plot_phi(inside: Anatomy) -> Figure:
     """The blocks side by side, under the rows and columns that the cross was built from."""
     size = np.abs(inside.phi) / (np.abs(inside.phi).max() or 1.0)
-    lowest = float(np.clip(size.min(), 1e-16, 0.1))
+    lowest = max(size.min(), 1e-16) if _spans_decades(size) else None
     cross: dict[str, Any] = {"color": palette.VERMILION, "dash": "solid", "width": 1.2}
     layers = [
         _matrix("|Φ| / max|Φ|", inside, size, lowest),
@@ -68,7 +71,7 @@ def plot_basis(inside: Anatomy, rank: int) -> Figure:
     levels = np.arange(1, count + 1)[:, None]
     layers = [
         Rule("block's ends", x=[0, inside.length], upright=True, legend=False, dash="dotted"),
-        Lines("before", [x] * count, levels + gains * before[:count], color=palette.BLUE),
+        Lines("before", [x] * count, levels + gains * before[:count], width=4, alpha=0.5),
         Lines(
             "after convolution",
             [spread] * count,
@@ -111,12 +114,12 @@ def plot_history(run: Replay, time: float) -> Figure:
     return Figure("u(x,t) over all time", Axis("x", limits=window), Axis("t"), layers)
 
 
-def _matrix(label: str, inside: Anatomy, values: Array, lowest: float) -> Heat:
-    """Zeros, which a log scale lacks, get the lowest colour."""
+def _matrix(label: str, inside: Anatomy, values: Array, lowest: float | None) -> Heat:
+    """On a log scale if it has a ``lowest`` value, whose colour all smaller ones then get."""
     rows, columns = inside.shape
-    scale = Axis(label, log=True, limits=(lowest, 1))
+    scale = Axis(label, log=True, limits=(lowest, 1)) if lowest else Axis(label)
     corners = (0.5, columns + 0.5), (0.5, rows + 0.5)
-    return Heat(label, *corners, values=values.clip(min=lowest), scale=scale)
+    return Heat(label, *corners, values=values.clip(min=lowest or 0), scale=scale)
 
 
 def _matrix_axes(inside: Anatomy) -> tuple[Axis, Axis]:

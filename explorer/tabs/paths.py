@@ -8,19 +8,20 @@ from explorer.plots.paths import plot_paths, plot_race, plot_weights
 from explorer.settings import SEED
 from explorer.tabs.base import Tab
 from explorer.views import readout
-from explorer.views.studies import notes, so_far, warnings
+from explorer.views.studies import MOST_STEPS, fewer_steps, notes, so_far, warnings
 from explorer.widgets import Box, Button, Chart, Prose
 from solver import solve
-from solver.studies import Paths, race, sample_paths
+from solver.studies import Paths, Study, race, sample_paths
 
 RACE = {"paths": 2**20, "seed": SEED, "budget": 10.0}
 
+_FEW = 10  # paths that count, below which a standard error means little
 _NO_PATHS = (
     "Monte Carlo does not apply to a point source: no path ends exactly on it, so every weight is "
     "0. Try a narrow Gaussian for f."
 )
-_MARKS = "Marks are the errors made; lines are standard errors."
-_UNRELIABLE = "Warning: a few paths carry nearly all the weight, so standard errors mean little."
+_UNRELIABLE = "Warning: with up to {:,} paths, the standard error is not to be trusted."
+_MARKS = "Marks: errors made. Lines: standard errors."
 
 
 class PathsTab(Tab):
@@ -61,8 +62,9 @@ class PathsTab(Tab):
         start = settings.problem, settings.x0, settings.n
         options = {"paths": self.count, "seed": self.seed, "rule": settings.rule}
         paths = self.compute("Drawing paths", sample_paths, *start, **options).result
-        solution = self.compute("Solving", solve, settings.problem, **settings.options).result
-        if paths:
+        solving = self.compute("Solving", solve, settings.problem, **settings.options)
+        if paths and not solving.error:  # a divergent integral still has paths, and a finite mean
+            solution = solving.result
             value = solution(settings.x0) if solution else None
             self._paths.draw(plot_paths(paths))
             self._weights.draw(plot_weights(paths, value))
@@ -70,13 +72,13 @@ class PathsTab(Tab):
 
     def _draw_race(self) -> None:
         settings = self.settings
-        options = {name: settings.get(name) for name in ("x0", "n", "window", "points", "rule")}
+        options = {name: settings.get(name) for name in ("x0", "window", "points", "rule")}
+        options["n"] = min(settings.n, MOST_STEPS)
         laps = so_far(self.compute("Racing", race, settings.problem, **options, **RACE))
         if laps:
-            doubtful = any(not lap.reliable for lap in laps.where(method="random").rows[-1:])
-            self._race.draw(plot_race(laps), doubtful=doubtful)
-            warning = markup.paragraph(_UNRELIABLE, "warning") if doubtful else ""
-            self._notes.draw(notes(laps, last=_MARKS) + warning)
+            self._race.draw(plot_race(laps))
+            key = f"{_MARKS} {fewer_steps('the race', settings.n)}"
+            self._notes.draw(notes(laps, last=key) + _doubts(laps))
 
     def _reseed(self) -> None:
         self.seed = self.seed % 10**9 + 1
@@ -86,13 +88,20 @@ class PathsTab(Tab):
         self.settings.enter("x0", repr(min(max(float(f"{x:.3g}"), low), high)))
 
 
+def _doubts(laps: Study[Any]) -> str:
+    counts = [lap.paths for lap in laps.where(reliable=False).rows if lap.paths]
+    return markup.paragraph(_UNRELIABLE.format(max(counts)), "warning") if counts else ""
+
+
 def _tiles(paths: Paths, value: float | None) -> list[readout.Tile]:
     count = len(paths.weights)
     return [
         (
             f"Mean weight of these {count} paths",
             readout.plus_minus(paths.value, paths.error),
-            "with its standard error",
+            "with its standard error"
+            if paths.effective >= _FEW
+            else "too few paths count to trust this",
         ),
         (
             "u(x₀, T) by low rank",

@@ -8,12 +8,10 @@ from explorer.plots.sweeps import (
     plot_rank_by_tolerance,
 )
 from explorer.tabs.base import Tab
-from explorer.views.studies import notes, so_far
+from explorer.views.studies import MOST_STEPS, fewer_steps, notes, so_far
 from explorer.widgets import Box, Chart, Prose
 from solver import Solution, solve
 from solver.studies import HermiteEstimate, hermite_estimate, sweep_block, sweep_tolerance
-
-MOST_STEPS = 256  # of each of the sweeps' 42 runs; the ranks hardly move with n
 
 
 class RanksTab(Tab):
@@ -72,8 +70,7 @@ class RanksTab(Tab):
         if blocks := so_far(stretching):
             self._by_block.draw(plot_rank_by_block(blocks, right - left))
         if tolerances or blocks:
-            fewer = f"These three plots use n = {n}, not {settings.n}, to be quick."
-            self._notes.draw(notes(tolerances, blocks, last=fewer if n < settings.n else ""))
+            self._notes.draw(notes(tolerances, blocks, last=fewer_steps("these plots", settings.n)))
 
 
 def _measured(solution: Solution | None) -> str:

@@ -13,6 +13,8 @@ from explorer.widgets import Box, Chart, Prose
 from solver import Solution, solve
 from solver.studies import Anatomy, Replay, replay
 
+_ROUNDING = 1e-16
+
 
 class Rank(Count):
     """A whole number, or ``None`` for "all", which is the slider's right end."""
@@ -79,7 +81,7 @@ class StepTab(Tab):
         self._spectrum.draw(plots.plot_spectrum(inside, rank, solution.tolerance))
         self._error.draw(plots.plot_error(inside, rank, solution.tolerance))
         self._numbers.draw(markup.tiles(_tiles(solution, inside, rank)))
-        remarks = markup.paragraph(" ".join(_remarks(inside)), "note")
+        remarks = markup.paragraph(" ".join([*_remarks(inside), *solution.notes]), "note")
         self._remarks.draw(warnings(solution) + remarks)
 
     def _move_step(self, _: float, t: float) -> None:
@@ -89,14 +91,14 @@ class StepTab(Tab):
 
 def _tiles(solution: Solution, inside: Anatomy, rank: int) -> list[readout.Tile]:
     step, (left, right) = inside.step, inside.extent
-    share = step.evaluated / (solution.points * step.columns)
+    loss, share = inside.losses[rank], step.evaluated / (solution.points * step.columns)
     return [
         ("Step", f"{step.index} of {solution.n}", f"ends at t = {step.time:.4g}"),
         ("Φ", f"{solution.points} × {step.columns}", f"mesh from {left:g} to {right:g}"),
         ("Rank", str(step.rank), f"{share:.0%} of the entries evaluated"),
         (
             f"Lost at rank {rank}",
-            scientific(inside.losses[rank]),
+            scientific(loss) if loss > _ROUNDING else f"under {_ROUNDING:g}",
             "of Φ, in the Frobenius norm",
         ),
     ]

@@ -9,6 +9,8 @@ from explorer.work import Outcome
 from solver import Solution
 from solver.studies import Study
 
+MOST_STEPS = 256  # for a study of dozens of runs, which would otherwise outlast its budget
+
 
 def so_far(outcome: Outcome) -> Any:
     """A study's result, or the rows that it has by now. None before the first, or if it failed."""
@@ -21,6 +23,11 @@ def so_far(outcome: Outcome) -> Any:
 def warnings(solution: Solution | None) -> Markup:
     texts = solution.warnings if solution else ()
     return markup.join(markup.paragraph(f"Warning: {text}", "warning") for text in texts)
+
+
+def fewer_steps(subject: str, n: int) -> str:
+    """What to say of plots that were made with at most ``MOST_STEPS``."""
+    return f"To be quick, n is {MOST_STEPS} in {subject}, not {n}." if n > MOST_STEPS else ""
 
 
 def notes(*studies: Study[Any] | None, last: str = "") -> Markup:

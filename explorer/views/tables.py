@@ -12,13 +12,14 @@ from solver.studies import Ladder, PaperTable
 _MOST_RUNGS = 9  # as many as fit beside a plot
 _MOST_COLUMNS = 8  # a wider table stacks its pairs, and has its remarks first, where they are seen
 _UNBROKEN = Markup('<div style="overflow-x: auto; white-space: nowrap">{}</div>')
+_SHRINKING = Markup('<div style="font-size: clamp(0.75em, 1.5cqi, 1em)">{}</div>')  # with its grid
 _KEY = "Our figure comes first, and the printed one follows in brackets. Bold marks a difference."
 
 
 def ladder_table(ladder: Ladder, rule: str) -> Markup:
     """Laid out as the paper's Table 2, with the true errors added."""
     low, high = ("₄", "₆") if rule == "gradient" else ("₂", "₄")
-    header = ["n", f"p{low}", f"ε{low}", "true error", f"p{high}", f"ε{high}", "true error"]
+    header = ["n", f"p{low}", f"ε{low}", "error", f"p{high}", f"ε{high}", "error"]
     rows = [
         [
             rung.n,
@@ -30,7 +31,11 @@ def ladder_table(ladder: Ladder, rule: str) -> Markup:
     ]
     title = Markup("<strong>Runge's order p and error estimate ε, {} rule</strong>").format(rule)
     key = f"Left, of u (p{low}). Right, of its Richardson extrapolation (p{high})."
-    return title + markup.table(header, rows) + markup.paragraph(key, "note")
+    return (
+        title
+        + _SHRINKING.format(_UNBROKEN.format(markup.table(header, rows)))
+        + markup.paragraph(key, "note")
+    )
 
 
 def paper_table(table: PaperTable) -> Markup:

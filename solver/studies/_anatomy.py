@@ -84,7 +84,7 @@ class Anatomy:
 def dissect(work: Work) -> Anatomy:
     phi, mesh, skeleton = work.phi, work.phi.mesh, work.skeleton
     (M, width), spacing = phi.shape, mesh.integrand.spacing
-    basis, coefficients = _factorise(work)
+    basis, coefficients = _oriented(*_factorise(work))
 
     formed_rows = _evenly(M, max(ENTRIES // width, 2 * work.step.rank, 1))
     formed = phi.entries(formed_rows, ALL)
@@ -128,6 +128,12 @@ def _factorise(work: Work) -> tuple[Array, Array]:
     matrix = work.phi.entries(ALL, ALL)
     basis = np.linalg.svd(matrix, full_matrices=False)[0][:, : work.step.rank]
     return basis, basis.T @ matrix
+
+
+def _oriented(basis: Array, coefficients: Array) -> tuple[Array, Array]:
+    """With each vector positive near a block's start, as an SVD's signs flip from step to step."""
+    signs = np.copysign(1.0, np.geomspace(1, 1e-6, len(basis)) @ basis)
+    return basis * signs, coefficients * signs[:, None]
 
 
 def _losses(matrix: Array, basis: Array, coefficients: Array) -> Array:

@@ -65,14 +65,14 @@ class Bench(Generic[Table]):
         self,
         study: Table,
         work: float,
-        budget: float | None,
+        budget: float,
         progress: Observer | None,
         cancel: Signal | None,
     ) -> None:
         self.study = study
         self._monitor, self._progress = Monitor(progress, cancel), progress
         self._work, self._done, self._fraction = work, 0.0, 0.0
-        self._budget = math.inf if budget is None else _limits.positive("budget", budget)
+        self._budget = _limits.positive("budget", budget)
         self._spent, self._skipped = 0.0, 0
         self._refusals: list[tuple[str, ProblemError]] = []
         self._report()

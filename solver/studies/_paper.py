@@ -49,7 +49,8 @@ def reproduce(
     ('32.2', '32.19', False)
     """
     compute = _TABLES[_limits.choice("table", table, _TABLES)]
-    return compute(lambda empty, work: Bench(empty, work, None, progress, cancel), heavy).finish()
+    start = partial(Bench, budget=_limits.LARGEST, progress=progress, cancel=cancel)
+    return compute(start, heavy).finish()
 
 
 def _table1(start: Start, heavy: bool) -> Bench[PaperTable]:

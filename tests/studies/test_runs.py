@@ -114,7 +114,7 @@ def test_a_runs_time_counts_its_workers_and_not_its_waiting():
         worker.join()
         time.sleep(0.3)
 
-    assert 0.1 <= _bench.Bench(Study(), 1, None, None, None).run("it", call).seconds < 0.3
+    assert 0.1 <= _bench.Bench(Study(), 1, 60, None, None).run("it", call).seconds < 0.3
 
 
 def test_race_is_judged_by_the_n_step_integral():
