@@ -12,30 +12,24 @@ from solver.studies import Ladder, PaperTable
 _MOST_RUNGS = 9  # as many as fit beside a plot
 _MOST_COLUMNS = 8  # a wider table stacks its pairs, and has its remarks first, where they are seen
 _UNBROKEN = Markup('<div style="overflow-x: auto; white-space: nowrap">{}</div>')
-_SHRINKING = Markup('<div style="font-size: clamp(0.75em, 1.5cqi, 1em)">{}</div>')  # with its grid
 _KEY = "Our figure comes first, and the printed one follows in brackets. Bold marks a difference."
 
 
 def ladder_table(ladder: Ladder, rule: str) -> Markup:
-    """Laid out as the paper's Table 2, with the true errors added."""
+    """Laid out as the paper's Table 2."""
     low, high = ("₄", "₆") if rule == "gradient" else ("₂", "₄")
-    header = ["n", f"p{low}", f"ε{low}", "error", f"p{high}", f"ε{high}", "error"]
+    header = ["n", f"p{low}", f"ε{low}", f"p{high}", f"ε{high}"]
     rows = [
         [
             rung.n,
-            *(_order(rung.order), _error(rung.estimate), _error(rung.error)),
-            _order(rung.extrapolated_order),
-            *(_error(rung.extrapolated_estimate), _error(rung.extrapolated_error)),
+            *(_order(rung.order), _error(rung.estimate)),
+            *(_order(rung.extrapolated_order), _error(rung.extrapolated_estimate)),
         ]
         for rung in ladder.where(rule=rule).rows[-_MOST_RUNGS:]
     ]
     title = Markup("<strong>Runge's order p and error estimate ε, {} rule</strong>").format(rule)
-    key = f"Left, of u (p{low}). Right, of its Richardson extrapolation (p{high})."
-    return (
-        title
-        + _SHRINKING.format(_UNBROKEN.format(markup.table(header, rows)))
-        + markup.paragraph(key, "note")
-    )
+    key = f"p{low} and ε{low} are of u; p{high} and ε{high}, of its Richardson extrapolation."
+    return title + _UNBROKEN.format(markup.table(header, rows)) + markup.paragraph(key, "note")
 
 
 def paper_table(table: PaperTable) -> Markup:
