@@ -16,6 +16,7 @@ from solver._types import EPSILON, Window
 MIN_POINTS = 32  # fewer rows than this would cap the ranks that there are to see
 REFINEMENT = 1.27
 FINEST = 10.0  # points per deviation from which a mesh that stops improving has met rounding
+ROUNDING = 1e-12  # a gap below this has too, on any mesh
 PATIENCE = 3  # refinements in a row that may fail to halve the gap
 EFFORT = 2e8  # steps × points × points per deviation: about a second
 SHARE = 0.1  # of the progress bar
@@ -49,7 +50,7 @@ def plan(action: Action, window: Window, tolerance: float, blocks: bool, monitor
     monitor.begin("mesh", 0.0)
     reach = Reach(action.problem, window, tolerance)
     # A loose tolerance is there to show the truncation, so the mesh stays out of its way.
-    target = max(min(tolerance, 1e-6) / 2, 4 * EPSILON * math.sqrt(action.n + 16))
+    target = max(min(tolerance, 1e-6) / 2, EPSILON * (32 + action.n / 4))
 
     def attempt(spacing: float) -> tuple[float, Curve]:
         if blocks or spacing < width / MIN_POINTS:
@@ -67,7 +68,8 @@ def plan(action: Action, window: Window, tolerance: float, blocks: bool, monitor
     while True:
         finer, fine = attempt(spacing / REFINEMENT)
         gap = relative_gap(coarse(reach.probes), fine(reach.probes))
-        if gap < best_gap / 2 or gap <= target or spacing * FINEST > action.deviation():
+        hopeful = gap > ROUNDING and spacing * FINEST > action.deviation()
+        if gap < best_gap / 2 or gap <= target or hopeful:
             best, best_gap, stalls = spacing, gap, 0
         else:
             stalls += 1

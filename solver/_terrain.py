@@ -15,7 +15,7 @@ from solver._types import Array, Window
 WALL = 1e100  # stands for an infinite V in a survey
 TIMES = (0.0, 0.382, 0.707, 1.0)  # shares of T at which V is surveyed; no usual period fits them
 BREAK = 1e-4  # a panel this much narrower than the paths' spread holds a jump, a kink or a pole
-BROAD = 64  # features down to this fraction of the spread are cheap to resolve
+BROAD = 128  # features down to this fraction of the spread are cheap to resolve
 MAX_PROBES = 2000
 
 
@@ -58,7 +58,7 @@ class Terrain:
     @property
     def potential_is_broad(self) -> bool:
         """Whether a mesh that resolves V costs less than patching V where it is narrow."""
-        broad = BROAD if is_steady(self.problem) else 4 * BROAD  # then each step has its own patch
+        broad = BROAD if is_steady(self.problem) else 2 * BROAD  # then each step has its own patch
         return self.potential_scale > spread(self.problem) / broad
 
     @property
