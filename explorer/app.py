@@ -37,8 +37,7 @@ class Explorer(Viewer):
     def __init__(self, link: str = "", *, runner: Runner = RUNNER) -> None:
         super().__init__()
         self._session = Session()
-        if not self._session.served:
-            pn.extension("mathjax", inline=True)
+        self._session.load_scripts()
         self.settings = Settings()
         self._work = Work(runner)
         self.tabs = {tab.key: tab(self.settings, self._work) for tab in TABS}
@@ -62,11 +61,20 @@ class Explorer(Viewer):
         self._refreshing = self._following = False
         for form in (self.settings, self._address, *self.tabs.values()):
             form.param.watch(self._refresh, list(form.param))
-        self._session.on_end(self._work.stop)
         self._refresh()
+        if self._session.served:
+            pn.state.onload(self._start)
+            pn.state.on_session_destroyed(lambda _: self._work.stop())
+        else:
+            self._shell.param.watch(self._start, "mounted")
 
     def __panel__(self) -> Viewable:
         return self._shell
+
+    def _start(self, *_: Any) -> None:
+        """Begin the work once the browser listens: news sent any earlier would be lost."""
+        self._work.started = True
+        self._refresh()
 
     def _refresh(self, *_: Any) -> None:
         """Bring the whole page up to date. Only what has changed is sent to the browser."""
@@ -81,9 +89,9 @@ class Explorer(Viewer):
         finally:
             self._refreshing = False
         pn.io.push_notebook(self._shell)
-        if self._work.pending and not self._following:
+        if self._work.started and self._work.pending and not self._following:
             self._following = True
-            self._session.start(self._follow)
+            pn.state.execute(self._follow)
 
     def _open_tabs(self) -> list[Tab]:
         tabs = self._address.open_tabs
@@ -127,8 +135,6 @@ class Explorer(Viewer):
 
     async def _follow(self) -> None:
         """Redraw as the work advances, until it is done or the visitor has left."""
-        # Not before now: building the page would slow the first solve, and spoil its timing.
-        self._work.started = True
         try:
             while self._work.pending:
                 news = await self._work.news()
@@ -151,7 +157,6 @@ def warm_up() -> None:
 
 def serve_visitor() -> None:
     """Put an explorer in the current Bokeh session, opened at the address that was asked for."""
-    pn.extension("mathjax")
     session = Session()
     session.wait_for_browser()
     page = Explorer(session.query).__panel__()

@@ -1,10 +1,12 @@
 """The differences between a served page and a notebook cell."""
 
 import asyncio
-from collections.abc import Awaitable, Callable
+import sys
+from collections.abc import Callable
 from typing import Any
 
 import panel as pn
+from bokeh.settings import settings
 
 _LOADING = 120  # seconds that a browser may take to load the page
 
@@ -33,9 +35,19 @@ class Session:
         session = getattr(self._context, "session", None)
         return session is None or session.destroyed or not session.connection_count
 
-    def on_end(self, callback: Callable[[], None]) -> None:
+    def load_scripts(self) -> None:
+        """Have the browser load Panel and MathJax: from this server, or from the cell's output."""
         if self.served:
-            pn.state.on_session_destroyed(lambda _: callback())
+            pn.extension("mathjax")
+            return
+        pn.extension(inline=True)
+        if ipython := sys.modules.get("IPython.display"):
+            # Bokeh's MathJax fails on seeing JupyterLab's, so a parameter hides that from it.
+            bundle = (settings.bokehjs_path() / "js" / "bokeh-mathjax.min.js").read_text(
+                encoding="utf-8"
+            )
+            loader = f"window.pathrankLoadMathJax = function (MathJax) {{\n{bundle}\n}}"
+            ipython.display(ipython.Javascript(loader))
 
     def wait_for_browser(self) -> None:
         """Keep the session until its page has loaded.
@@ -57,10 +69,6 @@ class Session:
         loop.call_soon(hold)  # the session exists only once the page is built
         timer = loop.call_later(_LOADING, release)
         pn.state.onload(release)
-
-    def start(self, coroutine: Callable[[], Awaitable[None]]) -> None:
-        """Run a coroutine once the page can hear it: earlier changes would be lost."""
-        pn.state.onload(coroutine)  # type: ignore[arg-type]
 
     async def apply(self, change: Callable[[], None]) -> None:
         """Make a change to the page, holding the document's lock."""

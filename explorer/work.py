@@ -103,6 +103,5 @@ class Work:
         self._wake()
 
     def _ended(self) -> list[bool]:
-        """For each pending request, whether it is worth asking again."""
-        pending = (call for call, outcome in self._outcomes.items() if not outcome.done)
-        return [call not in self._jobs or self._jobs[call].done for call in pending]
+        """For each request that was pending, whether it has ended since."""
+        return [self._jobs[call].done for call, seen in self._outcomes.items() if not seen.done]

@@ -48,10 +48,13 @@ function textInput(model, send) {
   const box = h("input", {type: "text", spellcheck: false, autocomplete: "off", autocapitalize: "off"})
   let typing = false
   box.oninput = () => (typing = true)
-  box.onblur = () => (typing = false)
-  box.onchange = () => {
+  function commit() {
+    if (typing) send(box.value)
     typing = false
-    send(box.value)
+  }
+  box.onchange = box.onblur = commit
+  box.onkeyup = (event) => {
+    if (event.key == "Enter") commit() // in a notebook, Jupyter keeps Enter from making a change
   }
   return {main: box, parts: [box], update: () => typing || (box.value = model.text)}
 }

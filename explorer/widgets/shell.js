@@ -26,7 +26,12 @@ export function render({model, el, view}) {
     dialog,
   )
   el.append(page)
-  if (model.served) document.getElementById("loading")?.remove()
+  if (model.served) {
+    document.getElementById("loading")?.remove()
+  } else {
+    view.el.dataset.lmSuppressShortcuts = true // or typing "x" would make Jupyter cut the cell
+    model.on("after_render", () => (model.mounted = true))
+  }
 
   follow(model, ["status", "acknowledged"], showBusy)
   follow(model, ["blocked"], () => page.classList.toggle("blocked", model.blocked))

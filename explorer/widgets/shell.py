@@ -25,6 +25,7 @@ class Shell(Component):
     fraction = param.Number(0.0)
     alerts = param.List([])
     blocked = param.Boolean(False, doc="Whether all results are behind what has been typed.")
+    mounted = param.Boolean(False, doc="Set by a notebook once it shows the page.")
     acknowledged = param.Integer(0)
 
     _esm = script("shell")

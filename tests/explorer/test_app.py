@@ -27,6 +27,12 @@ def in_a_kernel(test):
     return run
 
 
+def shown(link, **options):
+    explorer = Explorer(link, **options)
+    explorer.__panel__().mounted = True
+    return explorer
+
+
 async def until(condition):
     async with asyncio.timeout(90):
         while not condition():
@@ -59,7 +65,7 @@ def solves(monkeypatch):
 
 @in_a_kernel
 async def test_it_shows_inline_and_follows_its_settings():
-    explorer = Explorer("preset=cauchy&n=32&paths=1000")
+    explorer = shown("preset=cauchy&n=32&paths=1000")
     root = explorer.__panel__().get_root(Document())
     assert "0.6369792" in await settled(explorer)
     explorer.settings.n = 64
@@ -70,7 +76,7 @@ async def test_it_shows_inline_and_follows_its_settings():
 
 @in_a_kernel
 async def test_moving_x0_or_the_paths_does_not_solve_again(solves):
-    explorer = Explorer("paths=1000", runner=Runner(cache_bytes=0))
+    explorer = shown("paths=1000", runner=Runner(cache_bytes=0))
     await settled(explorer)
     explorer.settings.param.update(x0=1.0, paths=2000, sampler="sobol")
     assert "u(1, T)" in await settled(explorer)
@@ -79,7 +85,7 @@ async def test_moving_x0_or_the_paths_does_not_solve_again(solves):
 
 @in_a_kernel
 async def test_a_change_cancels_the_old_run(solves):
-    explorer = Explorer("n=8192&points=8000&paths=1000")
+    explorer = shown("n=8192&points=8000&paths=1000")
     await until(lambda: solves)
     assert not solves[0].is_set()
     explorer.settings.n = 8
@@ -89,7 +95,7 @@ async def test_a_change_cancels_the_old_run(solves):
 
 @in_a_kernel
 async def test_a_tab_computes_only_while_it_is_open(solves, monkeypatch):
-    explorer = Explorer("n=8192&points=8000&paths=1000")
+    explorer = shown("n=8192&points=8000&paths=1000")
     await until(lambda: solves)
     monkeypatch.setattr(LessonsTab, "companion", None)
     explorer.__panel__()._handle_msg({"field": "tab", "text": "lessons", "serial": 1})
@@ -101,7 +107,7 @@ async def test_a_tab_computes_only_while_it_is_open(solves, monkeypatch):
 
 @in_a_kernel
 async def test_a_result_with_warnings_does_not_look_trustworthy():
-    explorer = Explorer("preset=impurity&n=32&paths=1000")
+    explorer = shown("preset=impurity&n=32&paths=1000")
     words = await settled(explorer)
     assert "Warning: Monte Carlo: A few paths" in words
     assert "Warning: The low-rank curve is off by" in words
@@ -116,7 +122,7 @@ async def test_a_result_with_warnings_does_not_look_trustworthy():
 
 @in_a_kernel
 async def test_a_fault_in_drawing_is_a_message_and_the_page_recovers(monkeypatch):
-    explorer = Explorer("n=8&paths=1000")
+    explorer = shown("n=8&paths=1000")
     await settled(explorer)
     with monkeypatch.context() as patch:
         patch.setattr(first_page, "plot_solution", None)
@@ -130,10 +136,10 @@ async def test_a_fault_in_drawing_is_a_message_and_the_page_recovers(monkeypatch
 
 @in_a_kernel
 async def test_a_lessons_address_starts_from_the_lesson_unless_it_holds_a_whole_state():
-    brief = Explorer("tab=lessons&lessons.lesson=option&n=4&paths=1000")
+    brief = shown("tab=lessons&lessons.lesson=option&n=4&paths=1000")
     assert (brief.settings.preset, brief.settings.n) == ("option", 4)
     brief.settings.enter("preset", "lattice")
-    copy = Explorer(brief.__panel__().query)
+    copy = shown(brief.__panel__().query)
     assert copy.settings.problem == brief.settings.problem
     assert copy.tabs["lessons"].lesson == "option"
     assert "means nothing" not in await settled(copy) + await settled(brief)
@@ -141,7 +147,7 @@ async def test_a_lessons_address_starts_from_the_lesson_unless_it_holds_a_whole_
 
 @in_a_kernel
 async def test_the_cache_keeps_no_visitor_alive():
-    explorer = Explorer("n=8&paths=1000")
+    explorer = shown("n=8&paths=1000")
     await settled(explorer)
     settings = weakref.ref(explorer.settings)
     del explorer
