@@ -1,6 +1,6 @@
 """The first page: the solution, its ranks, and two independent checks of it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -65,6 +65,10 @@ class SolutionTab(Tab):
             self._draw_checked(solution)
         elif not solving.done and (steps := [r.step for r in solving.reports if r.step]):
             self._draw_steps(steps)
+
+    def load(self, texts: Mapping[str, str]) -> None:
+        self.pinned = None  # a lesson starts with clean plots
+        super().load(texts)
 
     def _draw_blank(self) -> None:
         """Empty axes, so that the page arrives with its plots in place."""
