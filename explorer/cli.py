@@ -6,7 +6,6 @@ import os
 import socket
 import threading
 import webbrowser
-from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 
@@ -30,6 +29,8 @@ def main(arguments: list[str] | None = None) -> None:
         os.environ[FOLDER_VARIABLE] = str(options.lessons.resolve())
     try:
         _serve(options.address, options.port, browser=not options.no_browser)
+    except KeyboardInterrupt:
+        pass
     except OSError as error:
         hint = (
             "another --port" if error.errno == errno.EADDRINUSE else "another --address or --port"
@@ -57,11 +58,12 @@ def _serve(address: str, port: int, *, browser: bool) -> None:
         port = probe.getsockname()[1]
 
     import panel as pn
+    from panel.io.application import build_single_handler_application
 
     # The explorer has no login and no private data, so off this machine any name may reach it.
     local = address in _LOOPBACK
     server = pn.serve(
-        {ROUTE: Path(__file__).parent},
+        {ROUTE: build_single_handler_application(Path(__file__).parent)},
         address=address,
         port=port,
         websocket_origin=[f"{host}:{port}" for host in _LOOPBACK] if local else ["*"],
@@ -77,5 +79,4 @@ def _serve(address: str, port: int, *, browser: bool) -> None:
         threading.Thread(
             target=webbrowser.open, args=[f"http://{here}:{port}{ROUTE}"], daemon=True
         ).start()
-    with suppress(KeyboardInterrupt):
-        server.io_loop.start()
+    server.io_loop.start()

@@ -7,6 +7,7 @@ import time
 
 import panel as pn
 import pytest
+from panel.io.application import build_single_handler_application
 from tornado.ioloop import IOLoop
 
 from explorer.app import Explorer
@@ -18,13 +19,14 @@ from tests.browser.driver import PATIENCE, ROOT, ExplorerPage, free_port
 def server():
     """Its sessions outlive their tabs, until a test shortens their lifetime."""
     port, servers = free_port(), []
+    app = build_single_handler_application(ROOT / "explorer")
 
     def run():
         asyncio.set_event_loop(asyncio.new_event_loop())
         options = {"unused_session_lifetime_milliseconds": 10**7}
         options |= {"check_unused_sessions_milliseconds": 100, "address": "127.0.0.1", "port": port}
         server = pn.serve(
-            {"/explorer": ROOT / "explorer"},
+            {"/explorer": app},
             loop=IOLoop.current(),
             start=False,
             show=False,
