@@ -17,7 +17,7 @@ class Blocks(Protocol):
         """The blocks that are held. F is 0 on the others."""
 
     def times(self, factors: Array, rows: Selection, columns: Selection) -> Array:
-        """Multiply `factors` (columns × rows) in place by F. Columns count from `live.start`."""
+        """Multiply `factors` (rows × columns) in place by F. Columns count from `live.start`."""
 
 
 @dataclass(frozen=True)
@@ -47,25 +47,25 @@ class Dense:
         return cls(live, mesh.convolve(terms).reshape(len(live), mesh.points))
 
     def times(self, factors: Array, rows: Selection, columns: Selection) -> Array:
-        return np.multiply(factors, self.values[columns][:, rows], out=factors)
+        return np.multiply(factors, self.values[columns][:, rows].T, out=factors)
 
 
 @dataclass(frozen=True)
 class Factored:
-    """F after a low-rank step: column m is Σₛ coefficients[m + s] @ pieces[s].
+    """F after a low-rank step: column m is Σₛ pieces[s] @ coefficients[:, m + s].
 
-    With the paper's overlap of one block, the two pieces are its vectors k and t.
+    With the paper's overlap of one block, the two pieces hold its vectors k and t.
     """
 
     live: range
-    pieces: Array  # (overlap + 1, rank, M)
-    coefficients: Array  # (columns + overlap, rank)
+    pieces: Array  # (M, overlap + 1, rank)
+    coefficients: Array  # (rank, columns + overlap)
 
     @classmethod
     def convolving(
         cls, basis: Array, coefficients: Array, held: range, mesh: Mesh, node: int
     ) -> "Factored":
-        """From Φ = basis @ coefficients.T, on the blocks `held` at `node`: r FFTs in all."""
+        """From Φ = basis @ coefficients, on the blocks `held` at `node`: r FFTs in all."""
         M, overlap = mesh.points, mesh.overlap
         convolved = mesh.kernel.of_rows(basis.T)
         pieces = np.zeros((overlap + 1, basis.shape[1], M))
@@ -73,21 +73,22 @@ class Factored:
             first = mesh.kernel.last + mesh.shift - neighbour * M
             part = convolved[:, max(first, 0) : max(first + M, 0)]
             piece[:, max(-first, 0) : max(-first, 0) + part.shape[1]] = part
-        live = _live_after(coefficients, held, mesh, node)
+        live = _live_after(coefficients.T, held, mesh, node)
         first = live.start - held.start
-        return cls(live, pieces, padded(coefficients, first, first + len(live) + overlap))
+        needed = padded(coefficients.T, first, first + len(live) + overlap).T
+        return cls(live, pieces.transpose(2, 0, 1), needed)
 
     def times(self, factors: Array, rows: Selection, columns: Selection) -> Array:
-        neighbours, rank, _ = self.pieces.shape
-        pieces = self.pieces[:, :, rows]
-        blocks = np.arange(len(self.live))[columns]
-        size = max(1, 2**20 // (neighbours * rank + 1))  # bounds the copy that a wide kernel needs
-        for first in range(0, len(blocks), size):
-            part = slice(first, first + size)
-            weights = self.coefficients.take(blocks[part, None] + np.arange(neighbours), axis=0)
-            flat = weights.reshape(len(weights), neighbours * rank)
-            factors[part] *= flat @ pieces.reshape(neighbours * rank, pieces.shape[2])
-        return factors
+        pieces, count = self.pieces[rows], len(self.live)
+        shifted = (self.coefficients[:, s : s + count][:, columns] for s in range(pieces.shape[1]))
+        values = np.empty_like(factors)
+        if factors.shape[0] > factors.shape[1]:  # few columns: stack their coefficients
+            np.matmul(pieces.reshape(len(pieces), -1), np.concatenate(list(shifted)), out=values)
+        else:
+            np.matmul(pieces[:, 0], next(shifted), out=values)
+            for neighbour, coefficients in enumerate(shifted, 1):
+                values += pieces[:, neighbour] @ coefficients
+        return np.multiply(factors, values, out=factors)
 
 
 def _live_after(by_block: Array, held: range, mesh: Mesh, node: int) -> range:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import qr
+from scipy.linalg import lapack, qr
 
 from solver._frame import orthonormalise
 from solver._types import Array, Indices
@@ -16,7 +16,7 @@ Shape = tuple[int, int]
 Selection = Indices | slice
 Entries = Callable[[Selection, Selection], Array]  # a fresh copy of these rows × these columns
 
-SPARE = 2  # columns taken beyond the rank, to see the singular values end
+SPARE = 1  # the fewest columns taken beyond the rank, to see the singular values end
 ROUNDING = 1e-12  # a misfit below this that more columns do not halve is noise in the entries
 
 
@@ -44,7 +44,7 @@ class Skeleton:
     singular_values: Array  # those past the rank too
     rows: Indices  # the ones that it was built from
     columns: Indices
-    residual: float  # the relative error, estimated from entries outside those
+    residual: float  # the relative error: the tail cut off, and the misfit on entries outside those
     hint: Start
 
     @property
@@ -54,10 +54,11 @@ class Skeleton:
 
 def truncation_rank(singular_values: Array, tolerance: float) -> int:
     """The fewest singular values whose tail is below tolerance, in the Frobenius norm."""
-    if not singular_values[0] > 0:
-        return 0
-    tails = np.cumsum((singular_values[::-1] / singular_values[0]) ** 2)
-    return int(np.count_nonzero(tails >= tolerance**2 * tails[-1]))
+    values = singular_values.tolist()
+    allowed, tail = tolerance * math.hypot(*values), 0.0
+    while values and (tail := math.hypot(tail, values[-1])) <= allowed:
+        values.pop()
+    return len(values)
 
 
 def cross(
@@ -82,54 +83,38 @@ def cross(
     while True:
         left = orthonormalise(entries(ALL, columns))
         rows = left.pivots()
-        core = np.linalg.inv(left.rows(rows)) @ entries(rows, ALL)  # the matrix ≈ left @ core
+        core = _inverse(left.rows(rows)) @ entries(rows, ALL)  # the matrix ≈ left @ core
         right = orthonormalise(core.T, include=columns)
-        mix, singular_values, directions = np.linalg.svd(core @ right.tall @ right.turn)
-        norm = math.hypot(*singular_values) or 1.0
+        mix, singular_values, directions, _ = lapack.dgesvd(core @ right.tall @ right.turn)
+        norm = math.hypot(*singular_values.tolist()) or 1.0
 
-        tested = [left.rows(check.rows) for check in checks]
-        errors = _errors(checks, tested, core, norm)
-        misfit = max(_estimate(error, shape[0]) for error in errors)
+        # The skeleton is exact on its own rows and columns, so all of this is from other entries.
+        errors = [(c.values - left.rows(c.rows) @ core[:, c.columns]) / norm for c in checks]
+        misfit = math.sqrt(max(np.vdot(error, error) * shape[0] / len(error) for error in errors))
         if last_misfit / 2 < misfit < ROUNDING:
             noise = 2 * misfit
-        rank, size = truncation_rank(singular_values, max(tolerance, noise)), len(columns)
-        if (rank < size and misfit <= max(tolerance, noise)) or size == min(shape):
+        allowed, size = max(tolerance, noise), len(columns)
+        rank = truncation_rank(singular_values, allowed)
+        if (rank < size and misfit <= allowed) or size == min(shape):
             break
         columns, last_misfit = _more_columns(right.pivots(), checks, errors, shape, seed), misfit
 
-    mix = mix[:, :rank]
-    coefficients = mix.T @ core  # not from `right`: small columns keep their digits this way
-    errors = _errors(checks, [part @ mix for part in tested], coefficients, norm)
     keep = max(rank + SPARE, truncation_rank(singular_values, max(tolerance / 30, noise)))
+    serve_again = keep >= size and misfit < allowed / 4
     return Skeleton(
-        *(left.times(mix), coefficients, singular_values, rows, columns),
-        residual=_residual(checks, errors, rows, columns, shape),
-        hint=Start(right.pivots(directions[:keep].T), noise),
+        basis=left.times(mix[:, :rank]),
+        coefficients=mix[:, :rank].T @ core,  # not from `right`: small columns keep their digits
+        singular_values=singular_values,
+        rows=rows,
+        columns=columns,
+        residual=math.hypot(misfit, *(singular_values[rank:] / norm)),
+        hint=Start(columns if serve_again else right.pivots(directions[:keep].T), noise),
     )
 
 
-def _errors(checks: Sequence[Check], lefts: list[Array], right: Array, norm: float) -> list[Array]:
-    return [
-        (check.values - left @ right[:, check.columns]) / norm
-        for check, left in zip(checks, lefts, strict=True)
-    ]
-
-
-def _residual(
-    checks: Sequence[Check], errors: list[Array], rows: Indices, columns: Indices, shape: Shape
-) -> float:
-    """The largest error that a check shows outside the rows and columns used."""
-    unused_rows, unused_columns = np.ones(shape[0]), np.ones(shape[1])
-    unused_rows[rows] = unused_columns[columns] = 0
-    return max(
-        _estimate(error * unused_rows[check.rows, None] * unused_columns[check.columns], shape[0])
-        for check, error in zip(checks, errors, strict=True)
-    )
-
-
-def _estimate(error: Array, height: int) -> float:
-    """The Frobenius norm over all rows, from a sample of them."""
-    return math.sqrt(np.vdot(error, error) * height / len(error))
+def _inverse(matrix: Array) -> Array:
+    """As `numpy.linalg.inv`, whose checks take longer than a matrix this small."""
+    return lapack.dgetri(*lapack.dgetrf(matrix)[:2])[0]
 
 
 def _random_checks(entries: Entries, shape: Shape, seed: int) -> list[Check]:

@@ -7,13 +7,12 @@ from solver._mesh import Mesh, tame
 from solver._progress import Monitor
 from solver._solution import Outcome
 
-CHUNK = 2**16  # points convolved and weighted together, while they are in cache
+CHUNK = 2**17  # points convolved and weighted together, while they are in cache
 
 
 def direct(mesh: Mesh, monitor: Monitor) -> Outcome:
     M, kernel = mesh.points, mesh.kernel
     size = M * max(1, max(CHUNK, 4 * len(kernel)) // M)  # whole blocks
-    offsets = np.arange(M)
     phi, start = np.empty(0), 0
     total, done = sum(len(mesh.blocks(node)) for node in range(mesh.n)), 0
     for node in range(mesh.n):
@@ -23,7 +22,7 @@ def direct(mesh: Mesh, monitor: Monitor) -> Outcome:
         new = phi[:count] if node and not mesh.kept else np.empty(count)
         for low in range(0, count, size):
             high = min(low + size, count)
-            values = mesh.factors(node, first + np.arange(low, high, M), offsets).ravel()
+            values = mesh.factors(node, first + np.arange(low, high, M), mesh.offsets).ravel()
             if node:
                 at = first - start
                 terms = padded(phi, at + low + kernel.first, at + high + kernel.last)

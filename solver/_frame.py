@@ -42,7 +42,7 @@ def orthonormalise(matrix: Array, include: Indices | None = None) -> Frame:
     height, size = matrix.shape
     stride = height // max(SAMPLE, 4 * size)
     if stride >= TALL:
-        sample = np.append(np.arange(0, height - 1, stride), height - 1)
+        sample = np.minimum(np.arange(0, height + stride - 1, stride), height - 1)  # with both ends
         if include is not None:
             sample = np.union1d(sample, include)
         if (frame := _from_sample(matrix, sample)) is not None:
@@ -60,9 +60,9 @@ def _from_sample(matrix: Array, sample: Indices) -> Frame | None:
     """
     height, size = matrix.shape
     triangle, order, _, _, _ = lapack.dgeqp3(matrix[sample], overwrite_a=True)
-    inverse, singular = lapack.dtrtri(np.triu(triangle[:size]))
+    inverse, singular = lapack.dtrtrs(triangle[:size], np.eye(size))
     with np.errstate(all="ignore"):
-        tall = (inverse[np.argsort(order)].T @ matrix.T).T
+        tall = (inverse[order.argsort()].T @ matrix.T).T
         gram = tall.T @ tall
     lengths = gram.diagonal()
     if singular or not 0.1 < lengths.min() <= lengths.max() < UNEVEN * height / len(sample):

@@ -80,8 +80,8 @@ class LowRank:
             )
             singular_values, rank = skeleton.singular_values, skeleton.rank
             residual, formed = skeleton.residual, None
-            hint = _moved(skeleton.hint, held.start, held.stop)
-            coefficients = np.ascontiguousarray((skeleton.coefficients * phi.scales).T)
+            hint = Start(skeleton.hint.columns + held.start, skeleton.hint.noise)
+            coefficients = skeleton.coefficients * phi.scales
             function = Factored.convolving(skeleton.basis, coefficients, held, mesh, node)
 
         columns = len(mesh.blocks(node))
@@ -110,6 +110,7 @@ def _moved(hint: Start | None, shift: int, stop: int) -> Start | None:
     """The hint with its columns renumbered, and kept below `stop` and distinct."""
     if hint is None:
         return None
-    order = np.arange(len(hint.columns))[:stop]
-    gaps = (np.sort(hint.columns)[:stop] + shift - order).clip(0, stop - len(order))
-    return hint._replace(columns=gaps + order)
+    columns = sorted(hint.columns.tolist())[:stop]
+    room = stop - len(columns)
+    moved = [min(max(column + shift, k), room + k) for k, column in enumerate(columns)]
+    return Start(np.array(moved), hint.noise)

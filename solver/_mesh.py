@@ -64,6 +64,11 @@ class Mesh:
         """The points lost at the left end in each step."""
         return self.overlap * self.points // 2
 
+    @cached_property
+    def offsets(self) -> Indices:
+        """Of the points within a block."""
+        return np.arange(self.points)
+
     def start(self, node: int, block: int = 0) -> int:
         """The index of a block's first point."""
         return block * self.points - (self.n - node) * self.shift

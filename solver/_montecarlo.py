@@ -18,14 +18,15 @@ from solver._horizon import Horizon
 from solver._problem import Problem, checked_problem
 from solver._progress import Monitor, Observer, Signal
 from solver._sampling import initial_at
-from solver._tally import RandomTally, SobolTally, Tally
+from solver._tally import RandomTally, SobolTally
 from solver._terrain import Terrain
 from solver._threads import numerics
 from solver._types import Array
 from solver._walks import Scramblings, generator, random_steps
 
-SAMPLERS = ("random", "sobol")
-CHUNK = 2**14  # paths walked together: their arrays stay in cache, and NumPy frees the GIL on them
+CHUNK_STEPS = 2**22  # path steps in one job: some 50 ms, so that progress shows
+SMALLEST_CHUNK = 2**13  # with fewer paths at once, the threads mostly wait for the GIL
+LARGEST_CHUNK = {"random": 2**16, "sobol": 2**14}  # Sobol paths hold all their knots at once
 SCRAMBLINGS = 16  # more would steady the error bar, but each is then shorter and less even
 SURVEYED = 5.0  # deviations within which V and f must be defined; a million paths get this far
 REPORT_EVERY = 0.02  # seconds
@@ -61,19 +62,16 @@ def monte_carlo(
     began = time.perf_counter()
     action = Action.uniform(checked_problem(problem), n, rule)
     x0, paths = _limits.number("x0", x0), _limits.whole("paths", paths, 2, _limits.MAX_PATHS)
-    sampler, seed = _limits.choice("sampler", sampler, SAMPLERS), checked_seed(seed)
+    sampler, seed = _limits.choice("sampler", sampler, LARGEST_CHUNK), checked_seed(seed)
     workers = _cores() if workers is None else _limits.whole("workers", workers, 1, 1024)
     monitor = Monitor(progress, cancel)
     monitor.begin("paths")
 
     with numerics():
         check_paths_apply(problem, x0)
-        tally: Tally
-        if sampler == "random":
-            tally, walks = RandomTally(paths), _random_walks(action.n, paths, seed)
-        else:
-            groups = min(SCRAMBLINGS, paths)
-            tally, walks = SobolTally(paths, groups), _sobol_walks(action.n, paths, seed, groups)
+        groups = min(SCRAMBLINGS, paths)
+        tally = RandomTally(paths) if sampler == "random" else SobolTally(paths, groups)
+        walks = _walks(action.n, paths, seed, sampler, groups)
         jobs = (partial(weigh, action, x0, count, steps, monitor) for count, steps in walks)
         reported = began
         for weights in _in_order(jobs, workers):
@@ -132,20 +130,17 @@ def checked_seed(seed: int | None) -> int:
     return _limits.whole("seed", seed, 0, 2**128)
 
 
-def _random_walks(n: int, paths: int, seed: int) -> Iterator[tuple[int, Iterator[Array]]]:
-    for chunk, first in enumerate(range(0, paths, CHUNK)):
-        count = min(CHUNK, paths - first)
-        yield count, random_steps(generator(seed, 0, chunk), n, count)
-
-
-def _sobol_walks(
-    n: int, paths: int, seed: int, groups: int
+def _walks(
+    n: int, paths: int, seed: int, sampler: str, groups: int
 ) -> Iterator[tuple[int, Iterator[Array]]]:
-    """Path i is the next point of scrambling i mod `groups`."""
-    scramblings = Scramblings(n, seed, groups)
-    for chunk, first in enumerate(range(0, paths, CHUNK)):
-        count = min(CHUNK, paths - first)
-        yield count, scramblings.steps(scramblings.draw(count), generator(seed, 0, chunk))
+    """The number of paths and their steps, for each chunk. No chunk depends on the workers."""
+    size = 1 << ((CHUNK_STEPS // n).bit_length() - 1)
+    size = min(max(size, SMALLEST_CHUNK), LARGEST_CHUNK[sampler])
+    sobol = Scramblings(n, seed, groups) if sampler == "sobol" else None
+    for chunk, first in enumerate(range(0, paths, size)):
+        count, random = min(size, paths - first), generator(seed, 0, chunk)
+        steps = sobol.steps(sobol.draw(count), random) if sobol else random_steps(random, n, count)
+        yield count, steps
 
 
 def _in_order(jobs: Iterable[Callable[[], Array]], workers: int) -> Iterator[Array]:

@@ -29,7 +29,7 @@ class Phi:
         self.function, self.mesh, self.node = function, mesh, node
         self.shape = (mesh.points, len(function.live))
         self.starts = mesh.start(node, function.live.start) + mesh.points * np.arange(self.shape[1])
-        self._unseen_rows, self._unseen_columns = (np.ones(size, bool) for size in self.shape)
+        self._seen_rows, self._seen_columns = (np.zeros(size, bool) for size in self.shape)
 
         near = mesh.near_blocks(node)
         near_columns = slice(near.start - function.live.start, near.stop - function.live.start)
@@ -43,22 +43,24 @@ class Phi:
         sizes = np.abs(row_values).max(axis=0)
         sizes[near_columns] = np.maximum(sizes[near_columns], np.abs(near_values).max(axis=0))
         typical = (sizes[near_columns] * self._influence(near_columns)).max() or sizes.max()
-        towering = sizes > TOWERING * typical
-        self.is_scaled = bool(towering.any())
+        self.is_scaled = bool(sizes.max() > TOWERING * typical)
         self.scales = np.ones(self.shape[1])
         if self.is_scaled:
+            towering = sizes > TOWERING * typical
             target = np.full(self.shape[1], typical / np.sqrt(self.shape[1]))  # together, as one
             target[near_columns] = typical
             self.scales[towering] = (sizes / target)[towering].clip(max=1e300)
+            near_values /= self.scales[near_columns]
+            row_values /= self.scales
         self.checks = [
-            Check(near_rows, near_columns, near_values / self.scales[near_columns]),
-            Check(rows[:TEST_ROWS], ALL, row_values[:TEST_ROWS] / self.scales),
+            Check(near_rows, near_columns, near_values),
+            Check(rows[:TEST_ROWS], ALL, row_values[:TEST_ROWS]),
         ]
 
     @property
     def evaluated(self) -> int:
         """How many different entries have been computed so far."""
-        rows, columns, near = self._unseen_rows, self._unseen_columns, self.checks[0]
+        rows, columns, near = ~self._seen_rows, ~self._seen_columns, self.checks[0]
         unseen = np.count_nonzero(rows) * np.count_nonzero(columns)
         checked = np.count_nonzero(rows[near.rows]) * np.count_nonzero(columns[near.columns])
         return int(rows.size * columns.size - unseen + checked)
@@ -70,7 +72,7 @@ class Phi:
         return values
 
     def unscaled(self, rows: Selection, columns: Selection) -> Array:
-        starts, offsets = self.starts[columns], np.arange(self.mesh.points)[rows]
+        starts, offsets = self.starts[columns], self.mesh.offsets[rows]
         _limits.memory(
             4 * len(starts) * len(offsets),
             "The rank is not low, and one step",
@@ -78,10 +80,14 @@ class Phi:
             "points",
         )
         if len(starts) == self.shape[1]:
-            self._unseen_rows[rows] = False
+            self._seen_rows[rows] = True
         elif len(offsets) == self.shape[0]:
-            self._unseen_columns[columns] = False
-        return self.function.times(self.mesh.factors(self.node, starts, offsets), rows, columns).T
+            self._seen_columns[columns] = True
+        if len(offsets) > len(starts):  # NumPy is fast only along the side that is contiguous
+            factors = self.mesh.factors(self.node, starts, offsets).T
+        else:
+            factors = self.mesh.factors(self.node, offsets, starts)
+        return self.function.times(factors, rows, columns)
 
     def _roving(self, count: int, turn: int = 0) -> int:
         """A number below `count` that, from step to step, visits them all evenly."""
