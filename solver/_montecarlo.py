@@ -24,6 +24,7 @@ from solver._threads import numerics
 from solver._types import Array
 from solver._walks import Scramblings, generator, random_steps
 
+SAMPLERS = ("random", "sobol")
 CHUNK_STEPS = 2**22  # path steps in one job: some 50 ms, so that progress shows
 SMALLEST_CHUNK = 2**13  # with fewer paths at once, the threads mostly wait for the GIL
 LARGEST_CHUNK = {"random": 2**16, "sobol": 2**14}  # Sobol paths hold all their knots at once
@@ -62,7 +63,7 @@ def monte_carlo(
     began = time.perf_counter()
     action = Action.uniform(checked_problem(problem), n, rule)
     x0, paths = _limits.number("x0", x0), _limits.whole("paths", paths, 2, _limits.MAX_PATHS)
-    sampler, seed = _limits.choice("sampler", sampler, LARGEST_CHUNK), checked_seed(seed)
+    sampler, seed = _limits.choice("sampler", sampler, SAMPLERS), checked_seed(seed)
     workers = _cores() if workers is None else _limits.whole("workers", workers, 1, 1024)
     monitor = Monitor(progress, cancel)
     monitor.begin("paths")
