@@ -14,7 +14,8 @@ from solver._types import Array
 RESOLVED = 1.4  # mesh points per deviation at which the trapezoid rule's error is 3e-17
 BANDED = 128  # taps up to which sums go faster as products with a banded matrix
 SLACK = 2 * BANDED
-LONG = 2048  # taps past which plain sums are too slow, for all that they keep small values exact
+LONG = 2048  # taps past which an FFT is far faster, though it loses the digits of small values
+PATIENCE = 1e10  # multiplications that those digits are worth: about a second
 CUT = 8.5  # deviations past which a Gaussian's tails hold 2e-17
 
 
@@ -44,14 +45,15 @@ class Kernel:
         """F from i = −first on, where all its terms are given. Small values keep their digits."""
         return np.correlate(values, self.weights, "valid")
 
-    def bound_to(self, buffer: Array, count: int) -> Callable[[], Array]:
+    def bound_to(self, buffer: Array, count: int, calls: int) -> Callable[[], Array]:
         """A function that convolves whatever is then in `buffer`, for the first `count` sums.
 
         It is meant for a tight loop. The buffer must go on for SLACK entries past the last term.
         """
         terms = buffer[: count + len(self) - 1]
         if len(self) > BANDED:
-            return partial(self.by_sums if len(self) <= LONG else self.by_fft, terms)
+            slow = len(self) > LONG and calls * count * len(self) > PATIENCE
+            return partial(self.by_fft if slow else self.by_sums, terms)
         # Two products with parts of a banded matrix: several times faster than sum after sum.
         size = 8 * math.ceil(len(self) / 8)
         band = toeplitz(padded(self.weights, 0, 2 * size), np.zeros(size))

@@ -86,7 +86,8 @@ class Reach:
         pace = max(1, REPORT_EVERY // (count * margin))
         for step, factor in enumerate(integrand.inner_lines(start, count)):
             if step in kernels:
-                convolve = kernels[step].bound_to(mesh[margin + kernels[step].first :], count)
+                kernel = kernels[step]
+                convolve = kernel.bound_to(mesh[margin + kernel.first :], count, action.n)
             np.multiply(convolve(), factor, phi)
             if step % pace == 0:
                 monitor.report(step / action.n)

@@ -116,6 +116,14 @@ def test_a_tail_far_below_the_peak_keeps_its_digits():
     assert "directly" in solution.notes[0]
 
 
+@pytest.mark.parametrize("n", [4, 64])
+def test_growth_by_a_hundred_orders_of_magnitude(n):
+    preset = presets["option"]
+    problem = preset.problem(sigma=4, T=50)
+    solution = solve(problem, n, window=preset.window)
+    assert gap(solution.u, preset.exact(problem)(solution.x)) < 1e-8
+
+
 def test_errors_that_add_up_are_repaired_or_named():
     problem = Problem("0", "x^8", sigma=0.5, T=1)
     exact = X**8 + 28 * X**6 + 210 * X**4 + 420 * X**2 + 105
