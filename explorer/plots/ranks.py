@@ -10,7 +10,7 @@ from explorer.plots.figure import Axis, Dots, Figure, Line, Lines, Rule
 from solver import Solution, Step
 
 # Beyond these the plot of all singular values is a solid block, and slow to draw.
-_MOST_STEPS = 256
+_MOST_STEPS = 512
 _MOST_CURVES = 40
 _ROUNDING = 1e-17
 
@@ -33,25 +33,30 @@ def plot_ranks(steps: Sequence[Step], n: int, pinned: Solution | None = None) ->
 
 
 def plot_singular_values(steps: Sequence[Step], n: int, tolerance: float, chosen: int) -> Figure:
-    """One curve for each σᵢ/σ₁, followed through the steps."""
-    shown = [*steps[: -1 : 1 + n // _MOST_STEPS], *steps[-1:]]
-    depth = max((len(step.singular_values) for step in shown), default=0)
-    table = np.full((depth, len(shown)), np.nan)
-    for column, step in enumerate(shown):
-        table[: len(step.singular_values), column] = _relative(step)
+    """Each σᵢ/σ₁, followed through the steps.
+
+    The blocks' edges move by half a block at each step, so odd and even steps have curves of their
+    own: one curve through both would be a zigzag. Those of the chosen step's kind are the darker.
+    """
+    every = 2 * (1 + n // _MOST_STEPS)
+    depth = max((len(step.singular_values) for step in steps), default=0)
     stride = 1 + depth // _MOST_CURVES
-    curves = table[::stride]
-    shades = np.linspace(0, len(palette.SHADES) - 1, len(curves)).astype(int)
+    shades = np.linspace(0, len(palette.SHADES) - 1, len(range(0, depth, stride))).astype(int)
+
+    def curves(label: str, first: int, **style: Any) -> Lines:
+        shown = steps[first::every]
+        table = np.full((depth, len(shown)), np.nan)
+        for column, step in enumerate(shown):
+            table[: len(step.singular_values), column] = _relative(step)
+        x = [[step.index for step in shown]] * len(shades)
+        colors = [palette.SHADES[shade] for shade in shades]
+        return Lines(label, x, table[::stride], color=palette.SHADES[0], colors=colors, **style)
+
     layers = [
-        Lines(
-            "i = 1, 2, 3, …" if stride == 1 else f"i = 1, {1 + stride}, {1 + 2 * stride}, …",
-            [[step.index for step in shown]] * len(curves),
-            curves,
-            color=palette.SHADES[0],
-            colors=[palette.SHADES[shade] for shade in shades],
-        ),
+        curves("even steps" if chosen % 2 else "odd steps", chosen % 2, alpha=0.35),
+        curves(f"i = 1, {1 + stride}, {1 + 2 * stride}, …", (chosen - 1) % 2, width=2),
         _tolerance(tolerance),
-        Rule("chosen step", x=[chosen], upright=True, dash="dotted", width=2),
+        Rule("chosen step", x=[chosen], upright=True, dash="dotted", width=2, legend=False),
     ]
     return Figure("Singular values at each step", _step_axis(n), _ratio_axis(tolerance), layers)
 

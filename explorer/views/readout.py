@@ -43,7 +43,7 @@ def rank_tile(solution: Solution) -> Tile:
 
 
 def error_tile(split: ErrorSplit | None, exact: bool, converging: Outcome) -> Tile:
-    name = "True error" if exact else "Error against converged u"
+    name = "True error" if exact else "Estimated error"
     if split is None:
         return name, "—", "no converged solution" if converging.done else "converging…"
     if split.uncertainty >= split.total / 2 and not exact:

@@ -42,9 +42,9 @@ function isZoomed({x_range, y_range}) {
   return [x_range, y_range].some((r) => r.start != r.reset_start || r.end != r.reset_end)
 }
 
-function legendItem({label, color, swatch, dash}) {
+function legendItem({label, color, alpha, swatch, dash}) {
   const mark = h("i", {class: swatch})
-  Object.assign(mark.style, {color, borderTopStyle: dash})
+  Object.assign(mark.style, {color, opacity: Math.max(alpha, 0.3), borderTopStyle: dash})
   return h("li", {}, mark, label)
 }
 

@@ -54,7 +54,7 @@ class Chart(Display):
         if canvas is None or canvas.structure != figure.structure:
             canvas = Canvas(figure, self.key)
         legend = [
-            {"label": layer.label, "color": layer.color, "swatch": layer.swatch, "dash": layer.dash}
+            {name: getattr(layer, name) for name in ("label", "color", "alpha", "swatch", "dash")}
             for layer in canvas.draw(figure)
             if layer.legend
         ]

@@ -122,7 +122,8 @@ class ExplorerPage:
 
     def field(self, label):
         """The box, menu or switch with this label."""
-        return self.page.get_by_label(label, exact=True).filter(visible=True)
+        inputs = self.page.locator("input, select").filter(visible=True)
+        return self.page.get_by_label(label, exact=True).and_(inputs)
 
     def type(self, label, text, wait=True):
         self.field(label).fill(str(text))

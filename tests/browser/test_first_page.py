@@ -82,7 +82,7 @@ def test_every_control_changes_the_plotted_data(explorer):
     assert decay["kept"]["y"] == pytest.approx(values[: solution.ranks[2]])
     assert decay["tolerance"]["y"] == [1e-3]
     curves = explorer.layers("singular-values")["i = 1, 2, 3, …"]["ys"]
-    assert curves[1][2] == pytest.approx(values[1])
+    assert curves[1][1] == pytest.approx(values[1])  # step 3 is the second of the odd ones
 
     explorer.type("x₀", 1.5).nudge("Paths").click("Sobol", role="switch")
     sampling = {"x0": 1.5, "n": 24, "paths": 2000, "rule": "gradient", "sampler": "sobol"}
