@@ -9,7 +9,7 @@ from panel.custom import JSComponent
 
 
 def script(name: str) -> str:
-    """A widget's script, after the helpers that all of them use."""
+    """A widget's script, after the functions that all of them use."""
     files = (Path(__file__).with_name(f"{stem}.js") for stem in ("component", name))
     return "\n".join(file.read_text(encoding="utf-8") for file in files)
 

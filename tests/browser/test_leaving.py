@@ -53,18 +53,18 @@ def until(condition):
         time.sleep(0.05)
 
 
-def explorers():
+def pages():
+    """How many explorers of this test's problem are in memory."""
     gc.collect()
-    return sum(type(thing) is Explorer for thing in gc.get_objects())
+    return sum(type(thing) is Explorer and thing.settings.T == 3.25 for thing in gc.get_objects())
 
 
 def test_closing_the_tab_stops_the_work_and_frees_the_page(context, server):
-    before = explorers()
     tab = ExplorerPage(context.new_page(), f"http://localhost:{server.port}/explorer")
-    tab.open("n=8192&points=8000&T=3", wait=False)
+    tab.open("n=8192&points=8000&T=3.25", wait=False)
     tab.page.get_by_text("Solving: ").wait_for()
-    (job,) = (job for call, job in RUNNER._running.items() if call.args[0].T == 3)
-    assert explorers() == before + 1
+    (job,) = (job for call, job in RUNNER._running.items() if call.args[0].T == 3.25)
+    assert pages() == 1
 
     tab.page.close()
     until(lambda: job.done)
@@ -73,4 +73,4 @@ def test_closing_the_tab_stops_the_work_and_frees_the_page(context, server):
     (session,) = server.get_sessions()
     server.io_loop.add_callback(session.request_expiration)
     del session
-    until(lambda: explorers() <= before)
+    until(lambda: not pages())
