@@ -85,7 +85,7 @@ def _attempt(plan: Plan, mesh: Mesh, x: Array, tolerance: float | None, monitor:
     except FarTrouble:
         if mesh.kept == mesh.near:
             raise ProblemError(
-                "Φ overflows where paths go. Lower T, scale initial down, or use the reach method.",
+                "Φ overflows where paths go. Lower T, or scale initial down.",
                 "T",
             ) from None
         return _attempt(plan, mesh.narrowed(), x, tolerance, monitor)

@@ -75,9 +75,9 @@ class Phi:
         starts, offsets = self.starts[columns], self.mesh.offsets[rows]
         _limits.memory(
             4 * len(starts) * len(offsets),
-            "The rank is not low, and one step",
-            "Lower n or points, or use the reach method.",
-            "points",
+            "The entries of Φ for one step",
+            "Lower n or points, or widen the window.",
+            "n",
         )
         if len(starts) == self.shape[1]:
             self._seen_rows[rows] = True

@@ -97,5 +97,8 @@ def _check_memory(action: Action, window: Window, points: int, method: str, cut:
         floats = points * columns
     else:
         floats = WORKING_ROWS * (points * (overlap + 1) + (columns if method == "lowrank" else 0))
-    remedy = "Lower n or points" + (", or widen the window." if overlap > 1 else ".")
-    _limits.memory(floats, f"The {method} method's mesh", remedy, "points")
+    remedy, field = "Lower n or points.", "points"
+    if overlap > points:
+        remedy = f"One step spans {overlap:.3g} blocks: widen the window, or lower sigma or drift."
+        field = "window"
+    _limits.memory(floats, f"The {method} method's mesh", remedy, field)

@@ -45,8 +45,7 @@ def warnings(
         return (f"{found_error} The errors of {len(steps)} steps add up: lower the tolerance.",)
     return (
         f"{found_error} Its values span too many orders of magnitude within a block, and errors "
-        "are relative to the largest. Lower the tolerance, narrow the window, or use the reach "
-        "method.",
+        "are relative to the largest. Lower the tolerance, or narrow the window.",
     )
 
 

@@ -1,6 +1,6 @@
-"""How fast the served page answers: ``python -m tests.benchmarks.page [slider] [class]``.
+"""How fast the served page answers.
 
-Each benchmark starts its own server on 127.0.0.1, and prints a ratio measured in the same run.
+Each benchmark starts its own server on 127.0.0.1.
 """
 
 import asyncio
@@ -17,6 +17,7 @@ from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
 
 from solver import presets, solve
+from tests.benchmarks.measure import Row, shown
 from tests.browser.driver import NO_BROWSER, ExplorerPage, find_browser, panel_serve
 
 _PATIENT = {"connect_timeout": 300, "request_timeout": 300}
@@ -181,22 +182,21 @@ def classroom(count, seconds=60, interval=5):
     return np.array([t for visitor in visitors for t in visitor.latencies()]), opening, errors
 
 
-def main(names):
-    if "slider" in names:
-        ours, bare = slider_latency()
-        print(
-            f"Slider to four plots: {ours * 1e3:.0f} ms; bare Panel round trip: "
-            f"{bare * 1e3:.0f} ms; ratio {ours / bare:.1f} (target: at most 8)"
-        )
-    for count in (1, 30) if "class" in names else ():
+def rows():
+    ours, bare = slider_latency()
+    yield Row(
+        "Slider released to four plots redrawn, against a bare Panel round trip",
+        f"{ours / bare:.1f}× ({shown(ours)}, {shown(bare)})",
+        "at most 8×",
+        ours / bare <= 8,
+    )
+    for count, who in ((1, "One visitor"), (30, "30 visitors")):
         times, opening, errors = classroom(count)
-        median, slow = np.nanpercentile(times, [50, 95]) * 1e3
-        print(
-            f"{count} at once: opened in {opening:.1f} s; {len(times)} updates, "
-            f"{np.isnan(times).sum()} lost, {errors} errors; "
-            f"median {median:.0f} ms, 95th percentile {slow:.0f} ms"
+        (median, slow), lost = np.nanpercentile(times, [50, 95]), np.isnan(times).sum()
+        yield Row(
+            f"{who}, moving σ every 5 s for a minute",
+            f"median {shown(median)}, 95th percentile {shown(slow)}; {lost} of {len(times)} "
+            f"updates lost, {errors} errors; opened in {shown(opening)}",
+            "no error or lost update",
+            lost == errors == 0,
         )
-
-
-if __name__ == "__main__":
-    main(sys.argv[1:] or ["slider", "class"])
