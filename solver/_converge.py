@@ -151,6 +151,8 @@ class _Ladder:
                 self.rungs.clear()
                 continue
             cost = time.perf_counter() - began
+            if len(self.rungs) < RUNGS:
+                continue
             best, floor = self._extrapolate(), self.tolerance + self.reach.terrain.unresolved
             rungs = self.rungs[-len(best.weights) :]
             terms, error = list(zip(best.weights.tolist(), rungs, strict=True)), best.error + floor

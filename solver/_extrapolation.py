@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -29,14 +30,12 @@ def observed_order(ns: Sequence[int], values: Sequence[Array]) -> float:
 
 
 def extrapolate(ns: Sequence[int], values: Sequence[Array], order: int | None) -> Extrapolation:
-    """The best limit that the rungs support.
+    """The best limit that the rungs support. There must be at least RUNGS of them.
 
     Args:
         order: The rule's order, if V is smooth enough for the error to be a series in even powers.
             That series is used only as far as the rungs bear it out.
     """
-    if len(ns) < RUNGS:
-        return Extrapolation(np.ones(1), math.inf)
     observed = observed_order(ns, values)
     leading = max(round(2 * observed), 1) / 2  # breaks in V give half-integer orders
     series: list[Sequence[float]] = [(), (observed,), (leading,), (leading, leading + 0.5)]
@@ -52,7 +51,7 @@ def extrapolate(ns: Sequence[int], values: Sequence[Array], order: int | None) -
 def _remove(powers: Sequence[float], ns: Sequence[int], values: Sequence[Array]) -> Extrapolation:
     """Remove these powers of 1/n, and judge the result by the same done on earlier rungs."""
     size, stops = len(powers) + 1, range(len(ns) - RUNGS + 1, len(ns) + 1)
-    weights = [_weights(powers, ns[stop - size : stop]) for stop in stops]
+    weights = [_weights(tuple(powers), tuple(ns[stop - size : stop])) for stop in stops]
     stack = np.array(values[-(size + RUNGS - 1) :])
     limits = np.array([each @ stack[first : first + size] for first, each in enumerate(weights)])
     scale = np.abs(limits[-1]).max() or 1.0
@@ -68,7 +67,8 @@ def _remove(powers: Sequence[float], ns: Sequence[int], values: Sequence[Array])
     return Extrapolation(weights[-1], newest * max(1.0, 2 / (rate - 1)) + rounding)
 
 
-def _weights(powers: Sequence[float], ns: Sequence[int]) -> Array:
+@lru_cache(maxsize=256)
+def _weights(powers: tuple[float, ...], ns: tuple[int, ...]) -> Array:
     """The combination of rungs that keeps a constant and cancels each power."""
     terms = (ns[0] / np.array(ns)) ** np.array([0, *powers])[:, None]
     return np.linalg.solve(terms, np.eye(len(ns))[0])

@@ -5,6 +5,7 @@ all show as runs of ever smaller panels, so nothing downstream needs to tell the
 """
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -40,7 +41,7 @@ class Survey:
         sizes = np.abs(self.values)
         return float(self.x[sizes.argmax()]), float(sizes.max())
 
-    @property
+    @cached_property
     def scale(self) -> float:
         """The width of the narrowest panel."""
         return float(np.diff(self.edges).min())

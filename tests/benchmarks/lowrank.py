@@ -13,13 +13,13 @@ from tests.benchmarks.measure import Row, race, shown
 M = 8000
 cauchy = partial(solve, presets["cauchy"].problem(), tolerance=1e-10, points=M)
 
+# Linux's own high-water mark: the one from getrusage starts at the parent process's.
 PEAK = """
-import resource, sys
 from solver import presets, solve
-peak = lambda: resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-before = peak()
+status = lambda name: int(open("/proc/self/status").read().split(name + ":")[1].split()[0])
+before = status("VmRSS")
 solve(presets["cauchy"].problem(), n=8192, points=8000)
-print((peak() - before) * (1 if sys.platform == "darwin" else 1024) / 1e6)
+print((status("VmHWM") - before) * 1024 / 1e6)
 """
 
 
@@ -53,10 +53,11 @@ def rows():
         long / short <= 15,
     )
 
-    peak = float(subprocess.check_output([sys.executable, "-c", PEAK]))
-    yield Row(
-        "Peak memory above the imports, n=8192", f"{peak:.0f} MB", "at most 40 MB", peak <= 40
-    )
+    if sys.platform == "linux":
+        peak = float(subprocess.check_output([sys.executable, "-c", PEAK]))
+        yield Row(
+            "Peak memory above the imports, n=8192", f"{peak:.0f} MB", "at most 40 MB", peak <= 40
+        )
 
     lowrank, direct, reach = race(
         *(
