@@ -129,7 +129,7 @@ class _Ladder:
         self.tolerance = max(min(accuracy, 1e-4) / MARGIN, 1e-15)
         self.reach = Reach(problem, window, self.tolerance)
         self.timeline = self.reach.timeline
-        self.smooth = self.reach.terrain.potential_is_smooth and self.timeline.is_smooth
+        self.smooth = self.reach.terrain.potential_is_broad and self.timeline.is_smooth
         self.rungs: list[Rung] = []
 
     def climb(self, deadline: float) -> tuple[list[tuple[float, Rung]], float]:

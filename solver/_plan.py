@@ -73,7 +73,11 @@ def plan(action: Action, window: Window, tolerance: float, blocks: bool, monitor
             best, best_gap, stalls = spacing, gap, 0
         else:
             stalls += 1
-        if gap <= target or stalls == PATIENCE or _is_last(action, reach, finer):
+        if (
+            gap <= max(target, reach.terrain.unresolved)
+            or stalls == PATIENCE
+            or _is_last(action, reach, finer)
+        ):
             points = max(MIN_POINTS, round(width / best))
             return Plan(reach, points, fine, gap + reach.terrain.unresolved)
         spacing, coarse = finer, fine

@@ -38,7 +38,7 @@ class Reach:
         self.probes = self.terrain.probes
         self.horizon = Horizon(problem, window)
         self.horizon.learn(self.terrain.initial.x, self.terrain.initial.values)
-        self.timeline = Timeline(problem, window, self.terrain.potential_is_smooth)
+        self.timeline = Timeline(problem, window, self.terrain.potential_is_broad)
 
     def integrate(self, action: Action, spacing: float, monitor: Monitor) -> tuple[Curve, Array]:
         """The curve, and its values at the probes."""

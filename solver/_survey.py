@@ -19,7 +19,7 @@ TO_SERIES = np.linalg.inv(chebyshev.chebvander(2 * NODES - 1, DEGREE)).T
 OVERLAP = 0.02  # a panel is tested a little past its ends, or a kink between two would pass both
 # Mesh points per panel at which plain samples are as exact as its polynomial, even beside a pole.
 SAMPLED = 3.5
-MAX_PANELS = 20_000  # split at once; past this the function counts as unresolved
+MAX_PANELS = 20_000  # looked at in one round; past this the function counts as unresolved
 HALVINGS = 6  # after these a panel holds a break rather than a bump, and is cut in eight
 
 
@@ -66,6 +66,7 @@ class Surveyor:
         weight: How much each point matters. The largest weighted value raises the floor.
         pins: Points that may hold a feature too narrow for any sample to see.
         depth: The first look takes 2**depth panels.
+        ceiling: A larger error in a panel that is given up on does no more harm than this one.
     """
 
     function: Function
@@ -75,6 +76,7 @@ class Surveyor:
     weight: Function | None = None
     pins: Array = field(default_factory=lambda: np.empty(0))
     depth: int = 8
+    ceiling: float = np.inf
 
     def survey(self, low: float, high: float) -> Survey:
         # The first look takes the whole binary tree, in heap order, so that panels can merge.
@@ -95,14 +97,17 @@ class Surveyor:
         while bad.any():
             left, width, error = left[bad], width[bad], look.error[bad]
             last = width < 64 * EPSILON * np.maximum(np.abs(left), (high - low) / 1024)
-            last |= len(left) > MAX_PANELS
+            parts = 2 if len(looks) <= HALVINGS else 8
+            last |= len(left) * parts > MAX_PANELS
             if last.any():
                 weight = 1.0 if self.weight is None else self.weight(left[last])
-                lost += float(error[last] * weight @ width[last]) / self.length
+                lost += (
+                    float(np.minimum(error[last], self.ceiling) * weight @ width[last])
+                    / self.length
+                )
             kept.append(left[last])
             if last.all():
                 break
-            parts = 2 if len(looks) <= HALVINGS else 8
             width = np.repeat(width[~last] / parts, parts)
             left = np.repeat(left[~last], parts) + width * (np.arange(len(width)) % parts)
             look = self._look(left, width, low, high)

@@ -13,6 +13,7 @@ from solver._survey import Survey, Surveyor
 from solver._types import Array, Window
 
 WALL = 1e100  # stands for an infinite V in a survey
+OPAQUE = 1e3  # V·T past which a path is stopped, however much higher V goes
 TIMES = (0.0, 0.382, 0.707, 1.0)  # shares of T at which V is surveyed; no usual period fits them
 BREAK = 1e-4  # a panel this much narrower than the paths' spread holds a jump, a kink or a pole
 BROAD = 128  # features down to this fraction of the spread are cheap to resolve
@@ -52,20 +53,18 @@ class Terrain:
         return 0.0 if len(self.sources[0]) else self.initial.scale
 
     @property
-    def potential_is_smooth(self) -> bool:
-        return self.potential_scale > BREAK * spread(self.problem)
-
-    @property
     def potential_is_broad(self) -> bool:
-        """Whether a mesh that resolves V costs less than patching V where it is narrow."""
+        """Whether a mesh and a time step that resolve V are affordable.
+
+        If not, V's narrow features are treated as jumps, even where they are smooth.
+        """
         broad = BROAD if is_steady(self.problem) else 2 * BROAD  # then each step has its own patch
         return self.potential_scale > spread(self.problem) / broad
 
     @property
     def unresolved(self) -> float:
-        """The relative error from what the surveys gave up on. A high V only stops paths."""
-        lost = [survey.unresolved for survey in self.potentials if survey.unresolved < 1]
-        return self.initial.unresolved + max(lost, default=0.0)
+        """The relative error from what the surveys gave up on."""
+        return self.initial.unresolved + max(survey.unresolved for survey in self.potentials)
 
     @cached_property
     def probes(self) -> Array:
@@ -103,7 +102,8 @@ class Terrain:
         problem, V = self.problem, partial(self._checked_potential, t)
         pins = landmarks(problem.potential, self.low, self.high, t)
         depth = _depth(problem.potential)
-        return Surveyor(V, self._tolerance, spread(problem), 1 / problem.T, None, pins, depth)
+        floor, ceiling = 1 / problem.T, OPAQUE / problem.T
+        return Surveyor(V, self._tolerance, spread(problem), floor, None, pins, depth, ceiling)
 
     def _survey_potential(self, t: float) -> Survey:
         survey = self._potential_surveyor(t).survey(self.low, self.high)

@@ -91,6 +91,13 @@ def test_the_error_covers_the_layer_beside_a_jump_in_v(accuracy):
     assert answer.error / 20 < gap(answer(x), exact) <= answer.error <= accuracy
 
 
+def test_a_smooth_step_in_v_too_narrow_to_resolve_converges_as_a_jump():
+    problem = Problem("(1 + tanh(x/0.0003))/2", "1", sigma=0.5, T=2)
+    answer = converge(problem, 1e-3, budget=AMPLE)
+    assert answer(0.0) == pytest.approx(0.46575960759364043, abs=1e-3)  # the arcsine law
+    assert answer.converged
+
+
 def test_a_spent_budget_gives_the_best_so_far():
     problem = Problem("heaviside(x)", "1", sigma=0.5, T=2)
     answer = converge(problem, 1e-12, budget=0.05)

@@ -140,6 +140,10 @@ def test_an_answer_lost_in_rounding_is_flagged():
     assert "underflows" in solve(Problem("800", "1", sigma=0.5, T=1), n=4).warnings[0]
 
 
+def test_a_potential_too_fine_to_resolve_is_flagged():
+    assert "too rough" in solve(Problem("sin(1e6*x)", "1", sigma=0.5, T=1), n=4).warnings[0]
+
+
 def test_high_rank_is_right_and_reported():
     problem = presets["chirp"].problem()
     solution = solve(problem, n=256, points=400)
