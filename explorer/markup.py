@@ -25,6 +25,10 @@ def paragraph(text: str, kind: Literal["", "note", "warning", "error"] = "") -> 
     return Markup('<p class="{}">{}</p>').format(kind, text)
 
 
+def warnings(texts: Iterable[str]) -> Markup:
+    return join(paragraph(f"Warning: {text}", "warning") for text in texts)
+
+
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Markup:
     head = join(Markup('<th scope="col">{}</th>').format(cell) for cell in header)
     body = join(

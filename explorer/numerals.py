@@ -47,6 +47,8 @@ def _power(factor: str, base: str, exponent: str) -> float:
 
 def write_number(value: float) -> str:
     """The shortest text that reads back as the same number."""
+    if abs(value) >= 1e9 and float(short := f"{value:.3g}") == value:
+        return _short_exponent(short)
     return _short_exponent(repr(float(value) + 0.0).removesuffix(".0"))
 
 
@@ -61,7 +63,7 @@ def significant(value: float, digits: int) -> str:
 
 
 def duration(seconds: float) -> str:
-    return f"{seconds * 1e3:.0f} ms" if seconds < 0.9995 else f"{seconds:.1f} s"
+    return f"{seconds * 1e3:.0f}\xa0ms" if seconds < 0.9995 else f"{seconds:.1f}\xa0s"
 
 
 def _short_exponent(text: str) -> str:

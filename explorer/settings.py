@@ -42,8 +42,8 @@ class Settings(Form):
         options={name: preset.title for name, preset in presets.items()},
         label="Preset",
     )
-    potential = Field("0", label="V(x,t)", doc="The potential. Edit it, then press Enter.")
-    initial = Field("1", label="f(x)", doc="The initial data. delta(x) is a point source.")
+    potential = Field("0", label="V(x,t)", doc="The potential. Edit, and press Enter.")
+    initial = Field("1", label="f(x)", doc="Initial data; delta(x) is a source.")
     parameters = param.Dict({}, doc="The formulas' named constants.")
     sigma = Number(
         bounds=_POSITIVE,

@@ -25,9 +25,8 @@ def plot_rungs(ladder: Ladder, rule: str) -> Figure:
     """The coarsest rungs that are near enough to the truth to share its axes."""
     rungs = ladder.where(rule=rule).rows
     rungs = tuple(rung for rung in rungs if rung.error < _FAR) or rungs[-_OVERLAID:]
-    layers: list[Layer] = [
-        Line("n → ∞", ladder.x, ladder.truth, color=palette.CONVERGED, width=8, alpha=0.45)
-    ]
+    limit = (ladder.x, ladder.truth) if ladder.uncertainty < 1 else ()
+    layers: list[Layer] = [Line("n → ∞", *limit, color=palette.CONVERGED, width=8, alpha=0.45)]
     for index, color in enumerate(shades(_OVERLAID)):
         curve = (f"n = {rungs[index].n}", ladder.x, rungs[index].u) if index < len(rungs) else ("",)
         layers.append(Line(*curve, color=color, width=1.8))

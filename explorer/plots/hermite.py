@@ -44,7 +44,7 @@ def plot_bound(estimate: HermiteEstimate, solution: Solution | None) -> Figure:
         Rule("measured, step 1", y=first, color=palette.LOW_RANK, dash="solid", width=2.5),
         Rule("largest", y=largest, color=palette.ORANGE, width=2.5),
     ]
-    ranks = Axis("rank", log=True, limits=(0.8, None))
+    ranks = Axis("rank", log=True, whole=True, limits=(0.8, None))
     return Figure("Estimated and measured rank", _DEGREE, ranks, layers)
 
 

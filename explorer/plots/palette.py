@@ -24,4 +24,4 @@ GUIDE = GREY
 
 # For magnitudes: a heat map takes all of it; lines leave out the ends that a background would hide.
 HEAT = tuple(Viridis256)
-SHADES = HEAT[70:220]
+SHADES = HEAT[95:220]

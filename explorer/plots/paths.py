@@ -70,4 +70,5 @@ def plot_race(race: Study[Any]) -> Figure:
     made = laps.column("error").clip(min=_ROUNDING)  # an exact hit has no place on a log axis
     layers.append(Dots("low rank, by tolerance", laps.column("seconds"), made, width=9))
     times = log_axis("processor time (s)", race.column("seconds"))
-    return Figure("Error at x₀ against time", times, Axis("error / max|u|", log=True), layers)
+    errors = log_axis("error / max|u|", np.concatenate([layer.y for layer in layers]))
+    return Figure("Error at x₀ against time", times, errors, layers)

@@ -24,12 +24,11 @@ def plot_ranks(steps: Sequence[Step], n: int, pinned: Solution | None = None) ->
         Line("rank", *_series(steps, "rank"), color=palette.LOW_RANK),
         Dots("direct", *_series(direct, "rank"), color=palette.ORANGE, width=5),
     ]
-    counts = Axis(
-        "count", log=True, whole=True, limits=(0.8, 1.3 * (max(n, pinned.n if pinned else 0) + 1))
-    )
-    return Figure(
-        "Rank at each step", _step_axis(max(n, pinned.n if pinned else 0)), counts, layers
-    )
+    last = max(n, pinned.n if pinned else 0)
+    # A kernel that spans several blocks takes that many columns off at each step.
+    most = max(last + 1, steps[0].columns if steps else 0, pinned.ranks.max() if pinned else 0)
+    counts = Axis("count", log=True, whole=True, limits=(0.8, 1.3 * most))
+    return Figure("Rank at each step", _step_axis(last), counts, layers)
 
 
 def plot_singular_values(steps: Sequence[Step], n: int, tolerance: float, chosen: int) -> Figure:
@@ -43,7 +42,8 @@ def plot_singular_values(steps: Sequence[Step], n: int, tolerance: float, chosen
     stride = 1 + depth // _MOST_CURVES
     shades = np.linspace(0, len(palette.SHADES) - 1, len(range(0, depth, stride))).astype(int)
 
-    def curves(label: str, first: int, **style: Any) -> Lines:
+    def curves(first: int, **style: Any) -> Lines:
+        label = "even steps" if first else "odd steps"
         shown = steps[first::every]
         table = np.full((depth, len(shown)), np.nan)
         for column, step in enumerate(shown):
@@ -53,12 +53,14 @@ def plot_singular_values(steps: Sequence[Step], n: int, tolerance: float, chosen
         return Lines(label, x, table[::stride], color=palette.SHADES[0], colors=colors, **style)
 
     layers = [
-        curves("even steps" if chosen % 2 else "odd steps", chosen % 2, alpha=0.35),
-        curves(f"i = 1, {1 + stride}, {1 + 2 * stride}, …", (chosen - 1) % 2, width=2),
+        curves(chosen % 2, alpha=0.4),
+        curves((chosen - 1) % 2, width=2),
         _tolerance(tolerance),
         Rule("chosen step", x=[chosen], upright=True, dash="dotted", width=2, legend=False),
     ]
-    return Figure("Singular values at each step", _step_axis(n), _ratio_axis(tolerance), layers)
+    drawn = f" (i = 1, {1 + stride}, …)" if stride > 1 else ""
+    ratios = _ratio_axis(tolerance, drawn)
+    return Figure("Singular values at each step", _step_axis(n), ratios, layers)
 
 
 def plot_decay(
@@ -103,5 +105,5 @@ def _step_axis(n: int) -> Axis:
     return Axis("step", whole=True, limits=(0, 1.02 * n))
 
 
-def _ratio_axis(tolerance: float) -> Axis:
-    return Axis("σᵢ / σ₁", log=True, limits=(max(tolerance * 1e-4, _ROUNDING), 4))
+def _ratio_axis(tolerance: float, remark: str = "") -> Axis:
+    return Axis(f"σᵢ / σ₁{remark}", log=True, limits=(max(tolerance * 1e-4, _ROUNDING), 4))

@@ -27,6 +27,8 @@ def plot_solution(
 ) -> Figure:
     """The n-step solution, in front of the curves that it should be compared with."""
     x = _samples(window, solution)
+    if converged is not None and converged.error >= 1:  # no better than the curve in front of it
+        converged = None
     rough = converged is not None and not converged.converged
     behind = (
         f"converged to {scientific(converged.error, 1)}" if converged and rough else "converged"
@@ -46,19 +48,34 @@ def plot_solution(
 
 @lru_cache(maxsize=64)  # asked for again at every sign of progress
 def plot_problem(problem: Problem, window: Window) -> Figure:
-    """V at the first and last times, and f on an axis of its own."""
+    """V at the first and last times, and between them if they hide its swing."""
     start, end = problem.profile(window), problem.profile(window, problem.T)
-    steady = np.array_equal(start.potential, end.potential, equal_nan=True)
+    swing = _widest_swing(problem, start.x)
+    between = problem.profile(window, swing) if swing else None
+    middle = (between.x, between.potential) if between else ()
+    steady = not swing and np.array_equal(start.potential, end.potential, equal_nan=True)
     late = () if steady else (end.x, end.potential)
     spikes = [[position] * 2 for position, _ in start.sources], [[0, m] for _, m in start.sources]
     layers = [
         Line("V(x)" if steady else "V(x,0)", start.x, start.potential, color=palette.VERMILION),
+        Line(f"V(x,{swing:g})" if swing else "", *middle, color=palette.PURPLE, dash="dotted"),
         Line("V(x,T)", *late, color=palette.ORANGE, dash="dashed"),
         Line("f(x)", start.x, start.initial, color=palette.SKY, right=True),
         Lines("point source (its mass)", *spikes, color=palette.BLUE, width=4, right=True),
     ]
     x = Axis("x", limits=window)
     return Figure("Potential V and initial data f", x, Axis("V"), layers, right=Axis("f"))
+
+
+def _widest_swing(problem: Problem, x: Any) -> float:
+    """A time when V is much further from V(x,0) than it is at T, as for a pulse. Or else 0."""
+    # Thirteenths keep out of step with a round period.
+    times = [float(f"{problem.T * k / 13:.2g}") for k in range(1, 13)]
+    with np.errstate(all="ignore"):
+        start = problem.potential(x, 0.0)
+        gaps = np.abs([problem.potential(x, t) - start for t in (*times, problem.T)])
+    *swings, last = np.where(np.isfinite(gaps), gaps, 0.0).max(axis=1)
+    return times[np.argmax(swings)] if max(swings) / 2 > last else 0.0
 
 
 def _samples(window: Window, solution: Solution | None) -> Any:

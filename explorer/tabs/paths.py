@@ -4,11 +4,13 @@ from typing import Any
 
 from explorer import markup
 from explorer.fields import Count
+from explorer.numerals import significant
 from explorer.plots.paths import plot_paths, plot_race, plot_weights
 from explorer.settings import SEED
 from explorer.tabs.base import Tab
+from explorer.tabs.verdict import verify
 from explorer.views import readout
-from explorer.views.studies import MOST_STEPS, fewer_steps, notes, so_far, warnings
+from explorer.views.studies import MOST_STEPS, fewer_steps, notes, so_far
 from explorer.widgets import Box, Button, Chart, Prose
 from solver import solve
 from solver.studies import Paths, Study, race, sample_paths
@@ -68,7 +70,8 @@ class PathsTab(Tab):
             value = solution(settings.x0) if solution else None
             self._paths.draw(plot_paths(paths))
             self._weights.draw(plot_weights(paths, value))
-            self._numbers.draw(markup.tiles(_tiles(paths, value)) + warnings(solution))
+            doubts = verify(self, solution).warnings if solution else ()
+            self._numbers.draw(markup.tiles(_tiles(paths, value)) + markup.warnings(doubts))
 
     def _draw_race(self) -> None:
         settings = self.settings
@@ -105,7 +108,7 @@ def _tiles(paths: Paths, value: float | None) -> list[readout.Tile]:
         ),
         (
             "u(x₀, T) by low rank",
-            "—" if value is None else f"{value:#.7g}",
+            "—" if value is None else significant(value, 7),
             "the mean over all paths",
         ),
         (

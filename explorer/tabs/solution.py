@@ -12,15 +12,12 @@ from explorer.plots.montecarlo import plot_estimate
 from explorer.plots.ranks import plot_decay, plot_ranks, plot_singular_values
 from explorer.plots.solution import plot_problem, plot_solution
 from explorer.tabs.base import Tab
+from explorer.tabs.verdict import verify
 from explorer.views import readout
 from explorer.widgets import Box, Button, Chart, Prose
 from explorer.work import Outcome
-from solver import Estimate, Solution, Step, converge, monte_carlo, solve, split_error
+from solver import Estimate, Solution, Step, monte_carlo, solve
 
-ACCURACY = 1e-8  # of the converged curve, where the budget allows
-BUDGET = 2.0  # seconds that it may take
-
-_USELESS = 0.1  # a relative error at which the curve no longer has the right shape
 _NO_PATHS = "Monte Carlo does not apply to a point source: no path ends exactly on it."
 
 
@@ -63,7 +60,7 @@ class SolutionTab(Tab):
         if solution:
             self._draw_steps(solution.steps)
             self._draw_checked(solution)
-        elif not solving.done and (steps := [r.step for r in solving.reports if r.step]):
+        elif not solving.done and (steps := _latest_steps(solving)):
             self._draw_steps(steps)
 
     def load(self, texts: Mapping[str, str]) -> None:
@@ -87,29 +84,24 @@ class SolutionTab(Tab):
     def _draw_checked(self, solution: Solution) -> None:
         """The checks start only now, so that they do not slow the solve or spoil its timing."""
         settings, x0 = self.settings, self.settings.x0
-        problem, window, exact = settings.problem, settings.window, settings.exact
-        converging = self.check(
-            "Converging in n", converge, problem, accuracy=ACCURACY, window=window, budget=BUDGET
-        )
-        answer = converging.result
-        truth = exact or answer
-        split = split_error(solution, truth) if truth else None
+        window, exact = settings.window, settings.exact
+        verdict = verify(self, solution)
+        answer, split = verdict.answer, verdict.split
         figure = plot_solution(
             window, x0, solution, exact=exact, converged=answer, pinned=self.pinned
         )
-        useless = split and split.total > max(_USELESS, 2 * split.uncertainty)
-        self._u.draw(figure, doubtful=bool(solution.warnings or converging.error or useless))
+        self._u.draw(figure, doubtful=verdict.doubtful)
         estimate, reason = self._sample(solution, exact)
 
         tiles = [
             readout.low_rank_tile(solution, x0),
             readout.monte_carlo_tile(estimate, solution(x0), reason),
             readout.rank_tile(solution),
-            readout.error_tile(split, exact is not None, converging),
+            readout.error_tile(split, exact is not None, verdict.done),
         ]
-        doubts = readout.doubts(split, answer, estimate)
-        self._numbers.draw(markup.tiles(tiles) + readout.warnings(solution, *doubts))
-        notes = [split.advice] if split else []
+        doubts = *verdict.warnings, *readout.doubts(solution, answer, estimate)
+        self._numbers.draw(markup.tiles(tiles) + markup.warnings(doubts))
+        notes = [readout.advice(split, settings)] if split else []
         notes += [
             *solution.notes,
             readout.describe_pin(self.pinned, solution) if self.pinned else "",
@@ -154,6 +146,12 @@ class SolutionTab(Tab):
 
     def _csv(self, write: Callable[[Solution], str]) -> str | None:
         return write(self._solution) if self._solution else None
+
+
+def _latest_steps(solving: Outcome) -> list[Step]:
+    """The steps so far of the current attempt: a run that overflows far out starts again."""
+    steps = [report.step for report in solving.reports if report.step]
+    return steps[-steps[-1].index :] if steps else []
 
 
 def _latest_estimate(sampling: Outcome) -> Estimate | None:

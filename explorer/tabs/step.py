@@ -7,8 +7,8 @@ from explorer.fields import Count, Player, Switch
 from explorer.numerals import scientific
 from explorer.plots import step as plots
 from explorer.tabs.base import Tab
+from explorer.tabs.verdict import Verdict, verify
 from explorer.views import readout
-from explorer.views.studies import warnings
 from explorer.widgets import Box, Chart, Prose
 from solver import Solution, solve
 from solver.studies import Anatomy, Replay, replay
@@ -68,11 +68,13 @@ class StepTab(Tab):
         if not (run := self.compute("Replaying the run", replay, solution).result):
             return
         history = plots.plot_history(run, solution.steps[self.step - 1].time)
-        self._history.draw(history, doubtful=bool(solution.warnings))
-        if inside := self.compute("Opening the step", Replay.step, run, self.step).result:
-            self._draw_inside(run, inside)
+        inside = self.compute("Opening the step", Replay.step, run, self.step).result
+        verdict = verify(self, solution)
+        self._history.draw(history, doubtful=verdict.doubtful)
+        if inside:
+            self._draw_inside(run, inside, verdict)
 
-    def _draw_inside(self, run: Replay, inside: Anatomy) -> None:
+    def _draw_inside(self, run: Replay, inside: Anatomy, verdict: Verdict) -> None:
         solution, close_up = run.solution, self.view == "window"
         rank = min(self.rank or inside.step.rank, inside.step.rank)
         self._function.draw(plots.plot_function(inside, solution.window, run.extent, close_up))
@@ -82,7 +84,7 @@ class StepTab(Tab):
         self._error.draw(plots.plot_error(inside, rank, solution.tolerance))
         self._numbers.draw(markup.tiles(_tiles(solution, inside, rank)))
         remarks = markup.paragraph(" ".join([*_remarks(inside), *solution.notes]), "note")
-        self._remarks.draw(warnings(solution) + remarks)
+        self._remarks.draw(markup.warnings(verdict.warnings) + remarks)
 
     def _move_step(self, _: float, t: float) -> None:
         n = self.settings.n

@@ -3,17 +3,13 @@
 import math
 from typing import Any
 
-from markupsafe import Markup
-
-from explorer import markup
 from explorer.numerals import duration, scientific, significant, write_number
-from explorer.work import Outcome
+from explorer.settings import Settings
 from solver import Answer, ErrorSplit, Estimate, Solution
 
 Tile = tuple[str, str, str]
 
 _VISIBLE = 3e-3  # a relative error of about one pixel
-_GROSS = 1e-2  # one that a class would notice
 
 
 def low_rank_tile(solution: Solution, x0: float) -> Tile:
@@ -38,20 +34,24 @@ def rank_tile(solution: Solution) -> Tile:
     return (
         "Largest rank",
         f"{max(solution.ranks)} of {max(solution.columns)} columns",
-        f"{solution.share:.0%} of Φ evaluated, M = {solution.points}",
+        f"{solution.share:.0%} of Φ evaluated, M\xa0=\xa0{solution.points}",
     )
 
 
-def error_tile(split: ErrorSplit | None, exact: bool, converging: Outcome) -> Tile:
+def error_tile(split: ErrorSplit | None, exact: bool, done: bool) -> Tile:
     name = "True error" if exact else "Estimated error"
     if split is None:
-        return name, "—", "no converged solution" if converging.done else "converging…"
+        return name, "—", "no converged solution" if done else "converging…"
+    if split.uncertainty >= 1:
+        return name, "unknown", "no converged solution"
     if split.uncertainty >= split.total / 2 and not exact:
         total = f"under {scientific(split.total + split.uncertainty)}"
     else:
         total = scientific(split.total)
-    parts = f"time step {scientific(split.time_step)}, truncation {scientific(split.truncation)}"
-    return name, total, parts
+    time_step = scientific(split.time_step)
+    if split.time_step < split.uncertainty and not exact:  # it may be the converged curve's own
+        time_step = f"<{scientific(split.time_step + split.uncertainty)}"
+    return name, total, f"time step {time_step}, truncation {scientific(split.truncation)}"
 
 
 def blank_tiles() -> list[Tile]:
@@ -59,19 +59,26 @@ def blank_tiles() -> list[Tile]:
     return [(name, "—", "\xa0") for name in names]
 
 
-def warnings(solution: Solution, *others: str) -> Markup:
-    texts = (*solution.warnings, *others)
-    return markup.join(markup.paragraph(f"Warning: {text}", "warning") for text in texts)
+def advice(split: ErrorSplit, settings: Settings) -> str:
+    """Which error dominates, and a control that can still be moved."""
+    if split.uncertainty >= 1:
+        return "With no converged solution, the time step's error is unknown."
+    if split.dominant == "time step" and settings.n == settings.field("n").bounds[1]:
+        other = "" if settings.rule == "gradient" else ", or try the gradient rule"
+        return f"The time step dominates, and n is at its limit: lower T{other}."
+    finest = settings.field("tolerance").bounds[0]
+    if split.dominant == "truncation" and settings.tolerance == finest:
+        return "The low-rank truncation dominates, and the tolerance is at its limit."
+    return split.advice
 
 
-def doubts(split: ErrorSplit | None, answer: Answer | None, estimate: Estimate | None) -> list[str]:
-    """What the checks have against the curves, where it is large enough to see."""
+def doubts(solution: Solution, answer: Answer | None, estimate: Estimate | None) -> list[str]:
+    """What the two checks have against themselves, where it is large enough to see."""
     texts = []
-    if split and split.total > max(_GROSS, 2 * split.uncertainty):
-        share = f"{split.total:.0%} of" if split.total < 1 else "more than"
-        texts += [f"The low-rank curve is off by {share} the true u's height."]
     if answer and answer.error > _VISIBLE:  # a smaller shortfall is told in the plot's legend
-        texts += [f"The converged curve is rough. {' '.join(answer.warnings)}"]
+        lead = "The converged curve is rough." if answer.error < 1 else "No converged curve."
+        unsaid = (text for text in answer.warnings if text not in solution.warnings)
+        texts += [" ".join([lead, *unsaid])]
     return texts + [f"Monte Carlo: {text}" for text in (estimate.warnings if estimate else ())]
 
 

@@ -10,6 +10,7 @@ from explorer.widgets import Box, Control
 from solver import ProblemError, presets
 
 _ADVANCED = ("window", "points", "drift")
+_SYMBOLS = {"potential": "V", "initial": "f", "points": "M", "sigma": "σ"}
 
 
 class Sidebar(Viewer):
@@ -42,7 +43,7 @@ class Sidebar(Viewer):
             self._constants.items = self._for(*constants)
         self._constants.visible = bool(constants)
         for name, control in controls.items():
-            control.sync(faults.get(name, ""))
+            control.sync(_in_page_terms(faults.get(name, "")))
 
         problem: Any = settings.problem
         controls["potential"].tex = f"V = {problem.potential.latex}"
@@ -74,3 +75,9 @@ class Sidebar(Viewer):
     def _for(self, *fields: str) -> list[Control]:
         self._controls |= {name: Control(self._settings, name) for name in fields}
         return [self._controls[name] for name in fields]
+
+
+def _in_page_terms(fault: str) -> str:
+    """The solver's message opens with its argument's name, which the page has a symbol for."""
+    name, space, rest = fault.partition(" ")
+    return _SYMBOLS.get(name, name) + space + rest.replace("leave it out", "type auto")

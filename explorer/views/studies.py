@@ -6,7 +6,6 @@ from markupsafe import Markup
 
 from explorer import markup
 from explorer.work import Outcome
-from solver import Solution
 from solver.studies import Study
 
 MOST_STEPS = 256  # for a study of dozens of runs, which would otherwise outlast its budget
@@ -18,11 +17,6 @@ def so_far(outcome: Outcome) -> Any:
         return outcome.result
     partial = outcome.reports[-1].partial if outcome.reports else None
     return partial if partial and partial.rows else None
-
-
-def warnings(solution: Solution | None) -> Markup:
-    texts = solution.warnings if solution else ()
-    return markup.join(markup.paragraph(f"Warning: {text}", "warning") for text in texts)
 
 
 def fewer_steps(subject: str, n: int) -> str:

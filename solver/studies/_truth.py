@@ -25,4 +25,6 @@ def truth_of(problem: Problem, window: Window, cancel: Signal | None) -> Truth:
 def describe(truth: Truth) -> str:
     if not isinstance(truth, Answer):
         return "Errors are measured against the exact solution."
+    if truth.error >= 1:
+        return "The solution did not converge, so errors measured against it mean nothing."
     return f"Errors are measured against the converged solution, itself good to {truth.error:.0e}."

@@ -74,14 +74,14 @@ def test_every_control_changes_the_plotted_data(explorer):
         act(label, text)
         target.update(change)
         solution = check()
-    assert "M = 200" in explorer.tile("Largest rank")[1]
+    assert "M\xa0=\xa0200" in explorer.tile("Largest rank")[1]
 
     explorer.type("Step", 3)
     values = solution.singular_values[2] / solution.singular_values[2][0]
     decay = explorer.layers("decay")
     assert decay["kept"]["y"] == pytest.approx(values[: solution.ranks[2]])
     assert decay["tolerance"]["y"] == [1e-3]
-    curves = explorer.layers("singular-values")["i = 1, 2, 3, …"]["ys"]
+    curves = explorer.layers("singular-values")["odd steps"]["ys"]
     assert curves[1][1] == pytest.approx(values[1])  # step 3 is the second of the odd ones
 
     explorer.type("x₀", 1.5).nudge("Paths").click("Sobol", role="switch")
@@ -171,3 +171,9 @@ def test_a_long_run_shows_progress_and_gives_way_to_the_next_change(explorer):
     explorer.type("n", 32)
     assert explorer.tile("by low rank")[0] == "0.6369792"
     expect(explorer.page.get_by_role("progressbar")).to_be_hidden()
+
+
+def test_a_formulas_box_is_as_wide_as_the_sidebar(explorer):
+    explorer.open("n=8&paths=1000")
+    width = explorer.field("V(x,t)").bounding_box()["width"]
+    assert width > 0.85 * explorer.page.locator("aside").bounding_box()["width"]

@@ -2,6 +2,8 @@
 
 import asyncio
 import gc
+import re
+import time
 import weakref
 from concurrent.futures import ThreadPoolExecutor
 from functools import wraps
@@ -12,8 +14,9 @@ from bokeh.document import Document
 from explorer.app import Explorer
 from explorer.runner import Runner
 from explorer.tabs import solution as first_page
+from explorer.tabs import verdict
 from explorer.tabs.lessons import LessonsTab
-from explorer.widgets import Chart, Prose
+from explorer.widgets import Chart, Control, Prose
 
 
 def in_a_kernel(test):
@@ -118,6 +121,57 @@ async def test_a_result_with_warnings_does_not_look_trustworthy():
     explorer.settings.enter("preset", "cauchy")
     assert "Warning" not in await settled(explorer)
     assert not any(chart.doubtful for chart in charts(explorer).values())
+
+
+@pytest.mark.parametrize("tab", ["solution", "step", "paths"])
+@in_a_kernel
+async def test_every_tab_that_shows_u_warns_when_the_time_step_spoils_it(tab):
+    explorer = shown(f"preset=impurity&n=8&paths=1000&tab={tab}")
+    assert "Warning: The low-rank curve is off by" in await settled(explorer)
+    assert tab == "paths" or any(chart.doubtful for chart in charts(explorer).values())
+
+
+@in_a_kernel
+async def test_a_curve_that_cannot_be_checked_is_unreliable_and_no_error_is_infinite(monkeypatch):
+    monkeypatch.setattr(verdict, "BUDGET", 1e-3)
+    explorer = shown("preset=free&potential=100*sin(1e6*t)&initial=1&n=8&paths=1000")
+    words = await settled(explorer)
+    assert "could not be checked" in words
+    assert not re.search(r"\b(inf|nan)\b", words)
+    assert charts(explorer)["u"].doubtful
+    assert [entry["label"] for entry in charts(explorer)["u"].legend] == ["low rank"]
+
+
+@in_a_kernel
+async def test_a_run_that_starts_again_is_drawn_from_its_new_start(monkeypatch):
+    solve = first_page.solve
+
+    def restarting(problem, *, progress, cancel, **options):
+        reports = []
+        solve(problem, **options, progress=reports.append)
+        steps = [report for report in reports if report.step]
+        for report in steps[:5] + steps[:3]:
+            progress(report)
+        while not cancel.is_set():
+            time.sleep(0.01)
+
+    monkeypatch.setattr(first_page, "solve", restarting)
+    explorer = shown("n=8", runner=Runner())
+    root = explorer.__panel__().get_root(Document())
+    (ranks,) = root.select_one({"name": "ranks"}).select({"name": "rank"})
+    try:
+        await until(lambda: list(ranks.data_source.data["x"][-1:]) == [3])
+        assert list(ranks.data_source.data["x"]) == [1, 2, 3]
+    finally:
+        explorer._work.stop()
+
+
+@in_a_kernel
+async def test_a_refusal_uses_the_names_on_the_page():
+    explorer = shown("points=3")
+    await settled(explorer)
+    (error,) = (control.error for control in explorer.__panel__().select(Control) if control.error)
+    assert re.fullmatch(r"M is too small .* or type auto\.", error)
 
 
 @in_a_kernel

@@ -3,9 +3,14 @@
 import numpy as np
 import pytest
 
+from explorer.numerals import read_number, write_number
 from explorer.plots.canvas import Canvas, span
 from explorer.plots.figure import Axis, Band, Figure, Heat, Line, Lines, Rule
-from explorer.views.readout import plus_minus
+from explorer.plots.ranks import plot_ranks
+from explorer.plots.solution import plot_problem
+from explorer.settings import Settings
+from explorer.views.readout import advice, error_tile, plus_minus
+from solver import ErrorSplit, Problem, presets, solve
 
 
 def curve(y, **axis):
@@ -57,3 +62,44 @@ def test_visitors_share_no_model():
 )
 def test_an_estimate_is_printed_to_its_error(value, error, text):
     assert plus_minus(value, error) == text
+
+
+def test_the_rank_plot_has_room_for_all_the_columns():
+    solution = solve(presets["free"].problem(), n=16, window=(-0.5, 0.5))
+    assert plot_ranks(solution.steps, 16).y.limits[1] > max(solution.columns) > 2 * 17
+
+
+@pytest.mark.parametrize(
+    ("potential", "labels"),
+    [
+        ("x^2", ["V(x)"]),
+        ("x^2/(t+1)", ["V(x,0)", "V(x,T)"]),
+        ("x^2*t*(1-t)^2", ["V(x,0)", "V(x,0.31)", "V(x,T)"]),
+    ],
+)
+def test_a_potential_that_comes_back_to_its_start_is_not_drawn_as_steady(potential, labels):
+    figure = plot_problem(Problem(potential, "1", sigma=1, T=1), (-2, 2))
+    assert [layer.label for layer in figure.layers if len(layer.y) and not layer.right] == labels
+
+
+@pytest.mark.parametrize(
+    ("dominant", "field", "limit"),
+    [("time step", "n", "8192"), ("truncation", "tolerance", "1e-14")],
+)
+def test_the_advice_moves_no_control_past_its_end(dominant, field, limit):
+    split, settings = ErrorSplit(1e-9, 1e-9, 1e-9, 1e-14, dominant, "Move it."), Settings()
+    assert advice(split, settings) == "Move it."
+    settings.enter(field, limit)
+    assert "at its limit" in advice(split, settings)
+
+
+def test_the_converged_curves_own_error_is_not_blamed_on_the_time_step():
+    split = ErrorSplit(1e-9, 1e-9, 1e-13, 6e-9, "unknown", "")
+    assert error_tile(split, False, True)[2] == "time step <7.0e-9, truncation 1.0e-13"
+
+
+@pytest.mark.parametrize(
+    ("value", "text"), [(1e12, "1e12"), (-2.5e9, "-2.5e9"), (1234567891, "1234567891")]
+)
+def test_a_large_number_is_written_short_and_reads_back(value, text):
+    assert (write_number(value), read_number(text)) == (text, value)

@@ -186,3 +186,9 @@ def test_every_study_stops_when_cancelled(call):
 def test_bad_arguments_are_refused_by_name(call, field):
     with pytest.raises(ProblemError, match=field or "diverges"):
         call()
+
+
+def test_a_truth_that_did_not_converge_is_said_to_mean_nothing(monkeypatch):
+    monkeypatch.setattr("solver.studies._truth.BUDGET", 1e-3)
+    study = ladder(Problem("100*sin(1e6*t)", "1", sigma=1, T=4), 8)
+    assert "did not converge" in study.notes[0]
