@@ -54,7 +54,8 @@ class Horizon:
         times = (np.arange(TIMES) + 0.5) / TIMES * problem.T
         x = np.concatenate([x, _both_sides(problem, window, BEYOND)])
         gains = -problem.T * np.array([potential_at(problem, x, t) for t in times])
-        _refuse_runaway(x[len(distance) :], gains[:, len(distance) :])
+        at_home = np.fmax.reduce(gains[:, : len(distance)][:, distance == 0], axis=1, keepdims=True)
+        _refuse_runaway(x[len(distance) :], gains[:, len(distance) :] - 2 * at_home.clip(0))
         gains = _largest_within(distance, gains[:, : len(distance)])
         gains = np.where(np.isnan(gains), 0.0, np.maximum(gains, -1e100))
         self._gain, self._paths = gains.mean(axis=0), _best_paths(gains)
@@ -118,7 +119,10 @@ def _best_paths(gains: Array) -> Array:
 
 
 def _refuse_runaway(x: Array, gains: Array) -> None:
-    """Refuse if going far out for the middle third of the time gains more than a float holds."""
+    """Refuse if going far out for the middle third of the time gains more than a float holds.
+
+    The gains are net of those near the window, with room to spare, so a bounded V does not count.
+    """
     stay = gains[TIMES // 3 : 2 * TIMES // 3].mean(axis=0) / 3
     runaway = np.isfinite(stay) & (stay - 3 * np.tile(BEYOND, 2) ** 2 > 1500)
     if runaway.any():

@@ -159,7 +159,7 @@ _ALL = (
         "option",
         "Call option",
         "The Black–Scholes price of a call, with x the log of the share price. The payoff has a "
-        "kink and grows without bound, and the rank is still small.",
+        "kink and grows without bound, and the rank is still small. Keep the drift at rate − σ.",
         potential="rate",
         initial="max(exp(x) - strike, 0)",
         parameters={"rate": 0.05, "strike": 1.0},

@@ -53,7 +53,9 @@ def split_error(solution: Solution, truth: Answer | Callable[[Array], Array]) ->
         for difference in (u - exact, integral - exact, u - integral)
     )
     uncertainty = max(truth.error if isinstance(truth, Answer) else 0.0, ROUNDING)
-    if max(time_step, truncation) <= uncertainty:
+    if uncertainty >= 1:
+        dominant, advice = "unknown", "The true solution is too uncertain to measure an error by."
+    elif max(time_step, truncation) <= uncertainty:
         dominant = "unknown"
         advice = f"Both errors are below {uncertainty:.0e}, the least that can be measured here."
     elif time_step >= truncation:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.special import ndtr
 
-from solver import Problem, ProblemError, converge, presets
+from solver import Problem, ProblemError, converge, presets, solve, split_error
 from tests.solver.references import REFUSED, SOLVABLE, gap, name_of, problem_of
 
 X = np.linspace(-2, 2, 201)
@@ -72,6 +72,7 @@ def test_awkward_problems(potential, initial, T, exact):
         (lambda x, t: -1 / (x - 0.3123) ** 2, "1", 1, "no lower bound near x = 0.3123"),
         ("1/sqrt(t)", "1", 1, "potential .* t = 0"),
         ("sqrt(0.5 - t)", "1", 1, "potential is undefined"),
+        ("1e4*sin(50*x)", "1", 4, "^u overflows"),
         ("0", "1/(x - 1)", 1, "initial has a pole near x = 1"),
         ("0", "log(x)", 1, "initial is undefined at x = -"),
     ],
@@ -110,6 +111,7 @@ def test_an_answer_lost_in_rounding_claims_no_digit():
     answer = converge(Problem("0", "sin(10*x)", sigma=0.5, T=1), budget=0.05)
     assert not answer.converged
     assert answer.error > 0.1
+    assert "inf" not in split_error(solve(answer.problem, 4), answer).advice
 
 
 @pytest.mark.parametrize("name", ["cauchy", "oscillator", "free", "option"])
