@@ -17,6 +17,12 @@ from explorer.tabs import solution as first_page
 from explorer.tabs import verdict
 from explorer.tabs.lessons import LessonsTab
 from explorer.widgets import Chart, Control, Prose
+from tests.solver.references import AMPLE
+
+
+@pytest.fixture(autouse=True)
+def ample_budget(monkeypatch):
+    monkeypatch.setattr(verdict, "BUDGET", AMPLE)
 
 
 def in_a_kernel(test):

@@ -9,6 +9,7 @@ from explorer.files import ASSETS
 from explorer.lessons import find_lessons
 from explorer.settings import Settings
 from solver import converge, monte_carlo, solve, split_error
+from tests.solver.references import AMPLE
 
 
 class Student:
@@ -36,8 +37,8 @@ class Student:
         return max(self.solve().ranks)
 
     def error(self):
-        settings = self.settings
-        truth = settings.exact or converge(settings.problem, accuracy=1e-9, window=settings.window)
+        problem, window = self.settings.problem, self.settings.window
+        truth = self.settings.exact or converge(problem, 1e-9, window=window, budget=AMPLE)
         return split_error(self.solve(), truth)
 
     def sample(self):

@@ -1,13 +1,13 @@
 """Narrow features and point sources."""
 
 import math
-import time
 
 import numpy as np
 import pytest
 
 from solver._errors import ProblemError
 from solver._formula import Formula, parse
+from solver._formula.program import Program
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -68,13 +68,17 @@ def test_landmarks_are_few_however_many_features_there_are() -> None:
 
 
 @pytest.mark.parametrize("text", ["min(gamma(rem(1e102, x)), x)", "|(x % 1e-300) - 5e-301|"])
-def test_scan_of_rounding_noise_is_quick(text: str) -> None:
+def test_scan_of_rounding_noise_takes_few_values(text: str, monkeypatch) -> None:
     # Found by fuzzing: the sign changes in almost every cell, and each value is slow to compute.
-    formula = potential(text)
-    formula(1.0)
-    start = time.process_time()
-    formula.landmarks(0, 2)
-    assert time.process_time() - start < 0.5
+    run, counts = Program.run, []
+
+    def counted(program, x, t):
+        counts.append(np.size(x))
+        return run(program, x, t)
+
+    monkeypatch.setattr(Program, "run", counted)
+    potential(text).landmarks(0, 2)
+    assert 0 < sum(counts) < 300_000
 
 
 def test_moments_are_landmarks_in_time() -> None:

@@ -1,6 +1,8 @@
 """What is refused, and how it is explained."""
 
-import time
+import cProfile
+import pstats
+from collections.abc import Callable
 
 import pytest
 
@@ -165,6 +167,14 @@ def test_parameter_takes_precedence_over_a_shared_name() -> None:
     assert parse(str(formula), field="initial", constants=constants) == formula
 
 
+def calls_in(job: Callable[[], object]) -> int:
+    """A measure of work that is the same on a slow machine and a fast one."""
+    parse("x", field="potential", constants={})  # loads the grammar
+    with cProfile.Profile(builtins=False) as profile:
+        job()
+    return pstats.Stats(profile).total_calls
+
+
 @pytest.mark.parametrize(
     ("text", "value"),
     [
@@ -177,11 +187,11 @@ def test_parameter_takes_precedence_over_a_shared_name() -> None:
     ],
     ids=["sum", "quotient", "signs", "tower", "brackets", "chains"],
 )
-def test_largest_formulas_are_read_quickly(text: str, value: float) -> None:
-    start = time.process_time()
+def test_largest_formulas_take_work_in_step_with_their_length(text: str, value: float) -> None:
+    calls = calls_in(lambda: parse(text, field="potential", constants={})(1.0))
+    assert len(text) < calls < 150 * len(text)
     formula = parse(text, field="potential", constants={})
     assert formula(1.0) == value
-    assert time.process_time() - start < 1
     assert "x" in str(formula)
     assert "x" in formula.latex
     assert formula.slope(1.0).shape == ()
@@ -192,7 +202,6 @@ def test_largest_formulas_are_read_quickly(text: str, value: float) -> None:
     ["x" * 10**7, "(" * 1000, "x^" * 1000 + "x", "sin " * 1000 + "x", "|" * 999 + "x" + "|" * 999],
     ids=["length", "brackets", "tower", "functions", "bars"],
 )
-def test_limits_are_refused_quickly(text: str) -> None:
-    start = time.process_time()
+def test_limits_are_refused_after_little_work(text: str) -> None:
+    assert calls_in(lambda: refusal(text)) < 30 * MAX_LENGTH
     assert "limit" in str(refusal(text))
-    assert time.process_time() - start < 1

@@ -7,6 +7,8 @@ import numpy as np
 
 from solver import Problem
 
+AMPLE = 300  # a budget in seconds: a slow machine must not decide a test
+
 CASES = json.loads(Path(__file__).with_name("problems.json").read_text())
 SOLVABLE = [case for case in CASES if "refuse" not in case]
 REFUSED = [case for case in CASES if "refuse" in case]

@@ -5,10 +5,9 @@ import pytest
 from scipy.special import ndtr
 
 from solver import Problem, ProblemError, converge, presets, solve, split_error
-from tests.solver.references import REFUSED, SOLVABLE, gap, name_of, problem_of
+from tests.solver.references import AMPLE, REFUSED, SOLVABLE, gap, name_of, problem_of
 
 X = np.linspace(-2, 2, 201)
-AMPLE = 300  # seconds: a busy machine must not decide a test
 
 
 def diffused(rate, centre):
@@ -30,7 +29,7 @@ def test_known_solutions(case):
 @pytest.mark.parametrize("case", REFUSED, ids=name_of)
 def test_refusals(case):
     with pytest.raises(ProblemError, match="|".join(case["refuse"])):
-        converge(problem_of(case), case["accuracy"], window=case["window"])
+        converge(problem_of(case), case["accuracy"], window=case["window"], budget=AMPLE)
 
 
 @pytest.mark.parametrize(
@@ -79,7 +78,7 @@ def test_awkward_problems(potential, initial, T, exact):
 )
 def test_more_refusals(potential, initial, T, words):
     with pytest.raises(ProblemError, match=words):
-        converge(Problem(potential, initial, sigma=0.5, T=T))
+        converge(Problem(potential, initial, sigma=0.5, T=T), budget=AMPLE)
 
 
 @pytest.mark.parametrize("accuracy", [1e-2, 1e-3])

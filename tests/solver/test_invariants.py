@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solver import Problem, converge, solve
-from tests.solver.references import gap
+from tests.solver.references import AMPLE, gap
 
 X = np.linspace(-2, 2, 21)
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=12)
@@ -23,7 +23,7 @@ def run(request):
         names = {"x": f"({x})", "t": f"({t})"}
         problem = Problem(V.format(**names), f.format(**names), sigma, T, drift)
         if request.param == "converge":
-            return converge(problem, 1e-8, window=window, budget=300)
+            return converge(problem, 1e-8, window=window, budget=AMPLE)
         return solve(problem, n=24, window=window)
 
     return result

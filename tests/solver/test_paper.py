@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from solver import Problem, converge, presets, solve
-from tests.solver.references import gap, oscillator_steps
+from tests.solver.references import AMPLE, gap, oscillator_steps
 
 norm = np.linalg.norm
 
@@ -62,7 +62,8 @@ def test_table_3(n, value):
 
 def test_impurity_in_the_limit():
     expected = [1.26405095e-6, 4.76596977e-6, 4.76601363e-6, 1.26413833e-6, 3.30120910e-7]
-    assert gap(converge(presets["impurity"].problem())([-2, -1, 0, 1, 2]), expected) < 1e-8
+    answer = converge(presets["impurity"].problem(), budget=AMPLE)
+    assert gap(answer([-2, -1, 0, 1, 2]), expected) < 1e-8
 
 
 @pytest.mark.parametrize(
