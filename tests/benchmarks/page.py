@@ -18,7 +18,7 @@ from tornado.websocket import websocket_connect
 
 from solver import presets, solve
 from tests.benchmarks.measure import Row, shown
-from tests.browser.driver import NO_BROWSER, ExplorerPage, find_browser, panel_serve
+from tests.browser.driver import NO_BROWSER, ExplorerPage, find_browser, launch, panel_serve
 
 _PATIENT = {"connect_timeout": 300, "request_timeout": 300}
 
@@ -28,12 +28,15 @@ slider = pn.widgets.IntSlider(start=0, end=1000)
 pn.Column(slider, pn.pane.Str(pn.bind(str, slider), css_classes=["echo"])).servable()
 """
 
+# The layer of each plot that holds its result.
+_LAYERS = {"u": "low rank", "ranks": "rank", "singular-values": "even steps", "decay": "kept"}
+
 # From the key press that moves a slider to the frame after all that is watched has been redrawn.
-_STOPWATCH = """(keys) => {
+_STOPWATCH = """(layers) => {
     const models = [...Bokeh.documents[0].all_models]
-    const plots = models.filter((m) => m.plot && keys.includes(m.key)).map((m) => m.plot)
+    const plots = models.filter((m) => m.plot && m.key in layers).map((m) => m.plot)
     const echoes = models.filter((m) => m.css_classes?.includes("echo"))
-    const result = (plot) => plot.renderers.find((r) => /^(low rank|rank|kept|i = )/.test(r.name))
+    const result = (plot) => plot.renderers.find((r) => r.name == layers[plot.name])
     const changed = (property) => new Promise((done) => property.change.connect(() => done()))
     // The ranks may come out the same, so their plot counts as redrawn with the others.
     const changes = [
@@ -43,10 +46,11 @@ _STOPWATCH = """(keys) => {
     ]
     let start
     addEventListener("keydown", () => (start = performance.now()), {capture: true, once: true})
-    window.elapsed = Promise.all(changes).then(async () => {
+    window.elapsed = null
+    Promise.all(changes).then(async () => {
         await Promise.all(plots.map((plot) => Bokeh.index.find_one(plot).ready))
         await new Promise(requestAnimationFrame)
-        return (performance.now() - start) / 1000
+        window.elapsed = (performance.now() - start) / 1000
     })
 }"""
 
@@ -55,31 +59,28 @@ def slider_latency(repeats=15):
     """Median seconds from a slider's release to redrawn plots, and for a bare Panel round trip."""
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         path = find_browser(playwright) or sys.exit(NO_BROWSER)
-        page = playwright.chromium.launch(executable_path=path).new_page(
-            viewport={"width": 1440, "height": 900}
-        )
+        page = launch(playwright, path).new_page(viewport={"width": 1440, "height": 900})
         log, app = Path(folder, "log"), Path(folder, "bare.py")
         app.write_text(_BARE_APP)
         with panel_serve(log, app) as (address, _):
             page.goto(address)
-            bare = _time_presses(page, page.get_by_role("slider"), [], repeats, lambda: None)
+            bare = _time_presses(page, page.get_by_role("slider"), {}, repeats, lambda: None)
         with panel_serve(log) as (address, _):
             # Each press reaches a σ that the cache has not seen.
             explorer = ExplorerPage(page, address).open("sigma=2")
-            plots = ["u", "ranks", "singular-values", "decay"]
             slider = explorer.field("σ slider")
-            ours = _time_presses(page, slider, plots, repeats, explorer.settle, "ArrowLeft")
+            ours = _time_presses(page, slider, _LAYERS, repeats, explorer.settle, "ArrowLeft")
     return float(np.median(ours)), float(np.median(bare))
 
 
-def _time_presses(page, slider, plots, repeats, settle, key="ArrowRight"):
+def _time_presses(page, slider, layers, repeats, settle, key="ArrowRight"):
     slider.focus()
     times = []
     for _ in range(repeats):
         page.wait_for_timeout(500)
-        page.evaluate(_STOPWATCH, plots)
+        page.evaluate(_STOPWATCH, layers)
         page.keyboard.press(key)
-        times.append(page.evaluate("window.elapsed"))
+        times.append(page.wait_for_function("window.elapsed", polling=100).json_value())
         settle()
     return times
 

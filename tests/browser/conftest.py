@@ -5,7 +5,14 @@ import os
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.browser.driver import NO_BROWSER, PATIENCE, ExplorerPage, find_browser, panel_serve
+from tests.browser.driver import (
+    NO_BROWSER,
+    PATIENCE,
+    ExplorerPage,
+    find_browser,
+    launch,
+    panel_serve,
+)
 
 expect.set_options(timeout=PATIENCE * 1000)
 
@@ -16,7 +23,7 @@ def browser():
         path = find_browser(playwright)
         if path is None:
             (pytest.fail if os.environ.get("CI") else pytest.skip)(NO_BROWSER)
-        browser = playwright.chromium.launch(executable_path=path)
+        browser = launch(playwright, path)
         yield browser
         browser.close()
 

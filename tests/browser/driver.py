@@ -56,6 +56,12 @@ def find_browser(playwright):
     return next(filter(None, map(shutil.which, candidates)), None)
 
 
+def launch(playwright, path):
+    # The plots are 2D canvases, and an emulated GPU only takes processor time from the server.
+    flags = ["--disable-gpu", "--disable-software-rasterizer"]
+    return playwright.chromium.launch(executable_path=path, args=flags)
+
+
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return probe.getsockname()[1]
