@@ -9,6 +9,7 @@ import re
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +21,8 @@ from solver import presets, solve
 from tests.benchmarks.measure import Row, shown
 from tests.browser.driver import NO_BROWSER, ExplorerPage, find_browser, launch, panel_serve
 
-_PATIENT = {"connect_timeout": 300, "request_timeout": 300}
+_PATIENCE = 300  # seconds
+_PATIENT = {"connect_timeout": _PATIENCE, "request_timeout": _PATIENCE}
 
 _BARE_APP = """
 import panel as pn
@@ -88,8 +90,12 @@ def _time_presses(page, slider, layers, repeats, settle, key="ArrowRight"):
 class Visitor:
     """Speaks the page's protocol without a browser, so that thirty fit beside the server."""
 
-    def __init__(self):
-        self.changes = []  # σ, when it was sent, and each (time, readout) that followed
+    def __init__(self, sigmas):
+        cauchy = presets["cauchy"]
+        run = partial(solve, n=cauchy.n, tolerance=cauchy.tolerance)
+        self._answers = {s: f"{run(cauchy.problem(sigma=s))(0.0):#.7g}" for s in sigmas}
+        self._awaited = None  # the latest change's u(0,T), and a future for when it arrives
+        self.latencies = []  # NaN for a change whose answer did not come before the next change
 
     async def join(self, address):
         page = await AsyncHTTPClient(max_clients=100).fetch(address, **_PATIENT)
@@ -109,28 +115,26 @@ class Visitor:
         await self._event("document_ready", [])
         self._listening = asyncio.create_task(self._listen())
 
-    async def drag(self, sigmas, delay, interval):
+    async def drag(self, delay, interval):
         await asyncio.sleep(delay)
-        for serial, sigma in enumerate(sigmas, start=1):
-            self.changes.append((sigma, time.perf_counter(), []))
+        for serial, (sigma, answer) in enumerate(self._answers.items(), start=1):
+            sent, arrival = time.perf_counter(), asyncio.get_running_loop().create_future()
+            self._awaited = answer, arrival
             edit = {"type": "map", "entries": [["text", repr(sigma)], ["serial", serial]]}
             await self._event("data_event", [["model", {"id": self._slider}], ["data", edit]])
             await asyncio.sleep(interval)
+            if serial == len(self._answers):
+                await asyncio.wait([arrival], timeout=_PATIENCE)
+            self.latencies.append(arrival.result() - sent if arrival.done() else np.nan)
+        self._listening.cancel()
         self._socket.close()
-        await self._listening
-
-    def latencies(self):
-        """For each change, the seconds until the right u(0,T) arrived; NaN if it never did."""
-        cauchy = presets["cauchy"]
-        for sigma, sent, readouts in self.changes:
-            value = solve(cauchy.problem(sigma=sigma), n=cauchy.n, tolerance=cauchy.tolerance)(0.0)
-            yield next((at - sent for at, html in readouts if f"{value:#.7g}" in html), np.nan)
 
     async def _listen(self):
         while (content := await self._receive()) is not None:
-            for event in content.get("events", []):
-                if event.get("attr") == "html" and self.changes:
-                    self.changes[-1][2].append((time.perf_counter(), event["new"]))
+            readouts = [e["new"] for e in content.get("events", []) if e.get("attr") == "html"]
+            if self._awaited and any(self._awaited[0] in html for html in readouts):
+                self._awaited[1].set_result(time.perf_counter())
+                self._awaited = None
 
     async def _event(self, name, entries):
         event = {"type": "event", "name": name, "values": {"type": "map", "entries": entries}}
@@ -160,19 +164,19 @@ def _objects(value):
 def classroom(count, seconds=60, interval=5):
     """Visitors who each move σ at every interval, all to different values, so nothing is shared.
 
-    Returns each update's latency (NaN if it was lost), the seconds that all took to open the
-    page at once, and the number of errors in the server's log.
+    Returns the latencies, a row for each visitor; the seconds that all took to open the page at
+    once; and the number of errors in the server's log.
     """
     random = np.random.default_rng(1)
-    visitors = [Visitor() for _ in range(count)]
+    sigmas = random.uniform(0.2, 1, (count, seconds // interval)).tolist()
+    visitors = [Visitor(own) for own in sigmas]
 
     async def lecture(address):
         began = time.perf_counter()
         await asyncio.gather(*(visitor.join(address) for visitor in visitors))
         opening = time.perf_counter() - began
-        sigmas = random.uniform(0.2, 1, (count, seconds // interval)).tolist()
         delays = 2 + random.uniform(0, interval, count)
-        await asyncio.gather(*map(Visitor.drag, visitors, sigmas, delays, [interval] * count))
+        await asyncio.gather(*map(Visitor.drag, visitors, delays, [interval] * count))
         return opening
 
     with tempfile.TemporaryDirectory() as folder:
@@ -180,7 +184,7 @@ def classroom(count, seconds=60, interval=5):
         with panel_serve(log) as (address, _):
             opening = asyncio.run(lecture(address))
         errors = len(re.findall("Traceback|ERROR", log.read_text()))
-    return np.array([t for visitor in visitors for t in visitor.latencies()]), opening, errors
+    return np.array([visitor.latencies for visitor in visitors]), opening, errors
 
 
 def rows():
@@ -196,8 +200,9 @@ def rows():
         (median, slow), lost = np.nanpercentile(times, [50, 95]), np.isnan(times).sum()
         yield Row(
             f"{who}, moving σ every 5 s for a minute",
-            f"median {shown(median)}, 95th percentile {shown(slow)}; {lost} of {len(times)} "
-            f"updates lost, {errors} errors; opened in {shown(opening)}",
+            f"median {shown(median)}, 95th percentile {shown(slow)}; {lost} of {times.size} "
+            f"updates lost, {np.isnan(times[:, -1]).sum()} of them a visitor's last; "
+            f"{errors} errors; opened in {shown(opening)}",
             "no error or lost update",
             lost == errors == 0,
         )
