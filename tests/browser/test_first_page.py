@@ -44,6 +44,8 @@ def test_a_shared_link_opens_solved_and_fits_the_screen(explorer):
     expect(explorer.page.locator(".equation svg")).to_be_visible()
     for thing in (*map(explorer.chart, CHARTS), explorer.page.get_by_text("Advanced")):
         expect(thing).to_be_in_viewport(ratio=1)
+    width = explorer.field("V(x,t)").bounding_box()["width"]
+    assert width > 0.85 * explorer.page.locator("aside").bounding_box()["width"]
 
     # From a tablet to a projector nothing is cut off at the side.
     for width, height in ((768, 1024), (1024, 768), (1920, 1080)):
@@ -171,9 +173,3 @@ def test_a_long_run_shows_progress_and_gives_way_to_the_next_change(explorer):
     explorer.type("n", 32)
     assert explorer.tile("by low rank")[0] == "0.6369792"
     expect(explorer.page.get_by_role("progressbar")).to_be_hidden()
-
-
-def test_a_formulas_box_is_as_wide_as_the_sidebar(explorer):
-    explorer.open("n=8&paths=1000")
-    width = explorer.field("V(x,t)").bounding_box()["width"]
-    assert width > 0.85 * explorer.page.locator("aside").bounding_box()["width"]
