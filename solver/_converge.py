@@ -98,7 +98,7 @@ def converge(
     """
     began = time.perf_counter()
     problem, window = checked_problem(problem), _limits.interval(window)
-    accuracy = _limits.number("accuracy", accuracy, 1e-15, 0.5)
+    accuracy = _limits.relative_error("accuracy", accuracy)
     budget = _limits.positive("budget", budget)
     monitor = Monitor(progress, cancel)
     monitor.begin("ladder", 0.0)

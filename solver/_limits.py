@@ -37,6 +37,11 @@ def positive(name: str, value: Any) -> float:
         ) from None
 
 
+def relative_error(name: str, value: Any) -> float:
+    """`value` as a tolerance or an accuracy."""
+    return number(name, value, 1e-15, 0.5)
+
+
 def whole(name: str, value: Any, low: int, high: int) -> int:
     """`value` as an int from `low` to `high`; 1e6 counts as whole."""
     in_range = isinstance(value, Real) and low <= _real(value) <= high

@@ -13,11 +13,10 @@ from solver import _limits
 from solver._action import Action
 from solver._errors import ProblemError
 from solver._estimate import Estimate
-from solver._formula import Formula
 from solver._horizon import Horizon
 from solver._problem import Problem, checked_problem
 from solver._progress import Monitor, Observer, Signal
-from solver._sampling import initial_at
+from solver._sampling import has_sources, initial_at
 from solver._tally import RandomTally, SobolTally
 from solver._terrain import Terrain
 from solver._threads import numerics
@@ -111,7 +110,7 @@ def weigh(action: Action, x0: float, count: int, steps: Iterable[Array], monitor
 
 
 def check_paths_apply(problem: Problem, x0: float) -> None:
-    if isinstance(problem.initial, Formula) and problem.initial.has_delta:
+    if has_sources(problem):
         raise ProblemError(
             "Monte Carlo does not apply when initial holds a delta: no path ends exactly on it.",
             "initial",

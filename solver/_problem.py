@@ -9,7 +9,7 @@ import numpy as np
 from solver import _limits
 from solver._errors import ProblemError
 from solver._formula import Formula, check_parameter_name, parse
-from solver._sampling import initial_at, point_sources, potential_at
+from solver._sampling import initial_at, landmarks, point_sources, potential_at
 from solver._types import Array, Window
 
 
@@ -70,8 +70,7 @@ class Problem:
         window = _limits.interval(window)
         x = np.linspace(*window, _limits.whole("points", points, 2, _limits.MAX_POINTS))
         for function in (self.potential, self.initial):
-            if isinstance(function, Formula):
-                x = np.union1d(x, function.landmarks(*window, t))
+            x = np.union1d(x, landmarks(function, *window, t))
         potential, initial = (
             np.where(np.isfinite(values), values, np.nan)
             for values in (potential_at(self, x, t), initial_at(self, x))

@@ -6,7 +6,7 @@ undefined stays NaN, for the caller to judge by whether paths go there.
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -29,6 +29,11 @@ def spread(problem: "Problem") -> float:
 def is_steady(problem: "Problem") -> bool:
     """Whether V is known not to depend on time."""
     return isinstance(problem.potential, Formula) and "t" not in problem.potential.names
+
+
+def has_sources(problem: "Problem") -> bool:
+    """Whether f holds a delta, which only a formula can."""
+    return isinstance(problem.initial, Formula) and problem.initial.has_delta
 
 
 def initial_at(problem: "Problem", x: Array) -> Array:
@@ -74,10 +79,9 @@ def landmarks(function: Callable[..., Array], low: float, high: float, t: float 
 
 def point_sources(problem: "Problem", low: float, high: float) -> tuple[Array, Array]:
     """The positions and masses of the deltas in f between `low` and `high`."""
-    f = problem.initial
-    if not (isinstance(f, Formula) and f.has_delta):
+    if not has_sources(problem):
         return np.empty(0), np.empty(0)
-    positions, masses = f.point_sources(low, high)
+    positions, masses = cast(Formula, problem.initial).point_sources(low, high)
     inside = (low <= positions) & (positions <= high)
     return positions[inside], masses[inside]
 

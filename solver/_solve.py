@@ -55,7 +55,7 @@ def solve(
     """
     began = time.perf_counter()
     action = Action.uniform(checked_problem(problem), n, rule)
-    tolerance = _limits.number("tolerance", tolerance, 1e-15, 0.5)
+    tolerance = _limits.relative_error("tolerance", tolerance)
     window, method = _limits.interval(window), _limits.choice("method", method, METHODS)
     if points is not None:
         points = _limits.whole("points", points, 2, _limits.MAX_POINTS)

@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import ProblemError
+from .._types import Array
 from .binding import BUILT_IN, bind
 from .derivative import derivative
-from .kernels import Array
 from .landmarks import Landmarks
 from .latex import to_latex
 from .mistakes import Mistake

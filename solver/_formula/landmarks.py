@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from .._types import Array
 from .algebra import call, div, lines, mul, sub
-from .kernels import Array
 from .program import Program
 from .roots import Equation, Scan, isolate
 from .tree import ONE, RELATIONS, ZERO, Node, apply, number, walk

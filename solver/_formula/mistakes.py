@@ -39,5 +39,9 @@ def ambiguous(text: str, first: str, second: str, position: int) -> Mistake:
     )
 
 
+def empty() -> Mistake:
+    return Mistake("the formula is empty. Type one, such as 0 or exp(-x^2).", 0)
+
+
 def too_deep(position: int) -> Mistake:
     return Mistake(f"the nesting is deeper than the limit of {MAX_NESTING}. Flatten it.", position)

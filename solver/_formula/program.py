@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .kernels import KERNELS, Array, Kernel
+from .._types import Array
+from .kernels import KERNELS, Kernel
 from .lowering import lower
 from .tree import Node, name, walk
 

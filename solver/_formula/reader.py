@@ -10,7 +10,7 @@ from lark.lexer import Lexer
 
 from .bars import resolve_bars
 from .builder import build
-from .mistakes import Mistake, quote
+from .mistakes import Mistake, empty, quote
 from .phrase import Page
 from .scanner import Scanner
 from .source import body
@@ -59,7 +59,7 @@ def _parser() -> Lark:
 
 def _unexpected(error: UnexpectedToken, tokens: list[Token], text: str) -> Mistake:
     if not tokens:
-        return Mistake("the formula is empty. Type one, such as 0 or exp(-x^2).", 0)
+        return empty()
     at_end = error.token.type == "$END"
     token = tokens[-1] if at_end else error.token
     typed = quote(text[token.start_pos : token.end_pos])

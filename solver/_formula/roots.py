@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable, Mapping
 
 import numpy as np
 
+from .._types import Array
 from .algebra import Line, add, call, div, is_zero, neg, sub
 from .derivative import derivative
-from .kernels import Array
 from .program import Program
 from .tree import ONE, ZERO, Node
 

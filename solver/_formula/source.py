@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Container
 
-from .mistakes import MAX_LENGTH, Mistake, quote
+from .mistakes import MAX_LENGTH, Mistake, empty, quote
 from .names import SUBSCRIPTS, is_reserved
 
 SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ˣᵗⁿᵃᵇᵏ", "0123456789+-()xtnabk", strict=True))
@@ -63,7 +63,7 @@ def body(text: str, constants: Container[str]) -> str:
         if match and _is_definition(match, constants):
             plain = " " * match.end() + plain[match.end() :]
     if not plain.strip():
-        raise Mistake("the formula is empty. Type one, such as 0 or exp(-x^2).", 0)
+        raise empty()
     return plain
 
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from .._types import Array
 from .algebra import add, call, div, is_zero, lines, mul, neg
 from .derivative import derivative
-from .kernels import Array
 from .landmarks import Landmarks
 from .mistakes import Mistake
 from .program import Program

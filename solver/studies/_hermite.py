@@ -9,10 +9,9 @@ import numpy as np
 
 from solver import _limits
 from solver._cross import truncation_rank
-from solver._formula import Formula
 from solver._problem import Problem, checked_problem
 from solver._progress import Monitor, Observer, Signal
-from solver._sampling import initial_at, landmarks
+from solver._sampling import has_sources, initial_at, landmarks
 from solver._survey import Surveyor
 from solver._threads import numerics
 from solver._types import Array, Indices, Window
@@ -71,10 +70,8 @@ def hermite_estimate(
     (2, 5, 10)
     """
     problem, window = checked_problem(problem), _limits.interval(window)
-    tolerance, monitor = (
-        _limits.number("tolerance", tolerance, 1e-15, 0.5),
-        Monitor(progress, cancel),
-    )
+    tolerance = _limits.relative_error("tolerance", tolerance)
+    monitor = Monitor(progress, cancel)
     monitor.begin("study")
     with numerics():
         obstacle, coefficients, tails = _expand(problem, monitor)
@@ -114,7 +111,7 @@ def hermite_functions(x: Array) -> Iterator[Array]:
 def _expand(problem: Problem, monitor: Monitor) -> tuple[str, Array, Array]:
     """What stands in the way of an expansion, if anything; else the coefficients and the tails."""
     nothing = np.empty(0), np.empty(0)
-    if isinstance(problem.initial, Formula) and problem.initial.has_delta:
+    if has_sources(problem):
         return "a point source is not square-integrable", *nothing
     x, weights = _quadrature(problem)
     f = initial_at(problem, x)

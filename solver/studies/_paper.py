@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from solver import _limits
+from solver import _exact, _limits
 from solver._montecarlo import monte_carlo
 from solver._presets import presets
 from solver._progress import Observer, Signal
@@ -69,7 +69,7 @@ def _table1(start: Start, heavy: bool) -> Bench[PaperTable]:
         T, n = float(line["T"]), int(line["n"])
         problem = presets["cauchy"].problem(T=T)
         if run := bench.run(label, partial(solve, problem, n, points=8000 if heavy else None), n):
-            u, exact = run.result(MESH), (T + 1) / (np.pi * (1 + MESH**2))
+            u, exact = run.result(MESH), _exact.cauchy(problem, MESH)
             error, cut = _norm(u - exact) / _norm(u), why.CUT_KERNEL if T > 1 else ""
             curves[T].append(u)
             errors[T].append(np.array([error]))
@@ -123,7 +123,8 @@ def _table3(start: Start, heavy: bool) -> Bench[PaperTable]:
     )
     costs = {"low rank": 1, "Monte Carlo": paths / LIGHT_PATHS}  # of a step
     bench = start(empty, sum(costs[line["method"]] * int(line["n"]) for line in lines))
-    problem, exact = presets["cauchy"].problem(), 2 / np.pi
+    problem = presets["cauchy"].problem()
+    exact = float(_exact.cauchy(problem, 0.0))
 
     def value(method: str, n: int, **watch: Any) -> tuple[float, float | None]:
         if method == "low rank":
