@@ -99,16 +99,24 @@ class Player(Count):
     kind = "player"
 
 
-class AutoCount(Count):
-    """A whole number, or ``None`` for "auto"."""
+class OptionalCount(Count):
+    """A whole number, or ``None``, which is typed as ``word`` or left blank."""
 
     __slots__ = ()
+    word: ClassVar[str]
 
     def read(self, text: str) -> int | None:
-        return None if text.strip().lower() in ("", "auto") else super().read(text)
+        return None if text.strip().lower() in ("", self.word) else super().read(text)
 
     def write(self, value: Any) -> str:
-        return "auto" if value is None else super().write(value)
+        return self.word if value is None else super().write(value)
+
+
+class AutoCount(OptionalCount):
+    """A whole number, or ``None`` for "auto", which is the slider's left end."""
+
+    __slots__ = ()
+    word = "auto"
 
     def stops(self, value: Any) -> tuple[Any, ...]:
         return (None, *self._stops)

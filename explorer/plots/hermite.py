@@ -4,7 +4,7 @@ import numpy as np
 
 from explorer.plots import palette
 from explorer.plots.figure import Axis, Dots, Figure, Line, Lines, Rule
-from explorer.plots.series import shades
+from explorer.plots.series import shades, tolerance_line
 from solver import Solution
 from solver.studies import HermiteEstimate
 
@@ -19,7 +19,7 @@ def plot_coefficients(estimate: HermiteEstimate, tolerance: float) -> Figure:
     layers = [
         Dots("|cₗ| / max|c|", degrees, sizes / largest, color=palette.BLUE, width=4),
         Line("rest of f", degrees, tails, color=palette.GREEN, width=2),
-        _tolerance(tolerance),
+        tolerance_line(tolerance),
     ]
     return Figure("Hermite coefficients of f", _DEGREE, _ratios("relative size", tolerance), layers)
 
@@ -30,7 +30,7 @@ def plot_spectra(estimate: HermiteEstimate, tolerance: float) -> Figure:
     degrees = [np.arange(len(curve)) for curve in curves]
     layers = [
         Lines("σ₁, σ₂, …", degrees, curves, colors=shades(len(curves)), width=2),
-        _tolerance(tolerance),
+        tolerance_line(tolerance),
     ]
     return Figure("Singular values of each φₗ", _DEGREE, _ratios("σᵢ / σ₁", tolerance), layers)
 
@@ -46,10 +46,6 @@ def plot_bound(estimate: HermiteEstimate, solution: Solution | None) -> Figure:
     ]
     ranks = Axis("rank", log=True, whole=True, limits=(0.8, None))
     return Figure("Estimated and measured rank", _DEGREE, ranks, layers)
-
-
-def _tolerance(tolerance: float) -> Rule:
-    return Rule("tolerance", y=[tolerance], color=palette.TOLERANCE, width=2)
 
 
 def _ratios(label: str, tolerance: float) -> Axis:

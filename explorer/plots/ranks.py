@@ -7,6 +7,7 @@ import numpy as np
 
 from explorer.plots import palette
 from explorer.plots.figure import Axis, Dots, Figure, Line, Lines, Rule
+from explorer.plots.series import shades, tolerance_line
 from solver import Solution, Step
 
 # Beyond these the plot of all singular values is a solid block, and slow to draw.
@@ -40,7 +41,7 @@ def plot_singular_values(steps: Sequence[Step], n: int, tolerance: float, chosen
     every = 2 * (1 + n // _MOST_STEPS)
     depth = max((len(step.singular_values) for step in steps), default=0)
     stride = 1 + depth // _MOST_CURVES
-    shades = np.linspace(0, len(palette.SHADES) - 1, len(range(0, depth, stride))).astype(int)
+    colors = shades(len(range(0, depth, stride)))
 
     def curves(first: int, **style: Any) -> Lines:
         label = "even steps" if first else "odd steps"
@@ -48,14 +49,13 @@ def plot_singular_values(steps: Sequence[Step], n: int, tolerance: float, chosen
         table = np.full((depth, len(shown)), np.nan)
         for column, step in enumerate(shown):
             table[: len(step.singular_values), column] = _relative(step)
-        x = [[step.index for step in shown]] * len(shades)
-        colors = [palette.SHADES[shade] for shade in shades]
+        x = [[step.index for step in shown]] * len(colors)
         return Lines(label, x, table[::stride], color=palette.SHADES[0], colors=colors, **style)
 
     layers = [
         curves(chosen % 2, alpha=0.4),
         curves((chosen - 1) % 2, width=2),
-        _tolerance(tolerance),
+        tolerance_line(tolerance),
         Rule("chosen step", x=[chosen], upright=True, dash="dotted", width=2, legend=False),
     ]
     drawn = f" (i = 1, {1 + stride}, …)" if stride > 1 else ""
@@ -81,7 +81,7 @@ def plot_decay(
         ),
         Dots("kept", numbers[:rank], values[:rank], color=palette.LOW_RANK),
         Dots("dropped", numbers[rank:], values[rank:], color=palette.GUIDE),
-        _tolerance(tolerance),
+        tolerance_line(tolerance),
     ]
     lowest = min(tolerance, pinned.tolerance) if pinned else tolerance
     title = f"Their decay at step {index}" + (" (direct)" if step and step.direct else "")
@@ -95,10 +95,6 @@ def _series(steps: Sequence[Step], name: str) -> tuple[list[int], list[int]]:
 def _relative(step: Step) -> Any:
     values = np.asarray(step.singular_values, dtype=float)
     return values / values[0] if len(values) and values[0] else values
-
-
-def _tolerance(tolerance: float) -> Rule:
-    return Rule("tolerance", y=[tolerance], color=palette.TOLERANCE, width=2)
 
 
 def _step_axis(n: int) -> Axis:

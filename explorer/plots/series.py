@@ -1,11 +1,11 @@
-"""Pieces that the plots of studies share."""
+"""Pieces that several plots share."""
 
 from typing import Any
 
 import numpy as np
 
 from explorer.plots import palette
-from explorer.plots.figure import Array, Axis, Dots, Layer, Line
+from explorer.plots.figure import Array, Axis, Dots, Layer, Line, Rule
 
 
 def marked_line(label: str, x: Any, y: Any, color: str, marker: str = "circle") -> list[Layer]:
@@ -14,6 +14,10 @@ def marked_line(label: str, x: Any, y: Any, color: str, marker: str = "circle") 
         Line(label, x, y, color=color, width=2),
         Dots(f"{label} ", x, y, color=color, marker=marker, width=8, legend=False),
     ]
+
+
+def tolerance_line(tolerance: float) -> Rule:
+    return Rule("tolerance", y=[tolerance], color=palette.TOLERANCE, width=2)
 
 
 def log_axis(label: str, values: Array) -> Axis:

@@ -6,6 +6,7 @@ import numpy as np
 
 from explorer.plots import palette
 from explorer.plots.figure import Array, Axis, Dots, Figure, Heat, Line, Lines, Rule
+from explorer.plots.series import tolerance_line
 from solver.studies import Anatomy, Replay
 
 Window = tuple[float, float]
@@ -94,7 +95,7 @@ def plot_spectrum(inside: Anatomy, rank: int, tolerance: float) -> Figure:
         Dots(label, _numbers(full), full / size, color=palette.ORANGE, width=12, alpha=0.7),
         Dots("cross", _numbers(cross), cross / size, color=palette.LOW_RANK, width=6),
         Line("loss at rank i", _numbers(losses), losses, color=palette.GREEN, width=2),
-        Rule("tolerance", y=[tolerance], color=palette.TOLERANCE, width=2),
+        tolerance_line(tolerance),
         Rule("r", x=[rank + 0.5], upright=True, dash="dotted", width=2, legend=False),
     ]
     ratios = Axis("σᵢ / σ₁", log=True, limits=(max(tolerance * 1e-5, _ROUNDING), 4))

@@ -11,6 +11,7 @@ from explorer.runner import Call
 from explorer.settings import Settings
 from explorer.widgets import Control
 from explorer.work import Outcome, Work
+from solver import solve
 
 
 class Tab(Form):
@@ -88,6 +89,10 @@ class Tab(Form):
     ) -> Outcome:
         """Like ``compute``, for work that can wait while other visitors get their first curves."""
         return self._work.request(label, Call.of(function, *args, **keywords), urgent=False)
+
+    def solving(self) -> Outcome:
+        """The low-rank run for the current settings, which all tabs share."""
+        return self.compute("Solving", solve, self.settings.problem, **self.settings.options)
 
     def control(self, field: str) -> Control:
         """The widget for one of this tab's fields."""

@@ -12,7 +12,6 @@ from explorer.tabs.verdict import verify
 from explorer.views import readout
 from explorer.views.studies import MOST_STEPS, fewer_steps, notes, so_far
 from explorer.widgets import Box, Button, Chart, Prose
-from solver import solve
 from solver.studies import Paths, Study, race, sample_paths
 
 RACE = {"paths": 2**20, "seed": SEED, "budget": 10.0}
@@ -64,7 +63,7 @@ class PathsTab(Tab):
         start = settings.problem, settings.x0, settings.n
         options = {"paths": self.count, "seed": self.seed, "rule": settings.rule}
         paths = self.compute("Drawing paths", sample_paths, *start, **options).result
-        solving = self.compute("Solving", solve, settings.problem, **settings.options)
+        solving = self.solving()
         if paths and not solving.error:  # a divergent integral still has paths, and a finite mean
             solution = solving.result
             value = solution(settings.x0) if solution else None

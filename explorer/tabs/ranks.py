@@ -10,7 +10,7 @@ from explorer.plots.sweeps import (
 from explorer.tabs.base import Tab
 from explorer.views.studies import MOST_STEPS, fewer_steps, notes, so_far
 from explorer.widgets import Box, Chart, Prose
-from solver import Solution, solve
+from solver import Solution
 from solver.studies import HermiteEstimate, hermite_estimate, sweep_block, sweep_tolerance
 
 
@@ -36,7 +36,7 @@ class RanksTab(Tab):
         estimate = self.compute(
             "Expanding f", hermite_estimate, problem, tolerance=tolerance, window=window
         ).result
-        solution = self.compute("Solving", solve, problem, **settings.options).result
+        solution = self.solving().result
         if estimate:
             self._draw_estimate(estimate, solution)
         self._draw_sweeps()

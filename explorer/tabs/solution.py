@@ -16,7 +16,7 @@ from explorer.tabs.verdict import verify
 from explorer.views import readout
 from explorer.widgets import Box, Button, Chart, Prose
 from explorer.work import Outcome
-from solver import Estimate, Solution, Step, monte_carlo, solve
+from solver import Estimate, Solution, Step, monte_carlo
 
 _NO_PATHS = "Monte Carlo does not apply to a point source: no path ends exactly on it."
 
@@ -51,7 +51,7 @@ class SolutionTab(Tab):
     def refresh(self) -> None:
         settings = self.settings
         self.limit("step", 1, settings.n)
-        solving = self.compute("Solving", solve, settings.problem, **settings.options)
+        solving = self.solving()
         self._solution = solution = solving.result
         self._pin.param.update(
             label="Unpin" if self.pinned else "Pin this run", disabled=not (solution or self.pinned)

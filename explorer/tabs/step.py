@@ -3,29 +3,24 @@
 from typing import Any
 
 from explorer import markup
-from explorer.fields import Count, Player, Switch
+from explorer.fields import OptionalCount, Player, Switch
 from explorer.numerals import scientific
 from explorer.plots import step as plots
 from explorer.tabs.base import Tab
 from explorer.tabs.verdict import Verdict, verify
 from explorer.views import readout
 from explorer.widgets import Box, Chart, Prose
-from solver import Solution, solve
+from solver import Solution
 from solver.studies import Anatomy, Replay, replay
 
 _ROUNDING = 1e-16
 
 
-class Rank(Count):
+class Rank(OptionalCount):
     """A whole number, or ``None`` for "all", which is the slider's right end."""
 
     __slots__ = ()
-
-    def read(self, text: str) -> int | None:
-        return None if text.strip().lower() in ("", "all") else super().read(text)
-
-    def write(self, value: Any) -> str:
-        return "all" if value is None else super().write(value)
+    word = "all"
 
     def stops(self, value: Any) -> tuple[Any, ...]:
         return (*super().stops(value)[:-1], None)
@@ -61,7 +56,7 @@ class StepTab(Tab):
     def refresh(self) -> None:
         settings = self.settings
         self.limit("step", 1, settings.n)
-        solution = self.compute("Solving", solve, settings.problem, **settings.options).result
+        solution = self.solving().result
         if not solution:
             return
         self.field("rank").bounds = (1, max(int(solution.ranks.max()), 1))

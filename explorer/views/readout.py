@@ -21,7 +21,7 @@ def low_rank_tile(solution: Solution, x0: float) -> Tile:
 def monte_carlo_tile(estimate: Estimate | None, value: float, reason: str) -> Tile:
     if estimate is None:
         return "Monte Carlo", "—", reason
-    apart = abs(estimate.distance(value))
+    apart = estimate.distance(value)
     gap = f"{apart:.1f}" if apart < 1000 else "over 1000"
     return (
         "Monte Carlo",

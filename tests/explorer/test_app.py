@@ -13,8 +13,8 @@ from bokeh.document import Document
 
 from explorer.app import Explorer
 from explorer.runner import Runner
+from explorer.tabs import base, verdict
 from explorer.tabs import solution as first_page
-from explorer.tabs import verdict
 from explorer.tabs.lessons import LessonsTab
 from explorer.widgets import Chart, Control, Prose
 from tests.solver.references import AMPLE
@@ -61,14 +61,14 @@ def charts(explorer):
 
 @pytest.fixture
 def solves(monkeypatch):
-    """The cancel signal of each solve that the first page starts."""
-    signals, solve = [], first_page.solve
+    """The cancel signal of each solve that a tab starts."""
+    signals, solve = [], base.solve
 
     def recorded(*args, **keywords):
         signals.append(keywords["cancel"])
         return solve(*args, **keywords)
 
-    monkeypatch.setattr(first_page, "solve", recorded)
+    monkeypatch.setattr(base, "solve", recorded)
     return signals
 
 
@@ -150,7 +150,7 @@ async def test_a_curve_that_cannot_be_checked_is_unreliable_and_no_error_is_infi
 
 @in_a_kernel
 async def test_a_run_that_starts_again_is_drawn_from_its_new_start(monkeypatch):
-    solve = first_page.solve
+    solve = base.solve
 
     def restarting(problem, *, progress, cancel, **options):
         reports = []
@@ -161,7 +161,7 @@ async def test_a_run_that_starts_again_is_drawn_from_its_new_start(monkeypatch):
         while not cancel.is_set():
             time.sleep(0.01)
 
-    monkeypatch.setattr(first_page, "solve", restarting)
+    monkeypatch.setattr(base, "solve", restarting)
     explorer = shown("n=8", runner=Runner())
     root = explorer.__panel__().get_root(Document())
     (ranks,) = root.select_one({"name": "ranks"}).select({"name": "rank"})
