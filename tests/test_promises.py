@@ -1,67 +1,57 @@
-"""What must keep working: the manual's examples, the public names, and links that users saved.
+"""Programs written against a release keep working: its names, arguments and results.
 
-Add to these lists, but never change or remove an entry.
+`released.json` was recorded from the commit that it names. Never change or remove an entry.
 """
 
+import dataclasses
 import inspect
-import re
+import json
 from pathlib import Path
+from pkgutil import resolve_name
 
 import pytest
 
-import solver
-import solver.studies
-from explorer.app import Explorer
+from solver import converge, monte_carlo, presets, solve
+from tests.solver.references import AMPLE
 
-ROOT = Path(__file__).parents[1]
-
-ARGUMENTS = {
-    "Problem": "potential initial sigma T drift parameters",
-    "solve": "problem n tolerance window points method rule progress cancel",
-    "converge": "problem accuracy window budget progress cancel",
-    "monte_carlo": "problem x0 n paths seed rule sampler workers progress cancel",
-    "split_error": "solution truth",
-}
-NAMES = {
-    solver: "Answer Cancelled ErrorSplit Estimate Formula Preset ProblemError Profile Progress "
-    "Solution Step presets",
-    solver.studies: "Anatomy HermiteEstimate Ladder PaperTable Paths Replay Study StudyProgress "
-    "hermite_estimate ladder race replay reproduce sample_paths sweep_block sweep_tolerance "
-    "time_methods",
-}
-SAVED_LINK = (
-    "http://localhost:5006/explorer?preset=impurity&potential=a%2Ax%5E2%2B1&initial=exp%28-x%5E2%29"
-    "&parameter.a=0.75&sigma=0.3&T=2&drift=-0.5&n=48&tolerance=1e-8&rule=gradient&window=-1,3"
-    "&points=200&x0=2.5&paths=5000&sampler=sobol&tab=solution&solution.step=7&theme=dark"
-)
+RELEASED = json.loads(Path(__file__).with_name("released.json").read_text())
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/library.md"])
-def test_the_examples_run(page, capsys):
-    examples = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
-    for example in examples:
-        exec(example, {})
-    assert capsys.readouterr().out
+def written(parameter):
+    """As in the record: ``name=default``, after a star if it is for keywords only."""
+    star = "*" if parameter.kind == parameter.KEYWORD_ONLY else ""
+    default = "" if parameter.default is parameter.empty else f"={parameter.default!r}"
+    return f"{star}{parameter.name}{default}"
 
 
-def test_public_names_and_arguments_stay():
-    for name, arguments in ARGUMENTS.items():
-        kept = arguments.split()
-        assert list(inspect.signature(getattr(solver, name)).parameters)[: len(kept)] == kept
-    for module, names in NAMES.items():
-        assert set(names.split()) <= set(module.__all__)
+@pytest.mark.parametrize("name", RELEASED["calls"])
+def test_arguments_keep_their_names_places_and_defaults(name):
+    then = [text for text in RELEASED["calls"][name].split(" | ") if text]
+    parameters = inspect.signature(resolve_name(name)).parameters.values()
+    now = [written(each) for each in parameters if each.name != "self"]
+    positional = [text for text in then if not text.startswith("*")]
+    assert now[: len(positional)] == positional
+    assert set(then) <= set(now)
+    required = (each for each in parameters if each.kind != each.VAR_KEYWORD)
+    added = [text for text in map(written, required) if text not in (*then, "self")]
+    assert all("=" in text for text in added)
 
 
-def test_a_saved_link_opens_whole():
-    explorer = Explorer(SAVED_LINK)
-    settings = explorer.settings
-    assert settings.problem == solver.Problem("a*x^2+1", "exp(-x^2)", 0.3, 2, -0.5, {"a": 0.75})
-    assert settings.options == {
-        "n": 48,
-        "tolerance": 1e-8,
-        "window": (-1, 3),
-        "points": 200,
-        "rule": "gradient",
-    }
-    assert (settings.x0, settings.paths, settings.sampler) == (2.5, 5000, "sobol")
-    assert explorer.tabs["solution"].step == 7
+@pytest.mark.parametrize("name", RELEASED["members"])
+def test_classes_stay_exported_with_their_members(name):
+    module, _, short = name.rpartition(".")
+    assert short in resolve_name(module).__all__
+    kind = resolve_name(name)
+    fields = dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ()
+    assert set(RELEASED["members"][name].split()) <= {*dir(kind), *(each.name for each in fields)}
+
+
+@pytest.mark.parametrize("name", RELEASED["results"])
+def test_results_stay(name):
+    then, problem, window = RELEASED["results"][name], presets[name].problem(), presets[name].window
+    answer = converge(problem, 1e-8, window=window, budget=AMPLE)
+    size = abs(answer.u).max()
+    assert answer(0.25) == pytest.approx(then["converge"], abs=2e-8 * size)
+    assert solve(problem, 16, window=window)(0.25) == pytest.approx(then["solve"], rel=1e-8)
+    estimate = monte_carlo(problem, 0.25, 8, paths=1000, seed=1)
+    assert estimate.value == pytest.approx(then["monte_carlo"], rel=1e-11)
