@@ -1,7 +1,7 @@
 """Solve u_t = σ·u_xx + b·u_x − V(x,t)·u on the whole line, by low-rank path integrals."""
 
+from solver._base.errors import Cancelled, ProblemError
 from solver._converge import Answer, converge
-from solver._errors import Cancelled, ProblemError
 from solver._estimate import Estimate
 from solver._formula import Formula
 from solver._montecarlo import monte_carlo

@@ -7,11 +7,11 @@ from itertools import cycle, islice
 import numpy as np
 
 from solver import _limits
-from solver._errors import ProblemError
+from solver._base.errors import ProblemError
+from solver._base.types import Array
 from solver._formula import Formula
 from solver._problem import Problem
 from solver._sampling import INSTANT, is_steady, potential_at, slope_at
-from solver._types import Array
 
 RULES = ("trapezoid", "simpson", "gradient")
 BATCH = 2**15  # entries evaluated at once: enough to hide Python's overhead, and still in cache

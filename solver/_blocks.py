@@ -5,10 +5,10 @@ from typing import Protocol
 
 import numpy as np
 
+from solver._base.types import Array
 from solver._cross import Selection
 from solver._kernel import padded
 from solver._mesh import Mesh
-from solver._types import Array
 
 
 class Blocks(Protocol):

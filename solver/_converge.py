@@ -10,8 +10,9 @@ import numpy as np
 
 from solver import _limits, _verdict
 from solver._action import Action
+from solver._base.errors import ProblemError
+from solver._base.types import Array, Window
 from solver._curve import Curve
-from solver._errors import ProblemError
 from solver._extrapolation import RUNGS, Extrapolation, extrapolate
 from solver._integrand import PATCHABLE
 from solver._problem import Problem, checked_problem
@@ -21,7 +22,6 @@ from solver._solution import Evaluable
 from solver._survey import SAMPLED
 from solver._terrain import Terrain
 from solver._threads import numerics
-from solver._types import Array, Window
 
 MARGIN = 30  # the mesh and the reach are held this far below the accuracy
 MAX_STEPS = 2**19

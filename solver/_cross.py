@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack, qr
 
+from solver._base.types import Array, Indices
 from solver._frame import orthonormalise
-from solver._types import Array, Indices
 
 ALL = slice(None)
 Shape = tuple[int, int]

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from solver._action import Action
-from solver._errors import ProblemError
+from solver._base.errors import ProblemError
+from solver._base.types import Array, Window
 from solver._kernel import padded
-from solver._types import Array, Window
 
 CHUNK = 2**16  # kernel values computed at once
 

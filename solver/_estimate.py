@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver._types import Array, Indices
+from solver._base.types import Array, Indices
 
 
 class Trace(NamedTuple):

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ive, kve, ndtr
 
+from solver._base.types import Array
 from solver._problem import Problem
-from solver._types import Array
 
 
 def cauchy(problem: Problem, x: ArrayLike) -> Array:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver._types import EPSILON, Array
+from solver._base.types import EPSILON, Array
 
 RUNGS = 4  # the fewest from which an order can be both observed and confirmed
 ORDERS = np.linspace(0.2, 14, 277)  # those that can be observed

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
+from solver._base.types import Array, Indices
 from solver._maxvol import maxvol
-from solver._types import Array, Indices
 
 SAMPLE = 128  # rows from which to guess R
 TALL = 6  # a matrix with this many times more rows gains by the guess

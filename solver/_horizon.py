@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver._errors import ProblemError
+from solver._base.errors import ProblemError
+from solver._base.types import Array, Window
 from solver._problem import Problem
 from solver._sampling import initial_at, landmarks, point_sources, potential_at, spread
 from solver._terrain import corridor, remoteness
-from solver._types import Array, Window
 
 FARTHEST = 38.0  # exp(−38²/2) is the smallest float
 RING = 0.5  # the step between the distances tried, in standard deviations

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from solver._action import Action
+from solver._base.types import Array, Indices
 from solver._quadrature import Patch, patch
 from solver._sampling import initial_at
 from solver._survey import SAMPLED
 from solver._terrain import Terrain
-from solver._types import Array, Indices
 
 PATCHABLE = 4.0  # mesh points per deviation from which the kernel interpolates well
 

@@ -9,7 +9,7 @@ from scipy import fft
 from scipy.linalg import toeplitz
 
 from solver._action import Action
-from solver._types import Array
+from solver._base.types import Array
 
 RESOLVED = 1.4  # mesh points per deviation at which the trapezoid rule's error is 3e-17
 BANDED = 128  # taps up to which sums go faster as products with a banded matrix

@@ -5,8 +5,8 @@ from collections.abc import Collection
 from numbers import Real
 from typing import Any
 
-from solver._errors import ProblemError
-from solver._types import Window
+from solver._base.errors import ProblemError
+from solver._base.types import Window
 
 MAX_STEPS = 100_000
 MAX_POINTS = 1_000_000

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import svdvals
 
+from solver._base.types import Array
 from solver._blocks import Blocks, Dense, Factored, Ones
 from solver._cross import ALL, Skeleton, Start, cross, truncation_rank
 from solver._mesh import Mesh, tame
 from solver._phi import Phi
 from solver._progress import Monitor
 from solver._solution import Outcome, Step
-from solver._types import Array
 
 FEW_COLUMNS = 6  # no cross is cheaper than taking this many
 WIDE = 64  # blocks under one kernel past which an entry of Φ costs more than an FFT spends on it

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import lapack
 
-from solver._types import Array, Indices
+from solver._base.types import Array, Indices
 
 DOMINANCE = 2.0  # no row needs a larger coefficient; closer to 1 costs swaps and gains little
 

@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
+from solver._base.types import Array, Indices
 from solver._integrand import Integrand
 from solver._kernel import Kernel
-from solver._types import Array, Indices
 
 SHORT = 256  # taps up to which a plain sum costs about as much as an FFT
 CEILING = 1e250  # leaves room for the sums in an FFT or a QR factorisation

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solver import _verdict
+from solver._base.errors import ProblemError
+from solver._base.types import Array
 from solver._curve import Curve, finite, relative_gap
 from solver._direct import direct
-from solver._errors import ProblemError
 from solver._integrand import Integrand
 from solver._kernel import Kernel, padded
 from solver._lowrank import LowRank
@@ -16,7 +17,6 @@ from solver._plan import Plan
 from solver._progress import Monitor
 from solver._reach import span
 from solver._solution import Outcome, Step
-from solver._types import Array
 
 LOOSE = 1e-6  # above this a tolerance is an experiment, whose damage is shown and not repaired
 TIGHTEST = 1e-14

@@ -11,7 +11,8 @@ import numpy as np
 
 from solver import _limits
 from solver._action import Action
-from solver._errors import ProblemError
+from solver._base.errors import ProblemError
+from solver._base.types import Array
 from solver._estimate import Estimate
 from solver._horizon import Horizon
 from solver._problem import Problem, checked_problem
@@ -20,7 +21,6 @@ from solver._sampling import has_sources, initial_at
 from solver._tally import RandomTally, SobolTally
 from solver._terrain import Terrain
 from solver._threads import numerics
-from solver._types import Array
 from solver._walks import Scramblings, generator, random_steps
 
 SAMPLERS = ("random", "sobol")

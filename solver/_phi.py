@@ -3,11 +3,11 @@
 import numpy as np
 
 from solver import _limits
+from solver._base.types import Array, Indices
 from solver._blocks import Blocks
 from solver._cross import ALL, Check, Selection
 from solver._mesh import Mesh, tame
 from solver._sampling import spread
-from solver._types import Array, Indices
 
 TOWERING = 10.0  # a column this much larger than what the window sees is scaled down to it
 TEST_ROWS = 2

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 from solver import _limits
 from solver._action import Action
+from solver._base.errors import ProblemError
+from solver._base.types import EPSILON, Window
 from solver._curve import Curve, relative_gap
-from solver._errors import ProblemError
 from solver._integrand import PATCHABLE
 from solver._kernel import RESOLVED
 from solver._progress import Monitor
 from solver._reach import Reach, span
-from solver._types import EPSILON, Window
 
 MIN_POINTS = 32  # fewer rows than this would cap the ranks that there are to see
 REFINEMENT = 1.27

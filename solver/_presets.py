@@ -7,9 +7,9 @@ from types import MappingProxyType
 from typing import Any
 
 from solver import _exact
-from solver._errors import ProblemError
+from solver._base.errors import ProblemError
+from solver._base.types import Array, Window
 from solver._problem import Problem
-from solver._types import Array, Window
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver import _limits
-from solver._errors import ProblemError
+from solver._base.errors import ProblemError
+from solver._base.types import Array, Window
 from solver._formula import Formula, check_parameter_name, parse
 from solver._sampling import initial_at, landmarks, point_sources, potential_at
-from solver._types import Array, Window
 
 
 class Profile(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
 
-from solver._errors import Cancelled, ProblemError
+from solver._base.errors import Cancelled, ProblemError
 
 if TYPE_CHECKING:
     from solver._estimate import Estimate

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import comb
 
-from solver._types import Array, Function, Indices
+from solver._base.types import Array, Function, Indices
 
 HALF = 12  # Lᵢ is the Lagrange polynomial through this many nodes on each side
 STENCIL = np.arange(1 - HALF, HALF + 1)

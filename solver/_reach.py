@@ -6,8 +6,9 @@ import numpy as np
 
 from solver import _limits
 from solver._action import Action
+from solver._base.errors import ProblemError
+from solver._base.types import Array, Window
 from solver._curve import Curve, relative_gap
-from solver._errors import ProblemError
 from solver._horizon import FARTHEST, Horizon
 from solver._integrand import Integrand
 from solver._kernel import SLACK, Kernel, cut_for
@@ -16,7 +17,6 @@ from solver._progress import Monitor
 from solver._sampling import spread
 from solver._terrain import Terrain, corridor
 from solver._timeline import Timeline
-from solver._types import Array, Window
 
 WIDENING = 1.3
 REPORT_EVERY = 2**22  # multiplications: about a millisecond

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from solver._errors import ProblemError
+from solver._base.errors import ProblemError
+from solver._base.types import Array, Function
 from solver._formula import Formula
-from solver._types import Array, Function
 
 if TYPE_CHECKING:
     from solver._problem import Problem

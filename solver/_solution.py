@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple, overload
 import numpy as np
 from numpy.typing import NDArray
 
+from solver._base.types import Array, Indices, Window
 from solver._curve import Curve, evaluate
 from solver._problem import Problem
-from solver._types import Array, Indices, Window
 
 if TYPE_CHECKING:
     from solver._lowrank import LowRank

@@ -6,7 +6,8 @@ import numpy as np
 
 from solver import _limits, _verdict
 from solver._action import Action
-from solver._errors import ProblemError
+from solver._base.errors import ProblemError
+from solver._base.types import Window
 from solver._kernel import CUT
 from solver._mesh import overlap_for
 from solver._methods import by_direct, by_lowrank, by_reach
@@ -15,7 +16,6 @@ from solver._problem import Problem, checked_problem
 from solver._progress import Monitor, Observer, Signal
 from solver._solution import Solution
 from solver._threads import numerics
-from solver._types import Window
 
 METHODS = {"lowrank": by_lowrank, "direct": by_direct, "reach": by_reach}
 WORKING_ROWS = 32  # about how many rows and columns of Φ a low-rank step holds at once

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solver._base.errors import ProblemError
+from solver._base.types import Array
 from solver._converge import Answer
-from solver._errors import ProblemError
 from solver._solution import Solution
-from solver._types import Array
 
 ROUNDING = 1e-13
 

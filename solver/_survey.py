@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from solver._types import EPSILON, Array, Function
+from solver._base.types import EPSILON, Array, Function
 
 DEGREE = 16
 NODES = (1 + chebyshev.chebpts2(DEGREE + 1)) / 2  # on [0, 1], ends included, so no jump hides

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 from scipy.special import stdtrit
 
+from solver._base.types import Array
 from solver._estimate import Estimate, Moments, Trace
-from solver._types import Array
 
 MARKS = 120  # points of the running mean
 FEW_PATHS = 100  # an effective sample below this is far from the normal law

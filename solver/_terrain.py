@@ -4,13 +4,13 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from solver._errors import ProblemError
+from solver._base.errors import ProblemError
+from solver._base.types import Array, Window
 from solver._formula import Formula
 from solver._problem import Problem
 from solver._progress import Monitor
 from solver._sampling import initial_at, is_steady, landmarks, point_sources, potential_at, spread
 from solver._survey import Survey, Surveyor
-from solver._types import Array, Window
 
 WALL = 1e100  # stands for an infinite V in a survey
 OPAQUE = 1e3  # V·T past which a path is stopped, however much higher V goes

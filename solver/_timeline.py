@@ -3,13 +3,13 @@
 import numpy as np
 
 from solver._action import Action
-from solver._errors import ProblemError
+from solver._base.errors import ProblemError
+from solver._base.types import Array, Window
 from solver._formula import Formula
 from solver._problem import Problem
 from solver._sampling import is_steady, potential_at
 from solver._survey import Surveyor
 from solver._terrain import corridor
-from solver._types import Array, Window
 
 PLACES = np.array([0.03, 0.21, 0.37, 0.52, 0.68, 0.83, 0.98])  # uneven, so no symmetry cancels
 SHARP = 1e-4  # a panel this much shorter than T holds a jump or a kink

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from solver._base.types import Array
 from solver._mesh import Mesh
 from solver._plan import Plan
 from solver._reach import Reach
 from solver._solution import Step
-from solver._types import Array
 
 PROMISE = 100  # a result without warnings is within this many tolerances of the n-step integral
 HIGH_RANK = 40

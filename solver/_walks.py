@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import ndtri
 
-from solver._types import Array
+from solver._base.types import Array
 
 KNOTS = 64  # times that Sobol points fix; later dimensions are no better than random ones
 

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._errors import ProblemError
-from .._types import Array
+from .._base.errors import ProblemError
+from .._base.types import Array
 from .binding import BUILT_IN, bind
 from .derivative import derivative
 from .landmarks import Landmarks

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._types import Array
+from .._base.types import Array
 from .algebra import call, div, lines, mul, sub
 from .program import Program
 from .roots import Equation, Scan, isolate

@@ -1,6 +1,6 @@
 """What can be wrong with a text, and the limits on its size."""
 
-from .._errors import ProblemError
+from .._base.errors import ProblemError
 
 # A Fourier series of 200 terms fits, and the longest text is still read in a fraction of a second.
 MAX_LENGTH = 5_000

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from .._errors import ProblemError
+from .._base.errors import ProblemError
 from .mistakes import quote
 from .vocabulary import SPELLINGS
 

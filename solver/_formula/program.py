@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._types import Array
+from .._base.types import Array
 from .kernels import KERNELS, Kernel
 from .lowering import lower
 from .tree import Node, name, walk

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 
 import numpy as np
 
-from .._types import Array
+from .._base.types import Array
 from .algebra import Line, add, call, div, is_zero, neg, sub
 from .derivative import derivative
 from .program import Program

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._types import Array
+from .._base.types import Array
 from .algebra import add, call, div, is_zero, lines, mul, neg
 from .derivative import derivative
 from .landmarks import Landmarks

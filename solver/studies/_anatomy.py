@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from solver import _limits
+from solver._base.types import Array, Indices, Window
 from solver._cross import ALL
 from solver._lowrank import Work
 from solver._mesh import Mesh
 from solver._phi import Phi
 from solver._solution import Step
-from solver._types import Array, Indices, Window
 from solver.studies._study import freeze, frozen
 
 ENTRIES = 2**21  # of Φ formed for the full SVD, unless the cross itself read more

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from solver import _limits
-from solver._errors import ProblemError
+from solver._base.errors import ProblemError
 from solver._progress import Monitor, Observer, Progress, Signal
 from solver.studies._study import Study, StudyProgress
 

@@ -8,13 +8,13 @@ from itertools import islice
 import numpy as np
 
 from solver import _limits
+from solver._base.types import Array, Indices, Window
 from solver._cross import truncation_rank
 from solver._problem import Problem, checked_problem
 from solver._progress import Monitor, Observer, Signal
 from solver._sampling import has_sources, initial_at, landmarks
 from solver._survey import Surveyor
 from solver._threads import numerics
-from solver._types import Array, Indices, Window
 from solver.studies._study import freeze
 
 TERMS = 200  # an expansion that needs more is not fast

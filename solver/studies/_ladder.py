@@ -11,6 +11,7 @@ import numpy as np
 
 from solver import _limits
 from solver._action import RULES
+from solver._base.types import Array, Window
 from solver._converge import Answer
 from solver._curve import relative_gap
 from solver._problem import Problem, checked_problem
@@ -18,7 +19,6 @@ from solver._progress import Observer, Signal
 from solver._sampling import spread
 from solver._solve import solve
 from solver._threads import numerics
-from solver._types import Array, Window
 from solver.studies._bench import Bench
 from solver.studies._study import Study, freeze, frozen
 from solver.studies._truth import describe, truth_of

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from solver import _exact, _limits
+from solver._base.types import Array
 from solver._montecarlo import monte_carlo
 from solver._presets import presets
 from solver._progress import Observer, Signal
 from solver._solve import solve
 from solver._threads import numerics
-from solver._types import Array
 from solver.studies import _reasons as why
 from solver.studies._bench import Bench
 from solver.studies._comparison import Entry, PaperRow, PaperTable, compare, printed

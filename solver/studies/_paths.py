@@ -6,14 +6,14 @@ import numpy as np
 
 from solver import _limits
 from solver._action import Action
-from solver._errors import ProblemError
+from solver._base.errors import ProblemError
+from solver._base.types import Array
 from solver._estimate import Moments
 from solver._montecarlo import check_paths_apply, checked_seed
 from solver._problem import Problem, checked_problem
 from solver._progress import Monitor, Observer, Signal
 from solver._sampling import initial_at, potential_at
 from solver._threads import numerics
-from solver._types import Array
 from solver.studies._study import freeze
 
 MAX_PATHS = 10_000

@@ -6,15 +6,15 @@ import numpy as np
 
 from solver import _limits
 from solver._action import Action
+from solver._base.errors import ProblemError
+from solver._base.types import Array, Window
 from solver._cross import ALL
 from solver._curve import Curve
-from solver._errors import ProblemError
 from solver._lowrank import LowRank, State
 from solver._phi import Phi
 from solver._progress import Monitor, Observer, Signal
 from solver._solution import Solution
 from solver._threads import numerics
-from solver._types import Array, Window
 from solver.studies._anatomy import Anatomy, dissect, extent_of
 from solver.studies._study import freeze
 

@@ -4,11 +4,11 @@ from functools import partial
 from typing import NamedTuple
 
 from solver import _limits
+from solver._base.types import Window
 from solver._montecarlo import SAMPLERS, checked_seed, monte_carlo
 from solver._problem import Problem
 from solver._progress import Observer, Signal
 from solver._solve import METHODS, solve
-from solver._types import Window
 from solver.studies._bench import Bench
 from solver.studies._ladder import doublings
 from solver.studies._study import Study

@@ -5,8 +5,8 @@ from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
 
+from solver._base.types import Array
 from solver._progress import Progress
-from solver._types import Array
 
 Row = TypeVar("Row")
 

@@ -5,11 +5,11 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from solver import _limits
+from solver._base.types import Window
 from solver._problem import Problem, checked_problem
 from solver._progress import Observer, Signal
 from solver._solve import solve
 from solver._split import split_error
-from solver._types import Window
 from solver.studies._bench import Bench
 from solver.studies._study import Study
 from solver.studies._truth import describe, truth_of

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
+from solver._base.types import Array, Window
 from solver._converge import Answer, converge
 from solver._presets import presets
 from solver._problem import Problem
 from solver._progress import Signal
-from solver._types import Array, Window
 
 ACCURACY = 1e-11  # below the error of the fourth-order rule at any usual n
 BUDGET = 2.0  # seconds

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from solver._errors import ProblemError
+from solver._base.errors import ProblemError
 from solver._formula import parse
 
 CONSTANTS = {"sigma": 0.5, "T": 2.0, "a": 0.3, "β": 1.7, "omega_0": 1.1, "V0": 4.0, "k": 2.5}

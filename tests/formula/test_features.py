@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from solver._errors import ProblemError
+from solver._base.errors import ProblemError
 from solver._formula import Formula, parse
 from solver._formula.program import Program
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import pytest
 
-from solver._errors import ProblemError
+from solver._base.errors import ProblemError
 from solver._formula import check_parameter_name, parse
 from solver._formula.mistakes import MAX_LENGTH, MAX_NESTING
 

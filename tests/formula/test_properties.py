@@ -6,7 +6,7 @@ import numpy as np
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from solver._errors import ProblemError
+from solver._base.errors import ProblemError
 from solver._formula import Formula, parse
 from solver._formula.lexicon import SIGNS
 from solver._formula.vocabulary import SPELLINGS

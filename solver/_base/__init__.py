@@ -1,0 +1,1 @@
+"""What every part shares: errors, checks of arguments, progress, time and threads."""
