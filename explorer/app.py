@@ -6,19 +6,20 @@ from typing import Any, TypeVar
 import panel as pn
 from panel.viewable import Viewable, Viewer
 
-from explorer import export
-from explorer.address import Address
 from explorer.files import page_template
-from explorer.link import read_query
-from explorer.runner import RUNNER, Runner
-from explorer.session import Session
-from explorer.settings import Settings
+from explorer.jobs.claims import Claims
+from explorer.jobs.runner import RUNNER, Runner
+from explorer.serving import hosts
+from explorer.serving.session import Session
+from explorer.state.link import read_query
+from explorer.state.settings import Settings
 from explorer.tabs import TABS, Tab
+from explorer.tabs.address import Address
+from explorer.views import export
 from explorer.views.sidebar import Sidebar
 from explorer.views.status import describe_progress, equation
 from explorer.widgets import Box, Control, Display
 from explorer.widgets.shell import Shell
-from explorer.work import Work
 from solver import ProblemError
 
 TITLE = "pathrank: low-rank path integrals"
@@ -39,8 +40,8 @@ class Explorer(Viewer):
         self._session = Session()
         self._session.load_scripts()
         self.settings = Settings()
-        self._work = Work(runner)
-        self.tabs = {tab.key: tab(self.settings, self._work) for tab in TABS}
+        self._claims = Claims(runner)
+        self.tabs = {tab.key: tab(self.settings, self._claims) for tab in TABS}
         self._address = Address(self.settings, self.tabs)
         self._address.open(read_query(link))
 
@@ -64,7 +65,7 @@ class Explorer(Viewer):
         self._refresh()
         if self._session.served:
             pn.state.onload(self._start)
-            pn.state.on_session_destroyed(lambda _: self._work.stop())
+            pn.state.on_session_destroyed(lambda _: self._claims.stop())
         else:
             self._shell.param.watch(self._start, "mounted")
 
@@ -73,7 +74,7 @@ class Explorer(Viewer):
 
     def _start(self, *_: Any) -> None:
         """Begin the work once the browser listens: news sent any earlier would be lost."""
-        self._work.started = True
+        self._claims.started = True
         self._refresh()
 
     def _refresh(self, *_: Any) -> None:
@@ -83,13 +84,13 @@ class Explorer(Viewer):
         self._refreshing = True
         try:
             with pn.io.hold():
-                with self._work.round():
+                with self._claims.round():
                     errors = [error for tab in self._open_tabs() for error in self._draw(tab)]
-                self._report([*self._work.errors, *errors])
+                self._report([*self._claims.errors, *errors])
         finally:
             self._refreshing = False
         pn.io.push_notebook(self._shell)
-        if self._work.started and self._work.pending and not self._following:
+        if self._claims.started and self._claims.pending and not self._following:
             self._following = True
             pn.state.execute(self._follow)
 
@@ -121,7 +122,7 @@ class Explorer(Viewer):
 
     def _report(self, errors: list[ProblemError]) -> None:
         self._sidebar.sync({error.field: str(error) for error in errors if error.field})
-        status, fraction = describe_progress(self._work.pending)
+        status, fraction = describe_progress(self._claims.pending)
         self._shell.param.update(
             tab=self._address.tab,
             theme=self._address.theme,
@@ -136,10 +137,10 @@ class Explorer(Viewer):
     async def _follow(self) -> None:
         """Redraw as the work advances, until it is done or the visitor has left."""
         try:
-            while self._work.pending:
-                news = await self._work.news()
+            while self._claims.pending:
+                news = await self._claims.news()
                 if self._session.closed:
-                    self._work.stop()
+                    self._claims.stop()
                 elif news:
                     await self._session.apply(self._refresh)
         finally:
@@ -152,13 +153,16 @@ def _find(view: Viewable, kind: type[_Widget]) -> list[_Widget]:
 
 def warm_up() -> None:
     """Render the first page's plots before anybody is waiting for them."""
-    TABS[0](Settings(), Work(RUNNER)).build()
+    TABS[0](Settings(), Claims(RUNNER)).build()
 
 
 def serve_visitor() -> None:
     """Put an explorer in the current Bokeh session, opened at the address that was asked for."""
     session = Session()
+    if not session.welcome:
+        return
     session.wait_for_browser()
     page = Explorer(session.query).__panel__()
     document: Any = page.server_doc(title=TITLE, location=False)
     document.template = page_template()
+    document.template_variables.update(hosts=hosts.patterns(), advice=hosts.ADVICE)

@@ -4,13 +4,16 @@ import gc
 from typing import Any
 
 from bokeh.settings import settings
+from tornado.web import HTTPError
 
 from explorer.app import warm_up
+from explorer.serving import hosts
 
 
 def on_server_loaded(_: Any) -> None:
     # A tenth of the cost of each visit, spent on checking the same layout again.
     settings.perform_document_validation.set_value(False)
+    hosts.admit()
     warm_up()
     # What exists now lasts as long as the server. Left in, it makes each collection a pause.
     gc.freeze()
@@ -18,4 +21,6 @@ def on_server_loaded(_: Any) -> None:
 
 def process_request(request: Any) -> dict[str, str]:
     """Put the query, undecoded, in the session's token, where it outlives the first request."""
+    if not hosts.serves(request.host):
+        raise HTTPError(403, reason=f"The explorer does not answer to this name. {hosts.ADVICE}")
     return {"query": request.query}

@@ -9,10 +9,9 @@ import webbrowser
 from importlib.metadata import version
 from pathlib import Path
 
-from explorer.lessons import FOLDER_VARIABLE
+from explorer.state.lessons import FOLDER_VARIABLE
 
 ROUTE = "/explorer"
-_LOOPBACK = ("127.0.0.1", "localhost")
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -28,7 +27,12 @@ def main(arguments: list[str] | None = None) -> None:
             parser.error(f"--lessons: {options.lessons} is not a folder")
         os.environ[FOLDER_VARIABLE] = str(options.lessons.resolve())
     try:
-        _serve(options.address, options.port, browser=not options.no_browser)
+        _serve(
+            options.address.strip("[]"),
+            options.port,
+            options.allow_host,
+            browser=not options.no_browser,
+        )
     except KeyboardInterrupt:
         pass
     except OSError as error:
@@ -46,36 +50,45 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument
     add("--port", type=int, default=5006, help="default: %(default)s; 0 picks a free one")
     add("--address", default="127.0.0.1", help="default: %(default)s; 0.0.0.0 lets a class in")
+    add(
+        "--allow-host",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="also answer to this name, such as a proxy's; may be repeated",
+    )
     add("--no-browser", action="store_true", help="do not open a browser")
     add("--lessons", type=Path, metavar="FOLDER", help="also offer the lessons in this folder")
     add("--version", action="store_true", help="print the version and stop")
     return parser
 
 
-def _serve(address: str, port: int, *, browser: bool) -> None:
+def _serve(address: str, port: int, names: list[str], *, browser: bool) -> None:
     # Bound here first, to fail before the slow imports and to learn the port when it is 0.
-    with socket.create_server((address, port)) as probe:
+    family = socket.AF_INET6 if ":" in address else socket.AF_INET
+    with socket.create_server((address, port), family=family) as probe:
         port = probe.getsockname()[1]
 
     import panel as pn
     from panel.io.application import build_single_handler_application
 
-    # The explorer has no login and no private data, so off this machine any name may reach it.
-    local = address in _LOOPBACK
+    from explorer.serving import hosts
+
+    hosts.announce(address, names)
     server = pn.serve(
         {ROUTE: build_single_handler_application(Path(__file__).parent)},
         address=address,
         port=port,
-        websocket_origin=[f"{host}:{port}" for host in _LOOPBACK] if local else ["*"],
         start=False,
         show=False,
         verbose=False,
     )
     server.start()
-    host = socket.gethostname() if address == "0.0.0.0" else address
+    everywhere = address in hosts.EVERY_ADDRESS
+    host = socket.gethostname() if everywhere else hosts.bracketed(address)
     print(f"The explorer is at http://{host}:{port}{ROUTE} (Ctrl-C stops it)", flush=True)
     if browser:
-        here = "127.0.0.1" if address == "0.0.0.0" else address
+        here = "localhost" if everywhere else host
         threading.Thread(
             target=webbrowser.open, args=[f"http://{here}:{port}{ROUTE}"], daemon=True
         ).start()

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from explorer.numerals import scientific
 from explorer.plots import palette
 from explorer.plots.figure import Axis, Dots, Figure, Line, Lines, Rule
+from explorer.state.numerals import scientific
 from solver import Answer, Problem, Solution
 
 Window = tuple[float, float]

@@ -1,16 +1,17 @@
 """What a tab is."""
 
+import math
 from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
 
 import param
 from panel.viewable import Viewable
 
-from explorer.form import Form
-from explorer.runner import Call
-from explorer.settings import Settings
+from explorer.jobs.claims import Claims, Snapshot
+from explorer.jobs.runner import Call
+from explorer.state.form import Form
+from explorer.state.settings import Settings
 from explorer.widgets import Control
-from explorer.work import Outcome, Work
 from solver import solve
 
 
@@ -50,10 +51,10 @@ class Tab(Form):
 
     reopen = param.Event(doc="Trigger to put the settings back to this tab's ``start``.")
 
-    def __init__(self, settings: Settings, work: Work) -> None:
+    def __init__(self, settings: Settings, claims: Claims) -> None:
         super().__init__()
         self.settings = settings
-        self._work = work
+        self._claims = claims
 
     def build(self) -> Viewable:
         """Make the widgets. Called when the tab is first opened."""
@@ -75,24 +76,30 @@ class Tab(Form):
 
     def compute(
         self, label: str, function: Callable[..., Any], /, *args: Any, **keywords: Any
-    ) -> Outcome:
+    ) -> Snapshot:
         """How far ``function(*args, **keywords, progress=..., cancel=...)`` has got.
 
         The first request starts it in the background. Equal calls share one run and one cached
         result across all visitors, so the function must be defined at module level, its arguments
         hashable, and its result left unchanged. ``label`` goes beside the progress bar.
         """
-        return self._work.request(label, Call.of(function, *args, **keywords))
+        return self._claims.request(label, Call.of(function, *args, **keywords))
 
     def check(
         self, label: str, function: Callable[..., Any], /, *args: Any, **keywords: Any
-    ) -> Outcome:
+    ) -> Snapshot:
         """Like ``compute``, for work that can wait while other visitors get their first curves."""
-        return self._work.request(label, Call.of(function, *args, **keywords), urgent=False)
+        return self._claims.request(label, Call.of(function, *args, **keywords), urgent=False)
 
-    def solving(self) -> Outcome:
+    def solving(self) -> Snapshot:
         """The low-rank run for the current settings, which all tabs share."""
         return self.compute("Solving", solve, self.settings.problem, **self.settings.options)
+
+    def move_x0(self, x: float, _: float) -> None:
+        """Answer a click on a plot whose horizontal axis is x."""
+        low, high = self.settings.window
+        places = max(0, 2 - math.floor(math.log10(high - low)))  # about a pixel
+        self.settings.enter("x0", repr(min(max(round(x, places), low), high)))
 
     def control(self, field: str) -> Control:
         """The widget for one of this tab's fields."""

@@ -4,13 +4,12 @@ from functools import partial
 
 import param
 
-from explorer import markup
-from explorer.fields import Choice, Count
 from explorer.plots.convergence import plot_errors, plot_rungs, plot_times
+from explorer.state.fields import Choice, Count
 from explorer.tabs.base import Tab
 from explorer.views.studies import notes, so_far
 from explorer.views.tables import ladder_table, paper_table
-from explorer.widgets import Box, Button, Chart, Prose
+from explorer.widgets import Box, Button, Chart, Prose, markup
 from solver.studies import ladder, reproduce, time_methods
 
 TABLES = {"table1": "Table 1", "table2": "Table 2", "table3": "Table 3", "hermite": "Hermite table"}

@@ -4,14 +4,13 @@ from collections.abc import Mapping
 
 from markupsafe import Markup
 
-from explorer import markup
-from explorer.fields import Choice
-from explorer.lessons import Lesson, find_lessons
-from explorer.settings import Settings
+from explorer.jobs.claims import Claims
+from explorer.state.fields import Choice
+from explorer.state.lessons import Lesson, find_lessons
+from explorer.state.settings import Settings
 from explorer.tabs.base import Tab
 from explorer.tabs.solution import SolutionTab
-from explorer.widgets import Box, Button, Prose
-from explorer.work import Work
+from explorer.widgets import Box, Button, Prose, markup
 
 _WELCOME = """
 # Lessons
@@ -29,8 +28,8 @@ class LessonsTab(Tab):
 
     lesson = Choice("", options={}, label="Lesson")
 
-    def __init__(self, settings: Settings, work: Work) -> None:
-        super().__init__(settings, work)
+    def __init__(self, settings: Settings, claims: Claims) -> None:
+        super().__init__(settings, claims)
         # Read for each visitor, so that a teacher sees an edit on reloading the page.
         self._lessons = {"": _NONE} | find_lessons()
         self.field("lesson").options = {

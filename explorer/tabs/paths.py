@@ -2,16 +2,15 @@
 
 from typing import Any
 
-from explorer import markup
-from explorer.fields import Count
-from explorer.numerals import significant
 from explorer.plots.paths import plot_paths, plot_race, plot_weights
-from explorer.settings import SEED
+from explorer.state.fields import Count
+from explorer.state.numerals import significant
+from explorer.state.settings import SEED
 from explorer.tabs.base import Tab
 from explorer.tabs.verdict import verify
 from explorer.views import readout
 from explorer.views.studies import MOST_STEPS, fewer_steps, notes, so_far
-from explorer.widgets import Box, Button, Chart, Prose
+from explorer.widgets import Box, Button, Chart, Prose, markup
 from solver.studies import Paths, Study, race, sample_paths
 
 RACE = {"paths": 2**20, "seed": SEED, "budget": 10.0}
@@ -40,7 +39,7 @@ class PathsTab(Tab):
     def build(self) -> Box:
         self._numbers, self._notes = Prose(), Prose()
         self._refusal = Prose(markup.paragraph(_NO_PATHS, "warning"))
-        self._paths = Chart("paths", "Paths from x₀, shaded by weight", on_click=self._move_x0)
+        self._paths = Chart("paths", "Paths from x₀, shaded by weight", on_click=self.move_x0)
         self._weights = Chart("path-weights", "Weights")
         self._race = Chart("race", "Error at x₀ against time")
         again = Button("Draw other paths", self._reseed)
@@ -84,10 +83,6 @@ class PathsTab(Tab):
 
     def _reseed(self) -> None:
         self.seed = self.seed % 10**9 + 1
-
-    def _move_x0(self, x: float, _: float) -> None:
-        low, high = self.settings.window
-        self.settings.enter("x0", repr(min(max(float(f"{x:.3g}"), low), high)))
 
 
 def _doubts(laps: Study[Any]) -> str:

@@ -1,6 +1,5 @@
 """Ranks: what they depend on, and how well they can be told in advance."""
 
-from explorer import markup
 from explorer.plots.hermite import plot_bound, plot_coefficients, plot_spectra
 from explorer.plots.sweeps import (
     plot_error_by_tolerance,
@@ -9,7 +8,7 @@ from explorer.plots.sweeps import (
 )
 from explorer.tabs.base import Tab
 from explorer.views.studies import MOST_STEPS, fewer_steps, notes, so_far
-from explorer.widgets import Box, Chart, Prose
+from explorer.widgets import Box, Chart, Prose, markup
 from solver import Solution
 from solver.studies import HermiteEstimate, hermite_estimate, sweep_block, sweep_tolerance
 

@@ -6,16 +6,15 @@ from typing import Any
 
 import param
 
-from explorer import export, markup
-from explorer.fields import Count
+from explorer.jobs.claims import Snapshot
 from explorer.plots.montecarlo import plot_estimate
 from explorer.plots.ranks import plot_decay, plot_ranks, plot_singular_values
 from explorer.plots.solution import plot_problem, plot_solution
+from explorer.state.fields import Count
 from explorer.tabs.base import Tab
 from explorer.tabs.verdict import verify
-from explorer.views import readout
-from explorer.widgets import Box, Button, Chart, Prose
-from explorer.work import Outcome
+from explorer.views import export, readout
+from explorer.widgets import Box, Button, Chart, Prose, markup
 from solver import Estimate, Solution, Step, monte_carlo
 
 _NO_PATHS = "Monte Carlo does not apply to a point source: no path ends exactly on it."
@@ -31,7 +30,7 @@ class SolutionTab(Tab):
         self._solution: Solution | None = None
         self._numbers, self._notes = Prose(markup.tiles(readout.blank_tiles())), Prose()
         self._pin = Button("Pin this run", self._toggle_pin, help="Keep it on the plots.")
-        self._u = Chart("u", on_click=self._move_x0, csv=partial(self._csv, export.solution_csv))
+        self._u = Chart("u", on_click=self.move_x0, csv=partial(self._csv, export.solution_csv))
         self._problem = Chart("problem")
         self._sampling = Chart("monte-carlo")
         self._ranks = Chart(
@@ -136,11 +135,6 @@ class SolutionTab(Tab):
     def _toggle_pin(self) -> None:
         self.pinned = None if self.pinned else self._solution
 
-    def _move_x0(self, x: float, _: float) -> None:
-        low, high = self.settings.window
-        places = max(0, 3 - int(f"{high - low:e}".partition("e")[2]) - 1)  # about a pixel
-        self.settings.enter("x0", repr(min(max(round(x, places), low), high)))
-
     def _move_step(self, x: float, _: float) -> None:
         self.enter("step", str(min(max(round(x), 1), self.settings.n)))
 
@@ -148,13 +142,13 @@ class SolutionTab(Tab):
         return write(self._solution) if self._solution else None
 
 
-def _latest_steps(solving: Outcome) -> list[Step]:
+def _latest_steps(solving: Snapshot) -> list[Step]:
     """The steps so far of the current attempt: a run that overflows far out starts again."""
     steps = [report.step for report in solving.reports if report.step]
     return steps[-steps[-1].index :] if steps else []
 
 
-def _latest_estimate(sampling: Outcome) -> Estimate | None:
+def _latest_estimate(sampling: Snapshot) -> Estimate | None:
     if sampling.done:
         return None
     return next((r.estimate for r in reversed(sampling.reports) if r.estimate), None)

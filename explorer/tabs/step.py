@@ -2,14 +2,13 @@
 
 from typing import Any
 
-from explorer import markup
-from explorer.fields import OptionalCount, Player, Switch
-from explorer.numerals import scientific
 from explorer.plots import step as plots
+from explorer.state.fields import OptionalCount, Player, Switch
+from explorer.state.numerals import scientific
 from explorer.tabs.base import Tab
 from explorer.tabs.verdict import Verdict, verify
 from explorer.views import readout
-from explorer.widgets import Box, Chart, Prose
+from explorer.widgets import Box, Chart, Prose, markup
 from solver import Solution
 from solver.studies import Anatomy, Replay, replay
 

@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
-from explorer.numerals import duration, scientific, significant, write_number
-from explorer.settings import Settings
+from explorer.state.numerals import duration, scientific, significant, write_number
+from explorer.state.settings import Settings
 from solver import Answer, ErrorSplit, Estimate, Solution
 
 Tile = tuple[str, str, str]

@@ -5,7 +5,7 @@ from typing import Any
 
 from panel.viewable import Viewer
 
-from explorer.settings import Settings
+from explorer.state.settings import Settings
 from explorer.widgets import Box, Control
 from solver import ProblemError, presets
 

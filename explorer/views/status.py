@@ -1,7 +1,7 @@
 """The header's equation and the words beside the progress bar."""
 
-from explorer.settings import Settings
-from explorer.work import Outcome
+from explorer.jobs.claims import Snapshot
+from explorer.state.settings import Settings
 
 
 def equation(settings: Settings) -> str:
@@ -10,7 +10,7 @@ def equation(settings: Settings) -> str:
     return r",\qquad ".join(parts)
 
 
-def describe_progress(pending: list[Outcome]) -> tuple[str, float]:
+def describe_progress(pending: list[Snapshot]) -> tuple[str, float]:
     """What is being computed, and the share of it that is done."""
     if not pending:
         return "", 0.0

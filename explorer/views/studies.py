@@ -4,18 +4,18 @@ from typing import Any
 
 from markupsafe import Markup
 
-from explorer import markup
-from explorer.work import Outcome
+from explorer.jobs.claims import Snapshot
+from explorer.widgets import markup
 from solver.studies import Study
 
 MOST_STEPS = 256  # for a study of dozens of runs, which would otherwise outlast its budget
 
 
-def so_far(outcome: Outcome) -> Any:
+def so_far(snapshot: Snapshot) -> Any:
     """A study's result, or the rows that it has by now. None before the first, or if it failed."""
-    if outcome.done:
-        return outcome.result
-    partial = outcome.reports[-1].partial if outcome.reports else None
+    if snapshot.done:
+        return snapshot.result
+    partial = snapshot.reports[-1].partial if snapshot.reports else None
     return partial if partial and partial.rows else None
 
 

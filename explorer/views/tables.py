@@ -5,8 +5,8 @@ from typing import Any
 
 from markupsafe import Markup
 
-from explorer import markup
-from explorer.numerals import scientific
+from explorer.state.numerals import scientific
+from explorer.widgets import markup
 from solver.studies import Ladder, PaperTable
 
 _MOST_RUNGS = 9  # as many as fit beside a plot

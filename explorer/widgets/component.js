@@ -17,7 +17,7 @@ async function typeset(root) {
   const formulas = root.querySelectorAll(".math:not([role])")
   if (!formulas.length) return
   const provider = Bokeh.require("models/text/providers").default_provider
-  window.pathrankLoadMathJax?.() // left by a notebook cell: see explorer/session.py
+  window.pathrankLoadMathJax?.() // left by a notebook cell: see explorer/serving/session.py
   delete window.pathrankLoadMathJax
   if (!provider.MathJax) await provider.fetch()
   if (!provider.MathJax) return

@@ -4,7 +4,6 @@ from pathlib import Path
 from typing import Any
 
 import param
-from bokeh.document import Document
 from panel.custom import JSComponent
 
 
@@ -21,15 +20,6 @@ class Component(JSComponent):
 
     def __init__(self, **params: Any) -> None:
         super().__init__(**{"margin": 0} | params)
-
-    def _patch_datamodel_ref(self, props: Any, ref: str) -> None:  # type: ignore[override]
-        # Panel would search everything below this widget, at every update, to tag it again.
-        if (tag := f"__ref:{ref}") not in props.tags:
-            props.tags = [*props.tags, tag]
-
-    def _get_properties(self, doc: Document | None) -> dict[str, Any]:
-        # Plain JavaScript: as a named bundle it is loaded once, not transpiled for each instance.
-        return super()._get_properties(doc) | {"bundle": f"pathrank-{type(self).__name__}"}
 
 
 class Display(Component):

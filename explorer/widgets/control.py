@@ -6,7 +6,7 @@ import panel as pn
 import param
 
 from explorer.files import stylesheets
-from explorer.form import Form
+from explorer.state.form import Form
 from explorer.widgets.component import Component, script
 
 

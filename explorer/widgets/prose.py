@@ -10,7 +10,7 @@ from explorer.widgets.component import Display, script
 
 
 class Prose(Display):
-    """Shows ``Markup``, as made by ``explorer.markup``. Any other string is shown as plain text."""
+    """Shows ``Markup``, as made by ``markup``. Any other string is shown as plain text."""
 
     html = param.String("")
 

@@ -11,7 +11,7 @@ from panel.io.application import build_single_handler_application
 from tornado.ioloop import IOLoop
 
 from explorer.app import Explorer
-from explorer.runner import RUNNER
+from explorer.jobs.runner import RUNNER
 from tests.browser.driver import PATIENCE, ROOT, ExplorerPage, free_port
 
 

@@ -12,7 +12,7 @@ import pytest
 from bokeh.document import Document
 
 from explorer.app import Explorer
-from explorer.runner import Runner
+from explorer.jobs.runner import Runner
 from explorer.tabs import base, verdict
 from explorer.tabs import solution as first_page
 from explorer.tabs.lessons import LessonsTab
@@ -169,7 +169,7 @@ async def test_a_run_that_starts_again_is_drawn_from_its_new_start(monkeypatch):
         await until(lambda: list(ranks.data_source.data["x"][-1:]) == [3])
         assert list(ranks.data_source.data["x"]) == [1, 2, 3]
     finally:
-        explorer._work.stop()
+        explorer._claims.stop()
 
 
 @in_a_kernel

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from explorer import export
-from explorer.link import read_query
-from explorer.settings import Settings
+from explorer.state.link import read_query
+from explorer.state.settings import Settings
+from explorer.views import export
 from solver import monte_carlo, presets, solve
 
 

@@ -6,8 +6,8 @@ import re
 import pytest
 
 from explorer.files import ASSETS
-from explorer.lessons import find_lessons
-from explorer.settings import Settings
+from explorer.state.lessons import find_lessons
+from explorer.state.settings import Settings
 from solver import converge, monte_carlo, solve, split_error
 from tests.solver.references import AMPLE
 

@@ -2,8 +2,8 @@ import codecs
 
 import pytest
 
-from explorer import markup
-from explorer.lessons import FOLDER_VARIABLE, Lesson, find_lessons, read_lesson
+from explorer.state.lessons import FOLDER_VARIABLE, Lesson, find_lessons, read_lesson
+from explorer.widgets import markup
 
 TEXT = """# Größe of σ
 

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from explorer.numerals import read_number, write_number
 from explorer.plots.canvas import Canvas, span
 from explorer.plots.figure import Axis, Band, Figure, Heat, Line, Lines, Rule
 from explorer.plots.ranks import plot_ranks
 from explorer.plots.solution import plot_problem
-from explorer.settings import Settings
+from explorer.state.numerals import read_number, write_number
+from explorer.state.settings import Settings
 from explorer.views.readout import advice, error_tile, plus_minus
 from solver import ErrorSplit, Problem, presets, solve
 

@@ -1,18 +1,22 @@
 """Sharing, stopping and fairness. Every wait is for a condition."""
 
+import asyncio
 import gc
 import threading
 import time
 import weakref
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from explorer.cache import weigh
-from explorer.pool import FIRST_SLICE, Turns
-from explorer.runner import Call, Runner
-from explorer.work import Work
-from solver import Cancelled, ProblemError
+from explorer.jobs.cache import weigh
+from explorer.jobs.claims import Claims
+from explorer.jobs.pool import FIRST_SLICE, Turns
+from explorer.jobs.runner import RETRY, Call, Runner
+from solver import Cancelled, ProblemError, converge, presets
 
 
 def until(condition):
@@ -59,7 +63,7 @@ def test_a_class_that_opens_one_link_computes_it_once():
 
 
 def test_work_that_is_not_asked_for_again_stops_and_can_start_afresh():
-    work, probe = Work(Runner()), Probe()
+    work, probe = Claims(Runner()), Probe()
     work.started = True
     for count in (1, 2):
         with work.round():
@@ -120,6 +124,37 @@ def test_the_cache_lets_go_of_what_was_used_longest_ago():
         finish(runner, probe)
     assert first.starts == 1
     until(lambda: gc.collect() is not None and dropped() is None)
+
+
+def test_an_answer_that_fell_short_is_tried_again_later_and_the_best_is_kept(monkeypatch):
+    good = converge(presets["free"].problem(), 1e-4)
+    short = [replace(good, error=error, converged=False) for error in (1e-2, 1e-1, 1e-3)]
+    answers, runner, now = iter([*short, good]), Runner(), [0.0]
+    monkeypatch.setattr("explorer.jobs.runner.time", SimpleNamespace(monotonic=lambda: now[0]))
+
+    def attempt(*, progress, cancel):
+        return next(answers)
+
+    def served_after(waits):
+        now[0] += waits * RETRY
+        return finish(runner, attempt).result
+
+    served = [served_after(waits) for waits in (0, 0.9, 0.2, 1.5, 1, 5, 1000)]
+    assert served == [*[short[0]] * 4, short[2], good, good]
+
+
+def test_the_loop_never_sees_half_a_round():
+    claims, probes = Claims(Runner()), [Probe(), Probe()]
+    claims.started = True
+    with claims.round():
+        claims.request("old", Call.of(probes[0]))
+    with claims.round(), ThreadPoolExecutor(1) as loop:
+        claims.request("new", Call.of(probes[1]))
+        assert [seen.label for seen in claims.pending] == ["old"]
+        probes[0].finish.set()
+        assert loop.submit(asyncio.run, claims.news()).result()
+    assert [seen.label for seen in claims.pending] == ["new"]
+    claims.stop()
 
 
 def test_a_view_weighs_as_much_as_the_array_behind_it():

@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import settings as hypothesis_settings
 from hypothesis import strategies as st
 
-from explorer.link import read_query, write_query
-from explorer.numerals import read_number, write_number
-from explorer.settings import Settings
+from explorer.state.link import read_query, write_query
+from explorer.state.numerals import read_number, write_number
+from explorer.state.settings import Settings
 from solver import presets
 
 seeded = hypothesis_settings(derandomize=True, deadline=None, database=None)

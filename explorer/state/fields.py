@@ -12,7 +12,7 @@ from typing import Any, ClassVar
 
 import param
 
-from explorer.numerals import quote, read_number, write_number
+from explorer.state.numerals import quote, read_number, write_number
 
 LARGEST = 1e12  # of any length, time or constant; its reciprocal is the smallest
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import param
 
-from explorer.fields import (
+from explorer.state.fields import (
     LARGEST,
     AutoCount,
     Choice,
@@ -21,7 +21,7 @@ from explorer.fields import (
     linear_stops,
     log_stops,
 )
-from explorer.form import Form
+from explorer.state.form import Form
 from solver import Problem, presets
 
 DEFAULT_PRESET = "cauchy"

@@ -6,8 +6,8 @@ from typing import Any
 
 import param
 
-from explorer.fields import Field
-from explorer.numerals import quote
+from explorer.state.fields import Field
+from explorer.state.numerals import quote
 from solver import ProblemError
 
 

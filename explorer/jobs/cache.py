@@ -25,7 +25,9 @@ class Cache:
         return self._entries[key][0]
 
     def put(self, key: Hashable, value: Any, size: int) -> None:
-        if size > self.capacity or key in self._entries:
+        if key in self._entries:
+            self.size -= self._entries.pop(key)[1]
+        if size > self.capacity:
             return
         self._entries[key] = (value, size)
         self.size += size

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from explorer.settings import Settings
+from explorer.state.settings import Settings
 from solver import Solution
 
 

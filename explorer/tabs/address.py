@@ -6,11 +6,11 @@ from typing import Any
 
 from param.parameterized import batch_call_watchers
 
-from explorer.fields import Choice
-from explorer.form import Complaint, Form
-from explorer.link import write_query
-from explorer.numerals import quote
-from explorer.settings import Settings
+from explorer.state.fields import Choice
+from explorer.state.form import Complaint, Form
+from explorer.state.link import write_query
+from explorer.state.numerals import quote
+from explorer.state.settings import Settings
 from explorer.tabs import TABS, Tab
 
 

@@ -1,12 +1,13 @@
-"""One visitor's background work: whatever the page last asked for, and nothing else."""
+"""One visitor's claims on the shared jobs: whatever the page last asked for, and nothing else."""
 
 import asyncio
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
-from explorer.runner import Call, Job, Runner
+from explorer.jobs.runner import Call, Job, Runner
 from solver import ProblemError
 
 # Seconds between looks at unfinished work. Each look takes time from the work itself, so a busy
@@ -17,64 +18,74 @@ _COMPANY = 0.08  # seconds that a finished job waits for others, to be drawn tog
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Snapshot:
     """How far a call had got when the page asked."""
 
     label: str
-    done: bool
-    result: Any
-    error: ProblemError | None
-    reports: tuple[Any, ...]  # everything passed to ``progress`` so far
+    done: bool = False
+    result: Any = None
+    error: ProblemError | None = None
+    reports: tuple[Any, ...] = ()  # everything passed to ``progress`` so far
 
     @property
     def fraction(self) -> float:
         return getattr(self.reports[-1], "fraction", 0.0) if self.reports else 0.0
 
 
-class Work:
+class Claims:
+    """Rounds may run on any thread. Everything else reads only what the last round published."""
+
     def __init__(self, runner: Runner) -> None:
         self.started = False  # until it is, only work that already exists is joined
         self._runner = runner
         self._owner = object()
+        self._lock = threading.Lock()
         self._jobs: dict[Call, Job] = {}
-        self._outcomes: dict[Call, Outcome] = {}
+        self._asked: dict[Call, Snapshot] = {}
+        self._published: tuple[tuple[Job | None, Snapshot], ...] = ()
         self._wake: Callable[[], object] = lambda: None
 
     @contextmanager
     def round(self) -> Iterator[None]:
-        """Collect requests. Work that is not asked for again is cancelled at the end."""
-        self._outcomes = {}
-        try:
-            yield
-        finally:
-            for call in self._jobs.keys() - self._outcomes.keys():
-                job = self._jobs.pop(call)
-                job.listeners.discard(self._on_end)
-                self._runner.release(job)
+        """Collect requests. A job that is not asked for again is given up at the end."""
+        with self._lock:
+            self._asked = {}
+            try:
+                yield
+            finally:
+                for call in self._jobs.keys() - self._asked.keys():
+                    job = self._jobs.pop(call)
+                    job.listeners.discard(self._on_end)
+                    self._runner.release(job)
+                self._published = tuple(
+                    (self._jobs.get(call), seen) for call, seen in self._asked.items()
+                )
+                self._wake()
 
-    def request(self, label: str, call: Call, *, urgent: bool = True) -> Outcome:
+    def request(self, label: str, call: Call, *, urgent: bool = True) -> Snapshot:
+        """Within a round, ask for a call."""
         if not self.started and call not in self._runner:
-            return self._outcomes.setdefault(call, Outcome(label, False, None, None, ()))
+            return self._asked.setdefault(call, Snapshot(label))
         if call not in self._jobs:
             job = self._jobs[call] = self._runner.claim(call, self._owner, urgent=urgent)
             job.listeners.add(self._on_end)
-        if call not in self._outcomes:
+        if call not in self._asked:
             job = self._jobs[call]
             result, error = (job.result, job.error) if (done := job.done) else (None, None)
-            self._outcomes[call] = Outcome(label, done, result, error, tuple(job.reports))
-        return self._outcomes[call]
+            self._asked[call] = Snapshot(label, done, result, error, tuple(job.reports))
+        return self._asked[call]
 
     def stop(self) -> None:
         with self.round():
             pass
 
     @property
-    def pending(self) -> list[Outcome]:
-        return [outcome for outcome in self._outcomes.values() if not outcome.done]
+    def pending(self) -> list[Snapshot]:
+        return [seen for _, seen in self._published if not seen.done]
 
     @property
     def errors(self) -> list[ProblemError]:
-        return [outcome.error for outcome in self._outcomes.values() if outcome.error]
+        return [seen.error for _, seen in self._published if seen.error]
 
     async def news(self) -> bool:
         """Wait until a job ends or it is time for a look. Tell whether anything has happened."""
@@ -82,10 +93,7 @@ class Work:
         if any(self._ended()):
             await self._wait(all, _COMPANY)
             return True
-        return any(
-            len(self._jobs[call].reports) > len(outcome.reports)
-            for call, outcome in self._outcomes.items()
-        )
+        return any(job and len(job.reports) > len(seen.reports) for job, seen in self._published)
 
     async def _wait(self, enough: Callable[[list[bool]], bool], seconds: float) -> None:
         woken, loop = asyncio.Event(), asyncio.get_running_loop()
@@ -104,4 +112,4 @@ class Work:
 
     def _ended(self) -> list[bool]:
         """For each request that was pending, whether it has ended since."""
-        return [self._jobs[call].done for call, seen in self._outcomes.items() if not seen.done]
+        return [job.done for job, seen in self._published if job and not seen.done]

@@ -8,6 +8,8 @@ from typing import Any
 import panel as pn
 from bokeh.settings import settings
 
+from explorer.serving import hosts
+
 _LOADING = 120  # seconds that a browser may take to load the page
 
 
@@ -21,6 +23,13 @@ class Session:
     @property
     def served(self) -> bool:
         return self._context is not None
+
+    @property
+    def welcome(self) -> bool:
+        """Whether a visitor came by one of our names. ``--warm`` and ``--dev`` bring no visitor."""
+        request = getattr(self._context, "request", None)
+        host = getattr(request, "host", None)
+        return isinstance(host, str) and hosts.serves(host)
 
     @property
     def query(self) -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from explorer.files import ASSETS
-from explorer.link import read_query
+from explorer.state.link import read_query
 
 FOLDER_VARIABLE = "PATHRANK_LESSONS"
 

@@ -1,20 +1,23 @@
 """Background work for every visitor of one server: equal calls share one job and one result."""
 
 import logging
+import math
 import os
 import threading
+import time
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any
 
-from explorer.cache import Cache, weigh
-from explorer.pool import Pause, Pool
-from solver import Cancelled, ProblemError
+from explorer.jobs.cache import Cache, weigh
+from explorer.jobs.pool import Pause, Pool
+from solver import Answer, Cancelled, ProblemError
 
 # Solves mostly hold the GIL, so more turns than this would only slow the page down.
 TURNS = min(4, max(2, os.cpu_count() or 2))
 THREADS = 128  # a class of forty, with three jobs each
 CACHE_BYTES = 128 * 2**20
+RETRY = 20.0  # seconds before an answer that fell short may be tried again; it doubles each time
 
 _log = logging.getLogger(__name__)
 
@@ -35,8 +38,11 @@ class Call:
 class Job:
     """One call, in flight or finished. To the solver it is the ``cancel`` event."""
 
-    def __init__(self, call: Call) -> None:
+    def __init__(self, call: Call, earlier: "Job | None" = None) -> None:
         self.call = call
+        self.expires = math.inf  # when a new claim should start a new attempt
+        self._attempts: int = earlier._attempts + 1 if earlier else 1
+        self._best: Any = earlier.result if earlier else None
         self.done = False
         self.result: Any = None
         self.error: ProblemError | None = None
@@ -55,6 +61,11 @@ class Job:
         except Exception as error:
             self.error = _explain(error)
         self._pause = lambda: None
+        if isinstance(self.result, Answer) and not self.result.converged:
+            self.expires = time.monotonic() + RETRY * 2 ** (self._attempts - 1)
+            if self._best and self._best.error < self.result.error:
+                self.result = self._best
+        self._best = None
 
     def is_set(self) -> bool:
         if self.claims:
@@ -87,9 +98,9 @@ class Runner:
     def claim(self, call: Call, owner: Hashable, *, urgent: bool = True) -> Job:
         """The job for a call: a finished one, one in flight, or a new one in its owner's turn."""
         with self._lock:
-            job = self._cache.get(call) or self._running.get(call)
-            if job is None:
-                job = self._running[call] = Job(call)
+            job = self._running.get(call) or self._cache.get(call)
+            if job is None or job.expires < time.monotonic():
+                job = self._running[call] = Job(call, job)
                 job.claims = 1
                 self._pool.submit(owner, lambda pause: self._run(job, pause), urgent=urgent)
             else:

@@ -1,0 +1,1 @@
+"""Computing in the background, in one pool that all visitors share."""

@@ -1,0 +1,1 @@
+"""What a served page needs and a notebook does not."""
