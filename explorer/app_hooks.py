@@ -1,10 +1,12 @@
 """Hooks that Bokeh finds by this file's name."""
 
 import gc
+import logging
 from typing import Any
 
 from bokeh.settings import settings
 from tornado.web import HTTPError
+from tornado.websocket import WebSocketClosedError
 
 from explorer.app import warm_up
 from explorer.serving import hosts
@@ -14,6 +16,7 @@ def on_server_loaded(_: Any) -> None:
     # A tenth of the cost of each visit, spent on checking the same layout again.
     settings.perform_document_validation.set_value(False)
     hosts.admit()
+    logging.getLogger("asyncio").addFilter(_is_worth_logging)
     warm_up()
     # What exists now lasts as long as the server. Left in, it makes each collection a pause.
     gc.freeze()
@@ -24,3 +27,8 @@ def process_request(request: Any) -> dict[str, str]:
     if not hosts.serves(request.host):
         raise HTTPError(403, reason=f"The explorer does not answer to this name. {hosts.ADVICE}")
     return {"query": request.query}
+
+
+def _is_worth_logging(record: logging.LogRecord) -> bool:
+    """Panel does not wait for what it sends, so a tab that closes meanwhile leaves an error."""
+    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))

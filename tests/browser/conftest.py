@@ -35,7 +35,8 @@ def server_log(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def address(browser, server_log):
-    with panel_serve(server_log) as (address, _):
+    with panel_serve(server_log, "explorer", "--warm") as (address, _):
+        assert "Error" not in server_log.read_text()
         yield address
 
 
@@ -53,7 +54,7 @@ def explorer(context, address, server_log):
     logged = len(server_log.read_text())
     tab = ExplorerPage(context.new_page(), address)
     yield tab
-    log = server_log.read_text()[logged:]
     tab.page.close()
+    log = server_log.read_text()[logged:]
     assert not tab.problems
     assert "Traceback" not in log, log

@@ -53,7 +53,15 @@ def test_the_command_serves_the_explorer_with_a_teachers_lessons(installed, tmp_
     (tmp_path / "mine.md").write_text("# My own\nStart: ?preset=cauchy&n=32\n", encoding="utf-16")
     (tmp_path / "broken.md").write_text("No title")
     port = free_port()
-    flags = ["--port", str(port), "--no-browser", "--lessons", str(tmp_path)]
+    flags = [
+        "--port",
+        str(port),
+        "--no-browser",
+        "--allow-host",
+        "class.test",
+        "--lessons",
+        str(tmp_path),
+    ]
     arguments, options = command(installed, *flags)
     address = f"http://127.0.0.1:{port}/explorer"
     with serving(arguments, port, tmp_path / "log", **options), context.new_page() as page:
@@ -63,12 +71,23 @@ def test_the_command_serves_the_explorer_with_a_teachers_lessons(installed, tmp_
         assert "An option price" in explorer.field("Lesson").inner_text()
         assert "broken.md has no title" in explorer.choose("Lesson", "broken").text
         assert not explorer.problems
+        for name, status in (("class.test:443", 200), ("other.test", 403)):
+            reply = page.request.get(address, headers={"Host": name})
+            assert reply.status == status
+        assert "--allow-host" in reply.text()
     assert address in (tmp_path / "log").read_text()
 
 
-def test_a_port_in_use_is_explained(capsys):
-    with socket.create_server(("127.0.0.1", 0)) as taken, pytest.raises(SystemExit, match="1"):
-        main(["--port", str(taken.getsockname()[1]), "--no-browser"])
+@pytest.mark.parametrize(
+    ("address", "family"), [("127.0.0.1", socket.AF_INET), ("::1", socket.AF_INET6)]
+)
+def test_a_port_in_use_is_explained(address, family, capsys):
+    try:
+        taken = socket.create_server((address, 0), family=family)
+    except OSError:
+        pytest.skip(f"This machine has no {address}.")
+    with taken, pytest.raises(SystemExit, match="1"):
+        main(["--address", address, "--port", str(taken.getsockname()[1]), "--no-browser"])
     assert "Try another --port" in capsys.readouterr().err
 
 
