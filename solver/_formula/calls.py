@@ -1,5 +1,6 @@
 """Apply a function to its arguments, minding where NumPy, MATLAB and Mathematica disagree."""
 
+import math
 from collections.abc import Sequence
 
 from .mistakes import Mistake, ambiguous, quote
@@ -45,6 +46,9 @@ def _evaluate(page: Page, head: Head, arguments: Sequence[Phrase], is_mathematic
     function = FUNCTIONS[key]
     _check_count(page, head, len(args), function.fewest, function.most)
     inside = page[arguments[0]]
+    if key == "rectangularpulse" and len(args) == 2:
+        reason = "a pulse takes 1 or 3 arguments, not 2. Write it as rectangularPulse(-1, 1, x)."
+        raise Mistake(reason, head.start)
     if key == "sinc" and is_mathematica:
         args = [apply("/", args[0], name("pi"))]
     elif key == "sinc" and not page[head].startswith(("np.", "numpy.", "jnp.", "scipy.", "torch.")):
@@ -73,7 +77,8 @@ def _evaluate(page: Page, head: Head, arguments: Sequence[Phrase], is_mathematic
 def _check_count(page: Page, head: Head, count: int, fewest: int, most: float) -> None:
     if fewest <= count <= most:
         return
-    wanted = f"{fewest}" if fewest == most else f"{fewest} or {2 if most == 2 else 'more'}"
+    others = {fewest: "", fewest + 1: f" or {most}", math.inf: " or more"}
+    wanted = f"{fewest}{others.get(most, f' to {most}')}"
     example = "x > 0, 1, 0" if head.function == "where" else ", ".join(["x", "1", "2"][:fewest])
     raise Mistake(
         f"{quote(page[head])} takes {wanted} argument{'s' * (most > 1)}, not {count}. Write it "

@@ -83,6 +83,8 @@ _PATTERNS = {
     "plus": r"\^\+(?=\s*(?:$|[-+*/)\]},]))|⁺(?![⁰¹²³⁴-⁹⁽ˣᵗⁿ])",
     "array": r"\\left\s*\\\{\s*\\begin\{array\}\{[lcr]+\}|\\end\{array\}\s*\\right\s*\.",
     "sign": rf"{_SIGN}|{_SIZE}\s*(?:{_SIGN})",
+    "normal": r"(?:(?:scipy\.|sp\.)?(?:stats|st)\.)?norm\.[pc]df(?![A-Za-z])",
+    "keyword": r"(?:loc|scale)\s*=(?![=<])",
     "root": r"\\sqrt(?=\s*\[)",
     "logarithm": rf"\\?log(?:_|[{SUBSCRIPTS}]+)",
     "number": rf"(?:{_DIGITS}(?:(?:\.|\{{,\}})[0-9]+|\.(?![*/^]))?|\.[0-9]+){_EXPONENT}",
@@ -99,6 +101,7 @@ TOKEN = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _PATTE
 SIZE = re.compile(rf"{_SIZE}\s*")
 MODULES = re.compile(_MODULES)
 DECIMALS = re.compile(rf",([0-9]+)(?![0-9.]){_EXPONENT}")
+PUNCTUATION = re.compile(r"[()\[\]{}]|(?<!\\),")
 STYLE = re.compile(rf"(?:{_FONT}\s*\{{|\{{\s*\\rm\s)\s*(\w+)[\s.,]*\}}")
 
 # 2e-x has probably lost the caret of its exponent.

@@ -34,7 +34,9 @@ BUILT_IN_SPELLINGS = {
     "infinity": "inf",
 }
 KEYWORDS = frozenset({"and", "or", "not", "if", "else", "otherwise", "true", "false", "nan"})
-_SHARED_WITH_FUNCTIONS = frozenset({"gamma", "step", "power", "ramp", "fmax", "fmin", "j0", "j1"})
+_SHARED_WITH_FUNCTIONS = frozenset(
+    {"gamma", "step", "power", "ramp", "fmax", "fmin", "j0", "j1", "normpdf"}
+)
 
 
 def spelled_out(spelling: str) -> str:

@@ -16,6 +16,7 @@ from .words import Words
 # Enough of what follows a word to see a bracket or an exponent beyond some spaces.
 _LOOKAHEAD = 40
 _COMMANDS = GREEK | {"infty", "infinity", *SPELLINGS}
+_ONE_OR_THREE = frozenset({"normpdf", "normcdf", "rectangularpulse"})
 
 
 @dataclass
@@ -25,6 +26,7 @@ class _Level:
     opener: Token | None
     function: str = ""  # whose arguments these are
     tex_arguments: int = 0  # that a \frac still awaits; without braces, each is one character
+    commas: int = 0
     has_spaced_comma: bool = False
 
 
@@ -66,6 +68,7 @@ class Scanner:
     def _emit(self, kind: str, value: str = "") -> None:
         token = Token(kind, value, self._start, end_pos=self._end)
         level = self._levels[-1]
+        level.commas += kind == "_COMMA"
         if kind == "FRACTION":
             level.tex_arguments = 2
         elif level.tex_arguments:
@@ -119,6 +122,21 @@ class Scanner:
     def _filled(self, text: str) -> None:
         self._emit("NUMBER", "1" if "ones" in text else "0")
 
+    def _normal(self, text: str) -> None:
+        self._emit("FUNCTION", f"norm{text[-3:]}")
+
+    def _keyword(self, text: str) -> None:
+        """SciPy's names for the mean and the deviation."""
+        level = self._levels[-1]
+        skipped = (1 if text.startswith("loc") else 2) - level.commas
+        is_normal = level.function in ("normpdf", "normcdf")
+        if not (is_normal and self._tokens[-1].type == "_COMMA" and skipped >= 0):
+            reason = f"{quote(text)} is out of place. Write it as in norm.pdf(x, loc=0, scale=1)."
+            raise Mistake(reason, self._start)
+        if skipped:
+            self._emit("NUMBER", "0")
+            self._emit("_COMMA", ",")
+
     def _root(self, text: str) -> None:
         self._emit("ROOT")
 
@@ -143,16 +161,29 @@ class Scanner:
         level = self._levels[-1]
         function = level.function
         typed, decimal = whole + decimals[0], f"{whole}.{decimals[0][1:]}"
-        if function and FUNCTIONS[function].most > 1:
+        # These are mostly given one argument or three, so a lone comma does not separate two.
+        is_lone = function in _ONE_OR_THREE and level.commas + len(self._commas_ahead()) == 1
+        if function and FUNCTIONS[function].most > 1 and (not is_lone or function == "normpdf"):
             # Where both counts of arguments are valid, the spacing of other commas raises doubt.
             is_spaced = level.has_spaced_comma or ", " in self._text[self._end :].partition(")")[0]
-            if function == "log" or (function in ("max", "min") and is_spaced):
+            if is_lone or function == "log" or (function in ("max", "min") and is_spaced):
                 raise ambiguous(typed, decimal, f"{whole}, {decimals[0][1:]}", self._start)
             return whole
         if len(decimals[1]) == 3 and len(whole) <= 3 and whole[0] != "0":
             raise ambiguous(typed, decimal, typed.replace(",", ""), self._start)
         self._end = decimals.end()
         return decimal
+
+    def _commas_ahead(self) -> list[int]:
+        """The positions of the commas that remain in the present brackets."""
+        commas, depth = [], 0
+        for mark in lexicon.PUNCTUATION.finditer(self._text, self._end):
+            depth += (mark[0] in "([{") - (mark[0] in ")]}")
+            if depth < 0:
+                break
+            if depth == 0 and mark[0] == ",":
+                commas.append(mark.start())
+        return commas
 
     def _raised(self, text: str) -> None:
         self._emit("_POWER")

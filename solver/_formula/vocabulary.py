@@ -51,10 +51,34 @@ def _box(u: Node) -> Node:
     return apply("heaviside", apply("-", HALF, apply("abs", u)), HALF)
 
 
+def _pulse(*args: Node) -> Node:
+    if len(args) == 1:
+        return _box(*args)
+    start, end, u = args
+    rise, fall = apply("-", u, start), apply("-", end, u)
+    return apply("*", apply("heaviside", rise, HALF), apply("heaviside", fall, HALF))
+
+
+def _standardised(u: Node, mean: Node, deviation: Node) -> Node:
+    centred = u if mean is ZERO else apply("-", u, mean)
+    return centred if deviation is ONE else apply("/", centred, deviation)
+
+
+def _normal_density(u: Node, mean: Node = ZERO, deviation: Node = ONE) -> Node:
+    square = apply("^", _standardised(u, mean, deviation), TWO)
+    area = apply("sqrt", apply("*", TWO, name("pi")))
+    bell = apply("exp", apply("/", apply("neg", square), TWO))
+    return apply("/", bell, area if deviation is ONE else apply("*", deviation, area))
+
+
+def _normal_distribution(u: Node, mean: Node = ZERO, deviation: Node = ONE) -> Node:
+    return apply("normcdf", _standardised(u, mean, deviation))
+
+
 _UNARY = (
     "sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan asinh acosh atanh exp "
     "expm1 log2 log10 log1p sqrt cbrt abs sign floor ceil round trunc erf erfc erfcx gamma sinc "
-    "normcdf sigmoid delta"
+    "sigmoid delta"
 )
 _BINARY = "atan2 hypot mod fmod besselj besseli"
 
@@ -87,6 +111,10 @@ FUNCTIONS: dict[str, Function] = {
     "heaviside": Function(lambda u, at_zero=HALF: apply("heaviside", u, at_zero), 1, 2),
     "unitstep": Function(lambda u: apply("heaviside", u, ONE)),
     "rect": Function(_box),
+    "rectangularpulse": Function(_pulse, 1, 3),
+    "normpdf": Function(_normal_density, 1, 3),
+    "normcdf": Function(_normal_distribution, 1, 3),
+    "ndtr": _plain("normcdf"),
     "unitbox": Function(lambda u: apply("<=", apply("abs", u), HALF)),
     "unittriangle": Function(lambda u: apply("max", apply("-", ONE, apply("abs", u)), ZERO)),
     "where": _plain("where", 3),
@@ -126,12 +154,11 @@ _SYNONYMS = {
     "clip": "clamp",
     "ramp": "relu",
     "heaviside": "heavisidetheta step",
-    "rect": "heavisidepi rectangularpulse",
+    "rect": "heavisidepi",
     "delta": "dirac diracdelta",
     "where": "if ifelse",
     "boole": "indicator",
     "float": "double float64 asarray",
-    "normcdf": "ndtr",
     "sigmoid": "expit logisticsigmoid",
     "besselj": "jv",
     "logical_and": "and",

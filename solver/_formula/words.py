@@ -1,11 +1,11 @@
 """Decide what a word means: a name, a function, or several run together as in ``2pixt``."""
 
-import difflib
 import re
 from typing import NamedTuple
 
 from .mistakes import Mistake, ambiguous, quote
 from .names import BUILT_IN_SPELLINGS, GREEK, MAX_NAME_LENGTH, is_name, is_reserved, is_shared
+from .spelling import guess
 from .vocabulary import SPELLINGS
 
 
@@ -126,10 +126,11 @@ class Words:
         is_symbol = len(word) == 1 or word in GREEK
         is_call = following.startswith(("(", "[")) and not is_symbol and word.isalpha()
         can_be_parameter = is_name(word) and not is_reserved(word)
-        advice = self._guess(word, is_symbol)
+        meant = guess(word, self._constants, is_symbol)
+        advice = f"Did you mean {meant}?" if meant else ""
         if is_call:
             advice = advice or "The functions include exp, log, sqrt, sin, tanh, abs and where."
-            can_be_parameter = can_be_parameter and not advice.startswith("Did")
+            can_be_parameter = can_be_parameter and not meant
         else:
             variables = "variable is x" if self._field == "initial" else "variables are x and t"
             advice = advice or f"The {variables}."
@@ -137,14 +138,3 @@ class Words:
             advice += f" If {word} is a constant, add it to the parameters."
         reason = f"unknown {'function' if is_call else 'name'} {quote(word)}. {advice}"
         return Mistake(reason, position, word if can_be_parameter else None)
-
-    def _guess(self, word: str, is_symbol: bool) -> str:
-        known = {name.lower(): name for name in (*SPELLINGS, "pi", "e", *sorted(self._constants))}
-        lower = word.lower()[:MAX_NAME_LENGTH]
-        # A swap of two letters scores badly in difflib, and is the commonest slip.
-        close = [key for key in known if sorted(key) == sorted(lower) and known[key] != word]
-        if not close and not is_symbol:
-            similar = difflib.get_close_matches(lower, known, n=8, cutoff=0.66)
-            close = [key for key in similar if len(key) > 1 and known[key] != word]
-            close.sort(key=lambda key: not lower.startswith(key))
-        return f"Did you mean {known[close[0]]}?" if close else ""

@@ -1,6 +1,7 @@
 """Narrow features and point sources."""
 
 import math
+import statistics
 
 import numpy as np
 import pytest
@@ -31,6 +32,7 @@ def initial(text: str) -> Formula:
         "exp(-1e12*(x^3 - x - 5)^2)",
         "exp(1e12*(cos(x/20 - 1) - 1))",
         "exp(-1e12*log(x/3)^2)",
+        "normpdf(x, 7, 1e-8)",
         "sech(1e8*(x + pi))",
         "1/(1 + 1e16*(x - e)*(x - e))",
         "abs(x - 1) < 1e-7",
@@ -145,3 +147,32 @@ def test_ill_defined_source_is_refused(text: str, reason: str) -> None:
     with pytest.raises(ProblemError, match=reason) as caught:
         initial(text).point_sources(-4.3, 5)
     assert caught.value.field == "initial"
+
+
+@pytest.mark.parametrize(
+    ("text", "mean", "deviation"),
+    [
+        ("norm{}(x)", 0, 1),
+        ("norm{}(x, 1)", 1, 1),
+        ("norm{}(x,1,2)", 1, 2),
+        ("norm{}(x-1,0,2)", 1, 2),
+        ("norm.{}(x, -1, 0.5)", -1, 0.5),
+        ("stats.norm.{}(x, scale=2)", 0, 2),
+        ("scipy.stats.norm.{}(x, loc=1, scale=2)", 1, 2),
+    ],
+)
+def test_normal_law(text: str, mean: float, deviation: float) -> None:
+    law, x = statistics.NormalDist(mean, deviation), [-1.3, 0.4, 2.1]
+    density, distribution = initial(text.format("pdf")), initial(text.format("cdf"))
+    np.testing.assert_allclose(density(x), [law.pdf(point) for point in x])
+    np.testing.assert_allclose(distribution(x), [law.cdf(point) for point in x])
+    np.testing.assert_allclose(distribution.slope(x), density(x))
+    assert mean in density.landmarks(-5, 5)
+
+
+def test_rectangular_pulse() -> None:
+    pulse = initial("rectangularPulse(-1,2,x)")
+    assert pulse([-2, -1, 0, 2, 3]).tolist() == [0, 0.5, 1, 0.5, 0]
+    assert pulse.landmarks(-5, 5).tolist() == [-1, 0.5, 2]
+    assert initial("rectangularPulse(0, inf, x)")([-1, 9]).tolist() == [0, 1]
+    assert initial("rectangularPulse(x-0,5)")([-0.1, 0, 0.9]).tolist() == [0, 0.5, 1]

@@ -60,6 +60,11 @@ def refusal(text: str, field: str = "potential") -> ProblemError:
         ("inf - inf", 0, "undefined"),
         ("x[0]^2", 1, "index"),
         ("log2x", 0, "Did you mean log2?"),
+        ("heavside(x)", 0, "Did you mean heaviside?"),
+        ("rectangularPulse(1, x)", 0, "1 or 3"),
+        ("normpdf(x, 0, 1, 2)", 0, "1 to 3"),
+        ("normpdf(x-0,5)", 10, "ambiguous"),
+        ("norm.pdf(x, scale=2, loc=1)", 21, "out of place"),
         ("x.real", 1, "no meaning"),
     ],
 )
@@ -132,6 +137,13 @@ def test_offered_parameter_mends_the_formula(text: str, name: str) -> None:
 @pytest.mark.parametrize("text", ["sinn(x)", "nan", "x +", "q" * 100])
 def test_no_parameter_is_offered_where_none_would_help(text: str) -> None:
     assert refusal(text).unknown is None
+
+
+@pytest.mark.parametrize(
+    "name", ["besselk", "bessely", "erfi", "erfinv", "gammaln", "lognpdf", "logit", "sind", "sqr"]
+)
+def test_another_function_is_not_offered_as_a_spelling(name: str) -> None:
+    assert "Did you mean" not in str(refusal(f"{name}(x)"))
 
 
 def test_initial_data_cannot_depend_on_time() -> None:
