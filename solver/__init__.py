@@ -1,16 +1,17 @@
 """Solve u_t = σ·u_xx + b·u_x − V(x,t)·u on the whole line, by low-rank path integrals."""
 
+from solver._api.converge import converge
+from solver._api.monte_carlo import monte_carlo
+from solver._api.progress import Progress
+from solver._api.results import Answer, Solution
+from solver._api.solve import solve
+from solver._api.split import ErrorSplit, split_error
 from solver._base.errors import Cancelled, ProblemError
-from solver._converge import Answer, converge
-from solver._estimate import Estimate
 from solver._formula import Formula
-from solver._montecarlo import monte_carlo
-from solver._presets import Preset, presets
-from solver._problem import Problem, Profile
-from solver._progress import Progress
-from solver._solution import Solution, Step
-from solver._solve import solve
-from solver._split import ErrorSplit, split_error
+from solver._model.presets import Preset, presets
+from solver._model.problem import Problem, Profile
+from solver._paths.estimate import Estimate
+from solver._step.records import Step
 
 __all__ = [
     "Answer",

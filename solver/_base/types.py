@@ -1,11 +1,12 @@
 """Names for the array types that the solver passes around."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array = NDArray[Any]  # of floats, or of complex numbers where the equation has them
 Indices = NDArray[np.intp]
 Function = Callable[[Array], Array]
 Window = tuple[float, float]

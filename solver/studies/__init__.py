@@ -1,6 +1,6 @@
 """Experiments on the method: look inside a run, vary one setting, or recompute the paper."""
 
-from solver.studies._anatomy import Anatomy
+from solver._api.inside import Anatomy
 from solver.studies._comparison import PaperTable
 from solver.studies._hermite import HermiteEstimate, hermite_estimate
 from solver.studies._ladder import Ladder, ladder
@@ -10,6 +10,7 @@ from solver.studies._replay import Replay, replay
 from solver.studies._speed import race, time_methods
 from solver.studies._study import Study, StudyProgress
 from solver.studies._sweeps import sweep_block, sweep_tolerance
+from solver.studies._truth import true_solution
 
 __all__ = [
     "Anatomy",
@@ -29,4 +30,5 @@ __all__ = [
     "sweep_block",
     "sweep_tolerance",
     "time_methods",
+    "true_solution",
 ]

@@ -1,16 +1,17 @@
 """Make a study's runs one by one: timed, within a budget, and reported as they finish."""
 
 import math
-import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from solver import _limits
-from solver._base.errors import ProblemError
-from solver._progress import Monitor, Observer, Progress, Signal
+from solver import ProblemError, Progress
+from solver._api.inside import Observer, monitored
+from solver._base import checks
+from solver._base.monitor import Signal
+from solver.studies._stopwatch import Stopwatch
 from solver.studies._study import Study, StudyProgress
 
 Result = TypeVar("Result")
@@ -31,24 +32,16 @@ class _OutOfTime(Exception):
     pass
 
 
-class _Stopwatch:
-    """The `cancel` of one run, which also reads the processor time of each thread that asks it.
+class _Cancel(NamedTuple):
+    """The `cancel` of one run, which also stops it when its time is up."""
 
-    A wall clock would count whatever else the machine, or the same server, is doing meanwhile.
-    """
-
-    def __init__(self, monitor: Monitor, limit: float) -> None:
-        self._monitor, self._limit = monitor, limit
-        self._began = time.thread_time()  # the threads that a run starts begin at 0
-        self._readings = {threading.get_ident(): self._began}
-
-    def read(self) -> float:
-        self._readings[threading.get_ident()] = time.thread_time()
-        return sum(list(self._readings.values())) - self._began
+    check: Callable[[], None]
+    stopwatch: Stopwatch
+    limit: float
 
     def is_set(self) -> bool:
-        self._monitor.check()
-        if self.read() > self._limit:
+        self.check()
+        if self.stopwatch.read() > self.limit:
             raise _OutOfTime
         return False
 
@@ -70,9 +63,9 @@ class Bench(Generic[Table]):
         cancel: Signal | None,
     ) -> None:
         self.study = study
-        self._monitor, self._progress = Monitor(progress, cancel), progress
+        self._monitor, self._progress = monitored(progress, cancel), progress
         self._work, self._done, self._fraction = work, 0.0, 0.0
-        self._budget = _limits.positive("budget", budget)
+        self._budget = checks.positive("budget", budget)
         self._spent, self._skipped = 0.0, 0
         self._refusals: list[tuple[str, ProblemError]] = []
         self._report()
@@ -131,7 +124,7 @@ class Bench(Generic[Table]):
         limit = self._budget - self._spent if self.study.rows else math.inf
         if limit <= 0:
             raise _OutOfTime
-        stopwatch = _Stopwatch(self._monitor, limit)
+        stopwatch = Stopwatch()
 
         def follow(inner: Progress) -> None:
             planned = (self._done + size * inner.fraction) / self._work
@@ -141,7 +134,7 @@ class Bench(Generic[Table]):
                 self._report()
 
         try:
-            result = call(progress=follow, cancel=stopwatch)
+            result = call(progress=follow, cancel=_Cancel(self._monitor.check, stopwatch, limit))
         finally:
             self._spent += (seconds := stopwatch.read())
         return Timed(result, seconds)

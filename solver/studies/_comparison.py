@@ -6,6 +6,7 @@ from decimal import Decimal
 from importlib.resources import files
 from typing import NamedTuple
 
+from solver._base.console import printable
 from solver.studies._study import Study
 
 SLACK = 0.7  # units of the last printed digit: rounding, and a little for another mesh
@@ -66,7 +67,7 @@ class PaperTable(Study[PaperRow]):
 
     def __repr__(self) -> str:
         heading = f"{self.title}: ours (printed), with * where they differ"
-        return "\n".join([heading, super().__repr__(), *self.reasons])
+        return printable("\n".join([heading, super().__repr__(), *self.reasons]))
 
     def _record(self, row: PaperRow) -> dict[str, str]:
         cells = (

@@ -7,15 +7,15 @@ from itertools import islice
 
 import numpy as np
 
-from solver import _limits
+from solver import Problem
+from solver._api.inside import Coefficient, Equation, Observer, monitored
+from solver._base import checks
+from solver._base.frozen import Frozen
+from solver._base.monitor import Monitor, Signal
+from solver._base.threads import numerics
 from solver._base.types import Array, Indices, Window
-from solver._cross import truncation_rank
-from solver._problem import Problem, checked_problem
-from solver._progress import Monitor, Observer, Signal
-from solver._sampling import has_sources, initial_at, landmarks
-from solver._survey import Surveyor
-from solver._threads import numerics
-from solver.studies._study import freeze
+from solver._numerics.cross import truncation_rank
+from solver._numerics.panels import Surveyor
 
 TERMS = 200  # an expansion that needs more is not fast
 TABULATED = 33  # the functions in the paper's table, whose singular values are always given
@@ -28,7 +28,7 @@ NODES, WEIGHTS = np.polynomial.legendre.leggauss(16)
 
 
 @dataclass(frozen=True, eq=False)
-class HermiteEstimate:
+class HermiteEstimate(Frozen):
     """f = Σ cₗ·φₗ, and each φₗ cut into blocks and laid out as a matrix.
 
     Attributes:
@@ -51,9 +51,6 @@ class HermiteEstimate:
     bound: int | None
     verdict: str
 
-    def __post_init__(self) -> None:
-        freeze(self)
-
 
 def hermite_estimate(
     problem: Problem,
@@ -69,12 +66,12 @@ def hermite_estimate(
     >>> estimate.terms, estimate.largest_rank, estimate.bound
     (2, 5, 10)
     """
-    problem, window = checked_problem(problem), _limits.interval(window)
-    tolerance = _limits.relative_error("tolerance", tolerance)
-    monitor = Monitor(progress, cancel)
+    initial, window = Equation.of(problem).initial, checks.interval(window)
+    tolerance = checks.relative_error("tolerance", tolerance)
+    monitor = monitored(progress, cancel)
     monitor.begin("study")
     with numerics():
-        obstacle, coefficients, tails = _expand(problem, monitor)
+        obstacle, coefficients, tails = _expand(initial, monitor)
         enough = np.flatnonzero(tails <= tolerance)
         terms = int(enough[0]) + 1 if len(enough) else None
         count = max(terms or 0, TABULATED)
@@ -84,17 +81,26 @@ def hermite_estimate(
             monitor.report(len(spectra) / count)
     ranks = np.array([truncation_rank(values, tolerance) for values in spectra])
     relative = np.array([values[:KEPT] / values[0] for values in spectra])
+    largest = bound = None
     if terms is None:
         obstacle = obstacle or f"{TERMS} terms still miss {tails[-1]:.1e} of it"
         verdict = f"f has no fast Hermite expansion, as {obstacle}. So there is no bound."
-        return HermiteEstimate(coefficients, tails, relative, ranks, None, None, None, verdict)
-    largest = int(ranks[:terms].max())
-    verdict = (
-        f"f needs {terms} Hermite function{'s' * (terms > 1)} of rank up to {largest}, so its rank "
-        f"is at most {terms * largest}, and in practice seldom above {largest}."
-    )
+    else:
+        largest = int(ranks[:terms].max())
+        bound = terms * largest
+        verdict = (
+            f"f needs {terms} Hermite function{'s' * (terms > 1)} of rank up to {largest}, so its "
+            f"rank is at most {bound}, and in practice seldom above {largest}."
+        )
     return HermiteEstimate(
-        coefficients, tails, relative, ranks, terms, largest, terms * largest, verdict
+        coefficients=coefficients,
+        tails=tails,
+        singular_values=relative,
+        ranks=ranks,
+        terms=terms,
+        largest_rank=largest,
+        bound=bound,
+        verdict=verdict,
     )
 
 
@@ -108,13 +114,13 @@ def hermite_functions(x: Array) -> Iterator[Array]:
         previous, current = current, following
 
 
-def _expand(problem: Problem, monitor: Monitor) -> tuple[str, Array, Array]:
+def _expand(initial: Coefficient, monitor: Monitor) -> tuple[str, Array, Array]:
     """What stands in the way of an expansion, if anything; else the coefficients and the tails."""
     nothing = np.empty(0), np.empty(0)
-    if has_sources(problem):
+    if initial.has_deltas:
         return "a point source is not square-integrable", *nothing
-    x, weights = _quadrature(problem)
-    f = initial_at(problem, x)
+    x, weights = _quadrature(initial)
+    f = initial.values(x)
     if np.isnan(f).any():
         return "it is not defined on the whole line", *nothing
     if not (size := np.abs(f).max()):
@@ -132,13 +138,13 @@ def _expand(problem: Problem, monitor: Monitor) -> tuple[str, Array, Array]:
     return "", coefficients * size, tails
 
 
-def _quadrature(problem: Problem) -> tuple[Array, Array]:
+def _quadrature(initial: Coefficient) -> tuple[Array, Array]:
     """Nodes and weights for the whole line, on panels that resolve both f and the φₗ."""
 
     def f(x: Array) -> Array:
-        return np.nan_to_num(initial_at(problem, x)).clip(-1e100, 1e100)
+        return np.nan_to_num(initial.values(x)).clip(-1e100, 1e100)
 
-    pins = landmarks(problem.initial, -SUPPORT, SUPPORT)
+    pins = initial.landmarks(-SUPPORT, SUPPORT)
     surveyor = Surveyor(f, 1e-13, length=1.0, weight=np.ones_like, pins=pins)
     even = np.linspace(-SUPPORT, SUPPORT, round(2 * SUPPORT / (5 * SPACING)) + 1)
     edges = np.unique(np.concatenate([-FAR, even, surveyor.survey(-SUPPORT, SUPPORT).edges, FAR]))

@@ -8,18 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from solver import _exact, _limits
+from solver import monte_carlo, presets, solve
+from solver._api.inside import Observer
+from solver._base import checks
+from solver._base.monitor import Signal
+from solver._base.threads import numerics
 from solver._base.types import Array
-from solver._montecarlo import monte_carlo
-from solver._presets import presets
-from solver._progress import Observer, Signal
-from solver._solve import solve
-from solver._threads import numerics
+from solver._numerics.extrapolation import richardson, runge
 from solver.studies import _reasons as why
 from solver.studies._bench import Bench
 from solver.studies._comparison import Entry, PaperRow, PaperTable, compare, printed
 from solver.studies._hermite import hermite_functions
-from solver.studies._ladder import richardson, runge
+from solver.studies._truth import true_solution
 
 LIGHT_STEPS = 1024
 LIGHT_PATHS, PAPER_PATHS = 10**5, 10**9
@@ -48,8 +48,8 @@ def reproduce(
     >>> entry.printed, entry.text, entry.differs
     ('32.2', '32.19', False)
     """
-    compute = _TABLES[_limits.choice("table", table, _TABLES)]
-    start = partial(Bench, budget=_limits.LARGEST, progress=progress, cancel=cancel)
+    compute = _TABLES[checks.choice("table", table, _TABLES)]
+    start = partial(Bench, budget=checks.LARGEST, progress=progress, cancel=cancel)
     return compute(start, heavy).finish()
 
 
@@ -69,7 +69,7 @@ def _table1(start: Start, heavy: bool) -> Bench[PaperTable]:
         T, n = float(line["T"]), int(line["n"])
         problem = presets["cauchy"].problem(T=T)
         if run := bench.run(label, partial(solve, problem, n, points=8000 if heavy else None), n):
-            u, exact = run.result(MESH), _exact.cauchy(problem, MESH)
+            u, exact = run.result(MESH), true_solution(problem)(MESH)
             error, cut = _norm(u - exact) / _norm(u), why.CUT_KERNEL if T > 1 else ""
             curves[T].append(u)
             errors[T].append(np.array([error]))
@@ -124,7 +124,7 @@ def _table3(start: Start, heavy: bool) -> Bench[PaperTable]:
     costs = {"low rank": 1, "Monte Carlo": paths / LIGHT_PATHS}  # of a step
     bench = start(empty, sum(costs[line["method"]] * int(line["n"]) for line in lines))
     problem = presets["cauchy"].problem()
-    exact = float(_exact.cauchy(problem, 0.0))
+    exact = float(true_solution(problem)(np.zeros(1))[0])
 
     def value(method: str, n: int, **watch: Any) -> tuple[float, float | None]:
         if method == "low rank":

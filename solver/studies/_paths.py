@@ -4,17 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver import _limits
-from solver._action import Action
-from solver._base.errors import ProblemError
+from solver import Problem
+from solver._api.inside import Action, Equation, Observer, check_paths_apply, monitored, weigh
+from solver._base import checks
+from solver._base.frozen import Frozen
+from solver._base.monitor import Signal
+from solver._base.threads import numerics
 from solver._base.types import Array
-from solver._estimate import Moments
-from solver._montecarlo import check_paths_apply, checked_seed
-from solver._problem import Problem, checked_problem
-from solver._progress import Monitor, Observer, Signal
-from solver._sampling import initial_at, potential_at
-from solver._threads import numerics
-from solver.studies._study import freeze
+from solver._numerics.moments import Moments
 
 MAX_PATHS = 10_000
 KNOTS = 256  # steps of a path that are kept; the weight counts all n
@@ -23,7 +20,7 @@ MARGIN = 0.06  # of the paths' range, added to it on each side
 
 
 @dataclass(frozen=True, eq=False)
-class Paths:
+class Paths(Frozen):
     """Paths that start at x0 at time T, and run back to time 0, where they read f.
 
     Attributes:
@@ -46,9 +43,6 @@ class Paths:
     places: Array
     potential: Array
 
-    def __post_init__(self) -> None:
-        freeze(self)
-
 
 def sample_paths(
     problem: Problem,
@@ -67,34 +61,39 @@ def sample_paths(
     >>> sample.x.shape, round(sample.value, 6)
     ((3, 9), 0.367879)
     """
-    action = Action.uniform(checked_problem(problem), n, rule)
-    x0, paths = _limits.number("x0", x0), _limits.whole("paths", paths, 2, MAX_PATHS)
-    random, monitor = np.random.default_rng(checked_seed(seed)), Monitor(progress, cancel)
+    action = Action.uniform(Equation.of(problem), n, rule)
+    x0, paths = checks.number("x0", x0), checks.whole("paths", paths, 2, MAX_PATHS)
+    random, monitor = np.random.default_rng(checks.seed(seed)), monitored(progress, cancel)
     knots = np.unique(np.linspace(0, action.n, KNOTS + 1).round().astype(int))
+    kept = {action.n: np.full(paths, x0)}
+
+    def keep(node: int, x: Array) -> None:
+        if node in knots:
+            kept[node] = x.copy()
+            monitor.report(1 - node / action.n)
+
     monitor.begin("paths")
     with numerics():
-        check_paths_apply(problem, x0)
-        x, kept = np.full(paths, x0), np.full((paths, len(knots)), x0)
-        exponent = action.exponent(action.n, x)
-        for knot in reversed(range(len(knots) - 1)):
-            for node in reversed(range(knots[knot], knots[knot + 1])):
-                x = x + random.normal(problem.drift * action.steps[0], action.deviation(), paths)
-                exponent += action.exponent(node, x)
-            kept[:, knot] = x
-            monitor.report(1 - knots[knot] / action.n)
-        weights = initial_at(problem, x) * np.exp(exponent)
-        if not np.isfinite(weights).all():
-            raise ProblemError("A path's weight overflows or is undefined. Lower T.", "T")
-        moments, (places, potential) = Moments.of(weights), _ground(problem, kept)
-    t = action.times[knots]
+        check_paths_apply(action.equation, x0)
+        moves = (random.standard_normal(paths) for _ in range(action.n))
+        weights = weigh(action, x0, paths, moves, keep)
+        x = np.column_stack([kept[node] for node in knots])
+        moments, (places, potential) = Moments.of(weights), _ground(action.equation, x)
     return Paths(
-        t, kept, weights, moments.mean, moments.error, moments.effective, places, potential
+        t=action.times[knots],
+        x=x,
+        weights=weights,
+        value=moments.mean,
+        error=moments.error,
+        effective=moments.effective,
+        places=places,
+        potential=potential,
     )
 
 
-def _ground(problem: Problem, x: Array) -> tuple[Array, Array]:
+def _ground(equation: Equation, x: Array) -> tuple[Array, Array]:
     margin = MARGIN * np.ptp(x)
     places = np.linspace(x.min() - margin, x.max() + margin, GRID[0])
-    times = (np.arange(GRID[1]) + 0.5) / GRID[1] * problem.T
-    potential = np.column_stack([potential_at(problem, places, t) for t in times])
+    times = (np.arange(GRID[1]) + 0.5) / GRID[1] * equation.T
+    potential = equation.potential.table(places, times).T
     return places, np.where(np.isfinite(potential), potential, np.nan)

@@ -4,19 +4,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from solver import _limits
-from solver._action import Action
-from solver._base.errors import ProblemError
+from solver import Solution
+from solver._api.inside import Anatomy, Observer, State, dissect, monitored, steps_of
+from solver._base import checks
+from solver._base.frozen import Frozen
+from solver._base.monitor import Signal
+from solver._base.threads import numerics
 from solver._base.types import Array, Window
-from solver._cross import ALL
-from solver._curve import Curve
-from solver._lowrank import LowRank, State
-from solver._phi import Phi
-from solver._progress import Monitor, Observer, Signal
-from solver._solution import Solution
-from solver._threads import numerics
-from solver.studies._anatomy import Anatomy, dissect, extent_of
-from solver.studies._study import freeze
 
 CHECKPOINTS = 128
 CHECKPOINT_BYTES = 24 * 2**20  # for all of them; a single state may be larger, and is then not kept
@@ -24,7 +18,7 @@ FRAMES = (128, 200)  # the most times, and the places, at which u is kept
 
 
 @dataclass(frozen=True, eq=False)
-class Replay:
+class Replay(Frozen):
     """A low-rank run that can be opened at any step.
 
     Attributes:
@@ -39,28 +33,25 @@ class Replay:
     u: Array
     _checkpoints: tuple[State, ...] = field(repr=False)
 
-    def __post_init__(self) -> None:
-        freeze(self)
-
     @property
     def extent(self) -> Window:
         """The ends of the first step's mesh, which is the longest."""
-        return extent_of(_run_of(self.solution).mesh, 0)
+        return steps_of(self.solution).mesh.extent(0)
 
     def step(
         self, index: int, *, progress: Observer | None = None, cancel: Signal | None = None
     ) -> Anatomy:
         """The inside of a step, from 1 to n, recomputed from the checkpoint before it."""
-        index = _limits.whole("index", index, 1, self.solution.n)
-        run, monitor = _run_of(self.solution), Monitor(progress, cancel)
+        index = checks.whole("index", index, 1, self.solution.n)
+        run, monitor = steps_of(self.solution), monitored(progress, cancel)
         state = [state for state in self._checkpoints if state.node < index][-1]
         monitor.begin("steps")
         with numerics():
             for done in range(count := index - state.node):
-                work = run.advance(state)
-                state = work.state
+                made = run.advance(state)
+                state = made.state
                 monitor.report((done + 1) / (count + 1))
-            anatomy = dissect(work)
+            anatomy = dissect(made)
         monitor.report(1.0)
         return anatomy
 
@@ -75,7 +66,7 @@ def replay(
     >>> run.u.shape, run.step(1).phi.shape
     ((32, 200), (100, 33))
     """
-    run, monitor, n = _run_of(solution), Monitor(progress, cancel), solution.n
+    run, monitor, n = steps_of(solution), monitored(progress, cancel), solution.n
     period = 1 if solution.rule == "trapezoid" else 2  # the other rules close only at even nodes
     ends = period * np.unique(np.ceil(np.linspace(0, n // period, FRAMES[0] + 1)[1:])).astype(int)
     x = np.linspace(*solution.window, 2 * FRAMES[1] + 1)[1::2]
@@ -83,10 +74,10 @@ def replay(
     monitor.begin("steps")
     with numerics():
         for node in range(1, n + 1):
-            work = run.advance(state)
-            state = work.state
+            made = run.advance(state)
+            state = made.state
             if node in ends:
-                frames.append(_stopped(solution, work.phi)(x))
+                frames.append(made.phi.curve()(x))
             if node % stride == 0:
                 checkpoints.append(state)
                 while _too_many(checkpoints):
@@ -95,28 +86,7 @@ def replay(
     return Replay(solution, x, ends * solution.problem.T / n, np.array(frames), tuple(checkpoints))
 
 
-def _run_of(solution: Solution) -> LowRank:
-    if not isinstance(solution, Solution) or solution._lowrank is None:
-        raise ProblemError('solution must come from solve with method="lowrank".', "solution")
-    return solution._lowrank
-
-
 def _too_many(checkpoints: list[State]) -> bool:
     held = (value for state in checkpoints for value in vars(state.function).values())
     size = sum(value.nbytes for value in held if isinstance(value, np.ndarray))
     return len(checkpoints) > CHECKPOINTS or size > CHECKPOINT_BYTES
-
-
-def _stopped(solution: Solution, phi: Phi) -> Curve:
-    """The solution's curve, had this step been its last."""
-    mesh, steps = phi.mesh, phi.node + 1
-    action = Action(
-        solution.problem, solution.rule, [(solution.problem.T * steps / solution.n, steps)]
-    )
-    reached = (phi.starts + mesh.points > mesh.kernel.first) & (
-        phi.starts <= mesh.points + mesh.kernel.last
-    )
-    blocks = np.flatnonzero(reached)
-    start, values = int(phi.starts[blocks[0]]), phi.unscaled(ALL, blocks).T.ravel()
-    spacing, cut = mesh.integrand.spacing, solution._curve.cut
-    return Curve(action, solution.window, spacing, cut, start, values)

@@ -3,12 +3,11 @@
 from functools import partial
 from typing import NamedTuple
 
-from solver import _limits
+from solver import Problem, monte_carlo, solve
+from solver._api.inside import METHODS, SAMPLERS, Observer
+from solver._base import checks
+from solver._base.monitor import Signal
 from solver._base.types import Window
-from solver._montecarlo import SAMPLERS, checked_seed, monte_carlo
-from solver._problem import Problem
-from solver._progress import Observer, Signal
-from solver._solve import METHODS, solve
 from solver.studies._bench import Bench
 from solver.studies._ladder import doublings
 from solver.studies._study import Study
@@ -89,9 +88,9 @@ def race(
     cancel: Signal | None = None,
 ) -> Study[Lap]:
     """Error against time: Monte Carlo and Sobol with ever more paths, low rank ever tighter."""
-    window, seed = _limits.interval(window), checked_seed(seed)
-    x0 = _limits.number("x0", x0, *window)
-    paths = _limits.whole("paths", paths, FEWEST_PATHS, _limits.MAX_PATHS)
+    window, seed = checks.interval(window), checks.seed(seed)
+    x0 = checks.number("x0", x0, *window)
+    paths = checks.whole("paths", paths, FEWEST_PATHS, checks.MAX_PATHS)
     counts = [FEWEST_PATHS << k for k in range(0, (paths // FEWEST_PATHS).bit_length(), 2)]
     tolerances = [1e-2, 1e-4, 1e-6, 1e-8, 1e-10]
     solving = partial(solve, problem, n, window=window, rule=rule)

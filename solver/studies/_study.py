@@ -5,8 +5,10 @@ from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
 
+from solver import Progress
+from solver._base.console import printable
+from solver._base.frozen import Frozen
 from solver._base.types import Array
-from solver._progress import Progress
 
 Row = TypeVar("Row")
 
@@ -14,7 +16,7 @@ ASYMPTOTIC = 3  # the last rows that a slope is fitted to: earlier ones are most
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Study(Generic[Row]):
+class Study(Frozen, Generic[Row]):
     """A table with one named tuple for each run.
 
     Attributes:
@@ -45,9 +47,10 @@ class Study(Generic[Row]):
     def __repr__(self) -> str:
         records = [self._record(row) for row in self.rows]
         table = [list(record) for record in records[:1]] + [list(r.values()) for r in records]
+        table = [list(map(printable, line)) for line in table]
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         lines = ["  ".join(map(str.rjust, line, widths)) for line in table]
-        return "\n".join([*lines, *(f"Note: {note}" for note in self.notes)])
+        return "\n".join([*lines, *(printable(f"Note: {note}") for note in self.notes)])
 
     def _record(self, row: Any) -> dict[str, str]:
         return {
@@ -66,14 +69,3 @@ class StudyProgress(Progress):
     """A `Progress` that carries the study's rows so far, as `partial`."""
 
     partial: Study[Any]
-
-
-def frozen(*arrays: np.ndarray) -> None:
-    """Make a result's arrays read-only, as it may be shared."""
-    for array in arrays:
-        array.flags.writeable = False
-
-
-def freeze(result: object) -> None:
-    """`frozen`, for all the arrays among a result's fields."""
-    frozen(*(value for value in vars(result).values() if isinstance(value, np.ndarray)))

@@ -4,15 +4,14 @@ from functools import partial
 from operator import attrgetter
 from typing import NamedTuple
 
-from solver import _limits
+from solver import Problem, solve, split_error
+from solver._api.inside import Observer, checked_problem
+from solver._base import checks
+from solver._base.monitor import Signal
 from solver._base.types import Window
-from solver._problem import Problem, checked_problem
-from solver._progress import Observer, Signal
-from solver._solve import solve
-from solver._split import split_error
 from solver.studies._bench import Bench
 from solver.studies._study import Study
-from solver.studies._truth import describe, truth_of
+from solver.studies._truth import describe, true_solution
 
 # Both run from coarse to fine, so that a study cut short by its budget still spans the range.
 DIGITS = (2, 6, 10, 14, 4, 8, 12, 3, 5, 7, 9, 11, 13)
@@ -49,8 +48,8 @@ def sweep_tolerance(
     cancel: Signal | None = None,
 ) -> Study[ToleranceRow]:
     """The largest rank and the true error at each tolerance from 1e-2 to 1e-14."""
-    problem, window = checked_problem(problem), _limits.interval(window)
-    truth = truth_of(problem, window, cancel)
+    problem, window = checked_problem(problem), checks.interval(window)
+    truth = true_solution(problem, window=window, cancel=cancel)
     empty = Study[ToleranceRow](notes=(describe(truth),))
     bench = Bench(empty, len(DIGITS), budget, progress, cancel)
     call = partial(solve, problem, n, window=window, points=points, rule=rule)
@@ -79,7 +78,7 @@ def sweep_block(
     >>> sweep_block(presets["lattice"].problem(), n=8).where(rank=1).column("length")
     array([1., 2., 3., 4., 5., 6., 7., 8.])
     """
-    left, right = _limits.interval(window)
+    left, right = checks.interval(window)
     centre = (left + right) / 2
     bench = Bench(Study[BlockRow](), len(SIXTEENTHS), budget, progress, cancel)
     call = partial(solve, problem, n, tolerance=tolerance, rule=rule)

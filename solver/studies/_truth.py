@@ -2,24 +2,36 @@
 
 from collections.abc import Callable
 
+from solver import Answer, Problem, converge, presets
+from solver._api.inside import Observer, checked_problem
+from solver._base.monitor import Signal
 from solver._base.types import Array, Window
-from solver._converge import Answer, converge
-from solver._presets import presets
-from solver._problem import Problem
-from solver._progress import Signal
-
-ACCURACY = 1e-11  # below the error of the fourth-order rule at any usual n
-BUDGET = 2.0  # seconds
 
 Truth = Answer | Callable[[Array], Array]
 
 
-def truth_of(problem: Problem, window: Window, cancel: Signal | None) -> Truth:
-    """The closed form if a preset has one for this problem, and else the converged solution."""
+def true_solution(
+    problem: Problem,
+    *,
+    window: Window = (-2.0, 2.0),
+    accuracy: float = 1e-11,
+    budget: float = 2.0,
+    progress: Observer | None = None,
+    cancel: Signal | None = None,
+) -> Truth:
+    """The closed form if a preset has one for this problem, and else the `Answer` of `converge`.
+
+    The default accuracy is below the error of the fourth-order rule at any usual n.
+
+    >>> round(float(true_solution(presets["cauchy"].problem(T=3))(0.0)), 7)
+    1.2732395
+    """
     for preset in presets.values():
-        if exact := preset.exact(problem):
+        if exact := preset.exact(checked_problem(problem)):
             return exact
-    return converge(problem, ACCURACY, window=window, budget=BUDGET, cancel=cancel)
+    return converge(
+        problem, accuracy, window=window, budget=budget, progress=progress, cancel=cancel
+    )
 
 
 def describe(truth: Truth) -> str:

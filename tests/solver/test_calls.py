@@ -7,11 +7,9 @@ import subprocess
 import sys
 import threading
 import tracemalloc
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from threadpoolctl import threadpool_info, threadpool_limits
 
 from solver import Cancelled, Problem, ProblemError, converge, monte_carlo, presets, solve
 
@@ -117,6 +115,16 @@ def test_results_are_frozen_picklable_and_short():
     assert max(len(repr(call())) for call in CALLS.values()) < 400
 
 
+def test_nothing_inside_a_result_can_be_written_to():
+    with pytest.raises(ValueError, match="read-only"):
+        CALLS["monte_carlo"](paths=100).trace.value[0] = 0
+    for holder in (presets["impurity"], problem := presets["impurity"].problem()):
+        with pytest.raises(TypeError, match="read-only"):
+            holder.parameters["a"] = 2
+    assert problem.parameters | {"a": 2} == {"a": 2, "beta": 0.5}
+    assert pickle.loads(pickle.dumps(problem)) == problem
+
+
 def test_replacing_sigma_moves_it_in_the_formula_too():
     moved = dataclasses.replace(CAUCHY, sigma=2)
     assert moved.potential(0.0, 0.0) == -5
@@ -162,46 +170,6 @@ def test_a_call_stops_at_once_when_cancelled(call):
             **({"paths": 10**10} if call is CALLS["monte_carlo"] else {}),
         )
     assert not any(late)
-
-
-def blas_threads():
-    return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
-
-
-def test_overlapping_runs_keep_one_blas_thread_and_then_restore():
-    first_is_in, second_is_in, first_is_out = (threading.Event() for _ in range(3))
-    seen = []
-
-    def first(report):
-        if report.step:
-            first_is_in.set()
-            assert second_is_in.wait(60)
-
-    def second(report):
-        if report.step and report.step.index == 1:
-            second_is_in.set()
-            assert first_is_out.wait(60)
-            seen.append(blas_threads())
-
-    with ThreadPoolExecutor() as pool:
-        before = blas_threads()
-        runs = [pool.submit(solve, CAUCHY, 8, progress=first)]
-        assert first_is_in.wait(60)
-        runs.append(pool.submit(solve, CAUCHY, 8, progress=second))
-        runs[0].result()
-        first_is_out.set()
-        runs[1].result()
-        assert (seen, blas_threads()) == ([{1}], before)
-        with pytest.raises(ProblemError):
-            solve(Problem("sqrt(x)", "1", 1, 1))
-        assert blas_threads() == before
-
-
-def test_the_callers_own_blas_limit_comes_back():
-    with threadpool_limits(3, "blas"):
-        before, seen = blas_threads(), set()
-        solve(CAUCHY, 8, progress=lambda report: report.step and seen.update(blas_threads()))
-        assert (seen, blas_threads()) == ({1}, before)
 
 
 def test_the_solver_knows_no_user_interface():

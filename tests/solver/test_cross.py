@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from solver._cross import ALL, Check, cross, truncation_rank
-from solver._maxvol import DOMINANCE, maxvol
+from solver._numerics.cross import ALL, Check, cross, truncation_rank
+from solver._numerics.maxvol import DOMINANCE, maxvol
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=60)
 seeds = st.integers(0, 2**32)
@@ -50,6 +50,19 @@ def test_truncates_a_decaying_spectrum_as_an_svd_would(seed, decay, digits):
     assert error <= 3 * tolerance * norm(matrix)
     assert abs(skeleton.rank - truncation_rank(values, tolerance)) <= 1
     assert skeleton.residual <= 5 * tolerance
+
+
+@seeded
+@given(seeds, st.sampled_from([40, 2000]), st.integers(1, 12))
+def test_complex_matrices(seed, height, rank):
+    random, values = np.random.default_rng(seed), np.geomspace(1, 1e-6, rank)
+    left, right = (
+        np.linalg.qr(random.normal(size=(size, rank, 2)) @ [1, 1j])[0] for size in (height, 900)
+    )
+    skeleton, error, _ = approximate(left * values @ right.T, 1e-10)
+    assert (skeleton.rank, error < 1e-12) == (rank, True)
+    assert skeleton.singular_values[:rank] == pytest.approx(values, rel=1e-7, abs=0)
+    assert skeleton.basis.conj().T @ skeleton.basis == pytest.approx(np.eye(rank), abs=1e-13)
 
 
 def test_residual_estimates_the_true_error():

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from solver import Problem, ProblemError, presets, solve
-from solver.studies import _anatomy, _replay, replay
+from solver._paper import anatomy
+from solver.studies import _replay, replay
 from tests.solver.references import gap, oscillator_steps
 
 CAUCHY = presets["cauchy"].problem()
@@ -94,8 +95,8 @@ def test_few_checkpoints_give_the_same_steps_in_bounded_memory(monkeypatch):
 
 
 def test_a_large_step_is_sampled_and_keeps_its_peak(monkeypatch):
-    monkeypatch.setattr(_anatomy, "ENTRIES", 2**13)
-    monkeypatch.setattr(_anatomy, "PICTURE", (50, 8))
+    monkeypatch.setattr(anatomy, "ENTRIES", 2**13)
+    monkeypatch.setattr(anatomy, "PICTURE", (50, 8))
     inside, phi = replay(solve(CAUCHY, n=N, points=1000)).step(1), first_phi(N, 1000)[1]
     assert (inside.shape, inside.phi.shape, inside.svd_rows) == ((1000, 33), (50, 8), 248)
     assert gap(inside.phi, phi[inside.rows][:, inside.columns]) < 1e-14

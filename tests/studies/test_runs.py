@@ -1,5 +1,7 @@
 """The studies that make many runs: their results, and their progress, budget and refusals."""
 
+import io
+import sys
 import threading
 import time
 from functools import partial
@@ -20,6 +22,7 @@ from solver.studies import (
     sweep_block,
     sweep_tolerance,
     time_methods,
+    true_solution,
 )
 from solver.studies._speed import Timing
 from tests.solver.references import gap, oscillator_steps
@@ -189,6 +192,25 @@ def test_bad_arguments_are_refused_by_name(call, field):
 
 
 def test_a_truth_that_did_not_converge_is_said_to_mean_nothing(monkeypatch):
-    monkeypatch.setattr("solver.studies._truth.BUDGET", 1e-3)
+    monkeypatch.setattr("solver.studies._ladder.true_solution", partial(true_solution, budget=1e-3))
     study = ladder(Problem("100*sin(1e6*t)", "1", sigma=1, T=4), 8)
     assert "did not converge" in study.notes[0]
+
+
+def test_times_mean_something_on_a_clock_that_counts_in_ticks(monkeypatch):
+    fine, tick = time.thread_time, 1 / 64  # as on Windows
+    monkeypatch.setattr(time, "thread_time", lambda: fine() // tick * tick)
+    timings = time_methods(CAUCHY, 32).where(method="reach")
+    assert len(set(timings.column("seconds") % tick) - {0}) == 3
+    assert timings.slope("n", "seconds") is not None
+
+
+def test_a_study_prints_on_a_console_without_greek(monkeypatch):
+    table = reproduce("hermite")
+    assert "σ₂/σ₁" in str(table)
+    monkeypatch.setattr(sys, "stdout", console := io.TextIOWrapper(io.BytesIO(), "cp1252"))
+    print(table, ladder(CAUCHY, 8), solve(Problem("0", "exp(x)", 0.5, 1), 400), flush=True)
+    text = console.buffer.getvalue().decode("cp1252")
+    assert "sigma2/sigma1" in text
+    assert "Phi overflows" in text
+    assert "?" not in text

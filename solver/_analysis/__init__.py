@@ -1,0 +1,1 @@
+"""Where V and f are rough, and how far from the window they matter."""

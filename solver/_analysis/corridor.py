@@ -1,0 +1,44 @@
+"""The stretch of the line from which paths come to the window."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver._base import checks
+from solver._base.errors import ProblemError
+from solver._base.types import Array, Window
+from solver._step.propagator import Propagator
+
+
+@dataclass(frozen=True)
+class Corridor:
+    """Where the free motion carries the window. Distances from there are counted in spreads."""
+
+    window: Window
+    free: Propagator
+
+    def ends(self, distance: float = 0.0) -> Window:
+        (left, right), shift, margin = self.window, self.free.shift, distance * self.free.spread
+        return left + min(0, shift) - margin, right + max(0, shift) + margin
+
+    def both_sides(self, distances: Array) -> Array:
+        (low, high), margins = self.ends(), distances * self.free.spread
+        return np.concatenate([low - margins, high + margins])
+
+    def remoteness(self, x: Array) -> Array:
+        """The distance at which the corridor first takes in each x."""
+        low, high = self.ends()
+        return np.maximum(np.maximum(low - x, x - high), 0) / self.free.spread
+
+    def indices(self, distance: float, spacing: float) -> range:
+        """Of its mesh points, counted from the window's left end."""
+        low, high = ((end - self.window[0]) / spacing for end in self.ends(distance))
+        if not high - low <= checks.MAX_GRID_POINTS:
+            raise ProblemError(
+                f"The mesh would need {high - low:.3g} points to cover where paths go, past the "
+                f"limit of {checks.MAX_GRID_POINTS:,}. Bring the window's width nearer to the "
+                f"paths' spread of {self.free.spread:.3g}, or lower n or the drift.",
+                "window",
+            )
+        return range(math.ceil(low), math.floor(high) + 1)

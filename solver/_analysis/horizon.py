@@ -1,0 +1,126 @@
+"""How far from the window paths still matter.
+
+A path that strays z standard deviations has a chance of about exp(−z²/2), but it may gain from a
+growing f or a negative V out there. The sum of the two bounds its weight.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from solver._analysis.corridor import Corridor
+from solver._base.errors import ProblemError
+from solver._base.types import Array
+from solver._step.equation import Equation
+
+FARTHEST = 38.0  # exp(−38²/2) is the smallest float
+RING = 0.5  # the step between the distances tried, in standard deviations
+RINGS = np.arange(0, FARTHEST + 2 * RING, RING)
+BEYOND = np.geomspace(FARTHEST, 1e6, 60)  # distances at which to look for a runaway V
+TIMES = 9
+# −log of the chance to get to a ring and then end in one no farther out, by reflection.
+DETOURS = np.where(RINGS[:, None] >= RINGS, (2 * RINGS[:, None] - RINGS) ** 2 / 2, np.inf)
+
+
+class Extent(NamedTuple):
+    """Bounds on the paths that matter, in standard deviations of a path's end."""
+
+    distance: float  # from the window
+    travel: float  # out and back together
+
+
+class Horizon:
+    """For each distance from the window, the log of the most that paths out there can add."""
+
+    def __init__(self, equation: Equation, corridor: Corridor) -> None:
+        V, f, T, ends = equation.potential, equation.initial, equation.T, corridor.ends(RINGS[-1])
+        x = np.concatenate(
+            [
+                np.linspace(*corridor.ends(), 65),
+                corridor.both_sides(np.arange(0, RINGS[-1], RING / 4)),
+                f.landmarks(*ends),
+                V.landmarks(*ends, T / 2),
+            ]
+        )
+        self._corridor = corridor
+        self._data = np.full(len(RINGS), -np.inf)  # the log of the largest |f| in each ring
+        positions, masses = f.deltas(*ends)
+        self.learn(positions, masses / equation.free.spread)
+        self.learn(x, f.values(x))
+        distance = corridor.remoteness(x)
+
+        x = np.concatenate([x, corridor.both_sides(BEYOND)])
+        gains = -T * V.table(x, (np.arange(TIMES) + 0.5) / TIMES * T)
+        at_home = np.fmax.reduce(gains[:, : len(distance)][:, distance == 0], axis=1, keepdims=True)
+        _refuse_runaway(x[len(distance) :], gains[:, len(distance) :] - 2 * at_home.clip(0))
+        gains = _largest_within(distance, gains[:, : len(distance)])
+        gains = np.where(np.isnan(gains), 0.0, np.maximum(gains, -1e100))
+        self._gain, self._paths = gains.mean(axis=0), _best_paths(gains)
+        usable = np.logical_and.accumulate((self._data < np.inf) & (self._paths < np.inf))
+        self.limit = float(RINGS[usable].max(initial=0.0))  # where f or −V overflows, if they do
+
+    @property
+    def has_data(self) -> bool:
+        return bool(self._data.max() > -np.inf)
+
+    @property
+    def runs_away(self) -> bool:
+        """Whether the bound is still at its highest where f or −V overflows."""
+        bound = (self._paths + self._data)[: round(self.limit / RING) + 1]
+        return self.limit < FARTHEST and bound.argmax() == len(bound) - 1
+
+    def learn(self, x: Array, f: Array) -> None:
+        """Take in more samples of f, which may show a peak that the earlier ones missed."""
+        rings = np.ceil(self._corridor.remoteness(x) / RING).clip(max=len(RINGS) - 1)
+        np.fmax.at(self._data, rings.astype(np.intp), np.log(np.abs(f)))
+
+    def extent(self, negligible: float) -> Extent:
+        """How far paths go that add more than `negligible`; infinite if no bound is found."""
+        known = slice(round(self.limit / RING) + 1)
+        data = self._data[known]
+        one_way = self._paths[known] + np.maximum.accumulate(data)
+        # Where f fades, a path that strays must also come back to it.
+        round_trip = self._gain[known] + (data - DETOURS[known, known]).max(axis=1)
+
+        def farthest(bound: Array) -> float:
+            matters = bound > np.log(negligible)
+            return math.inf if matters[-1] else RINGS[known][matters].max(initial=0.0) + RING
+
+        return Extent(farthest(np.minimum(one_way, round_trip)), farthest(one_way))
+
+
+def _largest_within(distance: Array, values: Array) -> Array:
+    """The largest of the values up to each ring, along the last axis."""
+    order = np.argsort(distance)
+    running = np.fmax.accumulate(values[..., order], axis=-1)
+    return running[..., np.searchsorted(distance[order], RINGS, side="right") - 1]
+
+
+def _best_paths(gains: Array) -> Array:
+    """The largest log weight of a path that gets to each ring, from −V·T by time and ring.
+
+    At best it collects the ring's gain all the time. But it must first get there, and by the
+    conservation of energy that costs at least ∫√(2·(e + gain forgone))·dz − e, for any e ≥ 0.
+    """
+    rises = np.concatenate([[0], np.cumsum(np.diff(gains).min(axis=0))])
+    forgone = np.maximum(rises[:, None] - rises[None, 1:], 0)  # (goal, ring on the way)
+    energies = RINGS**2 / 2 * np.array([[0], [0.1], [0.4], [1]])
+    on_the_way = np.tri(len(RINGS), len(RINGS) - 1, -1)
+    costs = RING * (np.sqrt(2 * (energies[..., None] + forgone)) * on_the_way).sum(axis=-1)
+    return gains.mean(axis=0) - np.fmax(np.fmax.reduce(costs - energies), RINGS**2 / 2)
+
+
+def _refuse_runaway(x: Array, gains: Array) -> None:
+    """Refuse if going far out for the middle third of the time gains more than a float holds.
+
+    The gains are net of those near the window, with room to spare, so a bounded V does not count.
+    """
+    stay = gains[TIMES // 3 : 2 * TIMES // 3].mean(axis=0) / 3
+    runaway = np.isfinite(stay) & (stay - 3 * np.tile(BEYOND, 2) ** 2 > 1500)
+    if runaway.any():
+        raise ProblemError(
+            f"potential is so far below zero out at x = {x[runaway][0]:.3g} that the paths which "
+            "go there outweigh all others: the integral diverges or overflows.",
+            "potential",
+        )

@@ -1,0 +1,173 @@
+"""What V and f look like on the stretch of the line that paths cover."""
+
+from functools import partial
+
+import numpy as np
+
+from solver._analysis.corridor import Corridor
+from solver._base.errors import ProblemError
+from solver._base.monitor import Monitor
+from solver._base.types import Array
+from solver._model.coefficient import Coefficient
+from solver._numerics.panels import Survey, Surveyor
+from solver._step.equation import Equation
+
+WALL = 1e100  # stands for an infinite V in a survey
+STOPPING = 1e3  # V·T past which a path is stopped, however much higher V goes
+TIMES = (0.0, 0.382, 0.707, 1.0)  # shares of T at which V is surveyed; no usual period fits them
+BREAK = 1e-4  # a panel this much narrower than the paths' spread holds a jump, a kink or a pole
+BROAD = 128  # features down to this fraction of the spread are cheap to resolve
+MAX_PROBES = 2000
+
+
+class Roughness:
+    """Surveys of f and V over a corridor. Making one refuses what is undefined or unbounded."""
+
+    def __init__(
+        self, equation: Equation, corridor: Corridor, distance: float, tolerance: float
+    ) -> None:
+        self.corridor, self.distance = corridor, distance
+        self._V, self._f, self._T = equation.potential, equation.initial, equation.T
+        self._ends, self._spread = corridor.ends(distance), equation.free.spread
+        self._tolerance = min(max(tolerance / 10, 1e-13), 1e-8)
+        times = TIMES[:1] if self._V.steady else TIMES
+        self.potentials = [self._survey_potential(share * self._T) for share in times]
+        self.initial = self._survey_initial()
+        self.deltas = self._f.deltas(*self._ends)
+
+    @property
+    def potential_scale(self) -> float:
+        return min(survey.scale for survey in self.potentials)
+
+    @property
+    def initial_scale(self) -> float:
+        return 0.0 if len(self.deltas[0]) else self.initial.scale
+
+    @property
+    def potential_is_broad(self) -> bool:
+        """Whether a mesh and a time step that resolve V are affordable.
+
+        If not, V's narrow features are treated as jumps, even where they are smooth.
+        """
+        broad = BROAD if self._V.steady else 2 * BROAD  # then each step has its own patch
+        return self.potential_scale > self._spread / broad
+
+    @property
+    def unresolved(self) -> float:
+        """The relative error from what the surveys gave up on."""
+        return self.initial.unresolved + max(survey.unresolved for survey in self.potentials)
+
+    def probes(self) -> Array:
+        """Points of the window at which to compare curves: even ones, and more at features."""
+        (left, right), shift = self.corridor.window, self.corridor.free.shift
+        count = int(np.clip(2 * (right - left) / self._spread, 64, MAX_PROBES))
+        carried = np.concatenate([self.initial.edges, self.deltas[0]]) - shift
+        marks = np.unique(np.concatenate([carried, *(each.edges for each in self.potentials)]))
+        marks = marks[(left < marks) & (marks < right)]
+        marks = marks[:: 1 + len(marks) // MAX_PROBES]
+        return np.union1d(np.linspace(left, right, count + 1), marks)
+
+    def potential(self, t: float) -> Survey:
+        """A survey of V that holds at time t."""
+        if self._V.steady:
+            return self.potentials[0]
+        known = min(self.potentials, key=lambda survey: survey.scale)
+        return known if self._potential_surveyor(t).fits(known) else self._survey_potential(t)
+
+    def check_defined(self, times: Array, x: Array, monitor: Monitor) -> None:
+        """Look for a fault of V that lies between the times surveyed."""
+        for t in times[:1] if self._V.steady else times:
+            monitor.check()
+            self._checked_potential(float(t), x)
+
+    def _checked_potential(self, t: float, x: Array) -> Array:
+        values = self._V.values(x, t)
+        if not values.min() > -np.inf:
+            if np.isnan(values).any():
+                raise _undefined("potential", self._nearest(x, np.isnan(values)), t)
+            raise _unbounded(self._nearest(x, values == -np.inf), t)
+        return np.minimum(values, WALL, out=values)
+
+    def _potential_surveyor(self, t: float) -> Surveyor:
+        return Surveyor(
+            function=partial(self._checked_potential, t),
+            tolerance=self._tolerance,
+            length=self._spread,
+            floor=1 / self._T,
+            pins=self._V.landmarks(*self._ends, t),
+            depth=_depth(self._V),
+            ceiling=STOPPING / self._T,
+        )
+
+    def _survey_potential(self, t: float) -> Survey:
+        survey = self._potential_surveyor(t).survey(*self._ends)
+        x, lowest = survey.lowest
+        if survey.scale < BREAK * self._spread and lowest * self._T < -1:
+            beside = x + np.array([-1e-7, 1e-7]) * self._spread
+            if lowest < 2 * self._V.values(beside, t).min():
+                raise _unbounded(x, t)
+        return survey
+
+    def _survey_initial(self) -> Survey:
+        def f(x: Array) -> Array:
+            values = self._f.values(x)
+            if np.isnan(values).any():
+                raise _undefined("initial", self._nearest(x, np.isnan(values)))
+            if np.abs(values).max() > 1e305:
+                where = self._nearest(x, np.abs(values) > 1e305)
+                raise ProblemError(
+                    f"initial overflows at x = {where:.4g}, where paths go: the integral "
+                    "diverges, or is too large for a float. Lower T or sigma.",
+                    "initial",
+                )
+            return values
+
+        survey = Surveyor(
+            function=f,
+            tolerance=self._tolerance,
+            length=self._spread,
+            weight=lambda x: self.corridor.free.influence(
+                self.corridor.remoteness(x) * self._spread
+            ),
+            pins=self._f.landmarks(*self._ends),
+            depth=_depth(self._f),
+        ).survey(*self._ends)
+        x, peak = survey.peak
+        beside = self._f.values(x + np.array([-1e-7, 1e-7]) * self._spread)
+        if survey.unresolved > 0.01 and peak > 1e3 * np.abs(beside).max():
+            raise ProblemError(
+                f"initial has a pole near x = {_tidy(x)}, and its integral diverges there.",
+                "initial",
+            )
+        return survey
+
+    def _nearest(self, x: Array, where: np.ndarray) -> float:
+        """A marked point near the middle of the window, and clear of a marked region's edge."""
+        marked = np.unique(x[where])
+        order = np.argsort(np.abs(marked - sum(self.corridor.window) / 2))
+        return float(marked[order[len(order) // 20]])
+
+
+def _depth(coefficient: Coefficient) -> int:
+    """A formula points to its narrow features. A function must be searched more closely."""
+    return 10 if coefficient.opaque else 7
+
+
+def _tidy(x: float) -> str:
+    return f"{round(x, 12) + 0:.4g}"
+
+
+def _undefined(field: str, x: float, t: float | None = None) -> ProblemError:
+    where = f"x = {x:.4g}" if t is None else f"x = {x:.4g}, t = {t:.4g}"
+    return ProblemError(
+        f"{field} is undefined at {where}, where paths go. Give it a value on the whole line, "
+        "as abs(…) or where(…) can.",
+        field,
+    )
+
+
+def _unbounded(x: float, t: float) -> ProblemError:
+    return ProblemError(
+        f"potential has no lower bound near x = {_tidy(x)}, t = {t:.4g}, so the integral diverges.",
+        "potential",
+    )

@@ -1,0 +1,1 @@
+"""The public calls, their results and their warnings."""

@@ -1,0 +1,39 @@
+"""What the studies may see beyond the public calls: a run's steps, its paths, and V and f."""
+
+from solver._api.progress import Observer, monitored
+from solver._api.results import Solution
+from solver._api.solve import METHODS
+from solver._base.errors import ProblemError
+from solver._model.coefficient import Coefficient
+from solver._model.problem import checked_problem
+from solver._paper.anatomy import Anatomy, dissect
+from solver._paper.lowrank import LowRank, State
+from solver._paths.sampling import SAMPLERS
+from solver._paths.weights import check_paths_apply, weigh
+from solver._step.action import ORDERS, Action
+from solver._step.equation import Equation
+
+__all__ = [
+    "METHODS",
+    "ORDERS",
+    "SAMPLERS",
+    "Action",
+    "Anatomy",
+    "Coefficient",
+    "Equation",
+    "Observer",
+    "State",
+    "check_paths_apply",
+    "checked_problem",
+    "dissect",
+    "monitored",
+    "steps_of",
+    "weigh",
+]
+
+
+def steps_of(solution: Solution) -> LowRank:
+    """The run behind a solution, which can take any of its steps again."""
+    if not isinstance(solution, Solution) or solution._lowrank is None:
+        raise ProblemError('solution must come from solve with method="lowrank".', "solution")
+    return solution._lowrank

@@ -1,0 +1,63 @@
+"""The n-step integral at one point, as a mean over random paths."""
+
+import time
+
+from solver._api.progress import Observer, monitored
+from solver._base import checks
+from solver._base.monitor import Signal
+from solver._base.threads import numerics
+from solver._model.problem import Problem
+from solver._paths.estimate import Estimate
+from solver._paths.sampling import SAMPLERS, cores, sample
+from solver._paths.weights import check_paths_apply
+from solver._step.action import Action
+from solver._step.equation import Equation
+
+REPORT_EVERY = 0.02  # seconds
+
+
+def monte_carlo(
+    problem: Problem,
+    x0: float = 0.0,
+    n: int = 100,
+    *,
+    paths: int = 100_000,
+    seed: int | None = None,
+    rule: str = "trapezoid",
+    sampler: str = "random",
+    workers: int | None = None,
+    progress: Observer | None = None,
+    cancel: Signal | None = None,
+) -> Estimate:
+    """Estimate at x0 the same n-step integral that `solve` computes.
+
+    Args:
+        seed: The same seed gives the same result, on any number of workers.
+        sampler: "random", or "sobol" for scrambled Sobol points, whose error is usually far less.
+        workers: Threads to use. By default, one for each core.
+
+    The other arguments are those of `solve`.
+
+    >>> from solver import presets
+    >>> estimate = monte_carlo(presets["cauchy"].problem(), x0=0.0, n=32, seed=1)
+    >>> estimate.distance(0.6369792) < 3
+    True
+    """
+    began = time.perf_counter()
+    action = Action.uniform(Equation.of(problem), n, rule)
+    x0, paths = checks.number("x0", x0), checks.whole("paths", paths, 2, checks.MAX_PATHS)
+    sampler, seed = checks.choice("sampler", sampler, SAMPLERS), checks.seed(seed)
+    workers = cores() if workers is None else checks.whole("workers", workers, 1, 1024)
+    monitor = monitored(progress, cancel)
+    monitor.begin("paths")
+
+    with numerics():
+        check_paths_apply(action.equation, x0)
+        reported = began
+        for tally in sample(action, x0, paths, seed, sampler, workers, monitor):
+            if progress and (now := time.perf_counter()) > reported + REPORT_EVERY:
+                monitor.report(tally.count / paths, estimate=tally.estimate(now - began))
+                reported = now
+    estimate = tally.estimate(time.perf_counter() - began)
+    monitor.finish(estimate=estimate)
+    return estimate

@@ -1,0 +1,135 @@
+"""The entry point for the n-step integral: check the arguments, plan, run a method, verify."""
+
+import time
+
+import numpy as np
+
+from solver._analysis.domain import Domain
+from solver._analysis.timeline import Timeline
+from solver._api import verdict
+from solver._api.methods import Methods
+from solver._api.progress import Observer, monitored
+from solver._api.results import Solution
+from solver._base import checks
+from solver._base.errors import ProblemError
+from solver._base.monitor import Monitor, Signal
+from solver._base.threads import numerics
+from solver._base.types import Array, Window
+from solver._grid.grid import integrate
+from solver._mesh.spacing import MIN_POINTS, Plan, fewest_points, plan
+from solver._model.problem import Problem
+from solver._paper.mesh import overlap_for
+from solver._step.action import Action
+from solver._step.curve import Curve
+from solver._step.equation import Equation
+from solver._step.propagator import Propagator
+
+METHODS = ("lowrank", "direct", "reach")
+PLANNING = 0.1  # the share of the progress bar for the choice of mesh
+WORKING_ROWS = 32  # about how many rows and columns of Φ a low-rank step holds at once
+
+
+def solve(
+    problem: Problem,
+    n: int = 100,
+    *,
+    tolerance: float = 1e-10,
+    window: Window = (-2.0, 2.0),
+    points: int | None = None,
+    method: str = "lowrank",
+    rule: str = "trapezoid",
+    progress: Observer | None = None,
+    cancel: Signal | None = None,
+) -> Solution:
+    """The path integral with n steps in time, on a window of the whole line.
+
+    Args:
+        tolerance: For the cross, the mesh and the kernel's tails, from 1e-15 to 0.5.
+        points: M, the mesh points in the window. By default, about the fewest that will do.
+        method: "lowrank" is the paper's algorithm, "direct" its baseline of FFTs over the whole
+            mesh, and "reach" a plain convolution only where paths go.
+        rule: "trapezoid", "simpson" or "gradient", for the integral of V over time. The last two
+            need an even n.
+        progress: Called with a `Progress` as the work goes on.
+        cancel: An event that, once set, makes the call raise `Cancelled`.
+
+    Raises:
+        ProblemError: An argument is out of range, or the integral has no finite value.
+
+    >>> from solver import presets
+    >>> solution = solve(presets["cauchy"].problem(), n=64)
+    >>> round(solution(0.0), 7), solution.warnings
+    (0.6367099, ())
+    """
+    began = time.perf_counter()
+    action = Action.uniform(Equation.of(problem), n, rule)
+    tolerance = checks.relative_error("tolerance", tolerance)
+    window, method = checks.interval(window), checks.choice("method", method, METHODS)
+    if points is not None:
+        points = checks.whole("points", points, 2, checks.MAX_POINTS)
+    monitor, fewest = monitored(progress, cancel), fewest_points(action, window)
+    _check_memory(action.shortest, action.n, window, max(points or MIN_POINTS, fewest), method)
+
+    monitor.begin("mesh", 0.0)
+    with numerics():
+        domain = Domain(action.equation, window, tolerance)
+        Timeline(action.equation, domain.corridor, True)  # refuses a pole between the nodes
+        chosen = _plan(action, domain, tolerance, method, monitor)
+        if points is not None and points < fewest:
+            raise ProblemError(
+                "points is too small for the mesh to resolve one step's kernel. "
+                f"Use at least {chosen.points}, or leave it out.",
+                "points",
+            )
+        points = points or chosen.points
+        _check_memory(action.step(0, chosen.reference.cut), action.n, window, points, method)
+        x = np.linspace(*window, points, endpoint=False)
+        methods = Methods(domain, chosen, x, monitor)
+        result = methods.lowrank(tolerance) if method == "lowrank" else getattr(methods, method)()
+        warnings = verdict.vanishing(chosen.reference(domain.probes), domain.horizon.has_data)
+        warnings = warnings or verdict.warnings(
+            chosen, result.error, tolerance, points, result.steps
+        )
+    monitor.finish()
+    return Solution(
+        problem=problem,
+        n=action.n,
+        tolerance=tolerance,
+        window=window,
+        method=method,
+        rule=rule,
+        x=x,
+        u=result.u,
+        steps=result.steps,
+        error=result.error,
+        warnings=warnings,
+        notes=result.notes,
+        seconds=time.perf_counter() - began,
+        _curve=result.curve,
+        _reference=chosen.reference,
+        _probes=domain.probes,
+        _lowrank=result.lowrank,
+    )
+
+
+def _plan(action: Action, domain: Domain, tolerance: float, method: str, monitor: Monitor) -> Plan:
+    def attempt(spacing: float) -> tuple[Curve, Array]:
+        monitor.begin("mesh", (monitor.fraction + PLANNING) / 2)
+        return integrate(domain, action, spacing, monitor)
+
+    return plan(action, domain, tolerance, attempt, blocks=method != "reach")
+
+
+def _check_memory(step: Propagator, n: int, window: Window, points: int, method: str) -> None:
+    spacing = (window[1] - window[0]) / points
+    overlap = overlap_for((step.radius(spacing) + abs(step.shift)) / spacing, points)
+    columns = 1 + n * overlap
+    if method == "direct":
+        floats = points * columns
+    else:
+        floats = WORKING_ROWS * (points * (overlap + 1) + (columns if method == "lowrank" else 0))
+    remedy, field = "Lower n or points.", "points"
+    if overlap > points:
+        remedy = f"One step spans {overlap:.3g} blocks: widen the window, or lower sigma or drift."
+        field = "window"
+    checks.memory(floats, f"The {method} method's mesh", remedy, field)

@@ -1,0 +1,63 @@
+"""Say in words what a user should know about a finished run."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from solver._base.types import Array
+from solver._mesh.spacing import Plan
+from solver._paper.mesh import Mesh
+from solver._step.records import Step
+
+PROMISE = 100  # a result without warnings is within this many tolerances of the n-step integral
+HIGH_RANK = 40
+
+
+def vanishing(u: Array, has_data: bool) -> tuple[str, ...]:
+    """A warning if u is too small to have any digits, unless f is 0 as well."""
+    if has_data and abs(u).max() < 1e-290:
+        return ("u underflows: it is too small for a float everywhere in the window.",)
+    return ()
+
+
+def warnings(
+    plan: Plan, error: float, tolerance: float, points: int, steps: Sequence[Step]
+) -> tuple[str, ...]:
+    allowed = PROMISE * tolerance
+    if plan.uncertainty > allowed:
+        return (
+            f"u is certain only to {max(plan.uncertainty, error):.1e} of its size, as finer meshes "
+            "do not agree better. Either V or f is too rough to resolve, or u is so small beside "
+            "f that rounding shows.",
+        )
+    if error + plan.uncertainty <= allowed:
+        return ()
+    found_error = (
+        f"u is off by {error:.1e} of its size, more than the tolerance promises, when checked "
+        "against plain convolution."
+    )
+    if points < plan.points:
+        return (f"{found_error} The mesh does not resolve V or f: use points={plan.points}.",)
+    if steps and error < 10 * len(steps) * tolerance:
+        return (f"{found_error} The errors of {len(steps)} steps add up: lower the tolerance.",)
+    return (
+        f"{found_error} Its values span too many orders of magnitude within a block, and errors "
+        "are relative to the largest. Lower the tolerance, or narrow the window.",
+    )
+
+
+def notes(mesh: Mesh, steps: Sequence[Step]) -> tuple[str, ...]:
+    found, points = [], mesh.points
+    if mesh.kept:
+        low, high = mesh.x(np.array([mesh.kept[0], mesh.kept[-1]]))
+        found.append(
+            f"Blocks outside [{low:.3g}, {high:.3g}] were dropped: Φ overflows or is undefined "
+            "farther out, where no path that matters goes. The cut edges add to the rank."
+        )
+    rank = max((step.rank for step in steps), default=0)
+    if rank >= min(HIGH_RANK, 0.75 * points):
+        found.append(
+            f"The rank is not low: it reaches {rank}, with {points} rows. This costs time, but not "
+            f"accuracy. {sum(step.direct for step in steps)} of the {len(steps)} steps were direct."
+        )
+    return tuple(found)

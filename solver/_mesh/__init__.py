@@ -1,0 +1,1 @@
+"""Which mesh will do, and V and f on it."""

@@ -1,0 +1,108 @@
+"""Choose a mesh: foretell one from the roughness, and refine it until two meshes agree."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from solver._analysis.domain import Domain
+from solver._analysis.roughness import Roughness
+from solver._base import checks
+from solver._base.errors import ProblemError
+from solver._base.types import EPSILON, Array, Window
+from solver._mesh.integrand import PATCHABLE
+from solver._numerics.extrapolation import relative_gap
+from solver._numerics.panels import SAMPLED
+from solver._step.action import Action
+from solver._step.curve import Curve
+
+MIN_POINTS = 32  # fewer rows than this would cap the ranks that there are to see
+REFINEMENT = 1.27
+FINEST = 10.0  # points per spread from which a mesh that stops improving has met rounding
+ROUNDING = 1e-12  # a gap below this has too, on any mesh
+PATIENCE = 3  # refinements in a row that may fail to halve the gap
+EFFORT = 2e8  # steps × points × points per spread: about a second
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A mesh that holds the tolerance, and the result on the next finer one to check against."""
+
+    points: int
+    reference: Curve
+    uncertainty: float  # the relative error of the reference
+
+
+def spacing_for(
+    action: Action, roughness: Roughness, tolerance: float, per_panel: float = SAMPLED
+) -> float:
+    """A mesh that resolves a step times V and f, or else one fine enough for patches."""
+    step = action.shortest
+    patched = max(1.01 * PATCHABLE, -math.log10(tolerance) / 2) / step.spread
+
+    def sampled(scale: float) -> float:
+        return (
+            math.hypot(step.density(tolerance / action.n), per_panel / scale) if scale else math.inf
+        )
+
+    for_potential = sampled(roughness.potential_scale)
+    if not roughness.potential_is_broad:
+        for_potential = min(for_potential, patched)
+    return 1 / max(for_potential, min(sampled(roughness.initial_scale), patched))
+
+
+def fewest_points(action: Action, window: Window) -> int:
+    """The smallest M that resolves a step."""
+    points = (window[1] - window[0]) * action.shortest.density()
+    if points > checks.MAX_POINTS:
+        raise ProblemError(
+            f"One step is so short that points would have to be {points:.3g}, past the limit of "
+            f"{checks.MAX_POINTS:,}. Narrow the window, lower n, or raise sigma or T.",
+            "window",
+        )
+    return math.ceil(points)
+
+
+def plan(
+    action: Action,
+    domain: Domain,
+    tolerance: float,
+    integrate: Callable[[float], tuple[Curve, Array]],
+    *,
+    blocks: bool,
+) -> Plan:
+    """Try finer and finer meshes with `integrate(spacing)`, which gives u at the probes too.
+
+    With `blocks`, each mesh tried is one that the window's M points could really be.
+    """
+    width, step = domain.window[1] - domain.window[0], action.shortest
+    # A loose tolerance is there to show the truncation, so the mesh stays out of its way.
+    target = max(min(tolerance, 1e-6) / 2, EPSILON * (32 + action.n / 4))
+
+    def fitted(spacing: float) -> float:
+        if blocks or spacing < width / MIN_POINTS:
+            return width / max(MIN_POINTS, 2 * math.ceil(width / spacing / 2))
+        return spacing
+
+    # From a bold forecast, but with a point in each panel, or two meshes could both miss a feature.
+    spacing = fitted(min(spacing_for(action, domain.roughness, 1e-4, 1), 1 / step.density()))
+    coarse = integrate(spacing)[1]
+    best, best_gap, stalls = spacing, math.inf, 0
+    while True:
+        reference, fine = integrate(finer := fitted(spacing / REFINEMENT))
+        gap, unresolved = relative_gap(coarse, fine), domain.roughness.unresolved
+        hopeful = gap > ROUNDING and spacing * FINEST > step.spread
+        if gap < best_gap / 2 or gap <= target or hopeful:
+            best, best_gap, stalls = spacing, gap, 0
+        else:
+            stalls += 1
+        if gap <= max(target, unresolved) or stalls == PATIENCE or _is_last(action, domain, finer):
+            return Plan(max(MIN_POINTS, round(width / best)), reference, gap + unresolved)
+        spacing, coarse = finer, fine
+
+
+def _is_last(action: Action, domain: Domain, spacing: float) -> bool:
+    """Whether one more refinement would pass the limits, or be both slow and a long shot."""
+    count, points = len(domain.indices(spacing)), (domain.window[1] - domain.window[0]) / spacing
+    too_large = 2 * count > checks.MAX_GRID_POINTS or points > checks.MAX_POINTS
+    density = action.shortest.spread / spacing
+    return too_large or (density > FINEST and action.n * count * density > EFFORT)

@@ -1,0 +1,132 @@
+"""V, f or any other term. Nothing outside this folder asks which form it came in."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+
+from solver._base.types import Array
+from solver._formula import Formula
+from solver._numerics.holes import fill_holes
+
+INSTANT = 1e-13  # as a share of T: far enough to step off a point in time, too near to matter
+
+
+@dataclass(frozen=True)
+class Scales:
+    """The problem's own units, by which "very near" is judged."""
+
+    length: float
+    duration: float
+
+
+@dataclass(frozen=True, eq=False)
+class Coefficient(ABC):
+    """A function of x and t. A new kind needs only `sample`, and may tell more of itself.
+
+    Attributes:
+        field: The argument of `Problem` that it came from, for messages.
+        steady: Whether it is known not to depend on time.
+        opaque: Whether its `landmarks` and `moments` may miss a narrow feature.
+    """
+
+    field: str
+    scales: Scales
+    _: KW_ONLY
+    steady: bool = False
+    opaque: bool = True
+
+    @abstractmethod
+    def sample(self, x: Array, t: float) -> Array:
+        """A fresh array of x's shape, with NaN wherever there is no value."""
+
+    @np.errstate(all="ignore")
+    def values(self, x: Array, t: float = 0.0) -> Array:
+        """The samples, with a removable singularity at its limit.
+
+        What is really undefined stays NaN, for the caller to judge by whether paths go there.
+        """
+        values = self.sample(x, t)
+        if self._holes(values.sum()):
+            if not self.steady:
+                holes, T = self._holes(values), self.scales.duration
+                values[holes] = self.sample(x[holes], t + math.copysign(INSTANT * T, T / 2 - t))
+            fill_holes(
+                lambda x: self.sample(x, t), x, values, self._holes(values), self.scales.length
+            )
+        return values
+
+    def _holes(self, values: Array) -> Array:
+        """An infinite V is a wall, and no hole."""
+        return np.isnan(values) if self.field == "potential" else ~np.isfinite(values)
+
+    def slope(self, x: Array, t: float, offset: float) -> Array:
+        """The derivative in x: by differences at `offset`, unless it is known exactly."""
+        around = self.values(np.add.outer(offset * np.array([-2, -1, 1, 2]), x), t)
+        slope = (8 * (around[2] - around[1]) - (around[3] - around[0])) / (12 * offset)
+        slope[np.isnan(slope)] = 0.0  # inside an infinite wall, where the value alone decides
+        return slope
+
+    def table(self, x: Array, times: Array) -> Array:
+        """`values` as (times, x)."""
+        return np.array([self.values(x, t) for t in times.tolist()]).reshape(len(times), len(x))
+
+    def slopes(self, x: Array, times: Array, offset: float) -> Array:
+        """`slope` as (times, x)."""
+        return np.array([self.slope(x, t, offset) for t in times.tolist()])
+
+    def landmarks(self, low: float, high: float, t: float = 0.0) -> Array:
+        """The places where a narrow feature could hide."""
+        return np.empty(0)
+
+    def moments(self, x: float) -> Array:
+        """The same as `landmarks`, in time at one place."""
+        return np.empty(0)
+
+    @property
+    def has_deltas(self) -> bool:
+        return False
+
+    def deltas(self, low: float, high: float) -> tuple[Array, Array]:
+        """The positions and masses of its deltas, which `values` leaves out."""
+        return np.empty(0), np.empty(0)
+
+
+@dataclass(frozen=True, eq=False)
+class Typed(Coefficient):
+    """A formula, which shows its slope and its features, and takes many times at once."""
+
+    formula: Formula
+
+    def sample(self, x: Array, t: float) -> Array:
+        return self.formula(x, t)
+
+    def slope(self, x: Array, t: float, offset: float) -> Array:
+        slope, length = self.formula.slope(x, t), self.scales.length
+        fill_holes(lambda x: self.formula.slope(x, t), x, slope, np.isnan(slope), length)
+        slope[np.isnan(slope)] = 0.0
+        return slope
+
+    def table(self, x: Array, times: Array) -> Array:
+        values = self.formula(x[None, :], times[:, None])
+        return super().table(x, times) if np.isnan(values.min(initial=0)) else values
+
+    def slopes(self, x: Array, times: Array, offset: float) -> Array:
+        slopes = self.formula.slope(x[None, :], times[:, None])
+        return super().slopes(x, times, offset) if np.isnan(slopes.min()) else slopes
+
+    def landmarks(self, low: float, high: float, t: float = 0.0) -> Array:
+        return self.formula.landmarks(low, high, t)
+
+    def moments(self, x: float) -> Array:
+        return self.formula.moments(0.0, self.scales.duration, x)
+
+    @property
+    def has_deltas(self) -> bool:
+        return self.formula.has_delta
+
+    def deltas(self, low: float, high: float) -> tuple[Array, Array]:
+        positions, masses = self.formula.point_sources(low, high)
+        inside = (low <= positions) & (positions <= high)
+        return positions[inside], masses[inside]

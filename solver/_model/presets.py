@@ -1,0 +1,180 @@
+"""Ready problems, each with settings at which it shows something."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from types import MappingProxyType
+from typing import Any
+
+from solver._base.errors import ProblemError
+from solver._base.frozen import FrozenDict
+from solver._base.types import Array, Window
+from solver._model import exact
+from solver._model.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Preset:
+    """A problem as formulas, good settings for it, and a `note` on what to look for."""
+
+    name: str
+    title: str
+    note: str
+    potential: str
+    initial: str
+    sigma: float
+    T: float
+    n: int
+    drift: float = 0.0
+    parameters: Mapping[str, float] = field(default_factory=dict)
+    tolerance: float = 1e-10
+    window: Window = (-2.0, 2.0)
+    x0: float = 0.0
+    _solution: Callable[[Problem, Any], Array] | None = field(default=None, repr=False)
+    _allows_drift: bool = field(default=False, repr=False)
+
+    def __post_init__(self) -> None:
+        vars(self).update(parameters=FrozenDict(self.parameters))
+
+    def problem(self, **changes: Any) -> Problem:
+        """The preset's problem, with any of `Problem`'s arguments changed."""
+        names = ("potential", "initial", "sigma", "T", "drift")
+        arguments = {name: getattr(self, name) for name in names} | changes
+        arguments["parameters"] = {**self.parameters, **changes.get("parameters", {})}
+        return Problem(**arguments)
+
+    def exact(self, problem: Problem | None = None) -> Callable[[Any], Array] | None:
+        """u(x, T) in closed form, if `problem` is this preset with only its numbers changed."""
+        problem = self.problem() if problem is None else problem
+        if self._solution is None or (problem.drift and not self._allows_drift):
+            return None
+        try:
+            own = Problem(
+                *(self.potential, self.initial, problem.sigma, problem.T),
+                parameters=problem.parameters,
+            )
+        except ProblemError:
+            return None
+        if (own.potential, own.initial) != (problem.potential, problem.initial):
+            return None
+        return partial(self._solution, problem)
+
+
+_ALL = (
+    Preset(
+        "cauchy",
+        "Cauchy distribution",
+        "The paper's main test. The tails are heavy, so every block counts, yet the rank stays "
+        "near 10 however many columns there are.",
+        potential="-1/(t+1) + 2*sigma*(3*x^2-1)/(x^2+1)^2",
+        initial="1/(pi*(x^2+1))",
+        sigma=0.5,
+        T=1.0,
+        n=64,
+        _solution=exact.cauchy,
+    ),
+    Preset(
+        "oscillator",
+        "Harmonic oscillator",
+        "A trap that loosens with time. The solution stays a Gaussian, so only a few blocks are "
+        "filled and the singular values come in mirrored pairs.",
+        potential="x^2/(t+1)",
+        initial="sqrt(beta/pi)*exp(-beta*x^2)",
+        parameters={"beta": 1.0},
+        sigma=0.25,
+        T=10.0,
+        n=100,
+        _solution=exact.oscillator,
+    ),
+    Preset(
+        "impurity",
+        "Lattice with an impurity",
+        "Neither periodic nor decaying, so no boundary condition fits. Raise n and watch u settle, "
+        "while Monte Carlo rests on a few lucky paths.",
+        potential="a + sin(pi*(x/a+1))^2 - 1/(1+(x/a+1)^8)",
+        initial="sqrt(beta/pi)*exp(-beta*(x-a)^2)",
+        parameters={"a": 0.5, "beta": 0.5},
+        sigma=0.25,
+        T=20.0,
+        n=256,
+        tolerance=1e-12,
+        x0=-0.5,
+    ),
+    Preset(
+        "free",
+        "Free diffusion",
+        "With no potential the time step makes no error: any n gives the exact answer. The rank "
+        "grows as the Gaussian spreads into more blocks.",
+        potential="0",
+        initial="exp(-x^2)",
+        sigma=1.0,
+        T=4.0,
+        n=64,
+        _solution=exact.free,
+        _allows_drift=True,
+    ),
+    Preset(
+        "double_well",
+        "Double well",
+        "The data start in the left well and tunnel into the right one as T grows. Steep walls "
+        "empty the far blocks, so the rank is tiny.",
+        potential="2*(x^2-1)^2",
+        initial="exp(-4*(x+1)^2)",
+        sigma=0.25,
+        T=4.0,
+        n=128,
+        x0=-1.0,
+    ),
+    Preset(
+        "lattice",
+        "Periodic lattice",
+        "The period divides the block, so all blocks are equal and the rank is 1. Move the period "
+        "off 1 and the rank jumps.",
+        potential="4*sin(pi*x/period)^2",
+        initial="1",
+        parameters={"period": 1.0},
+        sigma=0.1,
+        T=1.0,
+        n=64,
+    ),
+    Preset(
+        "quasiperiodic",
+        "Quasi-periodic lattice",
+        "Two periods that never meet. No two blocks are equal, and the rank climbs as the periods' "
+        "harmonics mix, but it stays far below the number of columns.",
+        potential="cos(2*x) + cos(2*sqrt(2)*x)",
+        initial="1",
+        sigma=0.25,
+        T=1.0,
+        n=128,
+    ),
+    Preset(
+        "chirp",
+        "Chirp",
+        "Every block has its own frequency, so the rank is not low and the method loses its "
+        "advantage. The answer is still right.",
+        potential="sin(x^2/20)",
+        initial="1",
+        sigma=0.25,
+        T=1.0,
+        n=128,
+    ),
+    Preset(
+        "option",
+        "Call option",
+        "The Black–Scholes price of a call, with x the log of the share price. The payoff has a "
+        "kink and grows without bound, and the rank is still small. Keep the drift at rate − σ.",
+        potential="rate",
+        initial="max(exp(x) - strike, 0)",
+        parameters={"rate": 0.05, "strike": 1.0},
+        sigma=0.045,
+        T=1.0,
+        drift=0.005,
+        n=32,
+        window=(-1.0, 1.0),
+        _solution=exact.call_option,
+        _allows_drift=True,
+    ),
+)
+
+presets: Mapping[str, Preset] = MappingProxyType({preset.name: preset for preset in _ALL})

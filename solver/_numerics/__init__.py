@@ -1,0 +1,1 @@
+"""Linear algebra and approximation, which know no equation."""

@@ -1,0 +1,33 @@
+"""Pick the rows of a tall matrix whose square submatrix has nearly the largest volume."""
+
+import numpy as np
+
+from solver._base.types import Array, Indices
+from solver._numerics.lapack import routine
+
+DOMINANCE = 2.0  # no row needs a larger coefficient; closer to 1 costs swaps and gains little
+
+
+def maxvol(basis: Array) -> Indices:
+    """As many rows as `basis` has columns, of which every row is a small combination.
+
+    Gaussian elimination gives the first guess. Each swap then multiplies the volume by more than
+    DOMINANCE, so there are few.
+    """
+    count, rank = basis.shape
+    factors, swaps, _ = routine("getrf", basis.dtype)(basis)
+    order = np.arange(count)
+    for step, other in enumerate(swaps.tolist()):
+        order[step], order[other] = order[other], order[step]
+    rows = order[:rank]
+    inverse = routine("getri", basis.dtype)(factors[:rank], np.arange(rank))[0]
+    coefficients = inverse.T @ basis.T  # (rank, count)
+    while True:
+        slot, row = divmod(int(np.abs(coefficients).argmax()), count)
+        pivot = coefficients[slot, row]
+        if not abs(pivot) > DOMINANCE:
+            return rows
+        change = coefficients[:, row].copy()
+        change[slot] -= 1
+        coefficients -= np.outer(change / pivot, coefficients[slot])
+        rows[slot] = row

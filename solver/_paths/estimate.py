@@ -1,0 +1,47 @@
+"""What `monte_carlo` returns."""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from solver._base.frozen import Frozen
+from solver._base.types import Array, Indices
+
+
+class Trace(NamedTuple):
+    """The running mean and its 95% band, after a log-spaced series of path counts."""
+
+    paths: Indices
+    value: Array
+    low: Array
+    high: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate(Frozen):
+    """A Monte Carlo estimate of the n-step integral at one point.
+
+    Attributes:
+        value: The mean over the paths.
+        error: Its standard error.
+        warnings: Reasons not to trust that error. Empty when all is well.
+        seconds: How long the call took.
+    """
+
+    value: float
+    error: float
+    paths: int
+    warnings: tuple[str, ...]
+    seconds: float
+    trace: Trace = field(repr=False)
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """The 95% confidence interval."""
+        return float(self.trace.low[-1]), float(self.trace.high[-1])
+
+    def distance(self, value: float) -> float:
+        """How many standard errors `value` is from the estimate. Rounding counts as error too."""
+        error = max(self.error, 1e-12 * abs(self.value))
+        gap = abs(value - self.value)
+        return gap / error if error else math.inf if gap else 0.0

@@ -1,0 +1,138 @@
+"""The time integral of V along a path, as a sum over the nodes of a rule."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import cycle, islice, pairwise
+
+import numpy as np
+
+from solver._base import checks
+from solver._base.errors import ProblemError
+from solver._base.types import Array
+from solver._model.coefficient import INSTANT
+from solver._step.equation import Equation
+from solver._step.propagator import CUT, Propagator
+
+ORDERS = {"trapezoid": 2, "simpson": 2, "gradient": 4}  # of each rule, for a smooth V
+BATCH = 2**15  # entries evaluated at once: enough to hide Python's overhead, and still in cache
+OFFSET = 1 / 256  # of a step's spread: where to take differences for a slope
+
+
+class Action:
+    """Nodes 0..n in time, each with a factor exp(−w·V·δt), and the n steps between them.
+
+    Args:
+        stretches: The end time and the number of equal steps of each stretch of [0, T]. There are
+            several only where V jumps in time.
+    """
+
+    def __init__(
+        self, equation: Equation, rule: str, stretches: Sequence[tuple[float, int]]
+    ) -> None:
+        self.equation, self.rule = equation, rule
+        self.n = sum(count for _, count in stretches)
+        self.durations = np.empty(self.n)
+        self.times, self.weights = np.zeros((2, self.n + 1))
+        self._joints: dict[int, tuple[float, float]] = {}  # the time and weight before a jump
+        node, start = 0, 0.0
+        margin = 100 * INSTANT * equation.T if len(stretches) > 1 else 0.0
+        for end, count in stretches:
+            if node:
+                self._joints[node] = (self.times[node], self.weights[node])
+            nodes, dt = slice(node, node + count + 1), (end - start) / count
+            self.durations[node : node + count] = dt
+            self.times[nodes] = np.linspace(start, end, count + 1).clip(
+                start + margin, end - margin
+            )
+            self.weights[nodes] = dt * _weights(rule, count)
+            node, start = node + count, end
+        self.shortest = self.step(int(self.durations.argmin()))
+
+    @classmethod
+    def uniform(cls, equation: Equation, n: int, rule: str) -> "Action":
+        """The paper's n equal steps, from a caller's unchecked arguments."""
+        n = checks.whole("n", n, 1, checks.MAX_STEPS)
+        if checks.choice("rule", rule, ORDERS) != "trapezoid" and n % 2:
+            raise ProblemError(f"n must be even for the {rule} rule: use {n + 1}, not {n}.", "n")
+        return cls(equation, rule, [(equation.T, n)])
+
+    def stopped(self, n: int) -> "Action":
+        """The first n of its equal steps, with the rule closed after them."""
+        return Action(self.equation, self.rule, [(self.equation.T * n / self.n, n)])
+
+    @property
+    def first_steps(self) -> list[int]:
+        """The first step of each stretch, within which all steps are equal."""
+        return [0, *self._joints]
+
+    def step(self, index: int, cut: float = CUT) -> Propagator:
+        """The free motion from the node `index` to the next."""
+        return self.equation.free.lasting(float(self.durations[index]), cut)
+
+    def exponent(self, node: int, x: Array) -> Array:
+        """−w·V·δt at one node. The gradient rule adds a multiple of (∂V/∂x)² at the odd ones."""
+        V, t = self.equation.potential, float(self.times[node])
+        values = V.values(x, t)
+        if self._is_bent(node):
+            step = self.step(node)
+            values += step.gradient_weight * V.slope(x, t, OFFSET * step.spread) ** 2
+        values *= -self.weights[node]
+        if node in self._joints:
+            t, weight = self._joints[node]
+            values -= weight * V.values(x, t)
+        return values
+
+    def factor(self, node: int, x: Array) -> Array:
+        exponent = self.exponent(node, x)
+        return np.exp(exponent, out=exponent)
+
+    def moments(self, node: int) -> list[float]:
+        """The times at which a node evaluates V: two, if V jumps there."""
+        return [float(self.times[node]), *self._joints.get(node, ())[:1]]
+
+    def quadrature(self) -> tuple[Array, Array]:
+        """The times and weights of the rule, as for an integral over time alone."""
+        times, weights = np.reshape(list(self._joints.values()), (-1, 2)).T
+        return np.append(self.times, times), np.append(self.weights, weights)
+
+    def likeness(self, node: int) -> tuple[float, ...]:
+        """A key that two nodes share if their factors are the same function of x."""
+        if self.equation.potential.steady and node not in self._joints:
+            return (self.weights[node], self._is_bent(node))
+        return (node,)
+
+    def inner_factors(self, x: Array, mend: Callable[[int, Array], Array]) -> Iterator[Array]:
+        """`mend(node, factor)` for the nodes 1..n−1, with as little evaluation of V as can be."""
+        for first, stop in pairwise([*self.first_steps, self.n]):
+            if first:
+                yield mend(first, self.factor(first, x))
+            nodes = range(first + 1, stop)
+            if self.equation.potential.steady:
+                pair = [mend(node, self.factor(node, x)) for node in nodes[:2]]
+                yield from islice(cycle(pair), len(nodes))
+                continue
+            size = 2 * max(1, BATCH // (2 * len(x)))
+            for batch in (nodes[low : low + size] for low in range(0, len(nodes), size)):
+                yield from map(mend, batch, self._factors(slice(batch.start, batch.stop), x))
+
+    def _is_bent(self, node: int) -> bool:
+        return self.rule == "gradient" and node % 2 == 1
+
+    def _factors(self, nodes: slice, x: Array) -> Array:
+        """(nodes, x), from the second node of a stretch or an even number later."""
+        V, times = self.equation.potential, self.times[nodes]
+        values = V.table(x, times)
+        if self._is_bent(nodes.start):
+            step = self.step(nodes.start)
+            values[::2] += step.gradient_weight * V.slopes(x, times[::2], OFFSET * step.spread) ** 2
+        values *= -self.weights[nodes, None]
+        return np.exp(values, out=values)
+
+
+def _weights(rule: str, count: int) -> Array:
+    if rule == "trapezoid":
+        weights = np.ones(count + 1)
+    else:
+        weights = np.full(count + 1, 2 / 3)
+        weights[1::2] = 4 / 3
+    weights[[0, -1]] /= 2
+    return weights

@@ -1,0 +1,56 @@
+"""The n-step integral as a function of x."""
+
+import math
+
+import numpy as np
+
+from solver._base.errors import ProblemError
+from solver._base.types import Array, Window
+from solver._numerics.convolution import padded
+from solver._step.action import Action
+
+CHUNK = 2**16  # weights computed at once
+
+
+class Curve:
+    """The last step, taken afresh at any x of the window.
+
+    This interpolates with the method's own quadrature, so it is as accurate between the mesh points
+    as on them, even where V makes u jump.
+
+    Args:
+        phi: Φ before the last step, from the index `start` on, counted from the window's left end.
+    """
+
+    def __init__(
+        self, action: Action, window: Window, spacing: float, cut: float, start: int, phi: Array
+    ) -> None:
+        self.action, self.window, self.spacing, self.cut = action, window, spacing, cut
+        self._step = action.step(action.n - 1, cut)
+        self._shift = self._step.shift / spacing
+        self._taps = math.ceil(self._step.radius(spacing) / spacing)
+        self._start = math.floor(self._shift) - self._taps - 1
+        stop = math.ceil((window[1] - window[0]) / spacing + self._shift) + self._taps + 2
+        self._phi = padded(phi, self._start - start, stop - start).copy()
+
+    def __call__(self, x: Array) -> Array:
+        offsets = np.arange(-self._taps, self._taps + 1)
+        values = np.empty(len(x), self._phi.dtype)
+        count = max(1, CHUNK // len(offsets))
+        for first in range(0, len(x), count):
+            part = slice(first, first + count)
+            places = (x[part, None] - self.window[0]) / self.spacing
+            nodes = np.rint(places + self._shift).astype(np.intp) + offsets
+            weights = self._step.at((nodes - places) * self.spacing, self.spacing)
+            values[part] = np.einsum("ij,ij->i", weights, self._phi[nodes - self._start])
+        return finite(values * self.action.factor(self.action.n, x), x)
+
+
+def finite(u: Array, x: Array) -> Array:
+    if not np.isfinite(u).all():
+        raise ProblemError(
+            f"u overflows on the way to x = {x[~np.isfinite(u)][0]:.4g}: the integral diverges, or "
+            "is too large for a float. Lower T, or raise the potential.",
+            "T",
+        )
+    return u

@@ -1,0 +1,40 @@
+"""What the engines tell of their work."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from solver._base.frozen import Frozen
+from solver._base.types import Array, Function
+
+
+@dataclass(frozen=True, eq=False)
+class Step(Frozen):
+    """One step of the low-rank method.
+
+    Attributes:
+        index: From 1 to n, forward in time.
+        time: When the step ends.
+        columns: Of Φ, whose rows are the M points of a block.
+        singular_values: Of Φ, descending. The first `rank` were kept; a few more follow.
+        direct: Whether Φ was formed and convolved whole, with nothing cut.
+        residual: The relative error of the cross on entries that it was not built from.
+        evaluated: How many different entries of Φ were computed, tests included.
+    """
+
+    index: int
+    time: float
+    rank: int
+    columns: int
+    singular_values: Array
+    direct: bool
+    residual: float
+    evaluated: int
+
+
+class Rung(NamedTuple):
+    """One run on the ladder of n that `converge` climbs."""
+
+    n: int
+    curve: Function
+    u: Array  # at the engine's probes
+    miss: float = 0.0  # its rule's error in a known integral over time
