@@ -22,7 +22,7 @@ from explorer.state.fields import (
     log_stops,
 )
 from explorer.state.form import Form
-from solver import Problem, presets
+from solver import Preset, Problem, ProblemError, presets
 
 DEFAULT_PRESET = "cauchy"
 PARAMETER = "parameter."  # the field of a formula's constant a is "parameter.a"
@@ -36,10 +36,22 @@ _UNBOUNDED = (-LARGEST, LARGEST)
 _POSITIVE = (1 / LARGEST, LARGEST)
 
 
+def _fits_the_page(preset: Preset) -> bool:
+    """Whether the controls can say all that a preset says."""
+    try:
+        problem = Problem(**{name: getattr(preset, name) for name in _PROBLEM})
+    except ProblemError:
+        return False
+    return problem == preset.problem() and getattr(preset, "dimension", 1) == 1
+
+
+PRESETS = {name: preset for name, preset in presets.items() if _fits_the_page(preset)}
+
+
 class Settings(Form):
     preset = Choice(
         DEFAULT_PRESET,
-        options={name: preset.title for name, preset in presets.items()},
+        options={name: preset.title for name, preset in PRESETS.items()},
         label="Preset",
     )
     potential = Field("0", label="V(x,t)", doc="The potential. Edit, and press Enter.")

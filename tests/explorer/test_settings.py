@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from explorer.state.link import read_query, write_query
 from explorer.state.numerals import read_number, write_number
-from explorer.state.settings import Settings
+from explorer.state.settings import PRESETS, Settings
 from solver import presets
 
 seeded = hypothesis_settings(derandomize=True, deadline=None, database=None)
@@ -71,7 +71,7 @@ def test_a_plus_is_read_as_its_writer_meant_it(query, formula):
     assert read_query(query) == {"potential": formula}
 
 
-@pytest.mark.parametrize("name", presets)
+@pytest.mark.parametrize("name", PRESETS)
 def test_a_link_restores_every_preset_with_changes(name):
     settings = opened(f"preset={name}")
     for field, text in {"sigma": "0,3", "window": "1; 3", "points": "200", "n": "48"}.items():
