@@ -18,6 +18,7 @@ TIMES = (0.0, 0.382, 0.707, 1.0)  # shares of T at which V is surveyed; no usual
 BREAK = 1e-4  # a panel this much narrower than the paths' spread holds a jump, a kink or a pole
 BROAD = 128  # features down to this fraction of the spread are cheap to resolve
 MAX_PROBES = 2000
+ZOOM = 16  # from one search of a function to the next
 
 
 class Roughness:
@@ -84,7 +85,7 @@ class Roughness:
         values = self._V.values(x, t)
         if not values.min() > -np.inf:
             if np.isnan(values).any():
-                raise _undefined("potential", self._nearest(x, np.isnan(values)), t)
+                raise self._V.undefined(self._nearest(x, np.isnan(values)), t)
             raise _unbounded(self._nearest(x, values == -np.inf), t)
         return np.minimum(values, WALL, out=values)
 
@@ -94,8 +95,7 @@ class Roughness:
             tolerance=self._tolerance,
             length=self._spread,
             floor=1 / self._T,
-            pins=self._V.landmarks(*self._ends, t),
-            depth=_depth(self._V),
+            pins=self._pins(self._V, t),
             ceiling=STOPPING / self._T,
         )
 
@@ -112,7 +112,7 @@ class Roughness:
         def f(x: Array) -> Array:
             values = self._f.values(x)
             if np.isnan(values).any():
-                raise _undefined("initial", self._nearest(x, np.isnan(values)))
+                raise self._f.undefined(self._nearest(x, np.isnan(values)), 0.0)
             if np.abs(values).max() > 1e305:
                 where = self._nearest(x, np.abs(values) > 1e305)
                 raise ProblemError(
@@ -129,8 +129,7 @@ class Roughness:
             weight=lambda x: self.corridor.free.influence(
                 self.corridor.remoteness(x) * self._spread
             ),
-            pins=self._f.landmarks(*self._ends),
-            depth=_depth(self._f),
+            pins=self._pins(self._f, 0.0),
         ).survey(*self._ends)
         x, peak = survey.peak
         beside = self._f.values(x + np.array([-1e-7, 1e-7]) * self._spread)
@@ -141,6 +140,15 @@ class Roughness:
             )
         return survey
 
+    def _pins(self, coefficient: Coefficient, t: float) -> Array:
+        """What has to be searched is searched again and again, closing in on the window."""
+        (low, high), (left, right) = self._ends, self.corridor.window
+        pins = [coefficient.landmarks(low, high, t)]
+        while coefficient.opaque and high - low > ZOOM * (right - left) > 0:
+            low, high = left - (left - low) / ZOOM, right + (high - right) / ZOOM
+            pins.append(coefficient.landmarks(low, high, t))
+        return np.concatenate(pins)
+
     def _nearest(self, x: Array, where: np.ndarray) -> float:
         """A marked point near the middle of the window, and clear of a marked region's edge."""
         marked = np.unique(x[where])
@@ -148,22 +156,8 @@ class Roughness:
         return float(marked[order[len(order) // 20]])
 
 
-def _depth(coefficient: Coefficient) -> int:
-    """A formula points to its narrow features. A function must be searched more closely."""
-    return 10 if coefficient.opaque else 7
-
-
 def _tidy(x: float) -> str:
     return f"{round(x, 12) + 0:.4g}"
-
-
-def _undefined(field: str, x: float, t: float | None = None) -> ProblemError:
-    where = f"x = {x:.4g}" if t is None else f"x = {x:.4g}, t = {t:.4g}"
-    return ProblemError(
-        f"{field} is undefined at {where}, where paths go. Give it a value on the whole line, "
-        "as abs(…) or where(…) can.",
-        field,
-    )
 
 
 def _unbounded(x: float, t: float) -> ProblemError:

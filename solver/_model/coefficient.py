@@ -6,6 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
+from solver._base.errors import ProblemError
 from solver._base.types import Array
 from solver._formula import Formula
 from solver._numerics.holes import fill_holes
@@ -75,6 +76,17 @@ class Coefficient(ABC):
     def slopes(self, x: Array, times: Array, offset: float) -> Array:
         """`slope` as (times, x)."""
         return np.array([self.slope(x, t, offset) for t in times.tolist()])
+
+    def undefined(self, x: float, t: float) -> ProblemError:
+        """The error to raise for a NaN where paths go."""
+        return ProblemError(
+            f"{self.field} is undefined at {self._place(x, t)}, where paths go. Give it a value on "
+            "the whole line, as abs(…) or where(…) can.",
+            self.field,
+        )
+
+    def _place(self, x: float, t: float) -> str:
+        return f"x = {x:.4g}" if self.steady else f"x = {x:.4g}, t = {t:.4g}"
 
     def landmarks(self, low: float, high: float, t: float = 0.0) -> Array:
         """The places where a narrow feature could hide."""

@@ -1,31 +1,50 @@
-"""A coefficient that was given as a Python function."""
+"""A coefficient that was given as a Python function, which must be searched for its features."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from solver._base.errors import ProblemError
-from solver._base.types import Array
+from solver._base.types import EPSILON, Array
+from solver._model.caller import Caller
 from solver._model.coefficient import Coefficient
+
+SAMPLES = 2**14  # of one search
+GROUP = 64  # samples among which one may stand out
+OUTSTANDING = 4.0  # times the group's mean: rounding seldom gets there, and a jump gives 24
+TO_ORIGIN = np.geomspace(1, 1e-12, 4 * GROUP + 4)  # as shares of the range; features gather there
 
 
 @dataclass(frozen=True, eq=False)
 class Called(Coefficient):
-    function: Callable[..., Any]
+    caller: Caller
 
     def sample(self, x: Array, t: float) -> Array:
-        try:
-            with np.errstate(all="ignore"):
-                result = self.function(x.ravel(), *(() if self.steady else (t,)))
-            values = np.empty(x.size)
-            np.copyto(values, np.asarray(result), casting="same_kind")
-        except (TypeError, ValueError, ArithmeticError) as error:
-            arguments = "an array x" if self.steady else "an array x and a number t"
-            raise ProblemError(
-                f"{self.field} must take {arguments}, and return real numbers in the shape of x. "
-                f"Calling it gave: {error}",
-                self.field,
-            ) from error
-        return values.reshape(x.shape)
+        return self.caller(x.ravel(), t).reshape(x.shape)
+
+    def landmarks(self, low: float, high: float, t: float = 0.0) -> Array:
+        searches = [np.linspace(low, high, SAMPLES + 4)]
+        if low < 0 < high:
+            searches += [low * TO_ORIGIN, high * TO_ORIGIN]
+        values = np.split(
+            self.sample(np.concatenate(searches), t), np.cumsum([*map(len, searches)])
+        )
+        return np.unique(np.concatenate([*map(_outstanding, searches, values)]))
+
+    def undefined(self, x: float, t: float) -> ProblemError:
+        self.caller.failure = None
+        self.sample(np.array([x]), t)
+        if self.caller.failure is None:
+            return super().undefined(x, t)
+        return self.caller.error(f"failed at {self._place(x, t)}, where paths go")
+
+
+@np.errstate(all="ignore")
+def _outstanding(x: Array, values: Array) -> Array:
+    """The samples at and beside those whose fourth differences stand out from their group's."""
+    if not np.isfinite(values.sum()):
+        values = np.where(np.isfinite(values), values, 0.0)
+    bends = np.abs(np.convolve(values, [1, -4, 6, -4, 1], "valid")).reshape(-1, GROUP)
+    noise = 256 * EPSILON * np.abs(values[2:-2]).reshape(-1, GROUP).max(axis=1)
+    groups = np.flatnonzero(bends.max(axis=1) > OUTSTANDING * bends.mean(axis=1) + noise)
+    return x[(GROUP * groups + bends[groups].argmax(axis=1))[:, None] + [1, 2, 3]].ravel()

@@ -10,9 +10,12 @@ from solver._base import checks
 from solver._base.errors import ProblemError
 from solver._base.frozen import FrozenDict
 from solver._base.types import Array, Window
-from solver._formula import Formula, check_parameter_name, parse
+from solver._formula import Formula, check_parameter_name
+from solver._model.caller import Caller
 from solver._model.coefficient import Coefficient, Scales, Typed
 from solver._model.functions import Called
+from solver._model.signatures import adapted
+from solver._model.terms import term
 
 
 class Profile(NamedTuple):
@@ -29,8 +32,8 @@ class Problem:
     """u_t = sigma·u_xx + drift·u_x − V(x,t)·u on the whole line, with u(x,0) = f(x), up to time T.
 
     Args:
-        potential: V, as a formula in x and t, or a function of an array x and a number t.
-        initial: f, as a formula in x, or a function of an array x.
+        potential: V, as a formula in x and t, or a function of x, or of x and t.
+        initial: f, as a formula in x, or a function of x.
         parameters: Named constants for the formulas, which also know ``sigma`` and ``T``.
 
     >>> problem = Problem("a*x^2", "exp(-x^2)", sigma=0.25, T=10, parameters={"a": 0.5})
@@ -60,8 +63,8 @@ class Problem:
             scales,
             drift=checks.number("drift", drift),
             parameters=FrozenDict(named),
-            potential=_function("potential", potential, scales | named),
-            initial=_function("initial", initial, scales | named),
+            potential=term("potential", potential, scales | named),
+            initial=term("initial", initial, scales | named),
         )
 
     def __hash__(self) -> int:
@@ -88,7 +91,9 @@ def coefficient(problem: Problem, field: str, scales: Scales) -> Coefficient:
     given = getattr(problem, field)
     if isinstance(given, Formula):
         return Typed(field, scales, given, steady="t" not in given.names, opaque=False)
-    return Called(field, scales, given, steady=field == "initial")
+    function = adapted(given, field, timed=field != "initial")
+    steady = field == "initial" or not any(form.is_timed for form in function.forms)
+    return Called(field, scales, Caller(function, field), steady=steady)
 
 
 def checked_problem(problem: Any) -> Problem:
@@ -112,17 +117,3 @@ def _checked_parameters(parameters: Any) -> dict[str, float]:
         except ProblemError as error:
             raise ProblemError(f"parameters: {error}", "parameters") from None
     return checked
-
-
-def _function(field: str, given: Any, constants: Mapping[str, float]) -> Callable[..., Array]:
-    if isinstance(given, Formula):
-        given = given.text  # read again, so that dataclasses.replace can move sigma under it
-    elif isinstance(given, int | float):
-        given = repr(checks.number(field, given))
-    if isinstance(given, str):
-        return parse(given, field=field, constants=constants)
-    if not callable(given):
-        raise ProblemError(
-            f"{field} must be a formula or a function, not a {type(given).__name__}.", field
-        )
-    return given

@@ -75,7 +75,7 @@ class Surveyor:
     floor: float = 0.0
     weight: Function | None = None
     pins: Array = field(default_factory=lambda: np.empty(0))
-    depth: int = 8
+    depth: int = 7
     ceiling: float = np.inf
 
     def survey(self, low: float, high: float) -> Survey:

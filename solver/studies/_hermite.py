@@ -145,7 +145,7 @@ def _quadrature(initial: Coefficient) -> tuple[Array, Array]:
         return np.nan_to_num(initial.values(x)).clip(-1e100, 1e100)
 
     pins = initial.landmarks(-SUPPORT, SUPPORT)
-    surveyor = Surveyor(f, 1e-13, length=1.0, weight=np.ones_like, pins=pins)
+    surveyor = Surveyor(f, 1e-13, length=1.0, weight=np.ones_like, pins=pins, depth=8)
     even = np.linspace(-SUPPORT, SUPPORT, round(2 * SUPPORT / (5 * SPACING)) + 1)
     edges = np.unique(np.concatenate([-FAR, even, surveyor.survey(-SUPPORT, SUPPORT).edges, FAR]))
     halves = np.diff(edges)[:, None] / 2

@@ -85,12 +85,6 @@ def test_low_rank_memory_is_far_below_one_mesh():
     assert peak < 0.5 * 8 * 8000 * 500
 
 
-@pytest.mark.parametrize("potential", [lambda x: x, lambda x, t: math.exp(x), lambda x, t: 1j * x])
-def test_a_function_of_the_wrong_kind_is_explained(potential):
-    with pytest.raises(ProblemError, match="potential must take an array x and a number t"):
-        solve(Problem(potential, "1", 1, 1))
-
-
 def test_functions_may_return_a_number():
     solution = solve(Problem(lambda x, t: 2, lambda x: 3, 1, 1), 4)
     assert solution(0) == pytest.approx(3 * math.exp(-2))

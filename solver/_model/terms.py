@@ -1,0 +1,47 @@
+"""The forms in which V, f and the other terms may be given."""
+
+import sys
+from collections.abc import Callable, Mapping
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from solver._base import checks
+from solver._base.errors import ProblemError
+from solver._formula import Formula, parse
+from solver._model.signatures import XT, X, adapted
+
+
+def term(field: str, given: Any, constants: Mapping[str, float]) -> Callable[..., Any]:
+    """A `Formula`, or a function that takes x and, unless it is the initial data, t after it."""
+    if isinstance(given, np.ndarray) and not given.ndim:
+        given = given.item()
+    if hasattr(given, "free_symbols") and not hasattr(given, "variables"):
+        return _symbolic(field, given, constants)
+    if isinstance(given, Formula):
+        given = given.text  # read again, so that dataclasses.replace can move sigma under it
+    elif isinstance(given, Real):
+        given = repr(checks.number(field, given))
+    if isinstance(given, str):
+        return parse(given, field=field, constants=constants)
+    if not callable(given):
+        raise ProblemError(
+            f"{field} must be a formula or a function, not a {type(given).__name__}.", field
+        )
+    timed = field != "initial"
+    function = adapted(given, field, timed)
+    return function.function if function.forms[0] == (XT if timed else X) else function
+
+
+def _symbolic(field: str, expression: Any, constants: Mapping[str, float]) -> Callable[..., Any]:
+    """A SymPy expression: as a formula if it reads as one, and else as SymPy compiles it."""
+    try:
+        return term(field, str(expression), constants)
+    except ProblemError:
+        known = {s: constants[s.name] for s in expression.free_symbols if s.name in constants}
+        variables = sorted(expression.free_symbols - set(known), key=str, reverse=True)
+        if [each.name for each in variables] not in (["x"], ["t"], ["x", "t"]):
+            raise
+    function = sys.modules["sympy"].lambdify(variables, expression.subs(known), ["scipy", "numpy"])
+    return term(field, function, constants)
