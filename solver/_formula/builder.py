@@ -6,12 +6,13 @@ from typing import Any
 from lark import Token, Tree
 
 from . import tree
+from .algebra import constant
 from .calls import call, piecewise
 from .juxtaposition import multiply, multiply_run
-from .mistakes import Mistake, quote
+from .mistakes import Mistake, ambiguous, quote
 from .phrase import Form, Head, Page, Phrase
-from .tree import CONDITIONS, ONE, Node, apply
-from .vocabulary import FUNCTIONS, root
+from .tree import CONDITIONS, ONE, SERIES, Node, apply
+from .vocabulary import FUNCTIONS, root, series
 
 
 def build(syntax: Tree[Token], page: Page) -> Node:
@@ -129,13 +130,41 @@ class _Rules:
         return value.node, ONE if condition.node is ONE else self._condition(condition)
 
     def number(self, token: Token) -> Phrase:
-        if math.isinf(value := float(token)):
+        if math.isinf(value := float(token.removesuffix("j"))):
             reason = f"{quote(token)} overflows: it is beyond 1.8e308. Use a smaller number."
             raise Mistake(reason, _start(token))
-        return self._span(tree.number(value), token, token, Form.NUMBER)
+        node = constant(complex(0, value) if token.endswith("j") else value)
+        return self._span(node, token, token, Form.NUMBER)
 
     def name(self, token: Token) -> Phrase:
         return self._span(tree.name(token.value), token, token, Form.NAME)
+
+    def axis(self, token: Token) -> Phrase:
+        """r, y, z, or the subscript of an x."""
+        if token == "r":
+            node = apply("radius", label="r")
+        elif token in ("y", "z"):
+            node = apply("axis", tree.number("xyz".index(token) + 1), label=token.value)
+        else:
+            node = apply(
+                "axis", tree.number(int(token)) if token.isdigit() else tree.name(token.value)
+            )
+        return self._span(node, token, token, Form.NAME)
+
+    def indexed(self, x: Token, index: Phrase) -> Phrase:
+        return self._span(apply("axis", index.node), x, index, Form.NAME)
+
+    def series(
+        self, sign: Token, index: Token, first: Phrase, last: Phrase, term: Phrase
+    ) -> Phrase:
+        counter, inner = tree.name(index.value), term.last_factor
+        # A second product that has no use for the index may as well stand beside the first.
+        is_apart = inner.node.label == index or counter not in tree.walk(inner.node)
+        if sign == "prod" and inner is not term and inner.node.op in SERIES and is_apart:
+            whole, outer = (self._page.text[_start(sign) : end] for end in (term.end, inner.start))
+            raise ambiguous(whole, f"({outer})(…)", f"{outer}(…)", inner.start)
+        node = series(sign.value, term.node, counter, first.node, last.node)
+        return self._span(node, sign, term, Form.CALL)
 
     def group(self, opener: Token, items: list[Phrase], closer: Token) -> Phrase:
         meaning, form = (items[0].meaning, Form.BRACKETED) if len(items) == 1 else (None, Form.LIST)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from .mistakes import Mistake, ambiguous, quote
 from .phrase import Form, Head, Page, Phrase
-from .tree import CONDITIONS, ONE, ZERO, Node, apply, name
+from .tree import CONDITIONS, ONE, SERIES, ZERO, Node, apply, name
 from .vocabulary import FUNCTIONS, logarithm
 
 
@@ -35,9 +35,12 @@ def _evaluate(page: Page, head: Head, arguments: Sequence[Phrase], is_mathematic
     if key == "boole" and (arguments[0].meaning or ZERO).op not in CONDITIONS:
         reason = "an indicator takes a comparison. Write an interval as (0 <= x <= 1)."
         raise Mistake(reason, head.start)
-    if key in ("max", "min", "clip"):
+    if key in ("max", "min", "clip", *SERIES):
         arguments = [item for a in arguments for item in (a.parts if a.form is Form.LIST else [a])]
     args = [argument.node for argument in arguments]
+    if key in SERIES and (len(args) != 4 or args[1].op != "name" or args[1].variables):
+        reason = f"{key} takes a term, an index and its two ends, as in {key}(x[i]^2, i, 1, d)."
+        raise Mistake(reason, head.start)
     if head.base is not None:
         _check_count(page, head, len(args), 1, 1)
         return logarithm(args[0], head.base.node)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from .algebra import add, call, div, is_zero, mul, neg, sub
-from .tree import CONDITIONS, HALF, ONE, TWO, ZERO, Node, fold, number
+from .tree import CONDITIONS, HALF, ONE, TWO, ZERO, Node, fold, number, towards
 
 _STEPS = CONDITIONS | {"heaviside", "sign", "floor", "ceil", "round", "trunc"}
 _PI = number(math.pi)
@@ -62,6 +62,7 @@ _OUTER: dict[str, Callable[[Node, Node], Node]] = {
     "normcdf": lambda u, f: div(_bell(div(u, number(math.sqrt(2)))), number(math.sqrt(8))),
     "sigmoid": lambda u, f: mul(f, call("sigmoid", neg(u))),
     "gamma": lambda u, f: mul(f, call("digamma", u)),
+    "digamma": lambda u, f: call("polygamma", ONE, u),
     "sinc": _sinc_slope,
 }
 
@@ -74,13 +75,17 @@ def derivative(root: Node, variable: str) -> Node:
             return ZERO
         if node.op == "neg":
             return neg(slopes[0])
+        if node.op in ("re", "im", "conj"):
+            return call(node.op, slopes[0])
+        if node.op == "abs" and node.args[0].is_complex:
+            return div(call("re", mul(call("conj", node.args[0]), slopes[0])), node)
         if node.op == "where":
             return _branches(call("!=", node.args[0], ZERO), slopes[1], slopes[2])
         if len(slopes) == 1:
             return mul(slopes[0], _OUTER[node.op](node.args[0], node))
         return _binary(node, *slopes)
 
-    return fold(root, rule)
+    return fold(root, rule, towards(variable))
 
 
 def _branches(condition: Node, then: Node, otherwise: Node) -> Node:
@@ -100,7 +105,7 @@ def _binary(f: Node, du: Node, dv: Node) -> Node:
         case "/":
             return sub(div(du, v), mul(f, div(dv, v)))
         case "^":
-            by_base = mul(du, mul(v, call("^", u, sub(v, ONE))))
+            by_base = mul(du, mul(v, u if v is TWO else call("^", u, sub(v, ONE))))
             return add(by_base, mul(dv, mul(f, call("log", u))))
         case "nthroot":
             return mul(du, div(f, mul(v, u)))
@@ -110,6 +115,8 @@ def _binary(f: Node, du: Node, dv: Node) -> Node:
             return _branches(call("<=", u, v), du, dv)
         case "mod" | "fmod":
             return sub(du, mul(dv, call("floor" if f.op == "mod" else "trunc", div(u, v))))
+        case "polygamma":
+            return mul(dv, call("polygamma", add(u, ONE), v))
         case "hypot":
             return div(add(mul(u, du), mul(v, dv)), f)
         case "atan2":

@@ -45,6 +45,7 @@ _NAMED_AS_IN_NUMPY = (
 KERNELS: dict[str, Kernel] = {
     **{name: getattr(np, name) for name in _NAMED_AS_IN_NUMPY.split()},
     **{name: _special(name) for name in ("erf", "erfc", "erfcx", "gamma", "digamma")},
+    "polygamma": _special("polygamma"),
     "besselj": _special("jv"),
     "besseli": _special("iv"),
     "normcdf": _special("ndtr"),
@@ -56,6 +57,11 @@ KERNELS: dict[str, Kernel] = {
     "^": np.power,
     "neg": np.negative,
     "round": np.rint,
+    "complex": lambda a, b: np.complex128(complex(a, b)),
+    "conj": np.conjugate,
+    # Copies, as a temporary may be overwritten.
+    "re": lambda a: np.real(a).copy(),
+    "im": lambda a: np.imag(a).copy(),
     # Wrapped because these two ufuncs take no positional output.
     "max": lambda a, b: np.maximum(a, b),
     "min": lambda a, b: np.minimum(a, b),

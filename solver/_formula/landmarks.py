@@ -1,16 +1,16 @@
 """The places where a formula could hide something narrower than any sampling grid."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 import numpy as np
 
 from .._base.types import Array
-from .algebra import call, div, lines, mul, sub
+from .algebra import call, div, lines, mul, real_and_imaginary, sub
 from .program import Program
 from .roots import Equation, Scan, isolate
-from .tree import ONE, RELATIONS, ZERO, Node, apply, number, walk
+from .tree import ONE, RELATIONS, ZERO, Node, apply, number, towards, walk
 
 # With their midpoints, these are still cheap beside a mesh.
 _MAX_LANDMARKS = 250
@@ -18,21 +18,29 @@ _MAX_LANDMARKS = 250
 _MAX_SCANS = 40
 
 # These make nothing narrow that their arguments lack.
-_PLAIN = frozenset({"+", "-", "*", "neg", "and", "or", "not", "sin", "cos"})
+_PLAIN = frozenset(
+    {"+", "-", "*", "neg", "and", "or", "not", "sin", "cos", "re", "im", "conj", "all"}
+)
 _PI, _MINUS_ONE = number(math.pi), number(-1)
 
 
 class Landmarks:
-    """The landmarks of a tree along one variable, for any value of the other."""
+    """The landmarks of a tree along one variable, for any value of the other.
+
+    Those that depend on further axes are left out.
+    """
 
     def __init__(self, root: Node, variable: str) -> None:
-        nodes = [node for node in walk(root) if variable in node.variables]
-        equations = [equation for node in nodes for equation in _equations(node)]
-        affine = lines(apply("all", *(node for node, _ in equations)), variable)
-        roots, unsolved = isolate(equations, variable, affine)
+        nodes = [node for node in walk(root, below=towards(variable)) if variable in node.variables]
+        equations = _real(equation for node in nodes for equation in _equations(node))
         # The flanks of a bump show it even if a factor vanishes at its centre: x*exp(-1e9*x^2).
-        flanks = [(node.args[0], _MINUS_ONE) for node in nodes if node.op in ("exp", "sech")]
+        flanks = _real((node.args[0], _MINUS_ONE) for node in nodes if node.op in ("exp", "sech"))
+        affine = lines(apply("all", *(node for node, _ in equations + flanks)), variable)
+        roots, unsolved = isolate(equations, variable, affine)
         roots += isolate(flanks, variable, affine)[0]
+        roots, unsolved = (
+            [n for n in found if n.variables <= {"x", "t"}] for found in (roots, unsolved)
+        )
         self._fixed = [node.value for node in roots if node.op == "number"]
         self._moving = [Program(node) for node in roots if node.op != "number"]
         self._scans = [Scan(node, variable) for node in unsolved[:_MAX_SCANS]]
@@ -56,6 +64,15 @@ def _thinned(points: list[float], count: int = _MAX_LANDMARKS) -> list[float]:
     if len(points) <= count:
         return points
     return [points[i * len(points) // count] for i in range(count)]
+
+
+def _real(equations: Iterable[Equation]) -> list[Equation]:
+    """A complex expression comes close to a real level only where each of its parts does."""
+    return [
+        equation
+        for node, level in equations
+        for equation in zip(real_and_imaginary(node), (level, ZERO), strict=True)
+    ]
 
 
 def _equations(node: Node) -> Iterator[Equation]:

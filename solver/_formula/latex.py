@@ -4,7 +4,7 @@ import re
 
 from .names import GREEK
 from .printing import INFIX, Binding, Printed, digits
-from .tree import HALF, RELATIONS, Node, fold
+from .tree import HALF, RELATIONS, SERIES, ZERO, Node, fold
 
 _SIGNS = {
     "<": r"\lt",
@@ -34,6 +34,8 @@ _FUNCTIONS = {
     "heaviside": r"\Theta",
     "sinc": r"\operatorname{sinc}_{\pi}",
     "normcdf": r"\Phi",
+    "re": r"\operatorname{Re}",
+    "im": r"\operatorname{Im}",
 }
 
 
@@ -59,7 +61,7 @@ def _symbol(word: str) -> str:
 def _name(label: str) -> str:
     if label == "inf":
         return r"\infty"
-    stem, *subscripts = re.split(r"_+|(?<=[A-Za-z])(?=\d+$)", label)
+    stem, *subscripts = re.split(r"_+|(?<=[A-Za-z])(?=\d+$)", label.replace("[", "_").rstrip("]"))
     return _symbol(stem) + (f"_{{{','.join(map(_symbol, subscripts))}}}" if subscripts else "")
 
 
@@ -77,12 +79,28 @@ def _operand(part: Printed, least: int) -> str:
     return _held(part, Binding.ATOM if part[0].startswith("-") else least)
 
 
+def _term(node: Node, part: Printed) -> str:
+    """What follows +, − or a sum's sign. A series ends where that term does."""
+    return part[0] if node.op in SERIES else _operand(part, Binding.PRODUCT)
+
+
 def _rule(node: Node, parts: list[Printed]) -> Printed:
     op, texts = node.op, [text for text, _ in parts]
     if op == "number":
-        return _number(node.value)
-    if op == "name":
-        return _name(node.label), Binding.ATOM
+        text, binding = _number(node.value)
+        return text, min(binding, Binding.SIGN) if node.value < 0 else binding
+    if op == "complex":
+        text = rf"{texts[1]} \, \mathrm{{i}}"
+        return (
+            (text, Binding.PRODUCT)
+            if node.args[0] is ZERO
+            else (f"{texts[0]} + {text}", Binding.SUM)
+        )
+    if op in ("name", "axis", "radius"):
+        return _name(node.label) if node.label else f"x_{{{texts[0]}}}", Binding.ATOM
+    if op in SERIES:
+        ends = f"_{{{_name(node.label)}={texts[1]}}}^{{{texts[2]}}}"
+        return f"\\{op}{ends} {_term(node.args[0], parts[0])}", Binding.SUM
     if op == "/":
         top, bottom = (_held(part, Binding.SUM) for part in parts)
         if node.args[0].op == "neg":
@@ -93,8 +111,7 @@ def _rule(node: Node, parts: list[Printed]) -> Printed:
         sign = r" \cdot " if right[0].isdigit() or right.startswith(r"\frac") else r" \, "
         return _held(parts[0], Binding.PRODUCT) + sign + right, Binding.PRODUCT
     if op in ("+", "-"):
-        right = _operand(parts[1], Binding.PRODUCT)
-        return f"{_held(parts[0], Binding.SUM)} {op} {right}", Binding.SUM
+        return f"{_held(parts[0], Binding.SUM)} {op} {_term(node.args[1], parts[1])}", Binding.SUM
     if op in INFIX:
         return f" {_SIGNS[op]} ".join(_held(part, Binding.AND) for part in parts), INFIX[op]
     if op in RELATIONS or op == "chain":

@@ -56,8 +56,8 @@ CLOSERS = {"(": ")", "[": "]", "{": "}"}
 
 OPERAND_STARTS = frozenset(
     {"NUMBER", "NAME", "FUNCTION", "FRACTION", "ROOT", "OPEN", "ENCLOSE", "CASES"}
-)
-OPERAND_ENDS = frozenset({"NUMBER", "NAME", "CLOSE", "SUFFIX"})
+) | {"AXIS", "INDEXED", "SERIES"}
+OPERAND_ENDS = frozenset({"NUMBER", "NAME", "AXIS", "CLOSE", "SUFFIX"})
 
 _END = "(?![A-Za-z])"
 _SIZE = rf"\\(?:left|right|[Bb]igg?[lr]?){_END}"
@@ -98,6 +98,15 @@ _PATTERNS = {
     ),
 }
 TOKEN = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _PATTERNS.items()))
+# Above one dimension these come first: TeX's sum as far as its index, and an x before its index.
+_INDEX = rf"[A-Za-z{_LETTERS}][A-Za-z0-9]*|\\[A-Za-z]+"
+SERIES = re.compile(
+    rf"(?:\\sum{_END}|∑|(?P<product>\\prod{_END}|∏))(?:\s*\\(?:no)?limits)?\s*"
+    rf"(?:_\s*(?:\{{\s*(?P<index>{_INDEX})\s*(?P<mark>[=}}])|(?P<letter>[A-Za-z])))?"
+)
+INDEXED = re.compile(r"[xX](?:(?=\[)|_(?=[{(]))")
+INDEX_ARGUMENT = re.compile(rf",\s*[({{]?\s*({_INDEX})\s*,")
+IMAGINARY = re.compile(r"[jJ](?!\w)")
 SIZE = re.compile(rf"{_SIZE}\s*")
 MODULES = re.compile(_MODULES)
 DECIMALS = re.compile(rf",([0-9]+)(?![0-9.]){_EXPONENT}")

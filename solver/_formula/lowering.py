@@ -1,6 +1,7 @@
 """Rewrite a tree into the operations that are run: cheap powers, and products that switch off."""
 
 import math
+from collections.abc import Sequence
 
 from .algebra import call, is_zero
 from .tree import CONDITIONS, ONE, Node, apply, fold, walk
@@ -22,6 +23,15 @@ def indicators(root: Node) -> set[Node]:
             if len(others) < len(node.args) and all(map(_is_finite_number, others)):
                 found.add(node)
     return found
+
+
+def is_switched_off(node: Node, args: Sequence[Node], switches: set[Node]) -> bool:
+    """Whether an indicator in a product has come out as zero. The product then joins them."""
+    factors = {"*": 2, "and": 2, "/": 1}.get(node.op, 0)
+    is_off = any(node.args[i] in switches and is_zero(args[i]) for i in range(factors))
+    if is_off:
+        switches.add(node)  # for the further factors of the same product
+    return is_off
 
 
 def lower(root: Node) -> Node:

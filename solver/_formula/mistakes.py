@@ -6,6 +6,8 @@ from .._base.errors import ProblemError
 MAX_LENGTH = 5_000
 # Horner's form of degree 99 fits, and a browser can still typeset the result.
 MAX_NESTING = 200
+# A double sum over 100 axes fits with a term of 25 operations, and is written out in a second.
+MAX_OPERATIONS = 300_000
 # A message quotes no more of the text than fits on a line.
 _MAX_QUOTE = 70
 

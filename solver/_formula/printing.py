@@ -2,7 +2,7 @@
 
 from enum import IntEnum
 
-from .tree import HALF, RELATIONS, Node, fold
+from .tree import HALF, RELATIONS, SERIES, ZERO, Node, fold
 
 
 class Binding(IntEnum):
@@ -46,11 +46,16 @@ def _held(part: Printed, least: int) -> str:
 
 
 def _rule(node: Node, parts: list[Printed]) -> Printed:
-    op = node.op
+    op, texts = node.op, [text for text, _ in parts]
     if op == "number":
-        return digits(node.value), Binding.ATOM
-    if op == "name":
-        return node.label, Binding.ATOM
+        return digits(node.value), Binding.SIGN if node.value < 0 else Binding.ATOM
+    if op == "complex":
+        is_plain = node.args[0] is ZERO and node.args[1].value >= 0
+        return f"{texts[1]}j" if is_plain else f"({texts[0]} + {texts[1]}j)", Binding.ATOM
+    if op in ("name", "axis", "radius"):
+        return node.label or f"x[{texts[0]}]", Binding.ATOM
+    if op in SERIES:
+        texts.insert(1, node.label)
     if op in INFIX:
         level = INFIX[op]
         sign = op if level == Binding.PRODUCT else f" {op} "
@@ -67,7 +72,7 @@ def _rule(node: Node, parts: list[Printed]) -> Printed:
     if op == "^":
         return "^".join(_held(part, Binding.ATOM) for part in parts), Binding.POWER
     if op == "heaviside" and node.args[1] is HALF:
-        parts = parts[:1]
+        texts = texts[:1]
     # Without their qualifiers these two could be read in a second way.
     spelling = {"sinc": "np.sinc", "gamma": "special.gamma"}.get(op, op)
-    return f"{spelling}({', '.join(text for text, _ in parts)})", Binding.ATOM
+    return f"{spelling}({', '.join(texts)})", Binding.ATOM

@@ -13,22 +13,22 @@ from .builder import build
 from .mistakes import Mistake, empty, quote
 from .phrase import Page
 from .scanner import Scanner
+from .scope import Scope
 from .source import body
-from .tree import Node, walk
+from .tree import Node
 from .words import Words
 
 
 class Reading(NamedTuple):
     tree: Node
-    names: frozenset[str]
     positions: Mapping[Node, int]
 
 
 @lru_cache(maxsize=128)
-def read(text: str, field: str, constants: frozenset[str]) -> Reading:
+def read(text: str, scope: Scope) -> Reading:
     """Only the names of the constants matter here, so moving a slider does not parse again."""
-    page = Page(body(text, constants))
-    tokens = resolve_bars(Scanner(page.text, Words(field, constants)).tokens(), page.text)
+    page = Page(body(text, scope))
+    tokens = resolve_bars(Scanner(page.text, Words(scope)).tokens(), page.text)
     parser = _parser().parse_interactive("")
     try:
         for token in tokens:
@@ -36,9 +36,7 @@ def read(text: str, field: str, constants: frozenset[str]) -> Reading:
         syntax = parser.feed_eof()
     except UnexpectedToken as error:
         raise _unexpected(error, tokens, page.text) from None
-    tree = build(syntax, page)
-    names = frozenset(node.label for node in walk(tree) if node.op == "name")
-    return Reading(tree, names, page.positions)
+    return Reading(build(syntax, page), page.positions)
 
 
 class _NoLexer(Lexer):

@@ -53,6 +53,8 @@ def _undo(node: Node, level: Node, variable: str) -> list[Equation]:
     """Equations for the arguments, whose roots include those of node = level; or none."""
     u, v = node.args[0], node.args[-1]
     left_is_fixed, right_is_fixed = variable not in u.variables, variable not in v.variables
+    if u.is_complex:
+        return []
     match node.op:
         case "neg":
             return [(u, neg(level))]

@@ -10,6 +10,7 @@ from . import lexicon
 from .mistakes import MAX_NESTING, Mistake, ambiguous, quote, too_deep
 from .names import GREEK, spelled_out
 from .source import SUPERSCRIPTS
+from .tree import SERIES
 from .vocabulary import FUNCTIONS, SPELLINGS
 from .words import Words
 
@@ -34,6 +35,7 @@ class Scanner:
     def __init__(self, text: str, words: Words) -> None:
         self._text = text
         self._words = words
+        self._has_axes = words.scope.dimension > 1
         self._tokens: list[Token] = []
         self._levels = [_Level(None)]
         self._start = self._end = 0  # of the piece of text in hand
@@ -41,6 +43,9 @@ class Scanner:
     def tokens(self) -> list[Token]:
         while self._end < len(self._text):
             self._start = self._end
+            if self._has_axes and (series := lexicon.SERIES.match(self._text, self._start)):
+                self._series(series)
+                continue
             match = lexicon.TOKEN.match(self._text, self._start)
             if match is None:
                 self._stray(self._text[self._start])
@@ -76,13 +81,37 @@ class Scanner:
         if kind in ("OPEN", "ENCLOSE", "CASES"):
             is_call = bool(self._tokens) and self._tokens[-1].type == "FUNCTION"
             function = self._tokens[-1].value if is_call and kind == "OPEN" else ""
-            is_list = not is_call and (value == "{" or level.function == "piecewise")
+            is_list = not is_call and (value == "{" or level.function in ("piecewise", *SERIES))
             self._levels.append(_Level(token, level.function if is_list else function))
             if len(self._levels) > MAX_NESTING + 1:
                 raise too_deep(self._start)
+            if function in SERIES:
+                self._declare_index()
         elif kind == "CLOSE":
             self._close(token)
         self._tokens.append(token)
+
+    def _declare_index(self) -> None:
+        """The term of sum(term, i, …) uses the index before it is named."""
+        for comma in self._commas_ahead()[:1]:
+            if index := lexicon.INDEX_ARGUMENT.match(self._text, comma):
+                self._words.declare(spelled_out(index[1]), index.start(1))
+
+    def _series(self, match: re.Match[str]) -> None:
+        self._end = match.end()
+        index = spelled_out(match["index"] or match["letter"] or "")
+        if not index:
+            reason = r"this needs an index and its two ends, as in \sum_{i=1}^{d} x_i^2."
+            raise Mistake(reason, self._start)
+        self._words.declare(index, self._start)
+        self._emit("SERIES", "prod" if match["product"] else "sum")
+        self._emit("NAME", index)
+        if match["mark"] == "=":
+            self._emit("OPEN", "{")
+        else:  # over all the axes
+            self._emit("NUMBER", "1")
+            self._emit("_POWER")
+            self._emit("NUMBER", str(self._words.scope.dimension))
 
     def _close(self, token: Token) -> None:
         opener = self._levels.pop().opener
@@ -154,6 +183,10 @@ class Scanner:
         if lost := lexicon.FLATTENED_EXPONENT.match(self._text, self._end):
             first, second = f"{text}*e^({lost[0][1]}…)", f"{text}*e {lost[0][1]} …"
             raise ambiguous(text + lost[0], first, second, self._start)
+        if lexicon.IMAGINARY.match(self._text, self._end) and self._words.is_unit(
+            self._text[self._end]
+        ):
+            text, self._end = text + "j", self._end + 1
         self._emit("NUMBER", text.replace("{,}", ".").replace("*^", "e"))
 
     def _with_decimal_comma(self, whole: str, decimals: re.Match[str]) -> str:
@@ -212,7 +245,16 @@ class Scanner:
     def _word(self, text: str) -> None:
         if self._levels[-1].tex_arguments and text[0].isascii() and text[0].isalpha():
             text, self._end = text[0], self._start + 1
-        self._name(text)
+        # Far enough to see the bracket after the last letter of the word, or after its "_".
+        indexed = self._has_axes and lexicon.INDEXED.search(self._text, self._start, self._end + 2)
+        if not indexed or indexed.start() >= self._end or self._words.is_whole(spelled_out(text)):
+            return self._name(text)
+        if indexed.start() > self._start:
+            self._end = indexed.start()
+            return self._name(self._text[self._start : self._end])
+        self._end = indexed.end()
+        self._words.check_field("AXIS", "x", self._start)
+        self._emit("INDEXED")
 
     def _name(self, text: str) -> None:
         modules = lexicon.MODULES.match(text)
@@ -227,7 +269,8 @@ class Scanner:
             return self._emit("FUNCTION", SPELLINGS[word.lower()])
         if modules and word in ("e", "E"):
             return self._emit("NAME", "e")
-        if text.startswith("\\") and word.partition("_")[0] not in _COMMANDS:
+        is_part = word in ("Re", "Im") and self._words.scope.imaginary
+        if text.startswith("\\") and word.partition("_")[0] not in _COMMANDS and not is_part:
             reason = f"the TeX command {quote(text)} is not supported. Write it in plain text."
             raise Mistake(reason, self._start)
         # As letters, γ and Δ are coefficients even before a bracket.

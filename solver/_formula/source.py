@@ -2,10 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Container
 
 from .mistakes import MAX_LENGTH, Mistake, empty, quote
 from .names import SUBSCRIPTS, is_reserved
+from .scope import Scope
 
 SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ˣᵗⁿᵃᵇᵏ", "0123456789+-()xtnabk", strict=True))
 
@@ -44,7 +44,7 @@ _HEADS = [
 _ALLOWED_VARIABLES = frozenset({"x", "t", "0", "~", "sigma", ""})
 
 
-def body(text: str, constants: Container[str]) -> str:
+def body(text: str, scope: Scope) -> str:
     """The text in plain characters, with its wrappers and any ``f(x) =`` blanked out."""
     if len(text) > MAX_LENGTH:
         raise Mistake(
@@ -60,7 +60,7 @@ def body(text: str, constants: Container[str]) -> str:
         plain = plain.removesuffix(".").rstrip(_TRAILER + "\\")
     for head in _HEADS:
         match = head.match(plain, len(plain) - len(plain.lstrip()))
-        if match and _is_definition(match, constants):
+        if match and _is_definition(match, scope):
             plain = " " * match.end() + plain[match.end() :]
     if not plain.strip():
         raise empty()
@@ -81,14 +81,15 @@ def _plain(character: str) -> str:
     return normal if len(normal) == 1 else character
 
 
-def _is_definition(head: re.Match[str], constants: Container[str]) -> bool:
-    parts = head.groupdict()
+def _is_definition(head: re.Match[str], scope: Scope) -> bool:
+    parts, constants = head.groupdict(), scope.constants
     name = parts.get("name")
     if name is not None and (is_reserved(name) or (name in constants and not parts["variables"])):
         return False
     for variable in re.split("[,;]", parts.get("variables") or ""):
         variable = re.sub(r"=\s*0\.?0?\s*$", "", variable).strip().rstrip("_")
-        if variable.lower() not in _ALLOWED_VARIABLES and variable not in constants:
+        is_axis = scope.dimension > 1 and re.fullmatch(r"[yzr]|x_?[0-9]+", variable)
+        if not (variable.lower() in _ALLOWED_VARIABLES or variable in constants or is_axis):
             raise Mistake(
                 f"{quote(variable)} cannot be a variable. Write the formula in x (and t, for a "
                 "potential), and give constants as parameters.",

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from operator import attrgetter
+from typing import Any, TypeVar
 from weakref import WeakValueDictionary
 
 Result = TypeVar("Result")
 
-VARIABLES = frozenset({"x", "t"})
 RELATIONS = frozenset({"<", "<=", ">", ">=", "==", "!="})
 CONDITIONS = RELATIONS | {"chain", "and", "or", "not"}
+SERIES = frozenset({"sum", "prod"})
+_REAL_VALUED = frozenset({"re", "im", "abs"})
 
 
 @dataclass(frozen=True, eq=False, repr=False, slots=True, weakref_slot=True)
@@ -21,9 +23,11 @@ class Node:
 
     Attributes:
         op: ``"number"``, ``"name"``, a sign such as ``"+"``, or a function such as ``"sin"``.
-        label: The spelling of a name; for a chain such as ``0 < x <= 1``, its relations.
+        label: The spelling of a name; the index of a sum; the relations of ``0 < x <= 1``.
         value: The value of a number.
-        variables: Which of x and t occur below.
+        variables: Which of x, t and the axes x[1], x[2], … occur below. Until a tree is bound,
+            x stands for every axis.
+        is_complex: Whether its values are, once it is bound.
     """
 
     op: str
@@ -31,7 +35,16 @@ class Node:
     label: str
     value: float
     variables: frozenset[str]
+    is_complex: bool
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        places = {node: place for place, node in enumerate(walk(self))}
+        rows = [(n.op, [places[arg] for arg in n.args], n.label, n.value) for n in places]
+        return _from_rows, (rows,)
+
+
+Below = Callable[[Node], Sequence[Node]]
+_ARGUMENTS: Below = attrgetter("args")
 
 _living: WeakValueDictionary[tuple[object, ...], Node] = WeakValueDictionary()
 _lock = threading.Lock()
@@ -43,11 +56,24 @@ def _intern(op: str, args: tuple[Node, ...], label: str = "", value: float = 0.0
     with _lock:
         node = _living.get(key)
         if node is None:
-            variables = VARIABLES & {label}
+            variables, is_complex = frozenset[str](), op == "complex"
+            if op in ("axis", "radius"):
+                variables = frozenset("x")
+            elif op == "name" and label.partition("[")[0] in ("x", "t"):
+                variables = frozenset({label})
             for arg in args:
-                variables |= arg.variables
-            node = _living[key] = Node(op, args, label, value, variables)
+                if not arg.variables <= variables:
+                    variables = variables | arg.variables if variables else arg.variables
+                is_complex |= arg.is_complex and op not in _REAL_VALUED
+            node = _living[key] = Node(op, args, label, value, variables, is_complex)
         return node
+
+
+def _from_rows(rows: list[tuple[str, list[int], str, float]]) -> Node:
+    nodes: list[Node] = []
+    for op, places, label, value in rows:
+        nodes.append(_intern(op, tuple(nodes[place] for place in places), label, value))
+    return nodes[-1]
 
 
 def apply(op: str, *args: Node, label: str = "") -> Node:
@@ -62,11 +88,25 @@ def name(label: str) -> Node:
     return _intern("name", (), label)
 
 
+def axis(k: int, dimension: int) -> Node:
+    """The variable along an axis, counted from 0."""
+    return name("x" if dimension == 1 else f"x[{k + 1}]")
+
+
+def axis_number(variable: str) -> int:
+    return int(variable[2:-1] or 1) - 1
+
+
+def axes(node: Node) -> tuple[int, ...]:
+    """The axes that a bound tree uses, in order."""
+    return tuple(sorted(map(axis_number, node.variables - {"t"})))
+
+
 ZERO, HALF, ONE, TWO = number(0), number(0.5), number(1), number(2)
 
 
-def walk(root: Node, known: Container[Node] = ()) -> list[Node]:
-    """Every distinct node once, after its arguments, from left to right; except the known."""
+def walk(root: Node, known: Container[Node] = (), below: Below = _ARGUMENTS) -> list[Node]:
+    """Every distinct node once, after those below it, from left to right; except the known."""
     done: dict[Node, None] = {}
     stack = [(root, False)]
     while stack:
@@ -75,18 +115,28 @@ def walk(root: Node, known: Container[Node] = ()) -> list[Node]:
             done[node] = None
         elif node not in done and node not in known:
             stack.append((node, True))
-            stack.extend((arg, False) for arg in reversed(node.args))
+            stack.extend((arg, False) for arg in reversed(below(node)))
     return list(done)
 
 
-def results(root: Node, rule: Callable[[Node, list[Result]], Result]) -> dict[Node, Result]:
-    """For every node, ``rule(node, the results for its arguments)``."""
+def towards(*variables: str) -> Below:
+    """A way down that stops at whatever is free of these variables."""
+    wanted = frozenset(variables)
+    return lambda node: () if wanted.isdisjoint(node.variables) else node.args
+
+
+def results(
+    root: Node, rule: Callable[[Node, list[Result]], Result], below: Below = _ARGUMENTS
+) -> dict[Node, Result]:
+    """For every node, ``rule(node, the results for the nodes below it)``."""
     found: dict[Node, Result] = {}
-    for node in walk(root):
-        found[node] = rule(node, [found[arg] for arg in node.args])
+    for node in walk(root, below=below):
+        found[node] = rule(node, [found[arg] for arg in below(node)])
     return found
 
 
-def fold(root: Node, rule: Callable[[Node, list[Result]], Result]) -> Result:
+def fold(
+    root: Node, rule: Callable[[Node, list[Result]], Result], below: Below = _ARGUMENTS
+) -> Result:
     """The entry of `results` for the root."""
-    return results(root, rule)[root]
+    return results(root, rule, below)[root]

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial, reduce
 from typing import NamedTuple
 
-from .tree import CONDITIONS, HALF, ONE, TWO, ZERO, Node, apply, name
+from .tree import CONDITIONS, HALF, ONE, SERIES, TWO, ZERO, Node, apply, name
 
 
 class Function(NamedTuple):
@@ -33,6 +33,10 @@ def root(argument: Node, degree: Node) -> Node:
     if degree.op == "number" and degree.value % 2 == 1:
         return apply("nthroot", argument, degree)
     return apply("^", argument, apply("/", ONE, degree))
+
+
+def series(op: str, term: Node, index: Node, first: Node, last: Node) -> Node:
+    return apply(op, term, first, last, label=index.label)
 
 
 def _plain(op: str, count: int = 1) -> Function:
@@ -128,6 +132,8 @@ FUNCTIONS: dict[str, Function] = {
     "full_like": Function(lambda u, value: value, 2, 2),
     "j0": Function(lambda u: apply("besselj", ZERO, u)),
     "j1": Function(lambda u: apply("besselj", ONE, u)),
+    **{op: _plain(op) for op in ("re", "im", "conj")},
+    **{op: Function(partial(series, op), 4, 4) for op in SERIES},
     # Its arguments are lists, which only the builder knows.
     "piecewise": Function(lambda: ZERO, 1, math.inf),
 }
@@ -167,9 +173,16 @@ _SYNONYMS = {
 }
 _INVERTIBLE = "sin cos tan cot sec csc sinh cosh tanh coth sech csch"
 
-# Every spelling, in lower case, with its key in FUNCTIONS.
+# Only some problems have these functions, so their names are free for parameters.
+SERIES_SPELLINGS = {"sum": "sum", "prod": "prod", "product": "prod"}
+COMPLEX_SPELLINGS = {
+    **{key: key for key in ("re", "im", "conj")},
+    **{"real": "re", "imag": "im", "conjugate": "conj"},
+}
+
+# Every other spelling, in lower case, with its key in FUNCTIONS.
 SPELLINGS: dict[str, str] = {
-    **{key: key for key in FUNCTIONS},
+    **{key: key for key in FUNCTIONS if key not in SERIES_SPELLINGS | COMPLEX_SPELLINGS},
     **{spelling: key for key, spellings in _SYNONYMS.items() for spelling in spellings.split()},
     **{f"arc{op}": f"a{op}" for op in _INVERTIBLE.split()},
     **{f"ar{op}": f"a{op}" for op in _INVERTIBLE.split() if op.endswith("h")},

@@ -3,10 +3,12 @@
 import re
 from typing import NamedTuple
 
+from .lexicon import MODULES
 from .mistakes import Mistake, ambiguous, quote
 from .names import BUILT_IN_SPELLINGS, GREEK, MAX_NAME_LENGTH, is_name, is_reserved, is_shared
+from .scope import FIELDS, Scope
 from .spelling import guess
-from .vocabulary import SPELLINGS
+from .vocabulary import COMPLEX_SPELLINGS, SERIES_SPELLINGS, SPELLINGS
 
 
 class Meaning(NamedTuple):
@@ -22,12 +24,35 @@ _STEP_LETTERS = frozenset({"H", "theta", "Theta"})
 
 
 class Words:
-    """The words of one field, given the names of the constants."""
+    """The words of one formula."""
 
-    def __init__(self, field: str, constants: frozenset[str]) -> None:
-        self._field = field
-        self._constants = constants
-        self._without_underscores = {name.replace("_", ""): name for name in sorted(constants)}
+    def __init__(self, scope: Scope) -> None:
+        self.scope = scope
+        self._field = FIELDS[scope.field]
+        self._constants = scope.constants
+        self._without_underscores = {
+            name.replace("_", ""): name for name in sorted(scope.constants)
+        }
+        self._indices: set[str] = set()
+        self._functions = {
+            **(SERIES_SPELLINGS if scope.dimension > 1 else {}),
+            **(COMPLEX_SPELLINGS if scope.imaginary else {}),
+        }
+
+    def declare(self, index: str, position: int) -> None:
+        """Make a name of a sum's index. Binding sees to it that it is used inside the sum only."""
+        if is_reserved(index) or not is_name(index) or index in ("y", "z", "r", "d"):
+            raise Mistake(f"{quote(index)} cannot be an index. Use i, j or k.", position)
+        self._indices.add(index)
+
+    def is_unit(self, letter: str) -> bool:
+        """Whether the j after a number makes it imaginary."""
+        return self.scope.imaginary and letter not in self._constants | self._indices
+
+    def is_whole(self, word: str) -> bool:
+        """Whether the word is a constant or a function, as are x_0 and Max, and not an x."""
+        bare = MODULES.sub("", word)
+        return bare.replace("_", "") in self._without_underscores or bare.lower() in SPELLINGS
 
     def read(self, word: str, position: int, following: str, after_operand: bool) -> list[Meaning]:
         """What the word stands for. `following` is the text after it, without leading spaces."""
@@ -41,14 +66,14 @@ class Words:
         whole = self._single(word, following)
         meanings = [whole] if whole else self._split(word, position, following)
         for kind, value, _ in meanings:
-            self._check_field(kind, value, position)
+            self.check_field(kind, value, position)
         return meanings
 
     def _single(self, word: str, following: str) -> Meaning | None:
         lower = word.lower()
         is_called = following.startswith(("(", "[", r"\left"))
         constant = self._without_underscores.get(word.replace("_", ""))
-        if word in self._constants or word in ("t", "e"):
+        if word in self._constants or word in self._indices or word in ("t", "e"):
             return Meaning("NAME", word, len(word))
         if lower in BUILT_IN_SPELLINGS:
             return Meaning("NAME", BUILT_IN_SPELLINGS[lower], len(word))
@@ -60,7 +85,27 @@ class Words:
         needs_call = lower in _KEYWORDS or is_shared(word)
         if lower in SPELLINGS and (is_called or not needs_call):
             return Meaning("FUNCTION", SPELLINGS[lower], len(word))
-        return Meaning("NAME", constant, len(word)) if constant else None
+        if constant:
+            return Meaning("NAME", constant, len(word))
+        if lower in self._functions and (is_called or word[0].isupper()):
+            return Meaning("FUNCTION", self._functions[lower], len(word))
+        if word in self.scope.numbers:
+            return Meaning("NAME", word, len(word))
+        return self._axis(word)
+
+    def _axis(self, word: str) -> Meaning | None:
+        dimension = self.scope.dimension
+        if dimension == 1:
+            return None
+        if word in ("r", *"yz"[: dimension - 1]):
+            return Meaning("AXIS", word, len(word))
+        if numbered := re.fullmatch(r"x_?([1-9][0-9]{0,8})", word):
+            return (
+                Meaning("AXIS", numbered[1], len(word)) if int(numbered[1]) <= dimension else None
+            )
+        index = word.removeprefix("x_")
+        is_index = index in self._indices or index == "d" or index in self._constants
+        return Meaning("AXIS", index, len(word)) if is_index and index != word else None
 
     def _split(self, word: str, position: int, following: str) -> list[Meaning]:
         if len(word) > MAX_NAME_LENGTH or word in GREEK:
@@ -97,24 +142,28 @@ class Words:
             return []
         if meaning.kind == "FUNCTION" and piece[-1].isdigit() and rest:
             return []  # log2x could be log(2x)
+        # erfi(x) and sind(x) are other functions, and not erf(i*x) and sin(d*x).
+        is_suffix = not rest and following.startswith("(") and word[:start].lower() in SPELLINGS
+        if is_suffix and piece in {*self.scope.numbers, *"yzr"} - self._constants:
+            return []
         # A doubled name is a slip of the finger more often than a square.
         return [] if meaning.kind == "NAME" and rest.startswith(piece) else [meaning]
 
-    def _check_field(self, kind: str, value: str, position: int) -> None:
-        if self._field == "initial" and (kind, value) == ("NAME", "t"):
+    def check_field(self, kind: str, value: str, position: int) -> None:
+        variable = "x" if kind == "AXIS" else value if kind == "NAME" else None
+        if variable in ("x", "t") and variable not in self._field.variables:
+            raise Mistake(self._field.refusal, position)
+        if not self._field.has_delta and (kind, value) == ("FUNCTION", "delta"):
             raise Mistake(
-                "the initial data are given at t = 0 and cannot depend on t. Use x alone, or T "
-                "for the final time.",
-                position,
-            )
-        if self._field != "initial" and (kind, value) == ("FUNCTION", "delta"):
-            raise Mistake(
-                "delta is allowed in the initial data only. Use a narrow peak of unit area, such "
-                "as exp(-(x/0.1)^2)/(0.1*sqrt(pi)). For a constant, choose another name.",
+                "delta is allowed in a source and in the initial data only. Use a narrow peak of "
+                "unit area, such as exp(-(x/0.1)^2)/(0.1*sqrt(pi)). For a constant, choose another "
+                "name.",
                 position,
             )
 
     def _unknown(self, word: str, position: int, following: str) -> Mistake:
+        if self.scope.dimension > 1 and (absent := re.fullmatch(r"[xy]*(z|x_?[0-9]+)[xyt]*", word)):
+            return Mistake(self.scope.missing_axis(absent[1]), position, absent[1])
         if power := re.fullmatch(r"([xt])([2-9])", word):
             advice = f"For a power write {power[1]}^{power[2]}, or add {word} to the parameters."
             return Mistake(f"unknown name {quote(word)}. {advice}", position, word)
@@ -132,9 +181,26 @@ class Words:
             advice = advice or "The functions include exp, log, sqrt, sin, tanh, abs and where."
             can_be_parameter = can_be_parameter and not meant
         else:
-            variables = "variable is x" if self._field == "initial" else "variables are x and t"
-            advice = advice or f"The {variables}."
+            advice = advice or self._variables()
+        advice = self._elsewhere(word) or advice
         if can_be_parameter:
             advice += f" If {word} is a constant, add it to the parameters."
         reason = f"unknown {'function' if is_call else 'name'} {quote(word)}. {advice}"
         return Mistake(reason, position, word if can_be_parameter else None)
+
+    def _variables(self) -> str:
+        space = f"x[1] to x[{self.scope.dimension}]" if self.scope.dimension > 1 else "x"
+        listed = " and ".join(self._field.variables).replace("x", space)
+        return f"The variable is {listed}." if len(listed) == 1 else f"The variables are {listed}."
+
+    def _elsewhere(self, word: str) -> str:
+        """Advice on a word that another kind of problem knows."""
+        # Also the i of ikx, if the rest of the word can be read.
+        rest = re.sub("^[iI]|i$", "", word, count=1)
+        has_unit = rest != word and (not rest or rest.rstrip("xt") in {"", "pi", *self._constants})
+        is_complex = has_unit or word in ("j", "J") or word.lower() in COMPLEX_SPELLINGS
+        if is_complex and not self.scope.imaginary:
+            return 'Complex numbers need equation="schrodinger".'
+        if self.scope.dimension == 1 and (word in ("y", "z") or word.lower() in SERIES_SPELLINGS):
+            return f"{self._variables()} Further axes, and sums, need a dimension above 1."
+        return ""
