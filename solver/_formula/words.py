@@ -176,13 +176,12 @@ class Words:
         is_call = following.startswith(("(", "[")) and not is_symbol and word.isalpha()
         can_be_parameter = is_name(word) and not is_reserved(word)
         meant = guess(word, self._constants, is_symbol)
-        advice = f"Did you mean {meant}?" if meant else ""
+        advice = self._elsewhere(word) or (f"Did you mean {meant}?" if meant else "")
         if is_call:
+            can_be_parameter = can_be_parameter and not advice
             advice = advice or "The functions include exp, log, sqrt, sin, tanh, abs and where."
-            can_be_parameter = can_be_parameter and not meant
         else:
             advice = advice or self._variables()
-        advice = self._elsewhere(word) or advice
         if can_be_parameter:
             advice += f" If {word} is a constant, add it to the parameters."
         reason = f"unknown {'function' if is_call else 'name'} {quote(word)}. {advice}"

@@ -134,7 +134,7 @@ def test_offered_parameter_mends_the_formula(text: str, name: str) -> None:
     assert name in parse(text, field="potential", constants={**CONSTANTS, name: 1.0}).names
 
 
-@pytest.mark.parametrize("text", ["sinn(x)", "nan", "x +", "q" * 100])
+@pytest.mark.parametrize("text", ["sinn(x)", "sum(x)", "conj(x)", "nan", "x +", "q" * 100])
 def test_no_parameter_is_offered_where_none_would_help(text: str) -> None:
     assert refusal(text).unknown is None
 
