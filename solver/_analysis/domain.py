@@ -1,19 +1,22 @@
 """How much of the line an integral needs, learnt from the integrals so far."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
 from solver._analysis.corridor import Corridor
 from solver._analysis.horizon import FARTHEST, Horizon
-from solver._analysis.roughness import Roughness
-from solver._base.errors import ProblemError
+from solver._analysis.roughness import BROAD, Roughness
+from solver._base.errors import Overflow
 from solver._base.types import Array, Window
 from solver._numerics.extrapolation import relative_gap
 from solver._step.equation import Equation
 from solver._step.propagator import CUT
 
 WIDENING = 1.3
+LOOSEST = 1e-6  # a looser domain would save little
+NEAR = 0.25  # spreads from the window within which a break's layer is long felt
 
 
 class Domain:
@@ -28,12 +31,26 @@ class Domain:
     def __init__(self, equation: Equation, window: Window, tolerance: float) -> None:
         self.equation, self.window = equation, window
         self.corridor = Corridor(window, equation.free)
-        self._tolerance = min(tolerance, 1e-6)
-        self.distance = self._travel = math.sqrt(-2 * math.log(self._tolerance)) + 1
-        self.roughness = Roughness(equation, self.corridor, self.distance, self._tolerance)
+        self.tolerance = min(tolerance, LOOSEST)
+        self.distance = self._travel = math.sqrt(-2 * math.log(self.tolerance)) + 1
+        self.roughness = Roughness(equation, self.corridor, self.distance, self.tolerance)
         self.probes = self.roughness.probes()
         self.horizon = Horizon(equation, self.corridor)
         self.horizon.learn(self.roughness.initial.x, self.roughness.initial.values)
+
+    @cached_property
+    def has_layer(self) -> bool:
+        """Whether V ends with a break in or beside the window."""
+        edges, spread = self.roughness.potentials[-1].edges, self.equation.free.spread
+        breaks, (left, right) = edges[:-1][np.diff(edges) < spread / BROAD], self.window
+        near = (left - NEAR * spread < breaks) & (breaks < right + NEAR * spread)
+        return not self.roughness.potential_is_broad and bool(near.any())
+
+    def tighten(self, tolerance: float) -> None:
+        """Hold a tolerance from now on, if it is much tighter than the present one."""
+        if (tolerance := max(tolerance, 1e-15)) < self.tolerance / 10:
+            self.tolerance = tolerance
+            self._survey(self.roughness.distance)
 
     def indices(self, spacing: float) -> range:
         return self.corridor.indices(self.distance, spacing)
@@ -53,7 +70,7 @@ class Domain:
             previous: The u of the last try, on a smaller domain.
         """
         cut, limit = self.cut(n), self.horizon.limit
-        needed, travel = self.horizon.extent(self._tolerance * np.abs(u).max())
+        needed, travel = self.horizon.extent(self.tolerance * np.abs(u).max())
         self._travel = min(travel, 2 * min(needed, self.distance * WIDENING))
         if needed <= self.distance:
             if enough := self.cut(n) <= cut + 1:
@@ -63,10 +80,10 @@ class Domain:
             self._widen(min(needed + 0.5, self.distance * WIDENING, limit))
             return False
         change = math.inf if previous is None else relative_gap(previous, u)
-        if limit >= FARTHEST and change <= max(self._tolerance, 1e-11):
+        if limit >= FARTHEST and change <= max(self.tolerance, 1e-11):
             self.distance /= WIDENING
             return True
-        raise ProblemError(
+        raise Overflow(
             "The integral diverges, or needs values too large for a float: u keeps "
             "changing as paths from farther away are counted. Lower T or sigma.",
             "T",
@@ -75,5 +92,8 @@ class Domain:
     def _widen(self, distance: float) -> None:
         self.distance = distance
         if distance > self.roughness.distance:
-            self.roughness = Roughness(self.equation, self.corridor, distance, self._tolerance)
-            self.horizon.learn(self.roughness.initial.x, self.roughness.initial.values)
+            self._survey(distance)
+
+    def _survey(self, distance: float) -> None:
+        self.roughness = Roughness(self.equation, self.corridor, distance, self.tolerance)
+        self.horizon.learn(self.roughness.initial.x, self.roughness.initial.values)

@@ -43,7 +43,7 @@ class Horizon:
                 V.landmarks(*ends, T / 2),
             ]
         )
-        self._corridor = corridor
+        self._corridor, self._opaque = corridor, f.opaque
         self._data = np.full(len(RINGS), -np.inf)  # the log of the largest |f| in each ring
         positions, masses = f.deltas(*ends)
         self.learn(positions, masses / equation.free.spread)
@@ -51,7 +51,8 @@ class Horizon:
         distance = corridor.remoteness(x)
 
         x = np.concatenate([x, corridor.both_sides(BEYOND)])
-        gains = -T * V.table(x, (np.arange(TIMES) + 0.5) / TIMES * T)
+        times = (np.arange(TIMES) + 0.5) / TIMES * T
+        gains = np.broadcast_to(-T * V.table(x, times[:1] if V.steady else times), (TIMES, len(x)))
         at_home = np.fmax.reduce(gains[:, : len(distance)][:, distance == 0], axis=1, keepdims=True)
         _refuse_runaway(x[len(distance) :], gains[:, len(distance) :] - 2 * at_home.clip(0))
         gains = _largest_within(distance, gains[:, : len(distance)])
@@ -61,8 +62,9 @@ class Horizon:
         self.limit = float(RINGS[usable].max(initial=0.0))  # where f or −V overflows, if they do
 
     @property
-    def has_data(self) -> bool:
-        return bool(self._data.max() > -np.inf)
+    def has_data(self) -> bool | None:
+        """Whether f is anywhere other than 0. None if it was 0 wherever it could be tried."""
+        return True if self._data.max() > -np.inf else None if self._opaque else False
 
     @property
     def runs_away(self) -> bool:
@@ -88,6 +90,19 @@ class Horizon:
             return math.inf if matters[-1] else RINGS[known][matters].max(initial=0.0) + RING
 
         return Extent(farthest(np.minimum(one_way, round_trip)), farthest(one_way))
+
+    def own_distance(self, tolerance: float) -> float:
+        """The extent, with the bound's own peak standing in for the size of u."""
+        known = slice(round(self.limit / RING) + 1)
+        peak = min((self._paths + self._data)[known].max(), 700)
+        return self.extent(tolerance * np.exp(peak)).distance
+
+    def lure(self, tolerance: float) -> float:
+        """How far a negative V draws paths, whatever f is. 0 if it is lowest at home."""
+        if self._gain.max() <= self._gain[0] + 1:
+            return 0.0
+        matters = self._paths - self._paths[0] > math.log(tolerance)
+        return math.inf if matters[-1] else float(RINGS[matters].max()) + RING
 
 
 def _largest_within(distance: Array, values: Array) -> Array:

@@ -1,13 +1,13 @@
 """What V and f look like on the stretch of the line that paths cover."""
 
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from solver._analysis.corridor import Corridor
 from solver._base.errors import ProblemError
 from solver._base.monitor import Monitor
-from solver._base.types import Array
+from solver._base.types import EPSILON, Array
 from solver._model.coefficient import Coefficient
 from solver._numerics.panels import Survey, Surveyor
 from solver._step.equation import Equation
@@ -18,6 +18,8 @@ TIMES = (0.0, 0.382, 0.707, 1.0)  # shares of T at which V is surveyed; no usual
 BREAK = 1e-4  # a panel this much narrower than the paths' spread holds a jump, a kink or a pole
 BROAD = 128  # features down to this fraction of the spread are cheap to resolve
 MAX_PROBES = 2000
+SEARCHED = 1e-4  # of a range: about how well a search places the break of a function
+REMEMBERED = 4096  # times whose panels are kept
 ZOOM = 16  # from one search of a function to the next
 
 
@@ -29,10 +31,13 @@ class Roughness:
     ) -> None:
         self.corridor, self.distance = corridor, distance
         self._V, self._f, self._T = equation.potential, equation.initial, equation.T
+        self.potential_term = equation.potential
         self._ends, self._spread = corridor.ends(distance), equation.free.spread
         self._tolerance = min(max(tolerance / 10, 1e-13), 1e-8)
-        times = TIMES[:1] if self._V.steady else TIMES
-        self.potentials = [self._survey_potential(share * self._T) for share in times]
+        self.times = [share * self._T for share in (TIMES[:1] if self._V.steady else TIMES)]
+        self.potentials = [self._survey_potential(t) for t in self.times]
+        self._later: dict[float, Array] = {}  # a ladder of n comes back to the same times
+        self._moves = False  # whether V's breaks have been seen to
         self.initial = self._survey_initial()
         self.deltas = self._f.deltas(*self._ends)
 
@@ -43,6 +48,11 @@ class Roughness:
     @property
     def initial_scale(self) -> float:
         return 0.0 if len(self.deltas[0]) else self.initial.scale
+
+    @cached_property
+    def initial_changes_sign(self) -> bool:
+        values = np.append(self.initial.values, self.deltas[1])
+        return bool(values.min() < 0 < values.max())
 
     @property
     def potential_is_broad(self) -> bool:
@@ -68,12 +78,20 @@ class Roughness:
         marks = marks[:: 1 + len(marks) // MAX_PROBES]
         return np.union1d(np.linspace(left, right, count + 1), marks)
 
-    def potential(self, t: float) -> Survey:
-        """A survey of V that holds at time t."""
+    def edges_at(self, t: float) -> Array:
+        """Of panels on which V is smooth at the time t."""
         if self._V.steady:
-            return self.potentials[0]
-        known = min(self.potentials, key=lambda survey: survey.scale)
-        return known if self._potential_surveyor(t).fits(known) else self._survey_potential(t)
+            return self.potentials[0].edges
+        if (edges := self._later.get(t)) is None:
+            surveyor, (low, high) = self.potential_surveyor(t), self._ends
+            survey = min(self.potentials, key=lambda survey: survey.scale)
+            if self._moves or not surveyor.fits(survey):
+                finest = 32 * EPSILON * max(-low, high) + self._V.opaque * SEARCHED * (high - low)
+                survey, self._moves = surveyor.survey_from_pins(low, high, finest), True
+            edges = survey.edges
+            if len(self._later) < REMEMBERED:
+                self._later[t] = edges
+        return edges
 
     def check_defined(self, times: Array, x: Array, monitor: Monitor) -> None:
         """Look for a fault of V that lies between the times surveyed."""
@@ -89,7 +107,7 @@ class Roughness:
             raise _unbounded(self._nearest(x, values == -np.inf), t)
         return np.minimum(values, WALL, out=values)
 
-    def _potential_surveyor(self, t: float) -> Surveyor:
+    def potential_surveyor(self, t: float) -> Surveyor:
         return Surveyor(
             function=partial(self._checked_potential, t),
             tolerance=self._tolerance,
@@ -100,7 +118,7 @@ class Roughness:
         )
 
     def _survey_potential(self, t: float) -> Survey:
-        survey = self._potential_surveyor(t).survey(*self._ends)
+        survey = self.potential_surveyor(t).survey(*self._ends)
         x, lowest = survey.lowest
         if survey.scale < BREAK * self._spread and lowest * self._T < -1:
             beside = x + np.array([-1e-7, 1e-7]) * self._spread
@@ -108,7 +126,7 @@ class Roughness:
                 raise _unbounded(x, t)
         return survey
 
-    def _survey_initial(self) -> Survey:
+    def initial_surveyor(self) -> Surveyor:
         def f(x: Array) -> Array:
             values = self._f.values(x)
             if np.isnan(values).any():
@@ -122,7 +140,7 @@ class Roughness:
                 )
             return values
 
-        survey = Surveyor(
+        return Surveyor(
             function=f,
             tolerance=self._tolerance,
             length=self._spread,
@@ -130,7 +148,10 @@ class Roughness:
                 self.corridor.remoteness(x) * self._spread
             ),
             pins=self._pins(self._f, 0.0),
-        ).survey(*self._ends)
+        )
+
+    def _survey_initial(self) -> Survey:
+        survey = self.initial_surveyor().survey(*self._ends)
         x, peak = survey.peak
         beside = self._f.values(x + np.array([-1e-7, 1e-7]) * self._spread)
         if survey.unresolved > 0.01 and peak > 1e3 * np.abs(beside).max():

@@ -1,18 +1,25 @@
 """How V behaves in time: where it jumps, and whether a ladder of steps has seen all of it."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from solver._analysis.corridor import Corridor
 from solver._base.errors import ProblemError
-from solver._base.types import Array
-from solver._numerics.panels import Surveyor
+from solver._base.types import EPSILON, Array, Function
+from solver._model.coefficient import Coefficient
+from solver._model.derived import Held
+from solver._numerics.panels import Interpolant, Survey, Surveyor
 from solver._step.action import Action
 from solver._step.equation import Equation
 
 PLACES = np.array([0.03, 0.21, 0.37, 0.52, 0.68, 0.83, 0.98])  # uneven, so no symmetry cancels
 SHARP = 1e-4  # a panel this much shorter than T holds a jump or a kink
 MAX_BREAKS = 64
-NODES, WEIGHTS = np.polynomial.legendre.leggauss(10)
+FAR = 8.0  # spreads within which V's course in time is looked at
+LANDMARKS = 8  # of V's own, watched beside those places
+GRID = 257  # places at which a sum of v(x) and a(t) must be one
+SAME = 16 * EPSILON  # a misfit, relative to the values, that is rounding
 
 
 class Timeline:
@@ -30,15 +37,12 @@ class Timeline:
             return
         low, high = corridor.ends(1.0)
         self._x = low + (high - low) * PLACES
-        pins = V.moments(float(self._x[len(PLACES) // 2]))
-        depth = 3 if V.opaque else 5  # a function costs a call for each time
-        survey = Surveyor(self._mean, 1e-12, T, 1 / T, pins=pins, depth=depth).survey(0.0, T)
-        if survey.unresolved > 1e-3 and survey.peak[1] * T > 1e9:
-            raise _singular(survey.peak[0])
-        edges, widths = survey.edges, np.diff(survey.edges)
-        times = edges[:-1, None] + widths[:, None] * (1 + NODES) / 2
-        self._integral = float(widths @ self._mean(times) @ WEIGHTS / 2)
-        self._find_breaks(edges, widths)
+        if not V.opaque:  # a pulse may be narrow as well as brief
+            marks = V.landmarks(*corridor.ends(FAR), T / 2)
+            self._x = np.append(self._x, marks[:: 1 + len(marks) // LANDMARKS])
+        edges = _survey(self._mean, V, float(self._x[len(PLACES) // 2])).edges
+        self._known = Interpolant(self._mean, edges)
+        self._find_breaks(edges, np.diff(edges))
         if len(self.breaks) > MAX_BREAKS or (not smooth_in_x and not self._are_shared()):
             self.breaks, self.is_smooth = np.empty(0), False
 
@@ -51,7 +55,7 @@ class Timeline:
         if self._V.steady:
             return 0.0
         times, weights = action.quadrature()
-        return float(weights @ self._mean(times)) - self._integral
+        return float(weights @ self._known(times)) - self._known.integral
 
     def _find_breaks(self, edges: Array, widths: Array) -> None:
         """Each run of short panels closes in on one break, which lies among its shortest."""
@@ -84,6 +88,58 @@ class Timeline:
                 raise _singular(float(t.ravel()[lost][0]))
             values[wall] = 0.0
         return values.mean(axis=1).reshape(t.shape)
+
+
+class _NotASum(Exception):
+    pass
+
+
+def steadied(equation: Equation, corridor: Corridor) -> Equation:
+    """If V is v(x) + a(t), as its text or its samples show: the equation with a(t) at its mean.
+
+    That has the same solution at T, and its steps all have the same factor.
+    """
+    V, T, (low, high) = equation.potential, equation.T, corridor.ends(FAR)
+    if V.steady:
+        return equation
+    x = np.append(np.linspace(*corridor.window, GRID // 4), np.linspace(low, high, GRID))
+    if V.opaque:
+        x = np.concatenate([x, *(V.landmarks(low, high, t) for t in T * PLACES[1::4])])
+    elif not V.is_sum:
+        return equation
+    shape = V.values(x, T)
+    sizes = np.where(np.isfinite(shape), np.abs(shape), np.inf)
+    order = np.argsort(sizes)[: None if V.opaque else 1]  # a(t) shows best where v is smallest
+    x, shape, sizes = x[order], shape[order], sizes[order]
+
+    def level(t: Array) -> Array:
+        """a(t) − a(T), which every place must agree on. A wall need only stay one."""
+        values = V.table(x, t.ravel())
+        levels = values[:, :1] - shape[0]
+        noise = SAME * (np.abs(levels) + (sizes + 1 / T))
+        gaps = np.where(values == shape + levels, 0.0, np.abs(values - levels - shape))
+        if not (np.isfinite(gaps).all() and np.isfinite(levels).all() and (gaps <= noise).all()):
+            raise _NotASum
+        return levels.reshape(t.shape)
+
+    try:
+        level(T * PLACES[::3])  # most that are not show it at once
+        survey = _survey(level, V, float(x[0]))
+        mean = Interpolant(level, survey.edges).integral / T
+    except _NotASum:
+        return equation
+    if survey.unresolved > 1e-12:
+        return equation
+    return replace(equation, potential=Held.of(V, T, mean))
+
+
+def _survey(course: Function, V: Coefficient, x: float) -> Survey:
+    """A survey in time, of a course of V that is about the one at x."""
+    T, depth = V.scales.duration, 3 if V.opaque else 4  # a function costs a call for each time
+    survey = Surveyor(course, 1e-12, T, 1 / T, pins=V.moments(x), depth=depth).survey(0.0, T)
+    if survey.unresolved > 1e-3 and survey.peak[1] * T > 1e9:
+        raise _singular(survey.peak[0])
+    return survey
 
 
 def _singular(t: float) -> ProblemError:

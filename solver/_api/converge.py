@@ -6,6 +6,7 @@ import time
 import numpy as np
 
 from solver._api import verdict
+from solver._api.engines import engine_for
 from solver._api.ladder import climb
 from solver._api.progress import Observer, monitored
 from solver._api.results import Answer
@@ -13,9 +14,7 @@ from solver._base import checks
 from solver._base.monitor import Signal
 from solver._base.threads import numerics
 from solver._base.types import Window
-from solver._grid.rungs import GridRungs
-from solver._model.problem import Problem
-from solver._step.equation import Equation
+from solver._model.problem import Problem, checked_problem
 
 MARGIN = 30  # the mesh and the reach are held this far below the accuracy
 
@@ -33,7 +32,7 @@ def converge(
 
     Args:
         accuracy: The goal for max|error| / max|u| over the window, from 1e-15 to 0.5.
-        budget: Seconds after which to give up and return the best so far, with its error.
+        budget: Seconds of its own work, after which it returns the best so far, with its error.
 
     The other arguments are those of `solve`.
 
@@ -43,25 +42,29 @@ def converge(
     (True, 0.6366198)
     """
     began = time.perf_counter()
-    equation, window = Equation.of(problem), checks.interval(window)
+    problem, window = checked_problem(problem), checks.interval(window)
     accuracy = checks.relative_error("accuracy", accuracy)
     budget = checks.positive("budget", budget)
     monitor = monitored(progress, cancel)
     monitor.begin("ladder", 0.0)
     with numerics():
-        engine = GridRungs(equation, window, max(min(accuracy, 1e-4) / MARGIN, 1e-15))
-        weights, rungs, error = climb(engine, accuracy, began + budget, monitor)
+        engine = engine_for(problem, window, max(min(accuracy, 1e-4) / MARGIN, 1e-15))
+        weights, rungs, error, vanishes = climb(engine, accuracy, budget, monitor)
     monitor.finish()
 
     u = weights @ np.array([rung.u for rung in rungs])
-    warnings = verdict.vanishing(u, engine.has_data)
-    if warnings:
-        error = 1.0
-    elif error >= 1:
+    warnings = verdict.vanishing(u, engine.has_data) if vanishes else ()
+    if warnings or error >= 1:
         error = math.inf  # the true u may be any amount smaller than this one
-        warnings = ("No digit of u is certain: it keeps changing as n grows.",)
+        warnings = warnings or (
+            "No digit of u is certain: it keeps changing as n grows.",
+            *engine.doubts,
+        )
     elif error > accuracy:
-        warnings = (f"The error is about {error:.1e}, short of the {accuracy:g} asked for.",)
+        warnings = (
+            f"The error is about {error:.1e}, short of the {accuracy:g} asked for.",
+            *engine.doubts,
+        )
     return Answer(
         problem=problem,
         window=window,

@@ -1,20 +1,22 @@
 """Climb a ladder of n with any engine, until the extrapolation to n = ∞ is good enough."""
 
 import math
-import time
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from solver._base.errors import ProblemError
+from solver._base.errors import OutOfTime, Overflow, ProblemError
 from solver._base.monitor import Monitor
-from solver._base.types import Array
-from solver._numerics.extrapolation import RUNGS, extrapolate
+from solver._base.types import SMALLEST, Array
+from solver._numerics.extrapolation import RUNGS, extrapolate, relative_gap
 from solver._step.records import Rung
 
-TOP = 2**19  # the most steps in a stretch
-FORGIVEN = 32  # up to this n, a step may be so long that it overflows though u does not
+TOP = 2**20  # the most steps in a stretch
+GROWTH = 1.5  # the least that a rung costs over the one before
+FORGIVEN = 32  # up to this count, no overflow or underflow is taken for the answer's own
+LOST = 0.3  # while rungs differ by more than this, n doubles
+STIFF = 0.5  # V·δt at a rough place from which its error does not yet fall at its final order
 
 
 class Engine(Protocol):
@@ -33,8 +35,15 @@ class Engine(Protocol):
         """The relative error from all but the time step, as far as is known by now."""
 
     @property
-    def has_data(self) -> bool:
-        """Whether f is anywhere other than 0."""
+    def doubts(self) -> tuple[str, ...]:
+        """Sentences on what raises that floor, for an answer that falls short."""
+
+    @property
+    def has_data(self) -> bool | None:
+        """Whether f is anywhere other than 0. None if it was 0 wherever it could be tried."""
+
+    def resolves(self, count: int) -> bool:
+        """Whether steps are then so short that they give about the right size of u."""
 
     def rung(self, count: int, monitor: Monitor) -> Rung:
         """A run with this even number of steps in each stretch of time."""
@@ -46,43 +55,75 @@ class Limit(NamedTuple):
     weights: Array
     rungs: Sequence[Rung]
     error: float
+    vanishes: bool = False  # whether it is 0, or too small for a float
 
 
-def climb(engine: Engine, accuracy: float, deadline: float, monitor: Monitor) -> Limit:
+def climb(engine: Engine, accuracy: float, budget: float, monitor: Monitor) -> Limit:
+    """The best limit within the budget. The first rung is exempt, or there would be no curve."""
     rungs: list[Rung] = []
-    limit, cost = Limit(np.empty(0), [], math.inf), 0.0
+    outcome: Limit | Overflow
     for count in _counts():
-        began, enough = time.perf_counter(), len(rungs) >= RUNGS
-        if enough and (began + 2.5 * cost > deadline or count > TOP):
-            break
-        monitor.begin("ladder", 1 - 0.85 * (1 - monitor.fraction))
-        try:
-            rungs.append(engine.rung(count, monitor))
-        except ProblemError as trouble:
-            if trouble.field == "window" and enough:
-                break  # the mesh has met its limit
-            if trouble.field != "T" or count >= FORGIVEN:
-                raise
-            rungs.clear()
+        if count % 3 == 0 and len(rungs) > 1 and relative_gap(rungs[-2].u, rungs[-1].u) > LOST:
             continue
-        cost = time.perf_counter() - began
-        if len(rungs) >= RUNGS:
-            limit = _extrapolated(rungs, engine.order)
-            if limit.error + engine.floor <= accuracy or limit.error < engine.floor:
+        began = monitor.spent
+        try:
+            monitor.begin("ladder", 1 - 0.85 * (1 - monitor.fraction))
+            rung = engine.rung(count, monitor)
+        except Overflow as overflow:
+            rungs, outcome = [], overflow
+        except (OutOfTime, ProblemError) as trouble:
+            if count == 4 or getattr(trouble, "field", "window") != "window":
+                raise
+            break  # the time or the mesh has met its limit
+        else:
+            rungs = [*rungs, rung] if np.abs(rung.u).max() >= SMALLEST else []
+            outcome = _extrapolated(rungs or [rung], engine.order)
+        if isinstance(outcome, Limit) and rungs:
+            if outcome.error + engine.floor <= accuracy or outcome.error < engine.floor:
                 break
-    return limit._replace(error=limit.error + engine.floor)
+        elif count >= FORGIVEN and (engine.resolves(count) or not engine.has_data):
+            if isinstance(outcome, Limit):
+                return outcome._replace(error=0.0, vanishes=True)
+            break
+        if count >= TOP or monitor.spent + GROWTH * (monitor.spent - began) > budget:
+            break
+        monitor.budget = budget
+    monitor.budget = math.inf
+    if isinstance(outcome, Overflow):
+        raise outcome
+    return outcome._replace(error=outcome.error + engine.floor)
 
 
 def _extrapolated(rungs: Sequence[Rung], order: int | None) -> Limit:
+    if len(rungs) < RUNGS:
+        return Limit(np.ones(1), rungs[-1:], math.inf)
     weights, error = extrapolate([rung.n for rung in rungs], [rung.u for rung in rungs], order)
-    # Rungs that all step over a brief pulse agree, and are all wrong. The known integral shows
-    # it: its true error then stands far above its change from rung to rung.
+    error += _stepped_over(rungs, weights) + _unsettled(rungs) + rungs[-1].unseen
+    return Limit(weights, rungs[-len(weights) :], error)
+
+
+def _stepped_over(rungs: Sequence[Rung], weights: Array) -> float:
+    """Rungs that all step over a brief pulse agree, and are all wrong.
+
+    The known integral shows it: its true error then stands far above its change from rung to rung.
+    """
     misses = [rung.miss for rung in rungs[-len(weights) - 1 :]]
-    if len(misses) > len(weights):
-        before, now = weights @ misses[:-1], weights @ misses[1:]
-        if abs(now) > 10 * abs(now - before):
-            error += abs(float(now))
-    return Limit(weights, rungs[-len(weights) :], float(error))
+    before, now = weights @ misses[:-1], weights @ misses[1:]
+    return float(abs(now)) if abs(now) > 10 * abs(now - before) else 0.0
+
+
+def _unsettled(rungs: Sequence[Rung]) -> float:
+    """Long steps take a tall jump in V for a wall, and converge towards that, as √δt.
+
+    The truth lies short of it, by the depth to which u enters the jump. That is about 1/√(V·δt) of
+    the way still to go.
+    """
+    first, second, last = rungs[-3:]
+    if last.stiffness < STIFF:
+        return 0.0
+    change = max(relative_gap(first.u, second.u), relative_gap(second.u, last.u))
+    to_go = change / ((last.n / first.n) ** 0.25 - 1)
+    return to_go * min(1.0, 2 / math.sqrt(last.stiffness))
 
 
 def _counts() -> Iterator[int]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solver._base.types import Array
+from solver._base.types import SMALLEST, Array
 from solver._mesh.spacing import Plan
 from solver._paper.mesh import Mesh
 from solver._step.records import Step
@@ -13,9 +13,14 @@ PROMISE = 100  # a result without warnings is within this many tolerances of the
 HIGH_RANK = 40
 
 
-def vanishing(u: Array, has_data: bool) -> tuple[str, ...]:
-    """A warning if u is too small to have any digits, unless f is 0 as well."""
-    if has_data and abs(u).max() < 1e-290:
+def vanishing(u: Array, has_data: bool | None) -> tuple[str, ...]:
+    """A warning if u is too small to have any digits, unless f is known to be 0 as well."""
+    if has_data is None:
+        return (
+            "initial was 0 at every point tried. A function is searched down to about 1/16,000 of "
+            "the window, or of the paths' range outside it: give a narrower feature as a formula.",
+        )
+    if has_data and abs(u).max() < SMALLEST:
         return ("u underflows: it is too small for a float everywhere in the window.",)
     return ()
 

@@ -1,4 +1,4 @@
-"""The two ways in which a call ends without a result."""
+"""The ways in which a call ends without a result."""
 
 
 class ProblemError(ValueError):
@@ -26,3 +26,11 @@ class ProblemError(ValueError):
 
 class Cancelled(Exception):
     """A call stopped because its ``cancel`` event was set."""
+
+
+class Overflow(ProblemError):
+    """u has outgrown the floats, which may be the fault of steps that are too long."""
+
+
+class OutOfTime(Exception):
+    """A budget is spent. Whoever set it catches this."""

@@ -11,4 +11,5 @@ Indices = NDArray[np.intp]
 Function = Callable[[Array], Array]
 Window = tuple[float, float]
 
+SMALLEST = 1e-290  # below this a float's last digits are lost
 EPSILON = float(np.finfo(np.float64).eps)

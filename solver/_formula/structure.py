@@ -40,6 +40,13 @@ def factors(formula: Formula) -> list[Formula]:
     return [_derived(formula, factor) for factor in separation.factors(formula._regular)]
 
 
+def is_sum(formula: Formula) -> bool:
+    """Whether the regular part is a function of space plus one of time."""
+    summands = separation.summands(formula._regular, fewest_axes=1)
+    used = (scale.variables | node.variables for scale, node in summands)
+    return not any("t" in variables and len(variables) > 1 for variables in used)
+
+
 def derivative(formula: Formula, variable: int | Literal["t"]) -> Formula:
     """Along an axis, or in time. Jumps and deltas contribute nothing."""
     label = "t" if variable == "t" else axis(variable, formula.dimension).label

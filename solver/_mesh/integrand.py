@@ -26,6 +26,12 @@ class Integrand:
         )
         self._patches: dict[tuple[float, ...], Patch | None] = {}
 
+    @property
+    def is_quick(self) -> bool:
+        """Whether a step's values are sure to cost little beside its convolution."""
+        V = self.action.equation.potential
+        return V.steady or not (self._rough or V.opaque)
+
     def values(self, node: int, starts: Indices, offsets: Indices) -> Array:
         """The values at the indices starts[:, None] + offsets."""
         x = (self.origin + self.spacing * starts)[:, None] + self.spacing * offsets
@@ -75,7 +81,7 @@ class Integrand:
             masses = masses * self.action.factor(0, positions)
         if self._rough:
             for t in self.action.moments(node):
-                edges = np.union1d(edges, roughness.potential(t).edges)
+                edges = np.union1d(edges, roughness.edges_at(t))
         return patch(
             lambda index: self._at(node, origin + spacing * index),
             (edges - origin) / spacing,

@@ -1,6 +1,7 @@
 """Evaluate a user's function on many points, however it was written."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ PROBES = (
     5  # points tried alone, to learn how a function wants to be called or whether it mixes them
 )
 INTEGER_PROBES = 256  # whole numbers may be truncated ones, which shows only where they are not 0
-CHECK_EVERY = 64  # calls, once the first few have been checked
+EARLY_CHECKS, CHECK_EVERY = (2, 4, 12, 40), 127  # calls; a prime keeps out of step with any pattern
 PIECES = 32  # a piece this much shorter than a call, whose two ends fail, fails throughout
 
 
@@ -33,19 +34,23 @@ class Caller:
         self.failure: Exception | None = None
 
     def __call__(self, points: Array, t: float) -> Array:
-        if not points.size:
-            return np.empty(0, self._dtype)
-        with np.errstate(all="ignore"):
+        return self.table(points, [t])[0]
+
+    @np.errstate(all="ignore")
+    def table(self, points: Array, times: Sequence[float]) -> Array:
+        """The values, as (times, points)."""
+        rows: Array = np.empty((len(times), points.shape[-1]), self._dtype)
+        for row, t in zip(rows, times, strict=True) if points.size else ():
             if self._of_numbers:
-                values = self._one_by_one(points, t)
+                row[:] = self._one_by_one(points, t)
             elif (result := self._attempt(points, t)) is None:
-                values = self._after_failure(points, t)
+                row[:] = self._after_failure(points, t)
             else:
-                values = self._numbers(result, points.shape[-1])
-                self._check_elementwise(points, t, result, values)
-        if self.failure and not self._has_worked:
-            raise self.error("failed at every point tried")
-        return values
+                row[:] = self._numbers(result)
+                self._check_elementwise(points, t, result, row)
+            if not self._has_worked:
+                raise self.error("failed at every point tried")
+        return rows
 
     def error(self, what: str) -> ProblemError:
         """The last failure, as the cause of an error that names the field."""
@@ -74,7 +79,8 @@ class Caller:
         result = self._guarded(self._adapted.function, own, t)
         if result is None:
             return None
-        result = np.ma.filled(result, np.nan)
+        if type(result) is not np.ndarray:
+            result = np.ma.filled(result, np.nan)
         if result.size not in (1, own.shape[-1]):
             raise ProblemError(
                 f"{self._field} must give one number for each point, but for {own.shape[-1]} "
@@ -83,25 +89,26 @@ class Caller:
             )
         return result.ravel()[: points.shape[-1]]
 
-    def _numbers(self, result: Array, count: int) -> Array:
-        values: Array = np.empty(count, self._dtype)
+    def _numbers(self, result: Array) -> Array:
+        if result.dtype.kind in "fiub":
+            return result
         try:
-            if result.dtype.kind == "O":
-                result = result.astype(complex)
-            if result.dtype.kind == "c" and self._dtype is float:
-                if result.imag.any():
-                    self.failure = TypeError('a complex value needs equation="schrodinger".')
-                result = np.where(result.imag == 0, result.real, np.nan)
-            np.copyto(values, result, casting="same_kind")
+            result = result.astype(
+                complex, casting="unsafe" if result.dtype == object else "same_kind"
+            )
         except (TypeError, ValueError) as error:
             raise ProblemError(f"{self._field} must give numbers: {error}", self._field) from error
-        return values
+        if self._dtype is complex:
+            return result
+        if result.imag.any():
+            self.failure = TypeError('a complex value needs equation="schrodinger".')
+        return np.where(result.imag == 0, result.real, np.nan)
 
     def _one_by_one(self, points: Array, t: float) -> Array:
         each = points.tolist() if points.ndim == 1 else points.T.copy()
         results = (self._guarded(self._of_numbers, point, t) for point in each)
         numbers = np.array([math.nan if r is None else r for r in results], dtype=object)
-        return self._numbers(numbers.ravel(), len(each))
+        return self._numbers(numbers.ravel())
 
     def _after_failure(self, points: Array, t: float) -> Array:
         """Either it takes only one number at a time, or some points lie outside its domain."""
@@ -118,7 +125,7 @@ class Caller:
         while pieces:
             piece = pieces.pop()
             if (result := self._attempt(points[..., piece], t)) is not None:
-                values[piece] = self._numbers(result, len(piece))
+                values[piece] = self._numbers(result)
             elif len(piece) * PIECES > len(order) or any(
                 self._attempt(points[..., [end]], t) is not None for end in piece[[0, -1]]
             ):
@@ -131,7 +138,7 @@ class Caller:
             return
         self._calls += 1
         is_new, self._kind = result.dtype.kind != self._kind, result.dtype.kind
-        if is_new or math.gcd(self._calls, CHECK_EVERY) in (self._calls, CHECK_EVERY):
+        if is_new or self._calls in EARLY_CHECKS or self._calls % CHECK_EVERY == 0:
             count = INTEGER_PROBES if self._kind in "iu" and (is_new or self._calls < 5) else PROBES
         elif result.size == 1:
             count = 1
@@ -140,7 +147,9 @@ class Caller:
         sizes = np.where(np.isfinite(values), np.abs(values), 0)
         picks = np.append(_evenly(len(values), count), sizes.argmax())
         results = (self._attempt(points[..., [index]], t) for index in picks)
-        alone = np.concatenate([[np.nan] if r is None else self._numbers(r, 1) for r in results])
+        alone = np.concatenate([[np.nan] if r is None else self._numbers(r) for r in results])
+        if (alone == values[picks]).all():
+            return
         # Loose enough for an iteration inside the function, which may stop earlier for one point.
         slack = 1e-12 * np.median(sizes[picks])
         agree = np.isclose(

@@ -8,7 +8,7 @@ import numpy as np
 
 from solver._base.errors import ProblemError
 from solver._base.types import Array
-from solver._formula import Formula
+from solver._formula import Formula, structure
 from solver._numerics.holes import fill_holes
 
 INSTANT = 1e-13  # as a share of T: far enough to step off a point in time, too near to matter
@@ -42,6 +42,10 @@ class Coefficient(ABC):
     def sample(self, x: Array, t: float) -> Array:
         """A fresh array of x's shape, with NaN wherever there is no value."""
 
+    def samples(self, x: Array, times: Array) -> Array:
+        """`sample` as (times, x)."""
+        return np.array([self.sample(x, t) for t in times.tolist()]).reshape(len(times), len(x))
+
     @np.errstate(all="ignore")
     def values(self, x: Array, t: float = 0.0) -> Array:
         """The samples, with a removable singularity at its limit.
@@ -62,20 +66,25 @@ class Coefficient(ABC):
         """An infinite V is a wall, and no hole."""
         return np.isnan(values) if self.field == "potential" else ~np.isfinite(values)
 
-    def slope(self, x: Array, t: float, offset: float) -> Array:
-        """The derivative in x: by differences at `offset`, unless it is known exactly."""
-        around = self.values(np.add.outer(offset * np.array([-2, -1, 1, 2]), x), t)
-        slope = (8 * (around[2] - around[1]) - (around[3] - around[0])) / (12 * offset)
-        slope[np.isnan(slope)] = 0.0  # inside an infinite wall, where the value alone decides
-        return slope
-
+    @np.errstate(all="ignore")
     def table(self, x: Array, times: Array) -> Array:
         """`values` as (times, x)."""
-        return np.array([self.values(x, t) for t in times.tolist()]).reshape(len(times), len(x))
+        rows = self.samples(x, times)
+        for row in np.flatnonzero(self._holes(rows.sum(axis=1))):
+            rows[row] = self.values(x, float(times[row]))
+        return rows
+
+    def slope(self, x: Array, t: float, offset: float) -> Array:
+        """The derivative in x: by differences at `offset`, unless it is known exactly."""
+        return self.slopes(x.ravel(), np.array([t]), offset).reshape(x.shape)
 
     def slopes(self, x: Array, times: Array, offset: float) -> Array:
         """`slope` as (times, x)."""
-        return np.array([self.slope(x, t, offset) for t in times.tolist()])
+        places = np.add.outer(offset * np.array([-2, -1, 1, 2]), x).ravel()
+        far, near, ahead, beyond = self.table(places, times).reshape(-1, 4, len(x)).swapaxes(0, 1)
+        slopes = (8 * (ahead - near) - (beyond - far)) / (12 * offset)
+        slopes[np.isnan(slopes)] = 0.0  # inside an infinite wall, where the value alone decides
+        return slopes
 
     def undefined(self, x: float, t: float) -> ProblemError:
         """The error to raise for a NaN where paths go."""
@@ -95,6 +104,11 @@ class Coefficient(ABC):
     def moments(self, x: float) -> Array:
         """The same as `landmarks`, in time at one place."""
         return np.empty(0)
+
+    @property
+    def is_sum(self) -> bool:
+        """Whether it is known to be a function of x plus one of t."""
+        return self.steady
 
     @property
     def has_deltas(self) -> bool:
@@ -120,19 +134,24 @@ class Typed(Coefficient):
         slope[np.isnan(slope)] = 0.0
         return slope
 
-    def table(self, x: Array, times: Array) -> Array:
-        values = self.formula(x[None, :], times[:, None])
-        return super().table(x, times) if np.isnan(values.min(initial=0)) else values
+    def samples(self, x: Array, times: Array) -> Array:
+        return self.formula(x[None, :], times[:, None])
 
     def slopes(self, x: Array, times: Array, offset: float) -> Array:
         slopes = self.formula.slope(x[None, :], times[:, None])
-        return super().slopes(x, times, offset) if np.isnan(slopes.min()) else slopes
+        for row in np.flatnonzero(np.isnan(slopes.sum(axis=1))):
+            slopes[row] = self.slope(x, float(times[row]), offset)
+        return slopes
 
     def landmarks(self, low: float, high: float, t: float = 0.0) -> Array:
         return self.formula.landmarks(low, high, t)
 
     def moments(self, x: float) -> Array:
         return self.formula.moments(0.0, self.scales.duration, x)
+
+    @property
+    def is_sum(self) -> bool:
+        return structure.is_sum(self.formula)
 
     @property
     def has_deltas(self) -> bool:

@@ -22,6 +22,9 @@ class Called(Coefficient):
     def sample(self, x: Array, t: float) -> Array:
         return self.caller(x.ravel(), t).reshape(x.shape)
 
+    def samples(self, x: Array, times: Array) -> Array:
+        return self.caller.table(x, times.tolist())
+
     def landmarks(self, low: float, high: float, t: float = 0.0) -> Array:
         searches = [np.linspace(low, high, SAMPLES + 4)]
         if low < 0 < high:

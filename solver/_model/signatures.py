@@ -44,6 +44,8 @@ class Adapted:
 
     def call(self, function: Callable[..., Any], x: Any, t: float) -> Any:
         """Pass x and t to the function, or to another with the same parameters."""
+        if self.forms == (XT,):  # the usual case, at half the cost
+            return function(x, t)
         given = {"x": x, "t": t}
         for form in self.forms:
             try:

@@ -5,13 +5,14 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 from scipy import fft
 from scipy.linalg import toeplitz
 
 from solver._base.types import Array
 
-BANDED = 128  # taps up to which sums go faster as products with a banded matrix
-SLACK = 2 * BANDED
+BANDED = 256  # taps up to which sums go faster as products with a banded matrix
+BLOCK = 32  # sums in each row of such a product; measured best from 16 to 48
 LONG = 2048  # taps past which an FFT is far faster, though it loses the digits of small values
 PATIENCE = 1e10  # multiplications that those digits are worth: about a second
 
@@ -34,23 +35,23 @@ class Kernel:
     def bound_to(self, buffer: Array, count: int, calls: int) -> Callable[[], Array]:
         """A function that convolves whatever is then in `buffer`, for the first `count` sums.
 
-        It is meant for a tight loop. The buffer must go on for SLACK entries past the last term.
+        It is meant for a tight loop. The buffer must go on for BLOCK entries past the last term.
         """
         terms = buffer[: count + len(self) - 1]
         if len(self) > BANDED:
             slow = len(self) > LONG and calls * count * len(self) > PATIENCE
             return partial(self.by_fft if slow else self.by_sums, terms)
-        # Two products with parts of a banded matrix: several times faster than sum after sum.
-        size = 8 * math.ceil(len(self) / 8)
-        band = toeplitz(padded(self.weights, 0, 2 * size), np.zeros(size)).astype(buffer.dtype)
-        blocks = buffer[: (count // size + 2) * size].reshape(-1, size)
-        own, own_band, following, following_band = blocks[:-1], band[:size], blocks[1:], band[size:]
-        sums, rest = np.empty((2, *own.shape), buffer.dtype)
+        # One product with a banded matrix is several times faster than sum after sum.
+        width = BLOCK + len(self) - 1
+        band = toeplitz(padded(self.weights, 0, width), np.zeros(BLOCK)).astype(buffer.dtype)
+        strides = BLOCK * buffer.itemsize, buffer.itemsize
+        windows = as_strided(buffer, (math.ceil(count / BLOCK), width), strides)
+        rows, sums = windows.copy(), np.empty((len(windows), BLOCK), buffer.dtype)
         result = sums.ravel()[:count]
 
         def convolve() -> Array:
-            own.dot(own_band, sums)
-            np.add(sums, following.dot(following_band, rest), sums)
+            rows[...] = windows  # BLAS takes no rows that overlap
+            rows.dot(band, sums)
             return result
 
         return convolve

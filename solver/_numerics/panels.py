@@ -4,6 +4,7 @@ A panel is kept once one polynomial matches the function on it. Jumps, kinks, po
 all show as runs of ever smaller panels, so nothing downstream needs to tell them apart.
 """
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -15,11 +16,14 @@ from solver._base.types import EPSILON, Array, Function
 
 DEGREE = 16
 NODES = (1 + chebyshev.chebpts2(DEGREE + 1)) / 2  # on [0, 1], ends included, so no jump hides
+GAPS = np.diff(NODES)
 TO_SERIES = np.linalg.inv(chebyshev.chebvander(2 * NODES - 1, DEGREE)).T
+MEANS = np.array([0 if k % 2 else 1 / (1 - k * k) for k in range(DEGREE + 1)])  # of each term
 OVERLAP = 0.02  # a panel is tested a little past its ends, or a kink between two would pass both
 # Mesh points per panel at which plain samples are as exact as its polynomial, even beside a pole.
 SAMPLED = 3.5
 MAX_PANELS = 20_000  # looked at in one round; past this the function counts as unresolved
+EVEN = 16  # panels to start from, where the breaks are known
 HALVINGS = 6  # after these a panel holds a break rather than a bump, and is cut in eight
 
 
@@ -47,6 +51,20 @@ class Survey:
         return float(np.diff(self.edges).min())
 
 
+class Interpolant:
+    """A function, as the polynomials that match it on the panels of a survey."""
+
+    def __init__(self, function: Function, edges: Array) -> None:
+        self._edges, self._widths = edges, np.diff(edges)
+        self._series = function(edges[:-1, None] + self._widths[:, None] * NODES) @ TO_SERIES
+        self.integral = (self._widths @ self._series @ MEANS).item()
+
+    def __call__(self, x: Array) -> Array:
+        panels = np.searchsorted(self._edges[1:-1], x)
+        places = 2 * (x - self._edges[panels]) / self._widths[panels] - 1
+        return chebyshev.chebval(places, self._series[panels].T, tensor=False)
+
+
 class _Look(NamedTuple):
     """What one evaluation tells about each of some panels."""
 
@@ -54,6 +72,7 @@ class _Look(NamedTuple):
     values: Array
     error: Array  # (panels,): how far the polynomial is from the function
     noise: Array  # the part of that which rounding can explain
+    ends: tuple[float, float]  # of the whole survey
 
 
 @dataclass(frozen=True)
@@ -91,13 +110,40 @@ class Surveyor:
             children = good[2 * count - 1 : 4 * count - 1]
             good[count - 1 : 2 * count - 1] &= children[::2] & children[1::2]
         merged = np.concatenate([[False], np.repeat(good[~finest], 2)])
-        kept, looks = [left[good & ~merged]], [look]
+        return self._refine(left, width, look, good & ~merged, finest & ~good, floor, HALVINGS)
 
-        lost, bad = 0.0, finest & ~good
+    def survey_from_pins(self, low: float, high: float, finest: float) -> Survey:
+        """For a function that is known to have breaks, where its pins are to within `finest`.
+
+        Panels close in on each pin from the start, which saves most of the rounds.
+        """
+        gaps = np.geomspace(
+            finest, (high - low) / EVEN, math.ceil(math.log((high - low) / EVEN / finest, 8)) + 1
+        )
+        graded = np.add.outer(self.pins, np.append(gaps, -gaps)).clip(low, high)
+        edges = np.union1d(np.linspace(low, high, EVEN + 1), graded)
+        left, width = edges[:-1], np.diff(edges)
+        look = self._look(left, width, low, high)
+        good = self._is_good(look, width, self.floor)
+        return self._refine(left, width, look, good, ~good, self.floor, 0)
+
+    def _refine(
+        self,
+        left: Array,
+        width: Array,
+        look: _Look,
+        good: Array,
+        bad: Array,
+        floor: float,
+        halvings: int,
+    ) -> Survey:
+        """Keep the good panels of a first look, and cut the bad ones until they are good."""
+        kept, looks, lost = [left[good]], [look], 0.0
+        low, high = look.ends
         while bad.any():
             left, width, error = left[bad], width[bad], look.error[bad]
             last = width < 64 * EPSILON * np.maximum(np.abs(left), (high - low) / 1024)
-            parts = 2 if len(looks) <= HALVINGS else 8
+            parts = 2 if len(looks) <= halvings else 8
             last |= len(left) * parts > MAX_PANELS
             if last.any():
                 weight = 1.0 if self.weight is None else self.weight(left[last])
@@ -150,9 +196,9 @@ class Surveyor:
             predicted = (np.cos(angles) * series[panel]).sum(axis=1)
             np.maximum.at(error, panel, np.abs(predicted - self.function(self.pins)[pin]))
         # The median slope, as a jump or a pole must not pass for noise.
-        slopes = np.sort(np.abs(np.diff(values)) / np.diff(NODES))[:, DEGREE // 2] / width
+        slopes = np.sort(np.abs(values[:, 1:] - values[:, :-1]) / GAPS)[:, DEGREE // 2] / width
         noise = 2 * EPSILON * np.abs(x[:, DEGREE // 2]) * slopes + 1e-300
-        return _Look(x, values, error, noise)
+        return _Look(x, values, error, noise, (low, high))
 
     def _mass(self, x: Array, values: Array, width: Array) -> float:
         if self.weight is None:

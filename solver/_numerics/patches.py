@@ -8,15 +8,20 @@ only the nodes near its rough places need a patch. All positions here are in uni
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import comb
+from numpy.polynomial.polynomial import polyfromroots
 
 from solver._base.types import Array, Function, Indices
 
 HALF = 12  # Lᵢ is the Lagrange polynomial through this many nodes on each side
 STENCIL = np.arange(1 - HALF, HALF + 1)
-BARYCENTRIC = (-1.0) ** STENCIL * comb(2 * HALF - 1, np.arange(2 * HALF))
+# Column i holds the powers of Lᵢ, in a variable that runs from −1 to 1 across the middle cell.
+LAGRANGE = np.column_stack(
+    [
+        polyfromroots(2.0 * others - 1) / np.prod(2.0 * (node - others))
+        for node, others in ((node, STENCIL[node != STENCIL]) for node in STENCIL)
+    ]
+)
 GAUSS_NODES, GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(12)
-CHUNK = 2**15  # points spread at once
 
 
 class Patch(NamedTuple):
@@ -49,7 +54,7 @@ def patch(
     cells = _around(nodes, HALF)
     cuts = np.union1d(cells, edges).clip(edges[0], edges[-1])
     left, width = cuts[:-1], np.diff(cuts)
-    needed = (width > 0) & (width <= 1) & np.isin(np.floor(left + width / 2), cells)
+    needed = (width > 0) & (width <= 1) & np.isin(np.floor(left + width / 2).astype(np.intp), cells)
     left, width = left[needed, None], width[needed, None]
     points = (left + width * (1 + GAUSS_NODES) / 2).ravel()
     weights = (width * GAUSS_WEIGHTS / 2).ravel() * function(points)
@@ -61,16 +66,17 @@ def _around(nodes: Indices, distance: int) -> Indices:
 
 
 def _spread(points: Array, masses: Array, nodes: Indices) -> Array:
-    """Σ mass·Lᵢ(point) for each of the nodes."""
-    total = np.zeros(len(nodes))
-    for start in range(0, len(points), CHUNK):
-        part = slice(start, start + CHUNK)
-        cell = np.floor(points[part])[:, None]
-        gaps = points[part, None] - cell - STENCIL
-        shares = BARYCENTRIC / np.where(np.abs(gaps) < 1e-100, 1e-100, gaps)
-        shares = shares / shares.sum(axis=1, keepdims=True) * masses[part, None]
-        targets = cell.astype(np.intp) + STENCIL
-        place = np.searchsorted(nodes, targets).clip(max=len(nodes) - 1)
-        hit = nodes[place] == targets
-        total += np.bincount(place[hit], shares[hit], len(nodes))
+    """Σ mass·Lᵢ(point) for each of the nodes, by way of the masses' moments in each cell."""
+    order = np.argsort(points, kind="stable")
+    points, floors = points[order], np.floor(points[order])
+    cells, starts = np.unique(floors, return_index=True)
+    terms, places = masses[order], 2 * (points - floors) - 1
+    moments = np.empty((len(cells), len(STENCIL)), terms.dtype)
+    for power in range(len(STENCIL)):
+        moments[:, power] = np.add.reduceat(terms, starts)
+        terms *= places
+    targets = cells.astype(np.intp)[:, None] + STENCIL
+    place = np.searchsorted(nodes, targets).clip(max=len(nodes) - 1)
+    total, hit = np.zeros(len(nodes), terms.dtype), nodes[place] == targets
+    np.add.at(total, place[hit], (moments @ LAGRANGE)[hit])
     return total

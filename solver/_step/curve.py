@@ -4,16 +4,17 @@ import math
 
 import numpy as np
 
-from solver._base.errors import ProblemError
+from solver._base.errors import Overflow
 from solver._base.types import Array, Window
 from solver._numerics.convolution import padded
 from solver._step.action import Action
+from solver._step.propagator import LAYER
 
 CHUNK = 2**16  # weights computed at once
 
 
 class Curve:
-    """The last step, taken afresh at any x of the window.
+    """The last step, taken afresh at any x of the window, or a few spreads of that step beyond it.
 
     This interpolates with the method's own quadrature, so it is as accurate between the mesh points
     as on them, even where V makes u jump.
@@ -29,8 +30,9 @@ class Curve:
         self._step = action.step(action.n - 1, cut)
         self._shift = self._step.shift / spacing
         self._taps = math.ceil(self._step.radius(spacing) / spacing)
-        self._start = math.floor(self._shift) - self._taps - 1
-        stop = math.ceil((window[1] - window[0]) / spacing + self._shift) + self._taps + 2
+        margin = self._taps + math.ceil((LAYER + 1) * self._step.spread / spacing) + 2
+        self._start = math.floor(self._shift) - margin
+        stop = math.ceil((window[1] - window[0]) / spacing + self._shift) + margin
         self._phi = padded(phi, self._start - start, stop - start).copy()
 
     def __call__(self, x: Array) -> Array:
@@ -48,7 +50,7 @@ class Curve:
 
 def finite(u: Array, x: Array) -> Array:
     if not np.isfinite(u).all():
-        raise ProblemError(
+        raise Overflow(
             f"u overflows on the way to x = {x[~np.isfinite(u)][0]:.4g}: the integral diverges, or "
             "is too large for a float. Lower T, or raise the potential.",
             "T",

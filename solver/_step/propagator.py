@@ -3,14 +3,17 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import ClassVar, Self
 
 import numpy as np
+from scipy.special import ndtr
 
 from solver._base.types import Array
 from solver._numerics.convolution import Kernel
 
 CUT = 8.5  # spreads past which a Gaussian's tails hold 2e-17
+LAYER = 6  # spreads within which `layer` falls to 1e-7
 RESOLVED = 1.4  # mesh points per spread at which the trapezoid rule's error is 3e-17
 
 
@@ -64,6 +67,14 @@ class Propagator(ABC):
     def influence(self, gap: Array) -> Array:
         """About how much of a value carries across a gap, from 1 down to 0."""
 
+    @abstractmethod
+    def layer(self, distance: Array) -> Array:
+        """The integral from 0 of the kernel with the symbol 1/(exp(z) − 1) − 1/z.
+
+        The step's own symbol is exp(−z). This is the sum over all earlier steps, less the integral
+        over all earlier times that the sum stands for.
+        """
+
     def kernel(self, spacing: float) -> Kernel:
         """Its taps on a mesh. They add up to 1 exactly, so that no step gains or loses mass."""
         centre, radius = self.shift / spacing, self.radius(spacing) / spacing
@@ -97,3 +108,17 @@ class Gaussian(Propagator):
 
     def influence(self, gap: Array) -> Array:
         return np.exp(-0.5 * (gap / self.spread) ** 2)
+
+    def layer(self, distance: Array) -> Array:
+        return np.sign(distance) * np.interp(np.abs(distance) / self.spread, *_layer_table())
+
+
+@cache
+def _layer_table(steps: int = 64) -> tuple[Array, Array]:
+    """So many steps are summed, and Euler and Maclaurin's formula gives the rest."""
+    y = np.linspace(0, LAYER, 2048)
+    last = y / math.sqrt(steps)
+    tail, bell = ndtr(-last), last * np.exp(-(last**2) / 2) / math.sqrt(2 * math.pi)
+    summed = ndtr(-y / np.sqrt(np.arange(1, steps + 1))[:, None]).sum(axis=0)
+    beyond = summed - tail / 2 - bell / (24 * steps) - (steps + y**2) * tail + steps * bell
+    return y, beyond[0] - beyond

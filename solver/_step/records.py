@@ -32,9 +32,18 @@ class Step(Frozen):
 
 
 class Rung(NamedTuple):
-    """One run on the ladder of n that `converge` climbs."""
+    """One run on the ladder of n that `converge` climbs.
+
+    Attributes:
+        u: At the engine's probes.
+        miss: Its rule's error in a known integral over time.
+        stiffness: The largest change of V·δt across a jump or kink.
+        unseen: A bound on the relative error that no comparison with other rungs would show.
+    """
 
     n: int
     curve: Function
-    u: Array  # at the engine's probes
-    miss: float = 0.0  # its rule's error in a known integral over time
+    u: Array
+    miss: float = 0.0
+    stiffness: float = 0.0
+    unseen: float = 0.0

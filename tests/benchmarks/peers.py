@@ -2,12 +2,14 @@
 
 import importlib.util
 import statistics
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from scipy import sparse
 from scipy.integrate import solve_ivp
 from scipy.interpolate import CubicSpline
+from threadpoolctl import threadpool_limits
 
 from solver import converge, presets
 from tests.benchmarks.measure import Row, race, shown
@@ -22,6 +24,22 @@ CASES = {
     "Oscillator": (presets["oscillator"].problem(), 6.5, 0.05, 1e-5),
     "Impurity": (presets["impurity"].problem(), 8.3, 0.0125, 1e-5),
 }
+
+# The same V and f, as a user would write them.
+CAUCHY = (
+    lambda x, t: -1 / (t + 1) + (3 * x**2 - 1) / (x**2 + 1) ** 2,
+    lambda x: 1 / (np.pi * (x**2 + 1)),
+)
+FUNCTIONS = {
+    "Cauchy, T=1": CAUCHY,
+    "Cauchy, T=20": CAUCHY,
+    "Oscillator": (lambda x, t: x**2 / (t + 1), lambda x: np.exp(-(x**2)) / np.sqrt(np.pi)),
+    "Impurity": (
+        lambda x, t: 0.5 + np.sin(np.pi * (2 * x + 1)) ** 2 - 1 / (1 + (2 * x + 1) ** 8),
+        lambda x: np.sqrt(0.5 / np.pi) * np.exp(-0.5 * (x - 0.5) ** 2),
+    ),
+}
+TARGETS = {"formulas": (3, 1), "functions": (1.5, 0.5)}  # the geometric mean, and the worst
 
 
 def radau(problem, half_width, step, rtol):
@@ -80,25 +98,31 @@ def py_pde(problem, half_width, step, rtol):
 
 
 def rows():
-    ratios = []
+    ratios = {form: [] for form in TARGETS}
     for name, (problem, *settings) in CASES.items():
-        truth = converge(problem, 1e-9, budget=60)(X)
-        jobs = {
-            "converge": lambda problem=problem: converge(problem, 1e-6)(X),
-            "Radau": partial(radau, problem, *settings),
-        }
+        truth, (V, f) = converge(problem, 1e-9, budget=60)(X), FUNCTIONS[name]
+        forms = {"formulas": problem, "functions": replace(problem, potential=V, initial=f)}
+        jobs = {form: lambda given=given: converge(given, 1e-6)(X) for form, given in forms.items()}
+        jobs["Radau"] = partial(radau, problem, *settings)
         if importlib.util.find_spec("pde"):
             jobs["py-pde"] = py_pde(problem, *settings)
         errors = [np.abs(job() - truth).max() / truth.max() for job in jobs.values()]
-        times = race(*jobs.values(), rounds=9)
-        ratios.append(times[1] / times[0])
-        results = zip(jobs, times, errors, strict=True)
+        with threadpool_limits(1):  # as `converge` has it; more threads only slow Radau down
+            times = dict(zip(jobs, race(*jobs.values(), rounds=9), strict=True))
+        for form in forms:
+            ratios[form].append(times["Radau"] / times[form])
+        results = zip(times.items(), errors, strict=True)
         yield Row(
             f"`converge` against Radau: {name}",
-            f"{ratios[-1]:.2f}× as fast: "
-            + ", ".join(f"{who} {shown(time)} (error {error:.0e})" for who, time, error in results),
-            "at least 0.5×",
-            ratios[-1] >= 0.5,
+            " and ".join(f"{each[-1]:.2f}×" for each in ratios.values())
+            + " as fast: "
+            + ", ".join(f"{who} {shown(time)} (error {e:.0e})" for (who, time), e in results),
         )
-    mean = statistics.geometric_mean(ratios)
-    yield Row("The same, geometric mean", f"{mean:.2f}× as fast", "1.5×", mean >= 1.5)
+    for form, (mean, worst) in TARGETS.items():
+        measured = statistics.geometric_mean(ratios[form]), min(ratios[form])
+        yield Row(
+            f"The same as {form}: geometric mean, and worst",
+            "{:.2f}×, {:.2f}×".format(*measured),
+            f"{mean}×, {worst}×",
+            measured[0] >= mean and measured[1] >= worst,
+        )

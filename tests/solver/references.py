@@ -4,12 +4,18 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pytest
 
-from solver import Problem
+from solver import Problem, ProblemError, converge
 
 AMPLE = 300  # a budget in seconds: a slow machine must not decide a test
 
-CASES = json.loads(Path(__file__).with_name("problems.json").read_text())
+
+def cases(name):
+    return json.loads(Path(__file__).with_name(f"{name}.json").read_text())
+
+
+CASES, FAULTS = cases("problems"), cases("faults")
 SOLVABLE = [case for case in CASES if "refuse" not in case]
 REFUSED = [case for case in CASES if "refuse" in case]
 
@@ -24,6 +30,25 @@ def name_of(case):
 
 def gap(u, truth):
     return np.abs(np.subtract(u, truth)).max() / np.abs(truth).max()
+
+
+def check_case(case):
+    """`converge` gives a case's values, or refuses it, or falls short honestly where it may."""
+    budget = 0.5 if case.get("may_fall_short") else AMPLE
+
+    def answered():
+        problem = Problem(**case["problem"])
+        return converge(problem, case["accuracy"], window=case["window"], budget=budget)
+
+    if "refuse" in case:
+        with pytest.raises(ProblemError, match="(?i)" + "|".join(case["refuse"])):
+            answered()
+        return
+    answer, x = answered(), np.array(case["x"])
+    u = case["u"] + 1j * np.array(case.get("u_imag", 0))
+    assert answer.converged or case.get("may_fall_short")
+    assert gap(answer(*np.atleast_2d(x.T)), u) <= answer.error
+    assert answer.converged == (answer.error <= case["accuracy"])
 
 
 def oscillator_steps(x, beta, sigma, T, n):

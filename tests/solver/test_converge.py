@@ -1,11 +1,23 @@
 """`converge` gives u(x, T) to the accuracy asked for, or an honest error."""
 
+import itertools
+import time
+
 import numpy as np
 import pytest
-from scipy.special import ndtr
+from scipy.special import erfcx, ndtr
 
 from solver import Problem, ProblemError, converge, presets, solve, split_error
-from tests.solver.references import AMPLE, REFUSED, SOLVABLE, gap, name_of, problem_of
+from tests.solver.references import (
+    AMPLE,
+    FAULTS,
+    REFUSED,
+    SOLVABLE,
+    check_case,
+    gap,
+    name_of,
+    problem_of,
+)
 
 X = np.linspace(-2, 2, 201)
 
@@ -127,3 +139,64 @@ def test_an_edited_preset_has_no_exact_solution():
     assert cauchy.exact(cauchy.problem(initial="1")) is None
     assert cauchy.exact(cauchy.problem(drift=1)) is None
     assert presets["oscillator"].exact(cauchy.problem()) is None
+
+
+@pytest.mark.parametrize("case", FAULTS, ids=name_of)
+def test_traps_for_the_error_estimate(case):
+    check_case(case)
+
+
+@pytest.mark.parametrize("height", [1e5, 1e7, 1e9])
+def test_a_thin_tall_barrier_is_not_leapt_over(height):
+    """It is a point absorber of strength 10, at which u = exp(25)·erfc(5)."""
+    problem = Problem(f"{height}*(abs(x) < {5 / height})", "1", sigma=1, T=1)
+    answer = converge(problem, 1e-2, window=(-0.1, 2), budget=0.3)
+    assert abs(answer(0.0) - erfcx(5)) / abs(answer.u).max() <= answer.error + 2e-3
+
+
+@pytest.mark.parametrize(
+    ("potential", "initial", "T"),
+    [("200 - 400*sech(20*x)^2", "1e260*sech(20*x)", 1), ("800*cos(2*pi*t)*pi", "1", 1)],
+)
+def test_overflow_or_underflow_on_the_way_is_not_the_answers(potential, initial, T):
+    problem = Problem(potential, initial, sigma=0.5, T=T)
+    answer = converge(problem, 1e-3, window=(-0.2, 0.2), budget=AMPLE)
+    assert answer.converged
+    assert gap(answer.u, problem.initial(answer.x)) < 1e-3
+
+
+def test_a_true_underflow_is_named():
+    answer = converge(Problem("x^2/2", "exp(-x^2/2)", sigma=0.5, T=1500), budget=AMPLE)
+    assert (answer.converged, "underflows" in answer.warnings[0]) == (False, True)
+
+
+def test_a_pulse_that_is_narrow_as_well_as_brief_is_found():
+    """To first order, u loses the pulse's integral times the chance of being there."""
+    pulse = "exp(-((x - 0.4)/0.1)^2 - ((t - 0.37)/0.0003)^2)"
+    answer = converge(Problem(pulse, "1", sigma=0.5, T=1), 1e-6, budget=AMPLE)
+    loss = np.pi * 0.1 * 0.0003 / np.sqrt(2 * np.pi * 0.635)
+    assert 1 - answer(0.4) == pytest.approx(loss, rel=0.05)
+
+
+def test_waiting_does_not_spend_the_budget(monkeypatch):
+    """Here every report takes an hour by the wall clock, as for a job that waits its turn."""
+    clock = itertools.count(step=3600.0)
+    for name in ("perf_counter", "monotonic", "time"):
+        monkeypatch.setattr(time, name, lambda: next(clock))
+    assert converge(presets["cauchy"].problem(), budget=AMPLE).converged
+
+
+def test_a_rung_stops_in_its_middle_when_the_budget_is_spent(monkeypatch):
+    """The clock here jumps at a time that only the rung with 96 steps has as a node."""
+    calls = []
+
+    def potential(x, t):
+        calls.append(t)
+        return np.cos(3 * x) * (1 + t)
+
+    def spent():
+        return 1e3 * any(abs(t - 1 / 96) < 1e-12 for t in calls)
+
+    monkeypatch.setattr(time, "thread_time", spent)
+    answer = converge(Problem(potential, "1", sigma=0.5, T=1), 1e-14, budget=10)
+    assert (answer.n, answer.converged, answer.error < 1e-4) == (64, False, True)

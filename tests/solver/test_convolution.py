@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
 
-from solver._numerics.convolution import SLACK, Kernel
+from solver._numerics.convolution import BLOCK, Kernel
 
 
-@pytest.mark.parametrize("taps", [5, 200])
+@pytest.mark.parametrize("taps", [5, 300])
 @pytest.mark.parametrize(("weight", "value"), [(0, 0), (0, 1j), (1j, 1j)])
 def test_every_way_gives_the_plain_sums(taps, weight, value):
     random = np.random.default_rng(taps)
-    weights, values = random.normal(size=(taps, 2)), random.normal(size=(700 + SLACK, 2))
+    weights, values = random.normal(size=(taps, 2)), random.normal(size=(700 + BLOCK, 2))
     kernel, buffer = Kernel(weights @ [1, weight], -2), values @ [1, value]
     count = 700 - taps + 1
     expected = [sum(kernel.weights * buffer[i : i + taps]) for i in range(count)]

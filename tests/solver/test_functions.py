@@ -181,3 +181,10 @@ def test_a_thin_film_is_found(start, half_width):
     exact = ndtr((answer.x - start) / spread) - ndtr((answer.x - start - 2e-7) / spread)
     assert answer.converged
     assert gap(answer.u, exact) < 1e-6
+
+
+@pytest.mark.parametrize("call", [converge, solve])
+def test_a_function_that_is_zero_wherever_it_was_tried_gets_a_warning(call):
+    result = call(Problem("0", lambda x: abs(x - 0.3123) < 1e-9, 1, 1))
+    assert "0 at every point tried" in result.warnings[0]
+    assert call(Problem("0", "0", 1, 1)).warnings == ()

@@ -1,0 +1,49 @@
+"""Take away the error that the trapezoid rule leaves in a thin layer beside a jump or kink in V.
+
+The rule feels V·u only at the nodes, and so misses how the last instants smooth it. To first order
+that error is a convolution of V·u with a known kernel. It is as wide as one step, so that no
+extrapolation in n could remove it.
+"""
+
+import numpy as np
+
+from solver._analysis.roughness import Roughness
+from solver._base.types import Array
+from solver._step.curve import Curve
+from solver._step.propagator import LAYER
+
+CELLS = 8  # to a spread; V·u counts as constant on each, and they end at V's own panels too
+CHUNK = 256  # points mended at once
+
+
+class Layered:
+    """A curve of the trapezoid rule, without that error."""
+
+    def __init__(self, curve: Curve, roughness: Roughness) -> None:
+        action = curve.action
+        self._curve, self._V, self._time = curve, action.equation.potential, float(action.times[-1])
+        self._step = action.step(action.n - 1)
+        self._edges = roughness.edges_at(self._time)
+
+    def __call__(self, x: Array) -> Array:
+        u, order = self._curve(x), np.argsort(x)
+        mend = self._absorbed(x, u) / 2
+        for first in range(0, len(x), CHUNK):
+            part = order[first : first + CHUNK]
+            mend[part] += self._smoothed(x[part])
+        return u + self._step.duration * mend
+
+    def _absorbed(self, x: Array, u: Array) -> Array:
+        return np.where(u == 0, 0, self._V.values(x, self._time) * u)
+
+    def _smoothed(self, x: Array) -> Array:
+        width, reach = self._step.spread / CELLS, LAYER * self._step.spread
+        around = np.arange(-LAYER * CELLS, LAYER * CELLS + 2)
+        even = width * np.unique(np.unique(np.floor(x / width))[:, None] + around)
+        cuts = np.union1d(even, self._edges[slice(*np.searchsorted(self._edges, even[[0, -1]]))])
+        middles = (cuts[:-1] + cuts[1:]) / 2
+        absorbed = self._absorbed(middles, self._curve(middles))
+        starts, stops = np.searchsorted(cuts, [x - reach, x + reach])
+        cells = np.minimum(starts[:, None] + np.arange((stops - starts).max()), stops[:, None] - 1)
+        weights = np.diff(self._step.layer(cuts[cells] - x[:, None]))
+        return np.einsum("ij,ij->i", weights, absorbed[cells[:, :-1].clip(max=len(middles) - 1)])
