@@ -1,15 +1,18 @@
-"""Where the lessons and style sheets are."""
+"""Where the lessons, the style sheets and the manual are."""
 
 from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parent
 
-# A wheel carries the assets inside the package; a checkout keeps them beside it.
-ASSETS = _PACKAGE / "assets" if (_PACKAGE / "assets").is_dir() else _PACKAGE.parent / "assets"
+# A wheel carries them inside the package; a checkout keeps them beside it.
+_HOME = _PACKAGE if (_PACKAGE / "assets").is_dir() else _PACKAGE.parent
+ASSETS = _HOME / "assets"
+MANUAL = _HOME / "docs"
 
 
-def stylesheets(*names: str) -> list[str]:
-    """The text of some of the theme's files. Inline, they also work in a notebook."""
+def stylesheets() -> list[str]:
+    """The text of the theme. Inline, it also works in a notebook."""
+    names = ("common", "box", "control", "chart", "prose", "page", "stage")
     return [(ASSETS / "theme" / f"{name}.css").read_text(encoding="utf-8") for name in names]
 
 

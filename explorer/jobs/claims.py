@@ -22,10 +22,10 @@ class Snapshot:
     """How far a call had got when the page asked."""
 
     label: str
-    done: bool = False
-    result: Any = None
-    error: ProblemError | None = None
-    reports: tuple[Any, ...] = ()  # everything passed to ``progress`` so far
+    done: bool
+    result: Any
+    error: ProblemError | None
+    reports: tuple[Any, ...]  # everything passed to ``progress`` so far
 
     @property
     def fraction(self) -> float:
@@ -36,13 +36,12 @@ class Claims:
     """Rounds may run on any thread. Everything else reads only what the last round published."""
 
     def __init__(self, runner: Runner) -> None:
-        self.started = False  # until it is, only work that already exists is joined
         self._runner = runner
         self._owner = object()
         self._lock = threading.Lock()
         self._jobs: dict[Call, Job] = {}
         self._asked: dict[Call, Snapshot] = {}
-        self._published: tuple[tuple[Job | None, Snapshot], ...] = ()
+        self._published: tuple[tuple[Job, Snapshot], ...] = ()
         self._wake: Callable[[], object] = lambda: None
 
     @contextmanager
@@ -58,14 +57,12 @@ class Claims:
                     job.listeners.discard(self._on_end)
                     self._runner.release(job)
                 self._published = tuple(
-                    (self._jobs.get(call), seen) for call, seen in self._asked.items()
+                    (self._jobs[call], seen) for call, seen in self._asked.items()
                 )
                 self._wake()
 
     def request(self, label: str, call: Call, *, urgent: bool = True) -> Snapshot:
         """Within a round, ask for a call."""
-        if not self.started and call not in self._runner:
-            return self._asked.setdefault(call, Snapshot(label))
         if call not in self._jobs:
             job = self._jobs[call] = self._runner.claim(call, self._owner, urgent=urgent)
             job.listeners.add(self._on_end)
@@ -93,7 +90,7 @@ class Claims:
         if any(self._ended()):
             await self._wait(all, _COMPANY)
             return True
-        return any(job and len(job.reports) > len(seen.reports) for job, seen in self._published)
+        return any(len(job.reports) > len(seen.reports) for job, seen in self._published)
 
     async def _wait(self, enough: Callable[[list[bool]], bool], seconds: float) -> None:
         woken, loop = asyncio.Event(), asyncio.get_running_loop()
@@ -101,7 +98,7 @@ class Claims:
         try:
             with suppress(TimeoutError):
                 async with asyncio.timeout(seconds):
-                    while not enough(self._ended()):
+                    while (ended := self._ended()) and not enough(ended):
                         await woken.wait()
                         woken.clear()
         finally:
@@ -112,4 +109,4 @@ class Claims:
 
     def _ended(self) -> list[bool]:
         """For each request that was pending, whether it has ended since."""
-        return [job.done for job, seen in self._published if job and not seen.done]
+        return [job.done for job, seen in self._published if not seen.done]

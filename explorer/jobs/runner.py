@@ -86,10 +86,6 @@ class Runner:
         self._running: dict[Call, Job] = {}
         self._lock = threading.Lock()
 
-    def __contains__(self, call: Call) -> bool:
-        with self._lock:
-            return bool(self._cache.get(call) or self._running.get(call))
-
     @property
     def load(self) -> int:
         """How many jobs are in flight."""

@@ -3,8 +3,13 @@
 A figure is a plain value, cheap to make. HoloViews renders the first one that a chart is given;
 later ones with the same ``structure`` only replace its data. So keep a layer that has nothing to
 show, and leave it empty: the legend hides it.
+
+A figure with ``times`` can be played. Each layer that moves has ``frames``: for every time but the
+last, the fields that differ, such as ``{"y": u}`` for a line or ``{"values": u}`` for a heat map.
+The last frame is the figure itself, and ",T)" in its title stands for the time.
 """
 
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, fields
 from typing import Any, ClassVar
 
@@ -24,6 +29,7 @@ class Axis:
     _: KW_ONLY
     log: bool = False
     limits: tuple[float | None, float | None] = (None, None)  # None fits that end to the data
+    reach: tuple[float, ...] = ()  # values to show, whatever the data
     whole: bool = False  # ticks on whole numbers only
 
     def mask(self, values: ArrayLike) -> Array:
@@ -47,9 +53,11 @@ class Layer:
     right: bool = False  # measured on the figure's right-hand axis
     legend: bool = True
     fit: bool = True  # whether the axes stretch to show all of it
+    frames: Sequence[Mapping[str, Any]] = ()
+    final: bool = False  # true only at the last time, so hidden at the others
 
     swatch: ClassVar[str] = "line"
-    data_fields: ClassVar[tuple[str, ...]] = ("label", "x", "y", "legend", "fit")
+    data_fields: ClassVar[tuple[str, ...]] = ("label", "x", "y", "legend", "fit", "frames", "final")
 
     @property
     def structure(self) -> tuple[Any, ...]:
@@ -66,6 +74,10 @@ class Layer:
     def extent(self, columns: Columns) -> tuple[Array, Array]:
         """The coordinates that the axes should reach."""
         return columns["x"], columns["y"]
+
+    def rows(self) -> Iterator[tuple[Any, ...]]:
+        """For a table: each point's series, x and y."""
+        return _points(self.label, self.x, self.y)
 
     def _styled(self, element: hv.Element, **options: Any) -> hv.Element:
         return element.opts(alpha=self.alpha, backend="bokeh", **options)
@@ -111,6 +123,10 @@ class Band(Layer):
             "y": np.concatenate([low[keep], high[keep][::-1]]),
         }
 
+    def rows(self) -> Iterator[tuple[Any, ...]]:
+        yield from _points(f"{self.label}, bottom", self.x, self.y)
+        yield from _points(f"{self.label}, top", self.x, self.top)
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Lines(Layer):
@@ -136,6 +152,10 @@ class Lines(Layer):
     def extent(self, columns: Columns) -> tuple[Array, Array]:
         return np.concatenate([[], *columns["xs"]]), np.concatenate([[], *columns["ys"]])
 
+    def rows(self) -> Iterator[tuple[Any, ...]]:
+        for number, (x, y) in enumerate(zip(self.x, self.y, strict=True), start=1):
+            yield from _points(f"{self.label} {number}", x, y)
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Heat(Layer):
@@ -149,11 +169,11 @@ class Heat(Layer):
 
     @property
     def structure(self) -> tuple[Any, ...]:
-        return (*super().structure, self.scale.log)
+        return (*super().structure, self.scale.log, self.scale.label)
 
     def element(self) -> hv.Element:
         image = hv.Image(np.array([[1.0, 2.0], [1.0, 2.0]]), bounds=(1, 1, 2, 2))
-        return self._styled(image, cmap=list(self.colors), logz=self.scale.log, colorbar=True)
+        return self._styled(image, cmap=list(self.colors), logz=self.scale.log, colorbar=True, clabel=self.scale.label)
 
     def columns(self, x: Axis, y: Axis) -> Columns:
         if not len(self.x):
@@ -164,6 +184,16 @@ class Heat(Layer):
 
     def extent(self, columns: Columns) -> tuple[Array, Array]:
         return np.asarray(self.x, float), np.asarray(self.y, float)
+
+    def rows(self) -> Iterator[tuple[Any, ...]]:
+        """The centre of each cell, and its value."""
+        values = np.asarray(self.values, float)
+        if len(self.x):
+            y, x = (
+                np.linspace(ends[0], ends[1], 2 * size + 1)[1::2]
+                for ends, size in zip((self.y, self.x), values.shape, strict=True)
+            )
+            yield from _points(self.label, *(each.ravel() for each in (*np.meshgrid(x, y), values)))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -184,6 +214,10 @@ class Rule(Layer):
     def extent(self, columns: Columns) -> tuple[Array, Array]:
         return columns.get("x", np.empty(0)), columns.get("y", np.empty(0))
 
+    def rows(self) -> Iterator[tuple[Any, ...]]:
+        yield from ((self.label, float(x), None) for x in self.x)
+        yield from ((self.label, None, float(y)) for y in self.y)
+
 
 @dataclass(frozen=True, eq=False)
 class Figure:
@@ -192,8 +226,14 @@ class Figure:
     y: Axis
     layers: list[Layer]
     right: Axis | None = None
+    times: Any = ()
 
     @property
     def structure(self) -> tuple[Any, ...]:
         axes = [axis and (axis.log, axis.whole) for axis in (self.x, self.y, self.right)]
         return (*axes, *(layer.structure for layer in self.layers))
+
+
+def _points(label: str, *columns: Any) -> Iterator[tuple[Any, ...]]:
+    lists = (np.asarray(column, float).tolist() for column in columns)
+    return ((label.strip(), *point) for point in zip(*lists, strict=True))

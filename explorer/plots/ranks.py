@@ -16,27 +16,35 @@ _MOST_CURVES = 40
 _ROUNDING = 1e-17
 
 
-def plot_ranks(steps: Sequence[Step], n: int, pinned: Solution | None = None) -> Figure:
-    """The rank beside the number of columns, which is the rank that Φ could have."""
+def plot_ranks(
+    steps: Sequence[Step], n: int, pinned: Solution | None = None, times: Any = ()
+) -> Figure:
+    """The rank beside the number of columns, which is the rank that Φ could have.
+
+    With ``times``, a marker follows the step that ends at each of them.
+    """
+    now = [steps[max(round(n * time / times[-1]), 1) - 1] for time in times[:-1]]
+    marker = [{"x": [step.index], "y": [step.rank]} for step in now]
     direct = [step for step in steps if step.direct]
     layers = [
         Line("columns of Φ", *_series(steps, "columns"), color=palette.GUIDE, width=2),
         Line("pinned", *_series(pinned.steps if pinned else (), "rank"), color=palette.PINNED),
         Line("rank", *_series(steps, "rank"), color=palette.LOW_RANK),
         Dots("direct", *_series(direct, "rank"), color=palette.ORANGE, width=5),
+        Dots("now", color=palette.VERMILION, width=12, legend=False, frames=marker),
     ]
     last = max(n, pinned.n if pinned else 0)
     # A kernel that spans several blocks takes that many columns off at each step.
     most = max(last + 1, steps[0].columns if steps else 0, pinned.ranks.max() if pinned else 0)
     counts = Axis("count", log=True, whole=True, limits=(0.8, 1.3 * most))
-    return Figure("Rank at each step", _step_axis(last), counts, layers)
+    return Figure("Rank at each step", _step_axis(last), counts, layers, times=times)
 
 
 def plot_singular_values(steps: Sequence[Step], n: int, tolerance: float, chosen: int) -> Figure:
     """Each σᵢ/σ₁, followed through the steps.
 
     The blocks' edges move by half a block at each step, so odd and even steps have curves of their
-    own: one curve through both would be a zigzag. Those of the chosen step's kind are the darker.
+    own: one curve through both would be a zigzag. Those of the chosen step's kind are shaded.
     """
     every = 2 * (1 + n // _MOST_STEPS)
     depth = max((len(step.singular_values) for step in steps), default=0)
@@ -50,17 +58,17 @@ def plot_singular_values(steps: Sequence[Step], n: int, tolerance: float, chosen
         for column, step in enumerate(shown):
             table[: len(step.singular_values), column] = _relative(step)
         x = [[step.index for step in shown]] * len(colors)
-        return Lines(label, x, table[::stride], color=palette.SHADES[0], colors=colors, **style)
+        return Lines(label, x, table[::stride], **style)
 
     layers = [
-        curves(chosen % 2, alpha=0.4),
-        curves((chosen - 1) % 2, width=2),
+        curves(chosen % 2, color=palette.PURPLE, width=1.2),
+        curves((chosen - 1) % 2, color=palette.SHADES[0], colors=colors, width=2),
         tolerance_line(tolerance),
         Rule("chosen step", x=[chosen], upright=True, dash="dotted", width=2, legend=False),
     ]
     drawn = f" (i = 1, {1 + stride}, …)" if stride > 1 else ""
     ratios = _ratio_axis(tolerance, drawn)
-    return Figure("Singular values at each step", _step_axis(n), ratios, layers)
+    return Figure("Singular values by step", _step_axis(n), ratios, layers)
 
 
 def plot_decay(
@@ -84,7 +92,7 @@ def plot_decay(
         tolerance_line(tolerance),
     ]
     lowest = min(tolerance, pinned.tolerance) if pinned else tolerance
-    title = f"Their decay at step {index}" + (" (direct)" if step and step.direct else "")
+    title = f"Decay at step {index}" + (" (direct)" if step and step.direct else "")
     return Figure(title, Axis("i", whole=True, limits=(0, None)), _ratio_axis(lowest), layers)
 
 

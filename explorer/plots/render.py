@@ -1,13 +1,16 @@
 """From a figure's structure to an empty Bokeh plot, through HoloViews."""
 
+import json
+import threading
 from typing import Any
 
 import holoviews as hv
 import holoviews.plotting.bokeh
 from bokeh import models
+from bokeh.document import Document
+from bokeh.embed import json_item
 from bokeh.models.annotations.legends import ColorBar
 
-from explorer.plots.blueprint import Blueprint
 from explorer.plots.figure import Axis, Dots, Figure, Heat, Line, Lines
 from explorer.plots.palette import GREY
 
@@ -24,25 +27,27 @@ return text.replace("+", "").replaceAll("-", "−")
 _VALUE = "{%.7g}"
 _MOST_BLUEPRINTS = 64
 
-_blueprints: dict[tuple[Any, ...], Blueprint] = {}
+_blueprints: dict[tuple[Any, ...], str] = {}
+_rendering = threading.Lock()
 
 
-def blank_plot(figure: Figure) -> Any:
-    """A new plot with a renderer for each layer.
+def blueprint(figure: Figure) -> str:
+    """The JSON of a plot with an empty renderer for each layer, for the browser to embed and fill.
 
-    Rendering takes a tenth of a second in which no visitor is answered, so each structure is
-    rendered once for the whole server, and then copied.
+    Rendering takes a tenth of a second, so each structure is rendered once for the whole server.
     """
     structure = figure.structure
-    if structure not in _blueprints:
-        if len(_blueprints) >= _MOST_BLUEPRINTS:
-            _blueprints.clear()
-        _blueprints[structure] = Blueprint(_render(figure))
-    return _blueprints[structure].build()
-
-
-def colour_bars(plot: Any) -> list[ColorBar]:
-    return [model for model in plot.right if isinstance(model, ColorBar)]
+    with _rendering:
+        if structure not in _blueprints:
+            if len(_blueprints) >= _MOST_BLUEPRINTS:
+                _blueprints.clear()
+            document = Document()
+            document.config.notifications = None
+            document.add_root(plot := _render(figure))
+            item = json_item(plot)
+            item["doc"].pop("defs", None)  # of Panel's own models, which the page already has
+            _blueprints[structure] = json.dumps(item)
+        return _blueprints[structure]
 
 
 def _render(figure: Figure) -> Any:
@@ -60,19 +65,20 @@ def _render(figure: Figure) -> Any:
     )
     plot = hv.render(overlay, backend="bokeh")
     plot.update(title=None, min_border=6, min_border_right=14, output_backend="canvas")
-    plot.update(x_range=models.Range1d(), y_range=models.Range1d())
+    plot.update(x_range=models.Range1d(start=1, end=10), y_range=models.Range1d(start=1, end=10))
     if figure.right:
-        plot.extra_y_ranges = {RIGHT: models.Range1d()}
+        plot.extra_y_ranges = {RIGHT: models.Range1d(start=1, end=10)}
         plot.add_layout(models.LinearAxis(y_range_name=RIGHT), "right")
     for ruler, axis in zip(plot.axis, (figure.x, figure.y, figure.right), strict=False):
         _set_ticks(ruler, axis)
-    for bar in colour_bars(plot):
+    for bar in plot.select(ColorBar):
         # The theme's variables do not reach a colour bar, so it has a grey that suits both.
         bar.update(width=10, padding=4, bar_line_color=None, background_fill_color=None)
         bar.update(title_text_color=GREY, major_label_text_color=GREY)
         bar.update(title_text_font_style="normal", major_label_text_font_size="12px")
     for renderer, layer in zip(plot.renderers, figure.layers, strict=True):
         renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
+        renderer.data_source.data = {name: [] for name in layer.columns(figure.x, figure.y)}
         if layer.right:
             renderer.y_range_name = RIGHT
         if isinstance(layer, Lines):
@@ -83,10 +89,10 @@ def _render(figure: Figure) -> Any:
 
 def _set_ticks(ruler: Any, axis: Axis | None) -> None:
     ruler.ticker.update(desired_num_ticks=5, num_minor_ticks=0)
+    ruler.major_label_policy = models.NoOverlap(min_distance=3)
     if axis and axis.log and axis.whole:
         ruler.ticker = models.FixedTicker(ticks=_ROUND_COUNTS)
         ruler.formatter = models.NumeralTickFormatter(format="0")
-        ruler.major_label_policy = models.NoOverlap(min_distance=2)
     elif axis and axis.log:
         ruler.formatter.min_exponent = 3
     else:
@@ -95,15 +101,15 @@ def _set_ticks(ruler: Any, axis: Axis | None) -> None:
 
 
 def _add_tools(plot: Any, figure: Figure) -> None:
-    """Hover for values and drag to zoom. The chart around the plot has the other buttons."""
+    """Hover for values, and a zoom that the chart turns on for a mouse. It has the buttons too."""
     position = [("", "$name"), ("at", f"$snap_x{_VALUE}"), ("value", f"$snap_y{_VALUE}")]
     magnitude = [("", "$name"), ("value", f"@image{_VALUE}")]
     formatters = dict.fromkeys(("$snap_x", "$snap_y", "@image"), "printf")
     pairs = list(zip(plot.renderers, figure.layers, strict=True))
-    tools: list[Any] = [zoom := models.BoxZoomTool()]
+    tools: list[Any] = [models.BoxZoomTool()]
     for kinds, tooltips in (((Line, Lines, Dots), position), (Heat, magnitude)):
         if renderers := [renderer for renderer, layer in pairs if isinstance(layer, kinds)]:
             options: Any = {"tooltips": tooltips, "formatters": formatters}
             tools.append(models.HoverTool(renderers=renderers, line_policy="nearest", **options))
-    plot.toolbar.update(tools=tools, active_drag=zoom, active_scroll=None)
+    plot.toolbar.update(tools=tools, active_drag=None, active_scroll=None)
     plot.toolbar_location = None

@@ -1,8 +1,9 @@
 """The solution, and the problem that it solves."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,14 @@ Window = tuple[float, float]
 _SAMPLES = 401
 
 
+class Film(NamedTuple):
+    """u[k] at the places x and the time t[k]. The last time is T."""
+
+    x: Any
+    t: Any
+    u: Any
+
+
 def plot_solution(
     window: Window,
     x0: float,
@@ -24,6 +33,7 @@ def plot_solution(
     exact: Callable[..., Any] | None = None,
     converged: Answer | None = None,
     pinned: Solution | None = None,
+    film: Film | None = None,
 ) -> Figure:
     """The n-step solution, in front of the curves that it should be compared with."""
     x = _samples(window, solution)
@@ -35,15 +45,22 @@ def plot_solution(
     )
     point = ([x0], [solution(x0)]) if solution else ()
     before = _curve(pinned, _samples(pinned.window, pinned)) if pinned else ()
-    layers = [
+    frames = [{"x": film.x, "y": u} for u in film.u[:-1]] if film else []
+    at_the_end = [
         Line(behind, *_curve(converged, x), color=palette.CONVERGED, width=8, alpha=0.45),
         Line("pinned", *before, color=palette.PINNED),
-        Line("low rank", *_curve(solution, x), color=palette.LOW_RANK),
         Line("exact", *_curve(exact, x), color=palette.EXACT, dash="dashed", width=2),
-        Rule("x₀", x=[x0], upright=True, legend=False),
         Dots("u(x₀,T)", *point, color=palette.MONTE_CARLO, width=9, legend=False),
     ]
-    return Figure("Solution u(x,T)", Axis("x", limits=window), Axis("u"), layers)
+    final = [replace(layer, final=True) for layer in at_the_end]
+    layers = [
+        *final[:2],
+        Line("low rank", *_curve(solution, x), color=palette.LOW_RANK, frames=frames),
+        Rule("x₀", x=[x0], upright=True, legend=False),
+        *final[2:],
+    ]
+    axes = Axis("x", limits=window), Axis("u")
+    return Figure("Solution u(x,T)", *axes, layers, times=film.t if film else ())
 
 
 @lru_cache(maxsize=64)  # asked for again at every sign of progress
@@ -64,7 +81,7 @@ def plot_problem(problem: Problem, window: Window) -> Figure:
         Lines("point source (its mass)", *spikes, color=palette.BLUE, width=4, right=True),
     ]
     x = Axis("x", limits=window)
-    return Figure("Potential V and initial data f", x, Axis("V"), layers, right=Axis("f"))
+    return Figure("Potential V and data f", x, Axis("V"), layers, right=Axis("f", reach=(0,)))
 
 
 def _widest_swing(problem: Problem, x: Any) -> float:

@@ -3,14 +3,12 @@
 import asyncio
 import sys
 from collections.abc import Callable
-from typing import Any
+from concurrent.futures import Future
 
 import panel as pn
 from bokeh.settings import settings
 
 from explorer.serving import hosts
-
-_LOADING = 120  # seconds that a browser may take to load the page
 
 
 class Session:
@@ -58,36 +56,15 @@ class Session:
             loader = f"window.pathrankLoadMathJax = function (MathJax) {{\n{bundle}\n}}"
             ipython.display(ipython.Javascript(loader))
 
-    def wait_for_browser(self) -> None:
-        """Keep the session until its page has loaded.
-
-        Bokeh allows 15 seconds. When a whole class arrives at once that is too little, and every
-        page would be built a second time.
-        """
-        context: Any = self._context
-        loop = asyncio.get_running_loop()
-
-        def hold() -> None:
-            context.session.block_expiration()
-
-        def release() -> None:
-            timer.cancel()
-            if context.session and context.session.expiration_blocked:
-                context.session.unblock_expiration()
-
-        loop.call_soon(hold)  # the session exists only once the page is built
-        timer = loop.call_later(_LOADING, release)
-        pn.state.onload(release)
-
-    async def apply(self, change: Callable[[], None]) -> None:
-        """Make a change to the page, holding the document's lock."""
-        done = asyncio.Event()
+    async def apply(self, change: Callable[[], bool]) -> bool:
+        """Make a change to the page, holding the document's lock, and return its result."""
+        result: Future[bool] = Future()  # the change may be made on another thread
 
         def locked() -> None:
             try:
-                change()
-            finally:
-                done.set()
+                result.set_result(change())
+            except Exception as error:
+                result.set_exception(error)
 
         pn.state.execute(locked, schedule=True)
-        await done.wait()
+        return await asyncio.wrap_future(result)

@@ -125,6 +125,24 @@ class AutoCount(OptionalCount):
         return 0 if value is None else max(1, sum(stop <= value for stop in self._stops))
 
 
+class Moment(Number):
+    """A share of the final time, or ``None`` while the clock is at rest."""
+
+    __slots__ = ()
+
+    def read(self, text: str) -> float | None:
+        return super().read(text) if text.strip() else None
+
+    def write(self, value: Any) -> str:
+        return "" if value is None else super().write(value)
+
+    def stops(self, value: Any) -> tuple[Any, ...]:
+        return ()
+
+    def position(self, value: Any) -> int:
+        return 0
+
+
 class Interval(Field):
     """Two numbers, the smaller first. Its slider widens the interval about its centre."""
 
@@ -182,6 +200,33 @@ class Switch(Choice):
 
     __slots__ = ()
     kind = "switch"
+
+
+class Several(Field):
+    """Some of ``options``, in order, or any names with a ``prefix``. ``None`` is typed as auto."""
+
+    __slots__ = ("options", "prefix")
+    kind = "checks"
+
+    def __init__(self, *, prefix: str = "", **others: Any) -> None:
+        self.options: dict[str, str] = {}
+        self.prefix = prefix
+        super().__init__(default=None, **others)
+
+    def read(self, text: str) -> tuple[str, ...] | None:
+        names = tuple(dict.fromkeys(text.replace(",", " ").split()))
+        if names == ("auto",):
+            return None
+        for name in names:
+            if name not in self.options and not (self.prefix and name.startswith(self.prefix)):
+                raise ValueError(f"{quote(name)} is not one of {', '.join(self.options)}.")
+        return names
+
+    def write(self, value: Any) -> str:
+        return "auto" if value is None else ",".join(value)
+
+    def stops(self, value: Any) -> tuple[Any, ...]:
+        return tuple((name,) for name in self.options)
 
 
 def log_stops(low: float, high: float, steps: tuple[str, ...] = _LOG_STOPS) -> tuple[float, ...]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import param
 
-from explorer.state.fields import Field
+from explorer.state.fields import Field, Number
 from explorer.state.numerals import quote
 from solver import ProblemError
 
@@ -42,6 +42,21 @@ class Form(param.Parameterized):
     def texts(self) -> dict[str, str]:
         """The fields as a link holds them."""
         return {name: self.field(name).write(self.get(name)) for name in self.field_names()}
+
+    def changes(self) -> dict[str, str]:
+        """The same, without the fields that are at their defaults."""
+        texts = self.texts().items()
+        return {name: text for name, text in texts if self.get(name) != self.field(name).default}
+
+    def reset(self, texts: Mapping[str, str]) -> None:
+        """Go to the state that a link describes: what it leaves out takes its default."""
+        with param.parameterized.batch_call_watchers(self):
+            for name in self.field_names():
+                field = type(self).param[name]
+                if isinstance(field, Number):
+                    self.field(name).bounds = field.bounds
+                setattr(self, name, field.default)
+            self.load(texts)
 
     def enter(self, name: str, text: str) -> None:
         """Take what was typed or dragged. Earlier drafts give way to the values in force."""

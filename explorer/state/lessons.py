@@ -3,7 +3,7 @@
 import codecs
 import os
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from explorer.files import ASSETS
@@ -19,9 +19,20 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_SUFFIX = re.compile(r"\.(?:md|markdown|mdown|mkd)(?:\.txt)?$", re.IGNORECASE)
 _TITLE = re.compile(r"^ {0,3}#[^\S\n]+(\S.*)$", re.MULTILINE)
-_START = re.compile(r"^[^\S\n]*start[^\S\n]*:(.*)$", re.MULTILINE | re.IGNORECASE)
-_EXPLANATION = re.compile(r"^ {0,3}##[^\S\n]+explanation[^\S\n]*$", re.MULTILINE | re.IGNORECASE)
+_SPACE, _MARKUP = r"[^\S\n]*", r"(?:[^\S\n]|[#*_])*"
+# The word, however it is dressed, and then its link: on that line, or on the next with text.
+_START = re.compile(
+    rf"^(?:{_SPACE}[-+>])?{_MARKUP}start{_MARKUP}(?::{_MARKUP}|$)\s*(.*=.*)$",
+    re.MULTILINE | re.IGNORECASE,
+)
+_EXPLANATION = re.compile(
+    # A heading that begins with the word; or the word alone, or before a colon, at a line's start.
+    rf"^ {{0,3}}(?:#{_MARKUP}explanations?(?![a-z]){_MARKUP}[:.]?{_MARKUP}"
+    rf"|{_MARKUP}explanations?{_MARKUP}(?::{_MARKUP}|$)(?:\n[-=]+{_SPACE}$)?)",
+    re.MULTILINE | re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -33,6 +44,7 @@ class Lesson:
     text: str = ""
     explanation: str = ""  # kept folded until the class has made its prediction
     error: str = ""
+    note: str = ""  # on how the file was read
 
 
 def find_lessons() -> dict[str, Lesson]:
@@ -46,7 +58,9 @@ def find_lessons() -> dict[str, Lesson]:
 def read_lesson(path: Path) -> Lesson:
     try:
         with path.open("rb") as file:
-            return _parse(_decode(file.read(_MOST_BYTES + 1)))
+            text, guessed = _decode(file.read(_MOST_BYTES + 1))
+        note = f"{path.name} was read as Windows-1252. If letters look wrong, save it as UTF-8."
+        return replace(_parse(text), note=note if guessed else "")
     except OSError as error:
         return Lesson(path.name, error=f"{path.name} cannot be opened: {error.strerror}.")
     except ValueError as error:
@@ -55,7 +69,7 @@ def read_lesson(path: Path) -> Lesson:
 
 def _read_folder(folder: Path) -> dict[str, Lesson]:
     try:
-        paths = [path for path in folder.iterdir() if path.suffix.lower() == ".md"]
+        paths = [path for path in folder.iterdir() if _SUFFIX.search(path.name)]
     except OSError as error:
         problem = f"The folder of lessons {folder.name} cannot be opened: {error.strerror}."
         return {folder.name: Lesson(folder.name, error=problem)}
@@ -63,8 +77,9 @@ def _read_folder(folder: Path) -> dict[str, Lesson]:
     for path in sorted(paths, key=_order):
         if not path.name.startswith((".", "~")):  # editors' leftovers
             # Without the number that orders it, so that renumbering breaks no link.
-            name = re.sub(r"^\d+[-_. ]+(?=.)", "", path.stem)
-            lessons[path.stem if name in lessons else name] = read_lesson(path)
+            stem = _SUFFIX.sub("", path.name)
+            names = re.sub(r"^\d+[-_. ]+(?=.)", "", stem), stem, path.name
+            lessons[next(name for name in names if name not in lessons)] = read_lesson(path)
     return lessons
 
 
@@ -73,30 +88,41 @@ def _order(path: Path) -> tuple[float, str]:
     return (int(number[0]) if number else float("inf"), path.name.lower())
 
 
-def _decode(data: bytes) -> str:
+def _decode(data: bytes) -> tuple[str, bool]:
+    """The text, and whether its encoding had to be guessed."""
     if len(data) > _MOST_BYTES:
         raise ValueError(f"is too long for a lesson: the limit is {_MOST_BYTES // 1000} kB.")
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8-sig")
     try:
-        text = data.decode(encoding)
+        text, guessed = data.decode(encoding), False
     except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise ValueError(f"is not Unicode text (see line {line}). Save it as UTF-8.") from None
+        if encoding != "utf-8-sig":
+            raise ValueError(f"is damaged at byte {error.start}. Save it as UTF-8.") from None
+        text, guessed = data.decode("cp1252", errors="replace"), True
     if "\0" in text:
         raise ValueError("is not plain text, or is UTF-16 without a mark. Save it as UTF-8.")
-    return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+    return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a")), guessed
 
 
 def _parse(text: str) -> Lesson:
     title, start = _TITLE.search(text), _START.search(text)
     if title is None:
         raise ValueError('has no title. Begin it with a line such as "# Why the rank is low".')
-    link = start[1].strip().strip("<>`") if start else ""
-    if "=" not in link:
+    if start is None:
         raise ValueError(
             'does not say how to set the controls. Add a line with "Start:" and a link copied '
             'from the explorer, such as "Start: ?preset=cauchy&n=64".'
         )
     body = _START.sub("", _TITLE.sub("", text, count=1), count=1)
     before, *after = _EXPLANATION.split(body, maxsplit=1)
-    return Lesson(title[1].strip(), read_query(link), before.strip(), "".join(after).strip())
+    return Lesson(
+        title[1].strip(), read_query(_link(start[1])), before.strip(), "".join(after).strip()
+    )
+
+
+def _link(line: str) -> str:
+    """Out of ``[caption](link "title")``, angle brackets, quotes, backticks or emphasis."""
+    link = line.strip()
+    if inline := re.search(r"""\]\((.*?)(?:\s+["'].*["'])?\)[^)]*$""", link):
+        link = inline[1]
+    return re.sub(r"\\([&_*()])", r"\1", link.strip("<>`*_\"'“” ").replace("&amp;", "&"))

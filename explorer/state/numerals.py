@@ -2,11 +2,14 @@
 
 import math
 import re
+from typing import Any
+
+from solver import Problem, ProblemError
 
 _DECIMAL = r"[+-]?(?:\d+\.?\d*|\.\d+)"
 _PLAIN = re.compile(rf"{_DECIMAL}(?:e[+-]?\d+)?", re.ASCII)
 _POWER = re.compile(rf"(?:({_DECIMAL})[*×x·])?(\d+)(?:\^|\*\*)[({{]?([+-]?\d+)[)}}]?", re.ASCII)
-_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(?:([,_ ])\d{3})(?:\1\d{3})*")
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(?:([.,_ ])\d{3})(?:\1\d{3})*")
 
 
 def quote(text: str) -> str:
@@ -15,25 +18,37 @@ def quote(text: str) -> str:
 
 
 def read_number(text: str, *, whole: bool = False) -> float:
-    """Read ``0.5``, ``0,5``, ``1e-10``, ``10^-10``, ``2^10`` or ``100 000``."""
+    """Read ``0.5``, ``0,5``, ``1e-10``, ``10^-10``, ``100 000``, ``1/4`` or ``2pi``."""
     cleaned = " ".join(text.lower().replace("−", "-").split())
     if grouped := _THOUSANDS.fullmatch(cleaned):
-        joined = cleaned.replace(grouped[1], "")
-        if cleaned.count(",") == 1 and not whole:
+        mark, joined = grouped[1], cleaned.replace(grouped[1], "")
+        if whole or mark not in ".," or cleaned.count(mark) > 1:
+            cleaned = joined
+        elif mark == ",":
             raise ValueError(f"{quote(text)} could be {joined} or {cleaned.replace(',', '.')}.")
-        cleaned = joined
     cleaned = cleaned.replace(",", ".")
     if _PLAIN.fullmatch(cleaned):
         value = float(cleaned)
     elif power := _POWER.fullmatch(cleaned.replace(" ", "")):
         value = _power(*power.groups("1"))
     else:
-        raise ValueError(f"{quote(text)} is not a number.")
+        value = _constant(text)
     if not math.isfinite(value):
         raise ValueError(f"{quote(text)} is too large.")
     if whole and not value.is_integer():
         raise ValueError(f"{quote(text)} is not a whole number.")
     return value
+
+
+def _constant(text: str) -> float:
+    """The value of a formula with no variable in it."""
+    try:
+        formula: Any = Problem(text, "0", sigma=1, T=1).potential
+        if not (formula.names or math.isnan(value := float(formula(0.0)))):
+            return value
+    except ProblemError:
+        pass
+    raise ValueError(f"{quote(text)} is not a number.")
 
 
 def _power(factor: str, base: str, exponent: str) -> float:

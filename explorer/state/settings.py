@@ -2,7 +2,7 @@
 
 import math
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -21,7 +21,10 @@ from explorer.state.fields import (
     linear_stops,
     log_stops,
 )
-from explorer.state.form import Form
+from explorer.state.form import Complaint, Form
+from explorer.state.link import read_query, write_query
+from explorer.state.numerals import quote
+from explorer.state.sketch import sketched
 from solver import Preset, Problem, ProblemError, presets
 
 DEFAULT_PRESET = "cauchy"
@@ -136,11 +139,6 @@ class Settings(Form):
         return {name: self.get(name) for name in names} | {"seed": SEED}
 
     @property
-    def exact(self) -> Callable[..., Any] | None:
-        """The exact u(x,T) as a function of x, if it is known."""
-        return presets[self.preset].exact(self.problem)
-
-    @property
     def edited(self) -> bool:
         """Whether the formulas differ from the preset's."""
         return any(self.get(name) != getattr(presets[self.preset], name) for name in _FORMULAS)
@@ -158,15 +156,18 @@ class Settings(Form):
                 if not self.complaints:
                     self.enter(name, complaint.text)
 
-    def reset(self, texts: Mapping[str, str]) -> None:
-        """Go to the state that a link describes: what it leaves out takes its default."""
-        defaults = {name: self.param[name].default for name in ("rule", "paths", "sampler")}
+    def load(self, texts: Mapping[str, str]) -> None:
         # A formula needs its constants, x0 needs the window, and the preset resets them all.
         order = {"preset": 0} | dict.fromkeys(_FORMULAS, 2) | {"x0": 3}
-        with param.parameterized.batch_call_watchers(self):
-            self.param.update(defaults)
-            self.assign("preset", DEFAULT_PRESET)
-            self.load(dict(sorted(texts.items(), key=lambda item: order.get(item[0], 1))))
+        self.assign("preset", DEFAULT_PRESET)
+        super().load(dict(sorted(texts.items(), key=lambda item: order.get(item[0], 1))))
+
+    def sketch(self, name: str, x: list[float], y: list[float], height: float) -> None:
+        """Take a formula from a stroke across a plot of the given height."""
+        try:
+            self.enter(name, sketched(x, y, height))
+        except ValueError as error:
+            self.complaints = {name: Complaint(str(error))}
 
     def accepts(self, name: str) -> bool:
         return name in self.field_names() or name.startswith(PARAMETER)
@@ -229,6 +230,24 @@ class Settings(Form):
     def _problem(self, **changes: Any) -> Problem:
         values = {name: self.get(name) for name in _PROBLEM} | changes
         return _build(tuple(values.pop("parameters").items()), **values)
+
+
+class Run(Field):
+    """Whole settings of their own, or None. A link holds them as a link."""
+
+    __slots__ = ()
+
+    def read(self, text: str) -> Settings | None:
+        if not text.strip():
+            return None
+        settings = Settings()
+        settings.reset({k: value for k, value in read_query(text).items() if settings.accepts(k)})
+        for complaint in settings.complaints.values():
+            raise ValueError(f"{quote(text)} does not describe a run. {complaint.message}")
+        return settings
+
+    def write(self, value: Any) -> str:
+        return write_query(value.texts()) if value else ""
 
 
 @lru_cache(maxsize=256)

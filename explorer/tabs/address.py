@@ -6,25 +6,50 @@ from typing import Any
 
 from param.parameterized import batch_call_watchers
 
-from explorer.state.fields import Choice
+from explorer.state.fields import Choice, Several
 from explorer.state.form import Complaint, Form
 from explorer.state.link import write_query
 from explorer.state.numerals import quote
-from explorer.state.settings import Settings
+from explorer.state.settings import PARAMETER, Settings
 from explorer.tabs import TABS, Tab
+
+NUMBERS = "numbers"  # among the plots, the headline figures
 
 
 class Address(Form):
-    """Holds the tab and the theme, and hands every other field to the form that owns it."""
+    """Holds what the page shows, and hands every other field to the form that owns it."""
 
     tab = Choice(TABS[0].key, options={tab.key: tab.title for tab in TABS}, label="Tab")
     theme = Choice("auto", options={name: name for name in ("auto", "light", "dark")})
+    view = Choice("full", options={name: name for name in ("full", "present")})
+    plots = Several(label="Plots", doc="One or two are best seen from the back.")
+    controls = Several(label="Controls", prefix=PARAMETER)
 
     def __init__(self, settings: Settings, tabs: Mapping[str, Tab]) -> None:
         super().__init__()
         self._settings, self._tabs = settings, tabs
+        self.field("plots").options = {NUMBERS: "Headline figures"} | {
+            key: chart.label for tab in tabs.values() for key, chart in tab.charts.items()
+        }
+        self.offer_controls()
         for tab in tabs.values():
             tab.param.watch(self._reopen, "reopen")
+
+    def offer_controls(self) -> None:
+        """List the controls that can be chosen. The formulas' constants come and go."""
+        settings = self._settings
+        names = *settings.field_names(), *settings.parameter_fields()
+        self.field("controls").options = {name: settings.field(name).label for name in names} | {
+            f"{tab.key}.{name}": f"{control.label} ({tab.title})"
+            for tab in self._tabs.values()
+            if tab.charts
+            for name, control in tab.controls.items()
+        }
+
+    def assign(self, name: str, value: Any) -> None:
+        if name == "tab" and value != self.tab:
+            self.plots = None
+        super().assign(name, value)
 
     def open(self, texts: Mapping[str, str]) -> None:
         """Go to the state that a link's fields describe."""
@@ -32,51 +57,37 @@ class Address(Form):
         with ExitStack() as stack:  # so that the page hears of no state in between
             for form in (self, self._settings, *self._tabs.values()):
                 stack.enter_context(batch_call_watchers(form))
-            _hand_over(rest, self, "")
-            front = self._tabs[self.tab]
-            _hand_over(rest, front, f"{front.key}.")
             if "preset" not in rest:
+                self.reset(_take(dict(rest), self))
+                front = self._tabs[self.tab]
+                front.reset(_take(dict(rest), front, f"{front.key}."))
                 rest = {**front.start, **rest}
+            self.reset(_take(rest, self))
             shared = [name for name in rest if self._settings.accepts(name)]
             self._settings.reset({name: rest.pop(name) for name in shared})
             for key, tab in self._tabs.items():
-                if tab is not front:
-                    _hand_over(rest, tab, f"{key}.")
+                tab.reset(_take(rest, tab, f"{key}."))
             if rest:
                 names = ", ".join(map(quote, list(rest)[:5]))
                 ignored = Complaint(f"The link has a field that means nothing here: {names}.")
                 self.complaints = self.complaints | {"": ignored}
 
     def _reopen(self, event: Any) -> None:
-        self.open(self.texts() | _own_fields(event.obj))
+        tab = event.obj
+        self.open({"tab": self.tab, "theme": self.theme} | _prefixed(tab, tab.texts()))
 
-    @property
-    def open_tabs(self) -> list[Tab]:
-        """The chosen tab, and its companion if it wants one. The first stands in for a bad one."""
-        front = self._tabs[self.tab]
-        if front.companion is None:
-            return [front]
-        others = {key: tab for key, tab in self._tabs.items() if tab is not front}
-        return [front, others.get(front.companion) or self._tabs[TABS[0].key]]
-
-    @property
-    def query(self) -> str:
-        texts = self._settings.texts()
-        texts |= {k: text for k, text in self.texts().items() if text != self.param[k].default}
-        for tab in self.open_tabs:
-            texts |= _own_fields(tab)
+    def query(self, open_tabs: list[Tab]) -> str:
+        """The whole state. Closed tabs add only what has been changed in them."""
+        texts = self._settings.texts() | self.changes()
+        for tab in self._tabs.values():
+            texts |= _prefixed(tab, tab.texts() if tab in open_tabs else tab.changes())
         return write_query(texts)
 
-    @property
-    def alerts(self) -> list[str]:
-        return [complaint.message for complaint in self.complaints.values()]
+
+def _prefixed(tab: Tab, texts: Mapping[str, str]) -> dict[str, str]:
+    return {f"{tab.key}.{name}": text for name, text in texts.items() if text}
 
 
-def _own_fields(tab: Tab) -> dict[str, str]:
-    return {f"{tab.key}.{name}": text for name, text in tab.texts().items()}
-
-
-def _hand_over(texts: dict[str, str], form: Form, prefix: str) -> None:
-    """Move a form's fields out of ``texts`` and into the form."""
-    names = [name for name in form.field_names() if prefix + name in texts]
-    form.load({name: texts.pop(prefix + name) for name in names})
+def _take(texts: dict[str, str], form: Form, prefix: str = "") -> dict[str, str]:
+    """Move a form's fields out of ``texts``."""
+    return {name: texts.pop(prefix + name) for name in form.field_names() if prefix + name in texts}

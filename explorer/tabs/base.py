@@ -1,18 +1,19 @@
 """What a tab is."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any, ClassVar
 
 import param
-from panel.viewable import Viewable
 
 from explorer.jobs.claims import Claims, Snapshot
 from explorer.jobs.runner import Call
 from explorer.state.form import Form
 from explorer.state.settings import Settings
-from explorer.widgets import Control
-from solver import solve
+from explorer.verdict import Verdict, convergence, judge
+from explorer.widgets import Chart, Control, Prose, Widget
+from solver import Solution, solve
+from solver.studies import true_solution
 
 
 class Tab(Form):
@@ -26,7 +27,7 @@ class Tab(Form):
 
             def build(self):
                 self.chart = Chart("ladder", "Error against n")
-                return Box(self.control("rungs"), Box(self.chart, kind="grid"), kind="fill")
+                return Box(self.headline, self.control("rungs"), self.chart, kind="fill")
 
             def refresh(self):
                 run = self.compute("Climbing", climb, self.settings.problem, rungs=self.rungs)
@@ -40,14 +41,15 @@ class Tab(Form):
     - a ``Chart`` or ``Prose`` that a refresh does not ``draw`` again dims, as out of date;
     - progress is shown, and a ``ProblemError`` appears beside the control that it names;
     - a field such as ``rungs`` lives in the address, as ``ladder.rungs``. Its bounds can follow
-      the settings through ``self.limit("rungs", low, high)``.
+      the settings through ``self.limit("rungs", low, high)``;
+    - each chart gets its CSV and PNG, and can be chosen, with each control, for a lesson or a
+      projector. Only the charts that are then ``wanted`` need be drawn.
 
     To add a tab, list it in ``explorer/tabs/__init__.py``.
     """
 
     key: ClassVar[str]  # its name in the address, for good
     title: ClassVar[str]
-    narrow: ClassVar[bool] = False  # whether it is a column at the side of its companion
 
     reopen = param.Event(doc="Trigger to put the settings back to this tab's ``start``.")
 
@@ -55,9 +57,13 @@ class Tab(Form):
         super().__init__()
         self.settings = settings
         self._claims = claims
+        self.headline = Prose()
+        self.controls: dict[str, Widget] = {}  # the first is the one that a projector shows
+        self.panel = self.build()
+        self.charts = {chart.key: chart for chart in self.panel.find(Chart, hidden=True)}
 
-    def build(self) -> Viewable:
-        """Make the widgets. Called when the tab is first opened."""
+    def build(self) -> Widget:
+        """Make the widgets, and place ``headline``: the tiles and warnings that go with a plot."""
         raise NotImplementedError
 
     def refresh(self) -> None:
@@ -91,9 +97,21 @@ class Tab(Form):
         """Like ``compute``, for work that can wait while other visitors get their first curves."""
         return self._claims.request(label, Call.of(function, *args, **keywords), urgent=False)
 
-    def solving(self) -> Snapshot:
-        """The low-rank run for the current settings, which all tabs share."""
-        return self.compute("Solving", solve, self.settings.problem, **self.settings.options)
+    def solving(self, settings: Settings | None = None) -> Snapshot:
+        """The low-rank run for the current settings, which all tabs share, or for others."""
+        settings = settings or self.settings
+        return self.compute("Solving", solve, settings.problem, **settings.options)
+
+    def verify(self, solution: Solution) -> Verdict:
+        """What is known of a run's error so far. All tabs share the one job that this needs."""
+        options = convergence(solution)
+        truth = self.check("Converging in n", true_solution, solution.problem, **options)
+        return judge(solution, truth.result, done=truth.done)
+
+    def alerts(self, shown: Collection[Widget]) -> list[str]:
+        """The complaints that have no control in sight to say them."""
+        unseen = (name for name in self.complaints if self.controls.get(name) not in shown)
+        return [self.complaints[name].message for name in unseen]
 
     def move_x0(self, x: float, _: float) -> None:
         """Answer a click on a plot whose horizontal axis is x."""
@@ -103,4 +121,5 @@ class Tab(Form):
 
     def control(self, field: str) -> Control:
         """The widget for one of this tab's fields."""
-        return Control(self, field)
+        self.controls[field] = control = Control(self, field)
+        return control

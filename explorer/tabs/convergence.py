@@ -29,13 +29,13 @@ class ConvergenceTab(Tab):
         self._rungs = Chart("ladder-solutions", "Solutions as n doubles")
         self._errors = Chart("ladder-errors", "Error against n")
         self._times = Chart("ladder-times", "Measured time against n")
-        self._orders, self._notes, self._table, self._omitted = (Prose() for _ in range(4))
+        self._orders, self._table, self._omitted = Prose(), Prose(), Prose()
         self._top = self.control("top")
         self._back = Button("← Back to your problem", partial(self._show, "ladder"))
         self._more = Button("Run the heavy rows", self._toggle_heavy)
 
         cells = self._rungs, self._errors, Box(self._orders, kind="card"), self._times
-        self._ladder = Box(self._notes, Box(*cells, kind="grid", columns=2), kind="fill")
+        self._ladder = Box(self.headline, Box(*cells, kind="grid", columns=2), kind="fill")
         self._offer = Box(self._more, self._omitted, kind="toolbar")
         self._paper = Box(self._offer, Box(self._table, kind="card"))
         buttons = (Button(name, partial(self._show, key)) for key, name in TABLES.items())
@@ -63,12 +63,12 @@ class ConvergenceTab(Tab):
         self._errors.draw(plot_errors(rungs, settings.rule, settings.n))
         self._orders.draw(ladder_table(rungs, settings.rule))
         timings = None
-        if climbing.done:  # only now, so that the two do not compete
+        if climbing.done and self._times.wanted:  # only now, so that the two do not compete
             options = settings.options | {"n": self.top}
             timings = so_far(self.compute("Timing", time_methods, settings.problem, **options))
         if timings:
             self._times.draw(plot_times(timings))
-        self._notes.draw(notes(rungs, timings, last="" if settings.points else _AUTO_MESH))
+        self.headline.draw(notes(rungs, timings, last="" if settings.points else _AUTO_MESH))
 
     def _draw_paper(self) -> None:
         heavy = self.heavy == self.view

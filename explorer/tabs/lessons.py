@@ -24,7 +24,7 @@ _NONE = Lesson("Choose a lesson")
 
 
 class LessonsTab(Tab):
-    key, title, narrow = "lessons", "Lessons", True
+    key, title = "lessons", "Lessons"
 
     lesson = Choice("", options={}, label="Lesson")
 
@@ -42,7 +42,7 @@ class LessonsTab(Tab):
         self._again = Button("Reset the controls", self._begin)
         self._next = Button("Next lesson", self._advance)
         buttons = Box(self._again, self._next, kind="row")
-        return Box(self.control("lesson"), self._text, buttons, kind="card")
+        return Box(self.control("lesson"), self._text, buttons, kind="card narrow")
 
     def refresh(self) -> None:
         self._again.disabled = not self._current.start
@@ -55,11 +55,11 @@ class LessonsTab(Tab):
 
     @property
     def start(self) -> Mapping[str, str]:
-        """A lesson's link may have been copied with any theme, and from this very tab."""
+        """A lesson's link may have been copied with any theme or view, and from this very tab."""
         return {
             name: text
             for name, text in self._current.start.items()
-            if name not in ("tab", "theme") and not name.startswith(f"{self.key}.")
+            if name not in ("tab", "theme", "view") and not name.startswith(f"{self.key}.")
         }
 
     def enter(self, name: str, text: str) -> None:
@@ -89,4 +89,4 @@ def _render(lesson: Lesson) -> Markup:
     page = markup.markdown(f"# {lesson.title}\n\n{lesson.text}")
     if lesson.explanation:
         page += markup.fold("Explanation", markup.markdown(lesson.explanation))
-    return page
+    return page + markup.paragraph(lesson.note, "note") if lesson.note else page

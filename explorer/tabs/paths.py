@@ -7,7 +7,6 @@ from explorer.state.fields import Count
 from explorer.state.numerals import significant
 from explorer.state.settings import SEED
 from explorer.tabs.base import Tab
-from explorer.tabs.verdict import verify
 from explorer.views import readout
 from explorer.views.studies import MOST_STEPS, fewer_steps, notes, so_far
 from explorer.widgets import Box, Button, Chart, Prose, markup
@@ -37,8 +36,7 @@ class PathsTab(Tab):
     seed = Count(SEED, bounds=(0, 10**9), label="Seed")
 
     def build(self) -> Box:
-        self._numbers, self._notes = Prose(), Prose()
-        self._refusal = Prose(markup.paragraph(_NO_PATHS, "warning"))
+        self._notes = Prose()
         self._paths = Chart("paths", "Paths from x₀, shaded by weight", on_click=self.move_x0)
         self._weights = Chart("path-weights", "Weights")
         self._race = Chart("race", "Error at x₀ against time")
@@ -46,15 +44,18 @@ class PathsTab(Tab):
         side = Box(self._weights, self._race, kind="grid", columns=1)
         charts = Box(self._paths, side, kind="grid", columns=2)
         tools = Box(self.control("count"), again, kind="row")
-        self._page = Box(tools, self._numbers, self._notes, charts, kind="fill")
-        return Box(self._refusal, self._page, kind="fill")
+        self.controls["seed"] = again
+        self._page = Box(tools, self._notes, charts, kind="fill")
+        return Box(self.headline, self._page, kind="fill")
 
     def refresh(self) -> None:
         problem: Any = self.settings.problem
-        self._refusal.visible = problem.initial.has_delta
         self._page.visible = not problem.initial.has_delta
-        if self._page.visible:
-            self._draw_sample()
+        if not self._page.visible:
+            self.headline.draw(markup.paragraph(_NO_PATHS, "warning"))
+            return
+        self._draw_sample()
+        if self._race.wanted:
             self._draw_race()
 
     def _draw_sample(self) -> None:
@@ -68,8 +69,8 @@ class PathsTab(Tab):
             value = solution(settings.x0) if solution else None
             self._paths.draw(plot_paths(paths))
             self._weights.draw(plot_weights(paths, value))
-            doubts = verify(self, solution).warnings if solution else ()
-            self._numbers.draw(markup.tiles(_tiles(paths, value)) + markup.warnings(doubts))
+            doubts = self.verify(solution).warnings if solution else ()
+            self.headline.draw(markup.tiles(_tiles(paths, value)) + markup.warnings(doubts))
 
     def _draw_race(self) -> None:
         settings = self.settings
@@ -103,7 +104,7 @@ def _tiles(paths: Paths, value: float | None) -> list[readout.Tile]:
         (
             "u(x₀, T) by low rank",
             "—" if value is None else significant(value, 7),
-            "the mean over all paths",
+            f"the {len(paths.t) - 1}-step integral: the mean over all paths",
         ),
         (
             "Paths that count",

@@ -17,7 +17,7 @@ class RanksTab(Tab):
     key, title = "ranks", "Ranks"
 
     def build(self) -> Box:
-        self._verdict, self._notes = Prose(), Prose()
+        self._verdict = Prose()
         self._by_tolerance = Chart("rank-by-tolerance", "Rank against tolerance")
         self._errors = Chart("error-by-tolerance", "Error against tolerance")
         self._by_block = Chart("rank-by-block", "Rank against block length")
@@ -26,7 +26,7 @@ class RanksTab(Tab):
         self._bound = Chart("hermite-bound", "Estimated and measured rank")
         sweeps = Box(self._by_tolerance, self._errors, self._by_block, kind="grid")
         estimate = Box(self._coefficients, self._spectra, self._bound, kind="grid")
-        halves = Box(self._notes, sweeps, kind="fill"), Box(self._verdict, estimate, kind="fill")
+        halves = Box(self.headline, sweeps, kind="fill"), Box(self._verdict, estimate, kind="fill")
         return Box(Box(*halves, kind="grid", columns=1), kind="fill")
 
     def refresh(self) -> None:
@@ -38,7 +38,8 @@ class RanksTab(Tab):
         solution = self.solving().result
         if estimate:
             self._draw_estimate(estimate, solution)
-        self._draw_sweeps()
+        if any(chart.wanted for chart in (self._by_tolerance, self._errors, self._by_block)):
+            self._draw_sweeps()
 
     def _draw_estimate(self, estimate: HermiteEstimate, solution: Solution | None) -> None:
         tolerance = self.settings.tolerance
@@ -69,7 +70,9 @@ class RanksTab(Tab):
         if blocks := so_far(stretching):
             self._by_block.draw(plot_rank_by_block(blocks, right - left))
         if tolerances or blocks:
-            self._notes.draw(notes(tolerances, blocks, last=fewer_steps("these plots", settings.n)))
+            self.headline.draw(
+                notes(tolerances, blocks, last=fewer_steps("these plots", settings.n))
+            )
 
 
 def _measured(solution: Solution | None) -> str:

@@ -1,21 +1,22 @@
 """The first page: the solution, its ranks, and two independent checks of it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
-
-import param
 
 from explorer.jobs.claims import Snapshot
 from explorer.plots.montecarlo import plot_estimate
 from explorer.plots.ranks import plot_decay, plot_ranks, plot_singular_values
-from explorer.plots.solution import plot_problem, plot_solution
-from explorer.state.fields import Count
+from explorer.plots.solution import Film, plot_problem, plot_solution
+from explorer.state.fields import Count, Moment
+from explorer.state.settings import Run
 from explorer.tabs.base import Tab
-from explorer.tabs.verdict import verify
+from explorer.verdict import convergence, sampling_doubts
 from explorer.views import export, readout
-from explorer.widgets import Box, Button, Chart, Prose, markup
-from solver import Estimate, Solution, Step, monte_carlo
+from explorer.views.motion import film_of
+from explorer.widgets import Box, Button, Chart, Clock, Prose, markup
+from explorer.widgets.chart import Pen
+from solver import Estimate, Solution, Step, converge, monte_carlo
 
 _NO_PATHS = "Monte Carlo does not apply to a point source: no path ends exactly on it."
 
@@ -23,48 +24,66 @@ _NO_PATHS = "Monte Carlo does not apply to a point source: no path ends exactly 
 class SolutionTab(Tab):
     key, title = "solution", "Solution"
 
-    step = Count(16, bounds=(1, 8192), label="Step", doc="The step whose decay is plotted.")
-    pinned = param.Parameter(None, doc="An earlier Solution, drawn beside the current one.")
+    step = Count(16, bounds=(1, 8192), label="Step", doc="Whose decay is plotted.")
+    time = Moment(None, bounds=(0, 1), label="Time")
+    pin = Run(None, doc="An earlier run, drawn beside the current one.")
 
     def build(self) -> Box:
         self._solution: Solution | None = None
-        self._numbers, self._notes = Prose(markup.tiles(readout.blank_tiles())), Prose()
+        self._pinned: Solution | None = None
+        self._film: Film | None = None
+        self.headline, self._notes = Prose(markup.tiles(readout.blank_tiles())), Prose()
+        self._clock = Clock(self, "time")
         self._pin = Button("Pin this run", self._toggle_pin, help="Keep it on the plots.")
-        self._u = Chart("u", on_click=self.move_x0, csv=partial(self._csv, export.solution_csv))
-        self._problem = Chart("problem")
-        self._sampling = Chart("monte-carlo")
+        self.controls |= {"time": self._clock, "pin": self._pin}
+        self._u = Chart(
+            "u", "Solution", on_click=self.move_x0, csv=partial(self._csv, export.solution_csv)
+        )
+        pens = (
+            Pen("Draw V", "y", partial(self.settings.sketch, "potential")),
+            Pen("Draw f", "right", partial(self.settings.sketch, "initial")),
+        )
+        self._problem = Chart("problem", "V and f", pens=pens)
+        self._sampling = Chart("monte-carlo", "Monte Carlo at x₀")
         self._ranks = Chart(
-            "ranks", on_click=self._move_step, csv=partial(self._csv, export.ranks_csv)
+            "ranks",
+            "Rank at each step",
+            on_click=self._move_step,
+            csv=partial(self._csv, export.ranks_csv),
         )
         self._values = Chart(
             "singular-values",
+            "Singular values by step",
             on_click=self._move_step,
             csv=partial(self._csv, export.singular_values_csv),
         )
-        self._decay = Chart("decay")
+        self._decay = Chart("decay", "Decay at one step")
         charts = (self._u, self._problem, self._sampling, self._ranks, self._values, self._decay)
-        self._draw_blank()
-        tools = Box(self._pin, self._notes, self.control("step"), kind="toolbar")
-        return Box(self._numbers, tools, Box(*charts, kind="grid"), kind="fill")
+        tools = Box(self._clock, self._notes, self._pin, self.control("step"), kind="toolbar")
+        return Box(self.headline, tools, Box(*charts, kind="grid"), kind="fill")
 
     def refresh(self) -> None:
         settings = self.settings
         self.limit("step", 1, settings.n)
         solving = self.solving()
+        if self.time == 1 and solving.result is not self._solution:
+            self.time = None  # a film that has ended is not made again for every change
         self._solution = solution = solving.result
-        self._pin.param.update(
-            label="Unpin" if self.pinned else "Pin this run", disabled=not (solution or self.pinned)
-        )
+        self._pinned = self.solving(self.pin).result if self.pin else None
+        self._film = None
+        if solution and self.time is not None:
+            self._film = self.compute("Making frames", film_of, solution).result
+        self._clock.wind(settings.T, self._film.t if self._film else ())
+        self._pin.label = "Unpin" if self.pin else "Pin this run"
+        self._pin.disabled = not (solution or self.pin)
         self._problem.draw(plot_problem(settings.problem, settings.window))
+        if not any(chart.figure for chart in (self._u, self._sampling, self._ranks)):
+            self._draw_blank()
         if solution:
             self._draw_steps(solution.steps)
             self._draw_checked(solution)
         elif not solving.done and (steps := _latest_steps(solving)):
             self._draw_steps(steps)
-
-    def load(self, texts: Mapping[str, str]) -> None:
-        self.pinned = None  # a lesson starts with clean plots
-        super().load(texts)
 
     def _draw_blank(self) -> None:
         """Empty axes, so that the page arrives with its plots in place."""
@@ -76,20 +95,27 @@ class SolutionTab(Tab):
     def _draw_steps(self, steps: Sequence[Step]) -> None:
         n, tolerance = self.settings.n, self.settings.tolerance
         chosen = steps[self.step - 1] if self.step <= len(steps) else None
-        self._ranks.draw(plot_ranks(steps, n, self.pinned))
+        self._ranks.draw(plot_ranks(steps, n, self._pinned, self._film.t if self._film else ()))
         self._values.draw(plot_singular_values(steps, n, tolerance, self.step))
-        self._decay.draw(plot_decay(chosen, self.step, tolerance, self.pinned))
+        self._decay.draw(plot_decay(chosen, self.step, tolerance, self._pinned))
 
     def _draw_checked(self, solution: Solution) -> None:
         """The checks start only now, so that they do not slow the solve or spoil its timing."""
         settings, x0 = self.settings, self.settings.x0
-        window, exact = settings.window, settings.exact
-        verdict = verify(self, solution)
-        answer, split = verdict.answer, verdict.split
-        figure = plot_solution(
-            window, x0, solution, exact=exact, converged=answer, pinned=self.pinned
-        )
-        self._u.draw(figure, doubtful=verdict.doubtful)
+        verdict = self.verify(solution)
+        answer, exact, split = verdict.answer, verdict.exact, verdict.split
+        if exact and self._u.wanted:  # a second method's curve, to lie under the exact one
+            options = convergence(solution)
+            answer = self.check("Converging in n", converge, solution.problem, **options).result
+        curves: dict[str, Any] = {
+            "exact": exact,
+            "converged": answer,
+            "pinned": self._pinned,
+            "film": self._film,
+        }
+        figure = plot_solution(settings.window, x0, solution, **curves)
+        if self._film or self.time in (None, 1):  # else the curve for the clock's time is to come
+            self._u.draw(figure, doubtful=verdict.doubtful)
         estimate, reason = self._sample(solution, exact)
 
         tiles = [
@@ -98,12 +124,12 @@ class SolutionTab(Tab):
             readout.rank_tile(solution),
             readout.error_tile(split, exact is not None, verdict.done),
         ]
-        doubts = *verdict.warnings, *readout.doubts(solution, answer, estimate)
-        self._numbers.draw(markup.tiles(tiles) + markup.warnings(doubts))
+        doubts = *verdict.warnings, *sampling_doubts(estimate)
+        self.headline.draw(markup.tiles(tiles) + markup.warnings(doubts))
         notes = [readout.advice(split, settings)] if split else []
         notes += [
             *solution.notes,
-            readout.describe_pin(self.pinned, solution) if self.pinned else "",
+            readout.describe_pin(self._pinned, solution) if self._pinned else "",
         ]
         self._notes.draw(" ".join(notes))
 
@@ -121,7 +147,7 @@ class SolutionTab(Tab):
         estimate = sampling.result or _latest_estimate(sampling)
         if estimate is None:
             return None, "failed" if sampling.done else "sampling…"
-        pinned = self.pinned
+        pinned = self._pinned
         figure = plot_estimate(
             estimate,
             settings.paths,
@@ -133,7 +159,7 @@ class SolutionTab(Tab):
         return estimate, ""
 
     def _toggle_pin(self) -> None:
-        self.pinned = None if self.pinned else self._solution
+        self.enter("pin", "" if self.pin else self.field("pin").write(self.settings))
 
     def _move_step(self, x: float, _: float) -> None:
         self.enter("step", str(min(max(round(x), 1), self.settings.n)))

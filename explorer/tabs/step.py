@@ -6,7 +6,7 @@ from explorer.plots import step as plots
 from explorer.state.fields import OptionalCount, Player, Switch
 from explorer.state.numerals import scientific
 from explorer.tabs.base import Tab
-from explorer.tabs.verdict import Verdict, verify
+from explorer.verdict import Verdict
 from explorer.views import readout
 from explorer.widgets import Box, Chart, Prose, markup
 from solver import Solution
@@ -41,7 +41,7 @@ class StepTab(Tab):
     )
 
     def build(self) -> Box:
-        self._numbers, self._remarks = Prose(), Prose()
+        self._remarks = Prose()
         self._function = Chart("step-function", "The function, cut into blocks")
         self._phi = Chart("step-phi", "Φ and its cross")
         self._basis = Chart("step-basis", "The basis vectors")
@@ -50,7 +50,7 @@ class StepTab(Tab):
         self._history = Chart("step-history", "u(x,t) over all time", on_click=self._move_step)
         charts = self._function, self._phi, self._basis, self._spectrum, self._error, self._history
         controls = Box(*map(self.control, ("step", "rank", "view")), kind="row")
-        return Box(controls, self._numbers, self._remarks, Box(*charts, kind="grid"), kind="fill")
+        return Box(controls, self.headline, self._remarks, Box(*charts, kind="grid"), kind="fill")
 
     def refresh(self) -> None:
         settings = self.settings
@@ -63,7 +63,7 @@ class StepTab(Tab):
             return
         history = plots.plot_history(run, solution.steps[self.step - 1].time)
         inside = self.compute("Opening the step", Replay.step, run, self.step).result
-        verdict = verify(self, solution)
+        verdict = self.verify(solution)
         self._history.draw(history, doubtful=verdict.doubtful)
         if inside:
             self._draw_inside(run, inside, verdict)
@@ -76,9 +76,10 @@ class StepTab(Tab):
         self._basis.draw(plots.plot_basis(inside, rank))
         self._spectrum.draw(plots.plot_spectrum(inside, rank, solution.tolerance))
         self._error.draw(plots.plot_error(inside, rank, solution.tolerance))
-        self._numbers.draw(markup.tiles(_tiles(solution, inside, rank)))
+        tiles = markup.tiles(_tiles(solution, inside, rank))
+        self.headline.draw(tiles + markup.warnings(verdict.warnings))
         remarks = markup.paragraph(" ".join([*_remarks(inside), *solution.notes]), "note")
-        self._remarks.draw(markup.warnings(verdict.warnings) + remarks)
+        self._remarks.draw(remarks)
 
     def _move_step(self, _: float, t: float) -> None:
         n = self.settings.n

@@ -1,10 +1,14 @@
 """Results to take away: CSV files, and a script that repeats the run."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
-from explorer.state.settings import Settings
+from explorer.state.numerals import write_number
+from explorer.state.settings import PARAMETER, Settings
 from solver import Solution
+
+_LONGEST_STEM = 120
 
 
 def solution_csv(solution: Solution) -> str:
@@ -41,6 +45,7 @@ def python_script(settings: Settings) -> str:
     arguments |= {"drift": settings.drift, "parameters": dict(problem.parameters)}
     sampled = not problem.initial.has_delta
     lines = [
+        "from explorer.verdict import warnings_for",
         f"from solver import Problem, {'monte_carlo, ' if sampled else ''}solve",
         "",
         "problem = Problem(",
@@ -49,8 +54,6 @@ def python_script(settings: Settings) -> str:
         f"solution = solve(\n    problem, {_keywords(settings.options)}\n)",
         f'print("low rank:", solution({settings.x0!r}))',
         'print("largest rank:", max(solution.ranks))',
-        "for warning in solution.warnings:",
-        '    print("warning:", warning)',
     ]
     if sampled:
         lines += [
@@ -58,7 +61,20 @@ def python_script(settings: Settings) -> str:
             f"estimate = monte_carlo(\n    problem, {_keywords(settings.sampling)}\n)",
             'print("Monte Carlo:", estimate.value, "+/-", estimate.error)',
         ]
+    lines += [
+        "",
+        f"for warning in warnings_for(solution{', estimate' if sampled else ''}):",
+        '    print("warning:", warning)',
+    ]
     return "\n".join(lines) + "\n"
+
+
+def file_stem(settings: Settings) -> str:
+    """The settings that tell runs apart, in characters that every file system takes."""
+    names = *settings.parameter_fields(), "sigma", "T", "n"
+    values = (name.removeprefix(PARAMETER) + write_number(settings.get(name)) for name in names)
+    stem = "_".join([settings.preset + "-edited" * settings.edited, *values])
+    return re.sub(r"[^\w.-]", "", stem, flags=re.ASCII)[:_LONGEST_STEM]
 
 
 def _keywords(values: dict[str, Any]) -> str:

@@ -5,17 +5,16 @@ from typing import Any
 
 from explorer.state.numerals import duration, scientific, significant, write_number
 from explorer.state.settings import Settings
-from solver import Answer, ErrorSplit, Estimate, Solution
+from solver import ErrorSplit, Estimate, Solution
 
 Tile = tuple[str, str, str]
-
-_VISIBLE = 3e-3  # a relative error of about one pixel
 
 
 def low_rank_tile(solution: Solution, x0: float) -> Tile:
     name = f"u({write_number(x0)}, T) by low rank"
     value = solution(x0)
-    return name, significant(value, 7), f"{significant(value, 12)} in {duration(solution.seconds)}"
+    detail = f"the {solution.n}-step integral: {significant(value, 12)}"
+    return name, significant(value, 7), f"{detail} in {duration(solution.seconds)}"
 
 
 def monte_carlo_tile(estimate: Estimate | None, value: float, reason: str) -> Tile:
@@ -41,7 +40,7 @@ def rank_tile(solution: Solution) -> Tile:
 def error_tile(split: ErrorSplit | None, exact: bool, done: bool) -> Tile:
     name = "True error" if exact else "Estimated error"
     if split is None:
-        return name, "—", "no converged solution" if done else "converging…"
+        return "Error", "—", "no converged solution" if done else "converging…"
     if split.uncertainty >= 1:
         return name, "unknown", "no converged solution"
     if split.uncertainty >= split.total / 2 and not exact:
@@ -70,16 +69,6 @@ def advice(split: ErrorSplit, settings: Settings) -> str:
     if split.dominant == "truncation" and settings.tolerance == finest:
         return "The low-rank truncation dominates, and the tolerance is at its limit."
     return split.advice
-
-
-def doubts(solution: Solution, answer: Answer | None, estimate: Estimate | None) -> list[str]:
-    """What the two checks have against themselves, where it is large enough to see."""
-    texts = []
-    if answer and answer.error > _VISIBLE:  # a smaller shortfall is told in the plot's legend
-        lead = "The converged curve is rough." if answer.error < 1 else "No converged curve."
-        unsaid = (text for text in answer.warnings if text not in solution.warnings)
-        texts += [" ".join([lead, *unsaid])]
-    return texts + [f"Monte Carlo: {text}" for text in (estimate.warnings if estimate else ())]
 
 
 def describe_pin(pinned: Solution, current: Solution) -> str:

@@ -1,80 +1,81 @@
 """The controls that every tab shares."""
 
-from collections.abc import Mapping
+from collections.abc import Collection
 from typing import Any
 
-from panel.viewable import Viewer
-
 from explorer.state.settings import Settings
-from explorer.widgets import Box, Control
+from explorer.widgets import Box, Button, Control
 from solver import ProblemError, presets
 
-_ADVANCED = ("window", "points", "drift")
+_FOLDS = {
+    "Monte Carlo check": ("x0", "paths", "sampler"),
+    "Advanced": ("rule", "window", "points", "drift"),
+}
 _SYMBOLS = {"potential": "V", "initial": "f", "points": "M", "sigma": "σ"}
 
 
-class Sidebar(Viewer):
+class Sidebar:
     def __init__(self, settings: Settings) -> None:
-        super().__init__()
         self._settings = settings
-        self._controls: dict[str, Control] = {}
-        self._constants = Box(kind="group")
-        self._advanced = Box(*self._for(*_ADVANCED), kind="fold", title="Advanced")
-        problem = [*self._for("preset", "potential", "initial"), self._constants]
+        self._made: dict[str, Control] = {}
+        self._constants = Box(kind="group constants")
+        self._folds = [
+            Box(*self._for(*names), kind="fold", title=title) for title, names in _FOLDS.items()
+        ]
+        reset = Button("Reset to preset", lambda: settings.reset({"preset": settings.preset}))
         self.view = Box(
-            Box(*problem, kind="group", title="Problem"),
+            Box(*self._for("preset", "potential", "initial"), kind="group formulas"),
+            self._constants,
             Box(*self._for("sigma", "T"), kind="group"),
-            Box(*self._for("n", "tolerance", "rule"), kind="group", title="Low rank"),
-            Box(*self._for("x0", "paths", "sampler"), kind="group", title="Monte Carlo check"),
-            self._advanced,
+            Box(*self._for("n", "tolerance"), kind="group", title="Low rank"),
+            *self._folds,
+            Box(reset, kind="row"),
             kind="sidebar",
         )
 
-    def __panel__(self) -> Box:
-        return self.view
+    @property
+    def controls(self) -> dict[str, Control]:
+        """By field, for the settings in force."""
+        names = *self._settings.field_names(), *self._settings.parameter_fields()
+        return dict(zip(names, self._for(*names), strict=True))
 
-    def sync(self, faults: Mapping[str, str]) -> None:
-        """Show the settings in force, and each fault that a run found beside its cause."""
-        settings, controls = self._settings, self._controls
-        constants = settings.parameter_fields()
-        if constants != [control.field for control in self._constants.items]:
-            for control in self._constants.items:
-                del controls[control.field]
-            self._constants.items = self._for(*constants)
-        self._constants.visible = bool(constants)
+    def sync(self, errors: list[ProblemError], *, note: bool) -> None:
+        """Show each fault that a run found beside its cause, and perhaps the preset's note."""
+        settings, controls = self._settings, self.controls
+        self._constants.items = [*self._for(*settings.parameter_fields())]
+        self._constants.visible = bool(self._constants.items)
+        faults = {error.field: _in_page_terms(str(error)) for error in errors}
         for name, control in controls.items():
-            control.sync(_in_page_terms(faults.get(name, "")))
+            control.fault = faults.get(name, "")
+        for fold in self._folds:
+            fold.opened = any(control.error for control in fold.find(Control))
 
         problem: Any = settings.problem
         controls["potential"].tex = f"V = {problem.potential.latex}"
         controls["initial"].tex = f"f = {problem.initial.latex}"
-        controls["preset"].help = (
-            "The formulas have been edited." if settings.edited else presets[settings.preset].note
-        )
-        self._advanced.opened = any(controls[name].error for name in _ADVANCED)
+        about = presets[settings.preset].note if note else ""
+        controls["preset"].help = "The formulas have been edited." if settings.edited else about
 
-    def alerts(self, errors: list[ProblemError]) -> list[str]:
-        """Messages for above the plots: what has no control, and pointers to what has."""
-        alerts = [
-            complaint.message
-            for name, complaint in self._settings.complaints.items()
-            if name not in self._controls
-        ]
-        if self._settings.blocked:
-            alerts += [
-                f"The plots are for the last good settings: see the message under {control.label}."
-                for name, control in self._controls.items()
-                if name in self._settings.complaints
-            ]
+    def alerts(self, errors: list[ProblemError], shown: Collection[Control]) -> list[str]:
+        """Messages for above the plots: what has no control in sight, and pointers to what has."""
+        labels = {name: each.label for name, each in self.controls.items() if each in shown}
+        alerts = []
+        for name, complaint in self._settings.complaints.items():
+            if name not in labels:
+                alerts.append(complaint.message)
+            elif complaint.typed:
+                lead = "The plots are for the last good settings"
+                alerts.append(f"{lead}: see the message under {labels[name]}.")
         for error in errors:
-            control = self._controls.get(error.field or "")
-            pointer = control and f"A run was refused: see the message under {control.label}."
-            alerts.append(pointer or str(error))
+            label = labels.get(error.field or "")
+            pointer = f"A run was refused: see the message under {label}."
+            alerts.append(pointer if label else _in_page_terms(str(error)))
         return list(dict.fromkeys(alerts))
 
     def _for(self, *fields: str) -> list[Control]:
-        self._controls |= {name: Control(self._settings, name) for name in fields}
-        return [self._controls[name] for name in fields]
+        for name in set(fields) - self._made.keys():
+            self._made[name] = Control(self._settings, name)
+        return [self._made[name] for name in fields]
 
 
 def _in_page_terms(fault: str) -> str:

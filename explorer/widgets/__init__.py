@@ -1,14 +1,15 @@
 """The page's parts. Each is a few native HTML elements, with its script in the file beside it.
 
-Native elements bring labels, focus and keys with them, and changing one does not make Bokeh lay
-the whole page out again.
+Together they are one Panel component, the ``Page``. A Bokeh model for each control and each curve
+would cost more to build and to keep in step than the solver costs to run.
 """
 
 from explorer.widgets.box import Box
 from explorer.widgets.button import Button
 from explorer.widgets.chart import Chart
-from explorer.widgets.component import Display
+from explorer.widgets.clock import Clock
 from explorer.widgets.control import Control
 from explorer.widgets.prose import Prose
+from explorer.widgets.widget import Display, Widget
 
-__all__ = ["Box", "Button", "Chart", "Control", "Display", "Prose"]
+__all__ = ["Box", "Button", "Chart", "Clock", "Control", "Display", "Prose", "Widget"]

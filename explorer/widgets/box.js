@@ -1,17 +1,12 @@
-export function render({model, el, view}) {
-  const items = model.get_child("items")
-  el.className = model.kind
-  // Inline, as the style sheet's `display: flex` outranks the rule by which Bokeh hides a host.
-  const hide = () => (view.el.style.display = view.model.visible ? "" : "none")
-  view.on_change(view.model.properties.visible, hide)
-  hide()
-  if (model.kind == "fold") {
-    const fold = h("details", {}, h("summary", {}, model.title), h("div", {class: "stack"}, ...items))
-    follow(model, ["opened"], () => (fold.open ||= model.opened))
-    el.append(fold)
-  } else if (model.kind == "grid") {
-    el.append(h("div", {class: `cells of-${model.columns}`}, ...items))
-  } else {
-    el.append(...(model.title ? [h("h2", {}, model.title)] : []), ...items)
-  }
+function boxView(widget, state) {
+  const slot = h("div")
+  const fold = state.kind == "fold"
+  const title = state.title ? [h(fold ? "summary" : "h2", {}, state.title)] : []
+  const box = title.length || state.kind == "grid" ? h(fold ? "details" : "div", {}, ...title, slot) : slot
+  widget.follow(["kind", "columns"], () => {
+    slot.className = state.kind == "grid" ? `cells of-${state.columns}` : "group"
+    box.className = state.kind
+  })
+  if (fold) widget.follow(["opened"], () => (box.open ||= state.opened))
+  return Object.assign(box, {slots: [slot]})
 }

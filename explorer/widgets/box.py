@@ -1,15 +1,9 @@
 """Layout."""
 
-from typing import Any
-
-import param
-from panel.custom import Children
-
-from explorer.files import stylesheets
-from explorer.widgets.component import Component, script
+from explorer.widgets.widget import Widget
 
 
-class Box(Component):
+class Box(Widget):
     """Arranges its items in one of the ways that assets/theme/box.css defines.
 
     ``stack``: top to bottom. ``fill``: likewise, and the last item takes the height that is left.
@@ -17,14 +11,7 @@ class Box(Component):
     ``card``: a framed stack. ``group``: a stack under ``title``. ``fold``: a group that opens.
     """
 
-    items = Children()
-    kind = param.String("stack")
-    title = param.String("")
-    columns = param.Integer(3, bounds=(1, 4))
-    opened = param.Boolean(False, doc="Set to open a fold.")
-
-    _esm = script("box")
-    _stylesheets = stylesheets("box")
-
-    def __init__(self, *items: Any, **params: Any) -> None:
-        super().__init__(items=list(items), **params)
+    def __init__(self, *items: Widget, kind: str = "stack", title: str = "", columns: int = 3):
+        super().__init__(*items)
+        self.kind, self.title, self.columns = kind, title, columns
+        self.opened = False  # set to open a fold

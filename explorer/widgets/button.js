@@ -1,13 +1,7 @@
-export function render({model}) {
-  const button = h("button", {type: "button"})
-  let serial = model.acknowledged
-  button.onclick = () => {
-    model.send_msg(++serial)
-    button.ariaBusy = true
-  }
-  model.on("acknowledged", () => (button.ariaBusy = model.acknowledged < serial))
-  follow(model, ["label", "help", "disabled"], () => {
-    Object.assign(button, {textContent: model.label, title: model.help, disabled: model.disabled})
+function buttonView(widget, state) {
+  const element = button("", () => widget.send({}))
+  widget.follow(["label", "help", "disabled"], () => {
+    Object.assign(element, {textContent: state.label, title: state.help, disabled: state.disabled})
   })
-  return button
+  return element
 }

@@ -1,85 +1,113 @@
-export function render({model, el, view}) {
+function chartView(widget, state, page) {
+  const chart = chartFrame(state, {
+    tap: ({x, y}) => state.clickable && !plot.drawing && Number.isFinite(x + y) && widget.send({x, y}),
+    panstart: (event) => pens.begin(event),
+    pan: (event) => pens.extend(event),
+    panend: () => pens.end(),
+    zoomed: (zoomed) => (unzoom.hidden = !zoomed),
+  })
+  const {figure, plot} = chart
+  const pens = penBar(widget, state, plot)
+  const tools = h("div", {class: "tools"})
+  figure.querySelector("figcaption").append(tools)
+  figure.querySelector(".key").append(pens.bar)
+
+  const tool = (caption, describe, action) => {
+    const element = tools.appendChild(button(caption, action, {class: "quiet"}))
+    widget.follow(["title", "stale", "blueprint"], () => {
+      element.title = element.ariaLabel = describe(state.title)
+      element.disabled = state.stale || !state.blueprint
+    })
+    return element
+  }
+  const show = () => chart.show(page.moment)
+  function resetZoom() {
+    plot.zoomed = false
+    unzoom.hidden = true
+    show()
+  }
+  const unzoom = tool("Reset", (title) => `Reset the zoom of ${title}`, resetZoom)
+  unzoom.hidden = true
+  tool("CSV", (title) => `Download ${title} as CSV`, async () => {
+    // As the last line, and a comment, it leaves the header where every program looks for it.
+    const table = await widget.send({}, null)
+    download(fileName(page, state, "csv"), table, `# ${linkOf(page).replaceAll(",", "%2C")}\n`)
+  })
+  tool("PNG", (title) => `Save ${title} as an image`, () => savePicture(page, state, plot))
+  tool("⤢", (title) => `Enlarge ${title}`, () => {
+    page.shell.send({link: `${page.shell.state.query}&view=present&plots=${state.key}`})
+  })
+
+  widget.follow(null, show)
+  page.addEventListener("tick", () => state.film && show())
+  page.addEventListener("theme", show)
+  page.addEventListener("scene", resetZoom)
+  new ResizeObserver(show).observe(figure)
+  return figure
+}
+
+/** The part of a chart that is also saved: its title, its legend and its plot. */
+function chartFrame(state, listeners) {
   const title = h("h3")
   const legend = h("ul", {class: "legend"})
   const message = h("p", {class: "message"})
-  const area = h("div", {class: "area", role: "img"}, model.get_child("plot") ?? "")
-  const tools = h("div", {class: "tools"})
-  const frame = h("figure", {}, h("figcaption", {}, title, tools), legend, area, message)
-  const plot = () => view.child_views[0]
-
-  const tool = (caption, describe, action) => {
-    const button = tools.appendChild(h("button", {type: "button"}, caption))
-    button.onclick = action
-    follow(model, ["title", "stale"], () => {
-      button.title = button.ariaLabel = describe(model.title)
-      button.disabled = model.stale || !model.plot
-    })
-    return button
+  const area = h("div", {class: "area", role: "img"})
+  const figure = h("figure", {"data-key": state.key}, h("figcaption", {}, title), h("div", {class: "key"}, legend), area, message)
+  const plot = new Plot(area, listeners)
+  let listed = null
+  async function show(moment) {
+    const frame = frameOf(state, moment)
+    title.textContent = area.ariaLabel = frame.title
+    if (listed != state.legend) legend.replaceChildren(...(listed = state.legend).map(legendItem))
+    legend.classList.toggle("moving", frame.moving)
+    message.textContent = state.message || (state.blueprint ? "" : "Nothing to draw yet.")
+    figure.classList.toggle("stale", state.stale)
+    figure.classList.toggle("doubtful", state.doubtful)
+    figure.ariaBusy = true
+    const done = plot.show(state, moment)
+    await done
+    if (done == plot.done) figure.ariaBusy = false
   }
-  const unzoom = tool("Reset", (title) => `Reset the zoom of ${title}`, () => plot().reset())
-  if (model.has_csv) tool("CSV", (title) => `Download ${title} as CSV`, () => model.send_msg("csv"))
-  tool("PNG", (title) => `Save ${title} as an image`, () => savePicture(model, frame, plot()))
-  const enlarge = () => (frame.matches(":fullscreen") ? document.exitFullscreen() : frame.requestFullscreen())
-  if (document.fullscreenEnabled) tool("⤢", (title) => `Enlarge ${title}`, enlarge)
-  model.on("msg:custom", (text) => download(`${model.key}.csv`, new Blob([text], {type: "text/csv"})))
-
-  unzoom.hidden = true
-  for (const range of model.plot ? [model.plot.x_range, model.plot.y_range] : []) {
-    range.change.connect(() => queueMicrotask(() => (unzoom.hidden = !isZoomed(model.plot))))
-  }
-  follow(model, ["title", "legend", "message", "stale", "doubtful"], () => {
-    title.textContent = area.ariaLabel = model.title
-    legend.replaceChildren(...model.legend.map(legendItem))
-    message.textContent = model.message || (model.plot ? "" : "Nothing to draw yet.")
-    frame.classList.toggle("stale", model.stale)
-    frame.classList.toggle("doubtful", model.doubtful)
-    frame.dataset.key = model.key
-  })
-  el.append(frame)
+  return {figure, plot, show}
 }
 
-function isZoomed({x_range, y_range}) {
-  return [x_range, y_range].some((r) => r.start != r.reset_start || r.end != r.reset_end)
-}
-
-function legendItem({label, color, alpha, swatch, dash}) {
+function legendItem({label, color, alpha, swatch, dash, final}) {
   const mark = h("i", {class: swatch})
   Object.assign(mark.style, {color, opacity: Math.max(alpha, 0.3), borderTopStyle: dash})
-  return h("li", {}, mark, label)
+  return h("li", {class: final ? "final" : ""}, mark, label)
 }
 
-/** Save the plot under its title and legend, laid out as they are on the page. */
-function savePicture(model, frame, plot) {
-  const origin = frame.getBoundingClientRect()
-  const canvas = h("canvas", {
-    width: origin.width * devicePixelRatio,
-    height: origin.height * devicePixelRatio,
-  })
-  const pen = canvas.getContext("2d")
-  pen.scale(devicePixelRatio, devicePixelRatio)
-  pen.fillStyle = getComputedStyle(frame).backgroundColor
-  pen.fillRect(0, 0, origin.width, origin.height)
-  pen.translate(-origin.x, -origin.y)
-  pen.textBaseline = "middle"
-
-  const area = plot.el.getBoundingClientRect()
-  pen.drawImage(plot.export("png", true).canvas, area.x, area.y, area.width, area.height)
-  for (const element of frame.querySelectorAll("h3, li, i")) {
-    const {x, y, width, height} = element.getBoundingClientRect()
-    const style = getComputedStyle(element)
-    pen.font = style.font
-    pen.fillStyle = pen.strokeStyle = style.color
-    if (element.matches("i")) {
-      pen.setLineDash({dashed: [5, 3], dotted: [2, 2]}[element.style.borderTopStyle] ?? [])
-      pen.globalAlpha = style.opacity
-      pen.lineWidth = height
-      pen.stroke(new Path2D(`M${x} ${y + height / 2}h${width}`))
-      pen.globalAlpha = 1
-    } else {
-      pen.textAlign = element.matches("li") ? "right" : "left"
-      const caution = element.matches(".doubtful h3") ? " (unreliable)" : ""
-      pen.fillText(element.textContent + caution, element.matches("li") ? x + width : x, y + height / 2)
-    }
+/** Buttons that each turn the next drag over the plot into a stroke for the server to read. */
+function penBar(widget, state, plot) {
+  const ink = document.createElementNS("http://www.w3.org/2000/svg", "svg")
+  const line = ink.appendChild(document.createElementNS(ink.namespaceURI, "polyline"))
+  let pen = null
+  let stroke = []
+  function take(index) {
+    pen = index
+    plot.drawing = pen != null
+    plot.allowZoom(false)
+    plot.area.classList.toggle("drawing", plot.drawing)
+    buttons.forEach((each, i) => (each.ariaPressed = i == pen))
+    line.setAttribute("points", (stroke = []))
+    if (plot.drawing) plot.area.append(ink)
+    else ink.remove()
   }
-  canvas.toBlob((blob) => download(`${model.key}.png`, blob))
+  const buttons = state.pens.map(([caption], index) =>
+    button(caption, () => take(pen == index ? null : index), {class: "quiet", "aria-pressed": false}))
+
+  function extend({x, y, sx, sy}) {
+    if (pen == null || !Number.isFinite(x + y)) return
+    stroke.push({x, y, sx, sy})
+    line.setAttribute("points", stroke.map(({sx, sy}) => `${sx},${sy}`).join(" "))
+  }
+  function end() {
+    if (pen == null) return
+    const ends = plot.ends() // Bokeh measures a pointer on the left-hand axis
+    const [[bottom, top], [low, high]] = [ends.y, ends[state.pens[pen][1]]]
+    const y = stroke.map(({y}) => low + ((y - bottom) / (top - bottom)) * (high - low))
+    widget.send({pen, x: stroke.map(({x}) => x), y, height: high - low})
+    take(null)
+  }
+  return {bar: h("div", {class: "tools"}, ...buttons), begin: extend, extend, end}
 }

@@ -1,77 +1,70 @@
 """A plot in its frame: title, legend, and buttons to take it away."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
 
-import panel as pn
-import param
-from bokeh.events import Tap
-from panel.custom import Child
-
-from explorer.files import stylesheets
-from explorer.plots.canvas import Canvas
+from explorer.plots.drawing import describe
 from explorer.plots.figure import Figure
-from explorer.widgets.component import Display, script
+from explorer.plots.table import figure_csv
+from explorer.widgets.widget import Display, Message
+
+
+class Pen(NamedTuple):
+    """A button that lets the next drag draw a curve."""
+
+    caption: str
+    side: str  # the axis that measures it: "y" or "right"
+    take: Callable[[list[float], list[float], float], object]  # x, y, and that axis's length
 
 
 class Chart(Display):
     """Shows one figure after another.
 
     Args:
-        key: Names the files saved from it, and its Bokeh plot.
-        title: Stands until the first figure brings its own.
+        key: Its name in links and in the files saved from it, for good.
+        label: Names it in lists, and stands until the first figure brings its own title.
         on_click: Called with the x and y of a click on the plot.
-        csv: Gives the text for a CSV button.
+        csv: Gives a better file than the figure's own points would make.
     """
-
-    key = param.String("")
-    title = param.String("")
-    legend = param.List([])
-    message = param.String("", doc="Said over the plot.")
-    doubtful = param.Boolean(False)
-    has_csv = param.Boolean(False)
-    plot = Child()
-
-    _esm = script("chart")
-    _stylesheets = stylesheets("common", "chart")
 
     def __init__(
         self,
         key: str,
-        title: str = "",
+        label: str,
         *,
         on_click: Callable[[float, float], object] | None = None,
-        csv: Callable[[], str | None] | None = None,
+        csv: Callable[[], str | None] = lambda: None,
+        pens: Iterable[Pen] = (),
     ) -> None:
-        super().__init__(key=key, title=title, has_csv=csv is not None)
-        self._on_click, self._csv = on_click, csv
-        self._canvas: Canvas | None = None
+        super().__init__()
+        self._on_click, self._csv, self._pens = on_click, csv, list(pens)
+        self.key, self.label, self.title = key, label, label
+        self.clickable, self.pens = bool(on_click), [pen[:2] for pen in self._pens]
+        self.message, self.doubtful = "", False
+        self.wanted = True  # if not, its tab may leave out the work for it
+        self._figure: Figure | None = None
+        self._drawing: dict[str, Any] = {"legend": []}
+
+    @property
+    def figure(self) -> Figure | None:
+        return self._figure
 
     def draw(self, figure: Figure, *, message: str = "", doubtful: bool = False) -> None:
-        """Draw a figure. ``doubtful`` frames it as one that must not be trusted."""
+        """``message`` is said over the plot. ``doubtful`` frames it as not to be trusted."""
         self._touch()
-        canvas = self._canvas
-        if canvas is None or canvas.structure != figure.structure:
-            canvas = Canvas(figure, self.key)
-        legend = [
-            {name: getattr(layer, name) for name in ("label", "color", "alpha", "swatch", "dash")}
-            for layer in canvas.draw(figure)
-            if layer.legend
-        ]
-        if canvas is not self._canvas:
-            self._mount(canvas)
-        self.param.update(title=figure.title, legend=legend, message=message, doubtful=doubtful)
+        self.message, self.doubtful = message, doubtful
+        if figure is not self._figure and self.wanted:
+            self._figure, self._drawing = figure, describe(figure)
 
-    def _mount(self, canvas: Canvas) -> None:
-        if self._on_click:
-            canvas.plot.on_event(Tap, self._clicked)
-        self._canvas = canvas
-        self.plot = pn.pane.Bokeh(canvas.plot, sizing_mode="stretch_both", margin=0)
+    def state(self) -> dict[str, Any]:
+        return super().state() | self._drawing
 
-    def _clicked(self, event: Any) -> None:
-        if self._on_click and event.x is not None and event.y is not None:
-            self._on_click(event.x, event.y)
-
-    def _handle_msg(self, data: Any) -> None:
-        if self._csv and (text := self._csv()):
-            self._send_msg(text)
+    def hear(self, message: Message) -> str | None:
+        if "pen" in message:
+            x, y = ([float(value) for value in message[name]] for name in "xy")
+            self._pens[int(message["pen"])].take(x, y, float(message["height"]))
+        elif "x" in message and self._on_click:
+            self._on_click(float(message["x"]), float(message["y"]))
+        elif self._figure:
+            return self._csv() or figure_csv(self._figure)
+        return None

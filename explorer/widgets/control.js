@@ -1,50 +1,47 @@
 const FRAME = 350 // milliseconds that the play button stays on each stop
 const DRAG = 150 // milliseconds between the values sent while a slider is held
 
-export function render({model, el}) {
+function controlView(widget, state, page) {
   // One edit is in flight at a time and only the newest waits behind it, so a drag cannot flood
   // the server, and the echo of an old value never pulls the slider back.
-  let serial = model.acknowledged
-  let waiting = null
-  const idle = () => model.acknowledged >= serial
-  function send(edit) {
-    waiting = idle() ? null : edit
-    if (!waiting) model.send_msg({...edit, serial: ++serial})
-    el.ariaBusy = true
+  let flying = false
+  let waiting = []
+  async function send(edit, gesture) {
+    waiting = [edit, gesture]
+    if (flying) return
+    flying = true
+    while (waiting.length) await widget.send(...waiting.splice(0))
+    flying = false
+    input.update()
   }
 
-  const input = (INPUTS[model.kind] ?? textInput)(model, (text) => send({text: String(text)}), idle)
-  const help = h("p", {id: "help"})
+  const inputs = {slider: sliderInput, player: playerInput, menu: menuInput, switch: switchInput, checks: checksInput}
+  const input = (inputs[state.kind] ?? textInput)(state, (text, gesture) => send({text}, gesture), page)
+  const help = h("p", {class: "help", id: `${state.id}-help`})
   const formula = h("div", {class: "formula"})
-  const error = h("p", {id: "error", role: "alert"})
-  const offer = h("button", {type: "button", class: "offer"})
-  offer.onclick = () => send({offer: true})
-  input.main.id = "input"
-  input.main.setAttribute("aria-describedby", "help error")
-  el.className = `control ${model.kind}`
-  el.append(h("label", {for: "input"}, model.label), ...input.parts, formula, help, error, offer)
+  const error = h("p", {class: "complaint", id: `${state.id}-error`, role: "alert"})
+  const offer = button("", () => send({offer: true}), {class: "offer"})
+  input.main.id = state.id
+  input.main.setAttribute("aria-describedby", `${help.id} ${error.id}`)
 
-  follow(model, ["text", "stops", "captions", "position", "acknowledged"], () => {
-    if (idle() && waiting) send(waiting)
-    if (!idle()) return
-    el.ariaBusy = false
-    input.update()
+  widget.follow(["text", "stops", "captions", "position", "ticked"], () => flying || input.update())
+  widget.follow(["help", "error", "offer"], () => {
+    help.textContent = state.help
+    error.textContent = state.error
+    offer.textContent = state.offer
+    offer.hidden = !state.offer
+    input.main.ariaInvalid = Boolean(state.error)
+    if (state.error) error.scrollIntoView({block: "nearest"})
   })
-  follow(model, ["help", "error", "offer"], () => {
-    help.textContent = model.help
-    error.textContent = model.error
-    offer.textContent = model.offer
-    offer.hidden = !model.offer
-    input.main.ariaInvalid = Boolean(model.error)
-    if (model.error) error.scrollIntoView({block: "nearest"})
-  })
-  follow(model, ["tex"], () => {
-    formula.replaceChildren(...(model.tex ? [h("span", {class: "math"}, model.tex)] : []))
+  widget.follow(["tex"], () => {
+    formula.replaceChildren(...(state.tex ? [h("span", {class: "math"}, state.tex)] : []))
     typeset(formula)
   })
+  const label = h("label", {for: state.id}, state.label)
+  return h("div", {class: `control ${state.kind}`}, label, ...input.parts, formula, help, error, offer)
 }
 
-function textInput(model, send) {
+function textInput(state, send) {
   const box = h("input", {type: "text", spellcheck: false, autocomplete: "off", autocapitalize: "off"})
   let typing = false
   box.oninput = () => (typing = true)
@@ -56,75 +53,96 @@ function textInput(model, send) {
   box.onkeyup = (event) => {
     if (event.key == "Enter") commit() // in a notebook, Jupyter keeps Enter from making a change
   }
-  return {main: box, parts: [box], update: () => typing || (box.value = model.text)}
+  return {main: box, parts: [box], update: () => typing || (box.value = state.text)}
 }
 
-function sliderInput(model, send) {
-  const box = textInput(model, send)
-  const slider = h("input", {type: "range", min: 0, "aria-label": `${model.label} slider`})
+function sliderInput(state, send) {
+  const box = textInput(state, send)
+  const slider = h("input", {type: "range", min: 0, "aria-label": `${state.label} slider`})
   let timer = null
+  let gesture = {}
   function commit() {
     clearTimeout(timer)
     timer = null
-    send(model.stops[slider.value])
+    send(state.stops[slider.value], gesture)
   }
+  slider.onpointerdown = slider.onkeydown = (event) => event.repeat || (gesture = {})
   slider.onchange = commit
   slider.oninput = () => {
-    box.main.value = slider.ariaValueText = model.stops[slider.value]
+    box.main.value = slider.ariaValueText = state.stops[slider.value]
     timer ??= setTimeout(commit, DRAG)
   }
   function update() {
     if (timer) return
     box.update()
-    slider.max = model.stops.length - 1
-    slider.value = model.position
-    slider.ariaValueText = model.text
+    slider.max = state.stops.length - 1
+    slider.value = state.position
+    slider.ariaValueText = state.text
   }
   return {main: box.main, parts: [slider, box.main], update}
 }
 
-function playerInput(model, send, idle) {
-  const slider = sliderInput(model, send)
-  const button = h("button", {type: "button", class: "play"})
+function playerInput(state, send, page) {
+  const slider = sliderInput(state, send)
+  const ended = () => state.position + 1 >= state.stops.length
   let timer = null
-  function play(on) {
+  const toggle = playButton((on) => {
+    const gesture = {}
     clearInterval(timer)
-    timer = on ? setInterval(advance, FRAME) : null
-    Object.assign(button, {textContent: on ? "❚❚" : "▶", ariaLabel: on ? "Pause" : "Play"})
-  }
-  function advance() {
-    if (model.position + 1 >= model.stops.length || !button.checkVisibility()) play(false)
-    else if (idle() && !pageIsBusy(button)) send(model.stops[model.position + 1])
-  }
-  button.onclick = () => {
-    if (!timer && model.position + 1 >= model.stops.length) send(model.stops[0])
-    play(!timer)
-  }
-  play(false)
-  return {...slider, parts: [button, ...slider.parts]}
+    if (!on) return
+    if (ended()) send(state.stops[0], gesture)
+    timer = setInterval(() => {
+      if (page.busy) return
+      if (ended() || !toggle.isConnected) toggle.play(false)
+      else send(state.stops[state.position + 1], gesture)
+    }, FRAME)
+  })
+  return {...slider, parts: [toggle, ...slider.parts]}
 }
 
-/** The page sets this variable while it computes; it reaches through every shadow root. */
-function pageIsBusy(element) {
-  return getComputedStyle(element).getPropertyValue("--busy") == "1"
+/** A button with `playing` and `play(on)`, which tells `changed` of each change. */
+function playButton(changed) {
+  const toggle = button("▶", () => toggle.play(!toggle.playing), {class: "play", "aria-label": "Play"})
+  toggle.play = (playing) => {
+    Object.assign(toggle, {playing, textContent: playing ? "❚❚" : "▶", ariaLabel: playing ? "Pause" : "Play"})
+    changed(playing)
+  }
+  return toggle
 }
 
-function menuInput(model, send) {
+function menuInput(state, send) {
   const menu = h("select")
   menu.onchange = () => send(menu.value)
   function update() {
-    if (String([...menu.options].map((option) => option.text)) != String(model.captions)) {
-      menu.replaceChildren(...model.stops.map((value, i) => h("option", {value}, model.captions[i])))
+    if (String([...menu.options].map((option) => option.text)) != String(state.captions)) {
+      menu.replaceChildren(...state.stops.map((value, i) => h("option", {value}, state.captions[i])))
     }
-    menu.selectedIndex = model.position
+    menu.selectedIndex = state.position
   }
   return {main: menu, parts: [menu], update}
 }
 
-function switchInput(model, send) {
+function switchInput(state, send) {
   const toggle = h("input", {type: "checkbox", role: "switch"})
-  toggle.onchange = () => send(model.stops[Number(toggle.checked)])
-  return {main: toggle, parts: [toggle], update: () => (toggle.checked = model.position == 1)}
+  toggle.onchange = () => send(state.stops[Number(toggle.checked)])
+  return {main: toggle, parts: [toggle], update: () => (toggle.checked = state.position == 1)}
 }
 
-const INPUTS = {slider: sliderInput, player: playerInput, menu: menuInput, switch: switchInput}
+function checksInput(state, send) {
+  const list = h("div", {role: "group", "aria-label": state.label})
+  const boxes = () => [...list.querySelectorAll("input")]
+  let ticked = []
+  list.onchange = ({target: {value, checked}}) => {
+    ticked = [...ticked.filter((name) => name != value), ...(checked ? [value] : [])]
+    send(ticked.join())
+  }
+  function update() {
+    if (String(boxes().map((box) => box.value)) != String(state.stops)) {
+      const line = (value, i) => h("label", {}, h("input", {type: "checkbox", value}), state.captions[i])
+      list.replaceChildren(...state.stops.map(line))
+    }
+    ticked = state.ticked
+    for (const box of boxes()) box.checked = ticked.includes(box.value)
+  }
+  return {main: list, parts: [list], update}
+}

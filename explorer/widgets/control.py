@@ -2,65 +2,50 @@
 
 from typing import Any
 
-import panel as pn
-import param
-
-from explorer.files import stylesheets
 from explorer.state.form import Form
-from explorer.widgets.component import Component, script
+from explorer.widgets.widget import Message, Widget
 
 
-class Control(Component):
+class Control(Widget):
     """A label, a slider, box or menu, a line of help, and room for an error.
 
-    The browser only sends text. The form reads it, and ``sync`` shows the form's answer.
+    The browser only sends text. The form reads it, and the control shows the form's answer.
     """
 
-    kind = param.String("text")
-    label = param.String("")
-    help = param.String("")
-    text = param.String("")
-    stops = param.List([], doc="The texts that the slider or menu can send.")
-    captions = param.List([])
-    position = param.Integer(0)
-    error = param.String("")
-    offer = param.String("", doc="The caption of a button that would mend the error.")
-    tex = param.String("", doc="What a formula was understood to be.")
-    acknowledged = param.Integer(0, doc="The serial number of the last edit dealt with.")
-
-    _esm = script("control")
-    _stylesheets = stylesheets("common", "control")
-
     def __init__(self, form: Form, field: str) -> None:
+        super().__init__()
         spec = form.field(field)
-        super().__init__(kind=spec.kind, label=spec.label, help=spec.doc or "")
-        self.form, self.field = form, field
-        self._synced: tuple[Any, ...] = ()
-        self.sync()
+        self.field, self.kind, self.label, self.help = field, spec.kind, spec.label, spec.doc or ""
+        self.tex = ""  # what a formula was understood to be
+        self.fault = ""  # what a run has against the value
+        self.ticked: list[str] = []  # in a list of check boxes
+        self._form = form
+        self._seen: tuple[Any, ...] = ()
+        self._value: dict[str, Any] = {}
 
-    def sync(self, fault: str = "") -> None:
-        """Show the value in force, with a complaint about it or a ``fault`` that a run found."""
-        spec, value = self.form.field(self.field), self.form.get(self.field)
-        complaint = self.form.complaints.get(self.field)
-        state = (spec, getattr(spec, "bounds", None), value, complaint, fault)
-        if state == self._synced:
-            return
-        self._synced = state
-        self.param.update(
-            text=complaint.text if complaint and complaint.typed else spec.write(value),
-            stops=[spec.write(stop) for stop in spec.stops(value)],
-            captions=list(getattr(spec, "options", {}).values()),
-            position=spec.position(value),
-            error=complaint.message if complaint else fault,
-            offer=f"Add a slider for {complaint.unknown}"
-            if complaint and complaint.unknown
-            else "",
-        )
+    @property
+    def error(self) -> str:
+        complaint = self._form.complaints.get(self.field)
+        return complaint.message if complaint else self.fault
 
-    def _handle_msg(self, data: Any) -> None:
-        with pn.io.hold():
-            if data.get("offer"):
-                self.form.mend(self.field)
-            else:
-                self.form.enter(self.field, str(data["text"]))
-            self.acknowledged = int(data["serial"])
+    def state(self) -> dict[str, Any]:
+        spec, value = self._form.field(self.field), self._form.get(self.field)
+        complaint = self._form.complaints.get(self.field)
+        options, unknown = getattr(spec, "options", {}), complaint and complaint.unknown
+        seen = (spec, getattr(spec, "bounds", None), options, value, complaint)
+        if seen != self._seen:
+            self._seen = seen
+            self._value = {
+                "text": complaint.text if complaint and complaint.typed else spec.write(value),
+                "stops": [spec.write(stop) for stop in spec.stops(value)],  # what it can send
+                "captions": list(options.values()),
+                "position": spec.position(value),
+                "offer": f"Add a slider for {unknown}" if unknown else "",
+            }
+        return super().state() | self._value | {"error": self.error}
+
+    def hear(self, message: Message) -> None:
+        if message.get("offer"):
+            self._form.mend(self.field)
+        else:
+            self._form.enter(self.field, str(message["text"]))

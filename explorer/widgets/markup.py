@@ -1,5 +1,6 @@
 """HTML for a ``Prose``. Every plain string that goes in is escaped."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import Literal
 
@@ -12,13 +13,27 @@ _MARKDOWN = (
     MarkdownIt("commonmark", {"html": False})
     .enable("table")
     .disable("image")
-    .use(dollarmath_plugin, allow_labels=False, allow_space=False, allow_digits=False)
+    .use(
+        dollarmath_plugin,
+        allow_labels=False,
+        allow_space=False,
+        allow_digits=False,
+        double_inline=True,
+    )
 )
+# Code is matched only so as to be left alone.
+_TEX = re.compile(r"(`+).*?\1|\\\((.+?)\\\)|\\\[(.+?)\\\]", re.DOTALL)
 
 
 def markdown(source: str) -> Markup:
     """Markdown with ``$mathematics$``, for text of ours or a teacher's but never a visitor's."""
-    return Markup(_MARKDOWN.render(source))
+    return Markup(_MARKDOWN.render(_TEX.sub(_in_dollars, source)))
+
+
+def _in_dollars(match: re.Match[str]) -> str:
+    """LaTeX's own brackets for mathematics, as Markdown has them."""
+    _, inline, block = match.groups()
+    return f"${inline.strip()}$" if inline else f"$${block.strip()}$$" if block else match[0]
 
 
 def paragraph(text: str, kind: Literal["", "note", "warning", "error"] = "") -> Markup:

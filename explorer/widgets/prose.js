@@ -1,7 +1,9 @@
-export function render({model, el}) {
-  follow(model, ["html"], () => {
-    el.innerHTML = model.html
-    typeset(el)
+function proseView(widget, state) {
+  const prose = h("div", {class: "prose"})
+  widget.follow(["html"], () => {
+    prose.innerHTML = state.html
+    typeset(prose)
   })
-  follow(model, ["stale"], () => el.classList.toggle("stale", model.stale))
+  widget.follow(["stale"], () => prose.classList.toggle("stale", state.stale))
+  return prose
 }

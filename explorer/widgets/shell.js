@@ -1,64 +1,74 @@
-export function render({model, el, view}) {
-  let serial = model.acknowledged
-  const page = h("div", {class: model.served ? "page served" : "page"})
-  const showBusy = () => (page.ariaBusy = Boolean(model.status) || model.acknowledged < serial)
-  function choose(field, text) {
-    model.send_msg({field, text, serial: ++serial})
-    showBusy()
-  }
-
+function shellView(widget, state, page) {
+  const choose = (field, text) => widget.send({field, text})
   const equation = h("div", {class: "equation"})
-  const actions = h("div", {class: "actions"})
   const alerts = h("div", {class: "alerts", role: "alert"})
-  const panels = h("div", {class: "panels", id: "panels", role: "tabpanel", tabindex: -1})
-  const skip = h("button", {type: "button", class: "skip"}, "Skip to the results")
-  const dialog = pythonDialog(model)
-  skip.onclick = () => panels.focus()
-  panels.append(...model.get_child("panels"))
-  if (model.served) actions.append(copyButton("Copy link", () => location.href))
-  actions.append(button("Show as Python", () => model.send_msg({field: "python"})))
-  actions.append(themeButton(model, page, view, choose))
-  page.append(
-    skip,
-    h("header", {}, h("h1", {}, "pathrank"), equation, actions),
-    h("aside", {"aria-label": "Settings"}, model.get_child("sidebar")),
-    h("main", {}, h("div", {class: "bar"}, tabBar(model, choose), progress(model)), alerts, panels),
-    dialog,
-  )
-  el.append(page)
-  if (model.served) {
-    document.getElementById("loading")?.remove()
-  } else {
-    view.el.dataset.lmSuppressShortcuts = true // or typing "x" would make Jupyter cut the cell
-    model.on("after_render", () => (model.mounted = true))
+  const aside = h("aside", {"aria-label": "Settings"})
+  const results = h("div", {class: "results", id: "results", role: "tabpanel", tabindex: -1})
+  const choices = h("div")
+  const help = h("div", {class: "prose"})
+  const code = h("pre", {tabindex: 0})
+  const dialogs = {
+    choices: dialog("What to show", choices),
+    help: dialog("Help", help),
+    python: dialog("This run as Python", code, copyButton("Copy", () => code.textContent),
+      button("Download", () => download(fileName(page, {key: "pathrank"}, "py"), code.textContent))),
   }
+  async function showHelp() {
+    help.innerHTML ||= await widget.send({dialog: "help"})
+    typeset(help)
+    dialogs.help.showModal()
+  }
+  async function showPython() {
+    const script = await widget.send({dialog: "python"})
+    code.textContent = `# ${linkOf(page)}\n${script}`
+    dialogs.python.showModal()
+  }
+  const fullscreen = () => (document.fullscreenElement ? document.exitFullscreen() : shell.requestFullscreen())
+  const [full, present] = [{class: "when-full"}, {class: "when-present"}]
+  const actions = h("div", {class: "actions"},
+    button("Present", () => choose("view", "present"), full),
+    button("Choose…", () => dialogs.choices.showModal(), present),
+    document.fullscreenEnabled ? button("Full screen", fullscreen, present) : "",
+    state.served ? copyButton("Copy link", () => linkOf(page)) : "",
+    button("Show as Python", showPython, full),
+    themeButton(widget, state, page, choose),
+    button("Help", showHelp, full),
+    button("Exit", () => choose("view", "full"), present))
+  const shell = h("div", {class: state.served ? "page served" : "page"},
+    button("Skip to the results", () => results.focus(), {class: "skip"}),
+    h("header", {}, h("h1", {}, "pathrank"), equation, actions),
+    aside,
+    h("main", {}, h("div", {class: "bar"}, tabBar(widget, state, choose), progress(widget, state)), alerts, results),
+    ...Object.values(dialogs))
 
-  follow(model, ["status", "acknowledged"], showBusy)
-  follow(model, ["blocked"], () => page.classList.toggle("blocked", model.blocked))
-  follow(model, ["alerts"], () => alerts.replaceChildren(...model.alerts.map((t) => h("p", {}, t))))
-  follow(model, ["equation"], () => {
-    equation.replaceChildren(h("span", {class: "math"}, model.equation))
+  page.addEventListener("traffic", () => (shell.ariaBusy = page.busy))
+  widget.follow(["view"], () => (shell.dataset.view = state.view))
+  widget.follow(["scene"], () => page.emit("scene"))
+  widget.follow(["blocked"], () => shell.classList.toggle("blocked", state.blocked))
+  widget.follow(["alerts"], () => alerts.replaceChildren(...state.alerts.map((text) => h("p", {}, text))))
+  widget.follow(["equation"], () => {
+    equation.replaceChildren(h("span", {class: "math"}, state.equation))
     typeset(equation)
   })
-  // Replaced, not pushed: a drag would otherwise bury the Back button under its values.
-  if (model.served) follow(model, ["query"], () => history.replaceState(null, "", `?${model.query}`))
-  model.document.on_event("connection_lost", () => {
-    page.classList.add("blocked", "offline")
-    alerts.replaceChildren(h("p", {}, "The server has gone. Reload the page once it is back: the address holds your settings."))
-  })
+  if (state.served) {
+    document.getElementById("loading")?.remove()
+    keepHistory(widget, page)
+    page.model.document.on_event("connection_lost", () => {
+      shell.classList.add("blocked", "offline")
+      aside.inert = results.inert = true
+      alerts.replaceChildren(h("p", {}, "The connection is lost. The page will come back by itself, with your settings."))
+      reconnect(page)
+    })
+  } else {
+    page.el.getRootNode().host.dataset.lmSuppressShortcuts = true // or typing "x" would make Jupyter cut the cell
+  }
+  return Object.assign(shell, {slots: [aside, results, choices]})
 }
 
-function button(caption, action) {
-  return Object.assign(h("button", {type: "button"}, caption), {onclick: action})
-}
-
-function tabBar(model, choose) {
-  const bar = h("div", {role: "tablist", "aria-label": "Views"})
-  const tabs = model.tabs.map(([key, title]) => {
-    const tab = bar.appendChild(button(title, () => choose("tab", key)))
-    tab.setAttribute("aria-controls", "panels")
-    return Object.assign(tab, {role: "tab", value: key})
-  })
+function tabBar(widget, state, choose) {
+  const tabs = state.tabs.map(([key, title]) =>
+    button(title, () => choose("tab", key), {role: "tab", value: key, "aria-controls": "results"}))
+  const bar = h("div", {role: "tablist", "aria-label": "Views"}, ...tabs)
   bar.onkeydown = (event) => {
     const here = tabs.indexOf(event.target)
     const index = {ArrowLeft: here - 1, ArrowRight: here + 1, Home: 0, End: -1}[event.key]
@@ -67,54 +77,43 @@ function tabBar(model, choose) {
     tabs.at(index % tabs.length).focus()
     tabs.at(index % tabs.length).click()
   }
-  follow(model, ["tab"], () => {
+  widget.follow(["tab"], () => {
     for (const tab of tabs) {
-      tab.ariaSelected = tab.value == model.tab
-      tab.tabIndex = tab.value == model.tab ? 0 : -1
+      tab.ariaSelected = tab.value == state.tab
+      tab.tabIndex = tab.value == state.tab ? 0 : -1
     }
   })
   return bar
 }
 
-function progress(model) {
+function progress(widget, state) {
   const words = h("span")
   const bar = h("progress", {max: 1, "aria-label": "Progress"})
-  const status = h("div", {class: "status"}, words, bar)
-  follow(model, ["status", "fraction"], () => {
-    words.textContent = model.status
-    if (model.fraction) bar.value = model.fraction
+  widget.follow(["status", "fraction"], () => {
+    words.textContent = state.status
+    if (state.fraction) bar.value = state.fraction
     else bar.removeAttribute("value")
   })
-  return status
+  return h("div", {class: "status"}, words, bar)
 }
 
-function themeButton(model, page, view, choose) {
+function themeButton(widget, state, page, choose) {
   const system = matchMedia("(prefers-color-scheme: dark)")
-  const isDark = () => (model.theme == "auto" ? system.matches : model.theme == "dark")
+  const isDark = () => (state.theme == "auto" ? system.matches : state.theme == "dark")
   const toggle = button("", () => choose("theme", isDark() ? "light" : "dark"))
-  function apply() {
-    page.dataset.theme = isDark() ? "dark" : "light"
+  system.onchange = () => {
+    widget.el.dataset.theme = isDark() ? "dark" : "light"
     toggle.textContent = isDark() ? "Light theme" : "Dark theme"
+    page.emit("theme")
   }
-  // Plots read their colours from the style sheet, but only when they paint.
-  const repaint = (parent) => (parent.request_repaint ? parent.request_repaint() : parent.child_views?.forEach(repaint))
-  system.onchange = () => (apply(), repaint(view))
-  model.on("theme", system.onchange)
-  apply()
+  widget.follow(["theme"], system.onchange)
   return toggle
 }
 
-function pythonDialog(model) {
-  const code = h("pre", {tabindex: 0})
-  const dialog = h("dialog", {"aria-label": "This run as Python"})
-  const save = button("Download", () => download("pathrank_run.py", new Blob([code.textContent])))
-  const actions = [copyButton("Copy", () => code.textContent), save, button("Close", () => dialog.close())]
-  dialog.append(h("h2", {}, "This run as Python"), code, h("div", {class: "actions"}, ...actions))
-  model.on("msg:custom", (script) => {
-    code.textContent = script
-    dialog.showModal()
-  })
-  return dialog
+function dialog(title, content, ...buttons) {
+  const actions = h("div", {class: "actions"}, ...buttons, button("Close", () => element.close()))
+  const element = h("dialog", {"aria-label": title}, h("div", {class: "head"}, h("h2", {}, title), actions), content)
+  return element
 }
 
 function copyButton(caption, text) {

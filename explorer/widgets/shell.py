@@ -1,46 +1,45 @@
 """The frame of the page: header, tab bar, progress bar, address and theme."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Mapping
 
-import panel as pn
-import param
-from panel.custom import Child, Children
-
-from explorer.files import stylesheets
-from explorer.widgets.component import Component, script
+from explorer.widgets.widget import Message, Widget
 
 
-class Shell(Component):
-    sidebar = Child()
-    panels = Children()
+class Shell(Widget):
+    """Its items are the sidebar, the results, and the choices for the projector view.
 
-    tabs = param.List([], doc="The key and title of each tab.")
-    tab = param.String("")
-    theme = param.String("auto")
-    equation = param.String("")
-    query = param.String("")
-    served = param.Boolean(False, doc="Whether the page, and so its address, is ours.")
-    status = param.String("", doc="What is being computed; empty when nothing is.")
-    fraction = param.Number(0.0)
-    alerts = param.List([])
-    blocked = param.Boolean(False, doc="Whether all results are behind what has been typed.")
-    mounted = param.Boolean(False, doc="Set by a notebook once it shows the page.")
-    acknowledged = param.Integer(0)
-
-    _esm = script("shell")
-    _stylesheets = stylesheets("common", "page")
+    Args:
+        tabs: The title of each key.
+        served: Whether the page, and so its address, is ours.
+        choose: Takes the text for one field of the address.
+        go: Opens a whole link.
+        dialogs: What to show in each, by name.
+    """
 
     def __init__(
-        self, *, choose: Callable[[str, str], None], python: Callable[[], str], **params: Any
+        self,
+        *items: Widget,
+        tabs: Mapping[str, str],
+        served: bool,
+        choose: Callable[[str, str], None],
+        go: Callable[[str], None],
+        dialogs: Mapping[str, Callable[[], str]],
     ) -> None:
-        super().__init__(**params)
-        self._choose, self._python = choose, python
+        super().__init__(*items)
+        self._choose, self._go, self._dialogs = choose, go, dialogs
+        self.tabs, self.served = list(tabs.items()), served
+        self.tab = self.view = self.theme = self.equation = self.query = ""
+        self.stem = ""  # names the settings in the name of a file
+        self.scene = ""  # when it changes, a zoom has lost its meaning
+        self.status, self.fraction = "", 0.0  # what is being computed, and how much is done
+        self.alerts: list[str] = []
+        self.blocked = False  # whether all results are behind what has been typed
 
-    def _handle_msg(self, data: Any) -> None:
-        if data["field"] == "python":
-            self._send_msg(self._python())
-            return
-        with pn.io.hold():
-            self._choose(data["field"], str(data["text"]))
-            self.acknowledged = int(data["serial"])
+    def hear(self, message: Message) -> str | None:
+        if "dialog" in message:
+            return str(self._dialogs[message["dialog"]]())
+        if "link" in message:
+            self._go(str(message["link"]))
+        elif message["field"] in ("tab", "view", "theme"):
+            self._choose(message["field"], str(message["text"]))
+        return None

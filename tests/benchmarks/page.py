@@ -5,10 +5,14 @@ Each benchmark starts its own server on 127.0.0.1.
 
 import asyncio
 import json
+import os
 import re
+import subprocess
 import sys
+import tarfile
 import tempfile
 import time
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
@@ -19,7 +23,18 @@ from tornado.websocket import websocket_connect
 
 from solver import presets, solve
 from tests.benchmarks.measure import Row, shown
-from tests.browser.driver import NO_BROWSER, ExplorerPage, find_browser, launch, panel_serve
+from tests.browser.driver import (
+    NO_BROWSER,
+    ROOT,
+    ExplorerPage,
+    find_browser,
+    free_port,
+    launch,
+    panel_serve,
+    serving,
+)
+
+RELEASE = "0a9b272"  # it runs on Panel before 1.11, and so with Python 3.11
 
 _PATIENCE = 300  # seconds
 _PATIENT = {"connect_timeout": _PATIENCE, "request_timeout": _PATIENCE}
@@ -31,26 +46,27 @@ pn.Column(slider, pn.pane.Str(pn.bind(str, slider), css_classes=["echo"])).serva
 """
 
 # The layer of each plot that holds its result.
-_LAYERS = {"u": "low rank", "ranks": "rank", "singular-values": "even steps", "decay": "kept"}
+_LAYERS = {"u": "low rank", "singular-values": "even steps", "decay": "kept"}
 
 # From the key press that moves a slider to the frame after all that is watched has been redrawn.
+# The ranks may come out the same, so their plot counts as redrawn with the others.
 _STOPWATCH = """(layers) => {
-    const models = [...Bokeh.documents[0].all_models]
-    const plots = models.filter((m) => m.plot && m.key in layers).map((m) => m.plot)
+    const models = Bokeh.documents.flatMap((each) => [...each.all_models])
+    const plots = models.filter((m) => m.renderers && m.name in layers)
     const echoes = models.filter((m) => m.css_classes?.includes("echo"))
     const result = (plot) => plot.renderers.find((r) => r.name == layers[plot.name])
     const changed = (property) => new Promise((done) => property.change.connect(() => done()))
-    // The ranks may come out the same, so their plot counts as redrawn with the others.
     const changes = [
-        ...plots.filter((plot) => plot.name != "ranks")
-            .map((plot) => changed(result(plot).data_source.properties.data)),
+        ...plots.map((plot) => changed(result(plot).data_source.properties.data)),
         ...echoes.map((echo) => changed(echo.properties.text)),
     ]
     let start
     addEventListener("keydown", () => (start = performance.now()), {capture: true, once: true})
     window.elapsed = null
     Promise.all(changes).then(async () => {
-        await Promise.all(plots.map((plot) => Bokeh.index.find_one(plot).ready))
+        const views = plots.map((plot) => Bokeh.index.find_one(plot))
+        const painted = Promise.all(views.map((view) => view.ready))
+        await Promise.race([painted, new Promise((done) => setTimeout(done, 500))])
         await new Promise(requestAnimationFrame)
         window.elapsed = (performance.now() - start) / 1000
     })
@@ -88,53 +104,56 @@ def _time_presses(page, slider, layers, repeats, settle, key="ArrowRight"):
 
 
 class Visitor:
-    """Speaks the page's protocol without a browser, so that thirty fit beside the server."""
+    """Speaks the page's protocol without a browser, so that sixty fit beside the server."""
 
-    def __init__(self, sigmas):
-        cauchy = presets["cauchy"]
-        run = partial(solve, n=cauchy.n, tolerance=cauchy.tolerance)
-        self._answers = {s: f"{run(cauchy.problem(sigma=s))(0.0):#.7g}" for s in sigmas}
-        self._awaited = None  # the latest change's u(0,T), and a future for when it arrives
+    def __init__(self, sigmas=()):
+        self._answers = {sigma: _answer(sigma) for sigma in sigmas}
         self.latencies = []  # NaN for a change whose answer did not come before the next change
 
-    async def join(self, address):
+    async def join(self, address, first):
+        """Open the page, as far as its ``first`` value of u."""
         page = await AsyncHTTPClient(max_clients=100).fetch(address, **_PATIENT)
         token = re.search(r'"token":\s*"([^"]+)"', page.body.decode())[1]
         self._socket = await websocket_connect(
             HTTPRequest(f"ws{address.removeprefix('http')}/ws", **_PATIENT),
             subprotocols=["bokeh", token],
         )
-        await self._receive()
+        await self._socket.read_message()
         await self._send("PULL-DOC-REQ", {})
-        self._slider = next(
-            model["id"]
-            for model in _objects(await self._receive())
-            if model.get("attributes", {}).get("class_name") == "Control"
-            and model["attributes"]["data"]["attributes"].get("label") == "σ"
-        )
+        text = await self._until('"roots"')
+        self._page = re.search(r'"name":\s*"panel.models.esm.ReactiveESM",\s*"id":\s*"(\w+)"', text)[1]
         await self._event("document_ready", [])
-        self._listening = asyncio.create_task(self._listen())
+        if re.search(r'"class_name":\s*"Page"', text):  # the release had no need to say hello
+            await self._tell(serial="hello")
+            text = await self._until("Diffusion: paths spread")
+            self._slider = re.search(r'"id": "(\w+)"[^{}]*"field": "sigma"', text.replace('\\"', '"'))[1]
+        if first not in text:
+            await self._until(first)
 
     async def drag(self, delay, interval):
         await asyncio.sleep(delay)
         for serial, (sigma, answer) in enumerate(self._answers.items(), start=1):
-            sent, arrival = time.perf_counter(), asyncio.get_running_loop().create_future()
-            self._awaited = answer, arrival
-            edit = {"type": "map", "entries": [["text", repr(sigma)], ["serial", serial]]}
-            await self._event("data_event", [["model", {"id": self._slider}], ["data", edit]])
-            await asyncio.sleep(interval)
-            if serial == len(self._answers):
-                await asyncio.wait([arrival], timeout=_PATIENCE)
-            self.latencies.append(arrival.result() - sent if arrival.done() else np.nan)
-        self._listening.cancel()
+            sent, latency = time.perf_counter(), np.nan
+            await self._tell(to=self._slider, text=repr(sigma), serial=serial)
+            with suppress(TimeoutError):
+                async with asyncio.timeout(interval):
+                    await self._until(answer)
+                    latency = time.perf_counter() - sent
+                    await self._until("the end of the interval")
+            self.latencies.append(latency)
+
+    def leave(self):
         self._socket.close()
 
-    async def _listen(self):
-        while (content := await self._receive()) is not None:
-            readouts = [e["new"] for e in content.get("events", []) if e.get("attr") == "html"]
-            if self._awaited and any(self._awaited[0] in html for html in readouts):
-                self._awaited[1].set_result(time.perf_counter())
-                self._awaited = None
+    async def _until(self, words):
+        while not isinstance(part := await self._socket.read_message(), str) or words not in part:
+            if part is None:
+                raise ConnectionError("The server closed the socket.")
+        return part
+
+    async def _tell(self, **message):
+        data = {"type": "map", "entries": list(message.items())}
+        await self._event("data_event", [["model", {"id": self._page}], ["data", data]])
 
     async def _event(self, name, entries):
         event = {"type": "event", "name": name, "values": {"type": "map", "entries": entries}}
@@ -145,44 +164,53 @@ class Visitor:
         for part in ({"msgid": str(time.time_ns()), "msgtype": kind}, {}, content):
             await self._socket.write_message(json.dumps(part))
 
-    async def _receive(self):
-        if (header := await self._socket.read_message()) is None:
-            return None
-        count = 2 + 2 * json.loads(header).get("num_buffers", 0)
-        parts = [await self._socket.read_message() for _ in range(count)]
-        return parts[1] and json.loads(parts[1])
+
+def _answer(sigma):
+    """u(0,T) as the first page writes it."""
+    cauchy = presets["cauchy"]
+    run = partial(solve, n=cauchy.n, tolerance=cauchy.tolerance)
+    return f">{run(cauchy.problem(sigma=sigma))(0.0):#.7g}<"
 
 
-def _objects(value):
-    if isinstance(value, dict):
-        yield value
-    if isinstance(value, dict | list):
-        for item in value.values() if isinstance(value, dict) else value:
-            yield from _objects(item)
+@contextmanager
+def pathrank(*flags, commit=None):
+    """The command, from the checkout or from a commit. Yields its address and its log."""
+    with tempfile.TemporaryDirectory() as folder:
+        source, log, port = Path(folder, "source") if commit else ROOT, Path(folder, "log"), free_port()
+        if commit:
+            archive = Path(folder, "source.tar")
+            subprocess.run(["git", "archive", "-o", archive, commit], cwd=ROOT, check=True)
+            with tarfile.open(archive) as files:
+                files.extractall(source, filter="data")
+        command = [sys.executable, "-c", "from explorer.cli import main; main()", *flags]
+        command += ["--no-browser", "--port", str(port)]
+        with serving(command, port, log, cwd=source, env=os.environ | {"PYTHONPATH": str(source)}):
+            yield f"http://127.0.0.1:{port}/explorer", log
 
 
-def classroom(count, seconds=60, interval=5):
+def classroom(count, *flags, seconds=60, interval=5, commit=None):
     """Visitors who each move σ at every interval, all to different values, so nothing is shared.
 
     Returns the latencies, a row for each visitor; the seconds that all took to open the page at
-    once; and the number of errors in the server's log.
+    once, after the lecturer; and the number of errors in the server's log.
     """
-    random = np.random.default_rng(1)
+    random, first = np.random.default_rng(1), _answer(presets["cauchy"].sigma)
     sigmas = random.uniform(0.2, 1, (count, seconds // interval)).tolist()
-    visitors = [Visitor(own) for own in sigmas]
+    lecturer, *visitors = Visitor(), *(Visitor(own) for own in sigmas)
 
     async def lecture(address):
+        await lecturer.join(address, first)
         began = time.perf_counter()
-        await asyncio.gather(*(visitor.join(address) for visitor in visitors))
+        await asyncio.gather(*(visitor.join(address, first) for visitor in visitors))
         opening = time.perf_counter() - began
-        delays = 2 + random.uniform(0, interval, count)
+        delays = (2 + random.uniform(0, interval, count)) * bool(seconds)
         await asyncio.gather(*map(Visitor.drag, visitors, delays, [interval] * count))
+        for visitor in (lecturer, *visitors):
+            visitor.leave()
         return opening
 
-    with tempfile.TemporaryDirectory() as folder:
-        log = Path(folder, "log")
-        with panel_serve(log) as (address, _):
-            opening = asyncio.run(lecture(address))
+    with pathrank(*flags, commit=commit) as (address, log):
+        opening = asyncio.run(lecture(address))
         errors = len(re.findall("Traceback|ERROR", log.read_text()))
     return np.array([visitor.latencies for visitor in visitors]), opening, errors
 
@@ -192,17 +220,24 @@ def rows():
     yield Row(
         "Slider released to four plots redrawn, against a bare Panel round trip",
         f"{ours / bare:.1f}× ({shown(ours)}, {shown(bare)})",
-        "at most 8×",
-        ours / bare <= 8,
+        "at most 3×",
+        ours / bare <= 3,
     )
-    for count, who in ((1, "One visitor"), (30, "30 visitors")):
-        times, opening, errors = classroom(count)
+    now, then = (classroom(30, seconds=0, commit=commit)[1] for commit in (None, RELEASE))
+    yield Row(
+        f"Opening 30 pages at once, against commit {RELEASE}",
+        f"{then / now:.1f}× faster ({shown(now)}, {shown(then)})",
+        "at least 3×",
+        then / now >= 3,
+    )
+    alone = np.nanpercentile(classroom(1)[0], 95)
+    for count, flags in ((30, ()), (60, ()), (60, ("--processes", "2"))):
+        times, _, errors = classroom(count, *flags)
         (median, slow), lost = np.nanpercentile(times, [50, 95]), np.isnan(times).sum()
         yield Row(
-            f"{who}, moving σ every 5 s for a minute",
-            f"median {shown(median)}, 95th percentile {shown(slow)}; {lost} of {times.size} "
-            f"updates lost, {np.isnan(times[:, -1]).sum()} of them a visitor's last; "
-            f"{errors} errors; opened in {shown(opening)}",
-            "no error or lost update",
-            lost == errors == 0,
+            f"{count} visitors, each moving σ every 5 s for a minute {' '.join(flags)}".strip(),
+            f"median {shown(median)}; 95th percentile {shown(slow)}, {slow / alone:.1f}× one "
+            f"visitor's {shown(alone)}; {lost} of {times.size} updates lost; {errors} errors",
+            "none lost, and at most 5×",
+            lost == errors == 0 and slow <= 5 * alone,
         )

@@ -26,25 +26,23 @@ _PLACES = (
     r"C:\Program Files\Google\Chrome\Application\chrome.exe",
 )
 
-# Every layer of a chart, by its label. NaN travels as null.
+_PLOT = "Bokeh.documents.map((each) => each.roots()[0]).find((root) => root.name == key)"
+_RANGES = f"key => ['x', 'y'].map((side) => {_PLOT}[side + '_range']).map((r) => [r.start, r.end])"
+
+# Every visible layer of a chart, by its label. NaN travels as null.
 _LAYERS = """key => {
     const plain = (v) => typeof v == "number" ? (Number.isNaN(v) ? null : v)
         : typeof v == "string" ? v : Array.from(v, plain)
-    const {plot} = [...Bokeh.documents[0].all_models].find((m) => m.key == key && m.plot)
-    return plot.renderers.map((renderer) => [
+    return PLOT.renderers.filter((renderer) => renderer.visible).map((renderer) => [
         renderer.name,
         Object.entries(renderer.data_source.data).map(([name, column]) => [name, plain(column)]),
     ])
-}"""
+}""".replace("PLOT", _PLOT)
 
 # One look at the whole page, so that no change can slip between two questions.
 _SETTLED = """() => {
-    const all = (root) => [...root.querySelectorAll("*")]
-        .flatMap((element) => element.shadowRoot ? [element, ...all(element.shadowRoot)] : element)
-    const elements = all(document)
-    return window.Bokeh?.documents[0]?.is_idle
-        && elements.some((element) => element.matches(".page"))
-        && !elements.some((element) => element.ariaBusy == "true")
+    const root = window.Bokeh?.index?.roots[0]?.el.shadowRoot
+    return root?.querySelector(".page[aria-busy=false]") && !root.querySelector("[aria-busy=true], [data-saving]")
 }"""
 
 
@@ -123,7 +121,7 @@ class ExplorerPage:
 
     def settle(self):
         """Wait until every edit is acknowledged and no work is left."""
-        self.page.wait_for_function(_SETTLED, polling=50)
+        self.page.wait_for_function(_SETTLED, polling=20)
         return self
 
     def field(self, label):
@@ -136,9 +134,9 @@ class ExplorerPage:
         self.field(label).press("Enter")
         return self.settle() if wait else self
 
-    def choose(self, label, value):
+    def choose(self, label, value, wait=True):
         self.field(label).select_option(value)
-        return self.settle()
+        return self.settle() if wait else self
 
     def nudge(self, label, key="ArrowRight"):
         """Move a slider with the keyboard."""
@@ -149,10 +147,36 @@ class ExplorerPage:
         self.page.get_by_role(role, name=name, exact=True).click()
         return self.settle() if wait else self
 
+    def unfold(self, *titles):
+        for title in titles:
+            self.page.locator("summary", has_text=title).click()
+        return self
+
+    def download(self, name):
+        """The file that a button gives."""
+        with self.page.expect_download() as started:
+            self.click(name)
+        return started.value
+
+    def drag(self, key, *points):
+        """With the mouse, through points given as shares of a chart's plot."""
+        box, mouse = self.chart(key).locator("div.area").bounding_box(), self.page.mouse
+        places = [(box["x"] + x * box["width"], box["y"] + y * box["height"]) for x, y in points]
+        mouse.move(*places[0])
+        mouse.down()
+        for place in places[1:]:
+            mouse.move(*place, steps=2)
+        mouse.up()
+        return self.settle()
+
+    def ranges(self, key):
+        """The ends of a chart's x and y axes."""
+        return self.page.evaluate(_RANGES, key)
+
     def error(self, label):
         """The message under a control."""
         return self.field(label).evaluate(
-            "e => e.getRootNode().getElementById('error').textContent"
+            "e => e.closest('.control').querySelector('.complaint').textContent"
         )
 
     def chart(self, key):

@@ -31,6 +31,7 @@ def test_a_shared_link_opens_solved_and_fits_the_screen(explorer):
     assert explorer.tile("True error")[0] == "1.4e-4"
     assert "standard errors apart" in explorer.tile("Monte Carlo")[1]
     assert "raise n" in explorer.text
+    assert "64-step integral" in explorer.tile("by low rank")[1]
 
     u = explorer.layers("u")
     exact = CAUCHY.exact(CAUCHY.problem())(u["exact"]["x"])
@@ -54,6 +55,10 @@ def test_a_shared_link_opens_solved_and_fits_the_screen(explorer):
             assert box["width"] > 300
             assert box["x"] + box["width"] <= width
 
+    explorer.click("Help").unfold("What can be typed")
+    for words in ("The matrix whose columns", "convolves every column", "Litsarev", "heaviside"):
+        expect(explorer.page.get_by_role("dialog")).to_contain_text(words, use_inner_text=True)
+
 
 def test_every_control_changes_the_plotted_data(explorer):
     explorer.open("n=16&paths=1000")
@@ -62,7 +67,7 @@ def test_every_control_changes_the_plotted_data(explorer):
     def check():
         return assert_shows(explorer, CAUCHY.problem(**changes), **options)
 
-    explorer.page.get_by_text("Advanced").click()
+    explorer.unfold("Advanced", "Monte Carlo check")
     for act, label, text, target, change in [
         (explorer.nudge, "σ", "ArrowRight", changes, {"sigma": 0.6}),
         (explorer.type, "T", "0,5", changes, {"T": 0.5}),
@@ -108,8 +113,16 @@ def test_every_control_changes_the_plotted_data(explorer):
     explorer.page.mouse.up()
     assert explorer.settle().query["T"] == "0.01"
 
+    # A zoom outlasts a change of n on both axes, and a new preset on neither.
+    whole = explorer.ranges("u")
+    zoom = explorer.drag("u", (0.4, 0.2), (0.7, 0.5)).ranges("u")
+    assert all(a[0] < b[0] < b[1] < a[1] for a, b in zip(whole, zoom, strict=True))
+    assert explorer.type("n", 8).ranges("u") == zoom
     lattice = presets["lattice"]
     explorer.choose("Preset", "lattice").type("period", 1.6)
+    (across, (low, high)), u = explorer.ranges("u"), explorer.layers("u")["low rank"]["y"]
+    assert across == [-2, 2]
+    assert low < u.min() < u.max() < high
     options = {"n": lattice.n, "tolerance": lattice.tolerance, "window": lattice.window}
     problem = lattice.problem(parameters={"period": 1.6})
     assert_shows(explorer, problem, **options, rule="gradient")
@@ -141,7 +154,7 @@ def test_a_typed_problem_gets_an_answer_or_a_reason(explorer):
     assert not stale(explorer)
     expect(explorer.chart("monte-carlo")).to_contain_text("does not apply")
 
-    explorer.type("n", 15).choose("Rule", "simpson")
+    explorer.unfold("Advanced").type("n", 15).choose("Rule", "simpson")
     assert "even" in explorer.error("n")
 
 

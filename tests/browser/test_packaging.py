@@ -9,6 +9,7 @@ import zipfile
 
 import pytest
 from hatchling.builders.wheel import WheelBuilder
+from playwright.sync_api import expect
 
 from explorer.cli import main
 from tests.browser.driver import ROOT, ExplorerPage, free_port, serving
@@ -64,17 +65,26 @@ def test_the_command_serves_the_explorer_with_a_teachers_lessons(installed, tmp_
     ]
     arguments, options = command(installed, *flags)
     address = f"http://127.0.0.1:{port}/explorer"
-    with serving(arguments, port, tmp_path / "log", **options), context.new_page() as page:
-        explorer = ExplorerPage(page, address).open("tab=lessons&lessons.lesson=mine")
-        assert "My own" in explorer.text
-        assert explorer.tile("by low rank")[0] == "0.6369792"
-        assert "An option price" in explorer.field("Lesson").inner_text()
-        assert "broken.md has no title" in explorer.choose("Lesson", "broken").text
-        assert not explorer.problems
-        for name, status in (("class.test:443", 200), ("other.test", 403)):
-            reply = page.request.get(address, headers={"Host": name})
-            assert reply.status == status
-        assert "--allow-host" in reply.text()
+    with context.new_page() as page:
+        with serving(arguments, port, tmp_path / "log", **options):
+            explorer = ExplorerPage(page, address).open("tab=lessons&lessons.lesson=mine")
+            assert "My own" in explorer.text
+            assert explorer.tile("by low rank")[0] == "0.6369792"
+            assert "An option price" in explorer.field("Lesson").inner_text()
+            assert "broken.md has no title" in explorer.choose("Lesson", "broken").text
+            assert "Litsarev" in explorer.click("Help").text
+            explorer.click("Close").type("n", 64)
+            assert not explorer.problems
+            for name, status in (("class.test:443", 200), ("other.test", 403)):
+                reply = page.request.get(address, headers={"Host": name})
+                assert reply.status == status
+            assert "--allow-host" in reply.text()
+
+        # The page outlasts a restart.
+        expect(page.get_by_text("The connection is lost")).to_be_visible()
+        with serving(arguments, port, tmp_path / "log", **options):
+            expect(page.get_by_text("The connection is lost")).to_be_hidden()
+            assert explorer.settle().tile("by low rank")[0] == "0.6367099"
     assert address in (tmp_path / "log").read_text()
 
 

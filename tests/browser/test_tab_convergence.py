@@ -20,7 +20,7 @@ def test_the_ladder_and_the_papers_tables(explorer):
     assert {label.split(",")[0] for label in timed} == {"low rank", "direct", "reach"}
     assert all(line["x"].tolist() == [8, 16, 32, 64] for line in timed.values())
     expect(row(explorer, "64")).to_contain_text("1.989")
-    explorer.choose("Rule", "gradient")
+    explorer.unfold("Advanced").choose("Rule", "gradient")
     expect(row(explorer, "64")).to_contain_text("3.588")
 
     explorer.click("Hermite table")

@@ -12,7 +12,8 @@ def test_sweeps_and_the_hermite_estimate(explorer):
     assert "f has no fast Hermite expansion" in explorer.text
     assert not len(explorer.layers("hermite-bound")["bound"]["y"])
 
-    explorer.open("tab=ranks&preset=free&n=8&initial=exp(-x^2/2)*(1%2Bx)")
+    explorer.choose("Preset", "free", wait=False).type("n", 8, wait=False)
+    explorer.type("f(x)", "exp(-x^2/2)*(1+x)")
     ranks = explorer.layers("rank-by-tolerance")["rank"]
     assert np.log10(ranks["x"]) == pytest.approx(np.arange(-14, -1))
     assert ranks["y"][0] > ranks["y"][-1]

@@ -9,11 +9,11 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import wraps
 
 import pytest
-from bokeh.document import Document
 
+from explorer import verdict
 from explorer.app import Explorer
 from explorer.jobs.runner import Runner
-from explorer.tabs import base, verdict
+from explorer.tabs import base
 from explorer.tabs import solution as first_page
 from explorer.tabs.lessons import LessonsTab
 from explorer.widgets import Chart, Control, Prose
@@ -38,7 +38,7 @@ def in_a_kernel(test):
 
 def shown(link, **options):
     explorer = Explorer(link, **options)
-    explorer.__panel__().mounted = True
+    explorer.__panel__().hear({})
     return explorer
 
 
@@ -50,13 +50,24 @@ async def until(condition):
 
 async def settled(explorer):
     """The page's words, once its work is done."""
-    page = explorer.__panel__()
+    page = explorer.__panel__().root
     await until(lambda: not page.status)
-    return " ".join([*page.alerts, *(prose.html for prose in page.select(Prose))])
+    return " ".join([*page.alerts, *(prose.html for prose in page.find(Prose))])
 
 
 def charts(explorer):
-    return {chart.key: chart for chart in explorer.__panel__().select(Chart)}
+    return {chart.key: chart for chart in explorer.__panel__().root.find(Chart)}
+
+
+def layer(explorer, key, label):
+    return next(each for each in charts(explorer)[key].figure.layers if each.label == label)
+
+
+def tell(explorer, **message):
+    """As the page's header does."""
+    page = explorer.__panel__()
+    page.hear({"to": page.root.id, **message})
+    return page.root
 
 
 @pytest.fixture
@@ -75,12 +86,10 @@ def solves(monkeypatch):
 @in_a_kernel
 async def test_it_shows_inline_and_follows_its_settings():
     explorer = shown("preset=cauchy&n=32&paths=1000")
-    root = explorer.__panel__().get_root(Document())
     assert "0.6369792" in await settled(explorer)
     explorer.settings.n = 64
     assert "0.6367099" in await settled(explorer)
-    (curve,) = root.select_one({"name": "u"}).select({"name": "low rank"})
-    assert curve.data_source.data["y"].max() == pytest.approx(0.6367099)
+    assert layer(explorer, "u", "low rank").y.max() == pytest.approx(0.6367099)
 
 
 @in_a_kernel
@@ -107,7 +116,7 @@ async def test_a_tab_computes_only_while_it_is_open(solves, monkeypatch):
     explorer = shown("n=8192&points=8000&paths=1000")
     await until(lambda: solves)
     monkeypatch.setattr(LessonsTab, "companion", None)
-    explorer.__panel__()._handle_msg({"field": "tab", "text": "lessons", "serial": 1})
+    tell(explorer, field="tab", text="lessons")
     await until(lambda: solves[0].done)
     explorer.settings.n = 8
     await settled(explorer)
@@ -145,7 +154,7 @@ async def test_a_curve_that_cannot_be_checked_is_unreliable_and_no_error_is_infi
     assert "could not be checked" in words
     assert not re.search(r"\b(inf|nan)\b", words)
     assert charts(explorer)["u"].doubtful
-    assert [entry["label"] for entry in charts(explorer)["u"].legend] == ["low rank"]
+    assert [entry["label"] for entry in charts(explorer)["u"].state()["legend"]] == ["low rank"]
 
 
 @in_a_kernel
@@ -163,11 +172,9 @@ async def test_a_run_that_starts_again_is_drawn_from_its_new_start(monkeypatch):
 
     monkeypatch.setattr(base, "solve", restarting)
     explorer = shown("n=8", runner=Runner())
-    root = explorer.__panel__().get_root(Document())
-    (ranks,) = root.select_one({"name": "ranks"}).select({"name": "rank"})
     try:
-        await until(lambda: list(ranks.data_source.data["x"][-1:]) == [3])
-        assert list(ranks.data_source.data["x"]) == [1, 2, 3]
+        await until(lambda: layer(explorer, "ranks", "rank").x[-1:] == [3])
+        assert layer(explorer, "ranks", "rank").x == [1, 2, 3]
     finally:
         explorer._claims.stop()
 
@@ -176,7 +183,9 @@ async def test_a_run_that_starts_again_is_drawn_from_its_new_start(monkeypatch):
 async def test_a_refusal_uses_the_names_on_the_page():
     explorer = shown("points=3")
     await settled(explorer)
-    (error,) = (control.error for control in explorer.__panel__().select(Control) if control.error)
+    (error,) = (
+        control.error for control in explorer.__panel__().root.find(Control) if control.error
+    )
     assert re.fullmatch(r"M is too small .* or type auto\.", error)
 
 
@@ -199,10 +208,49 @@ async def test_a_lessons_address_starts_from_the_lesson_unless_it_holds_a_whole_
     brief = shown("tab=lessons&lessons.lesson=option&n=4&paths=1000")
     assert (brief.settings.preset, brief.settings.n) == ("option", 4)
     brief.settings.enter("preset", "lattice")
-    copy = shown(brief.__panel__().query)
+    copy = shown(brief.__panel__().root.query)
     assert copy.settings.problem == brief.settings.problem
     assert copy.tabs["lessons"].lesson == "option"
     assert "means nothing" not in await settled(copy) + await settled(brief)
+
+
+@in_a_kernel
+async def test_a_link_holds_the_pin_the_clock_and_the_projectors_choices():
+    first = shown("preset=free&potential=a*x^2%2B1&parameter.a=2&n=8&paths=1000")
+    await settled(first)
+    pinned = layer(first, "u", "low rank").y
+    first.tabs["solution"].controls["pin"].hear({})
+    first.settings.enter("preset", "cauchy")
+    choices = "view=present&plots=u,step-phi&controls=n,step.rank,parameter.a&solution.time=0.5"
+    link = tell(first, link=f"{first.__panel__().root.query}&{choices}&n=8").query
+    copy = shown(link)
+    await settled(copy)
+    page = copy.__panel__().root
+    assert (page.query, page.alerts) == (link, [])
+    assert layer(copy, "u", "pinned").y.tolist() == pinned.tolist()
+    assert list(charts(copy)) == ["u", "step-phi"]
+    assert [control.label for control in page.find(Control)] == ["n", "Rank r", "Plots", "Controls"]
+    assert len(charts(copy)["u"].figure.times) == 9
+
+    assert tell(copy, link="n=8&paths=1000").view == "full"
+    assert (copy.tabs["solution"].pin, copy.tabs["solution"].time) == (None, None)
+    await settled(copy), await settled(first)
+
+
+@pytest.mark.parametrize(
+    ("link", "words"),
+    [
+        ("preset=impurity", "Warning: The low-rank curve is off by"),
+        ("preset=free&initial=sqrt(x)", "undefined"),
+        ("sigma=-1&controls=n", "is not between"),
+        ("plots=nothing", "“nothing” is not one of"),
+        ("solution.pin=n%3D1", "does not describe a run"),
+        ("solution.time=2", "is not between"),
+    ],
+)
+@in_a_kernel
+async def test_the_projector_view_hides_no_doubt(link, words):
+    assert words in await settled(shown(f"view=present&n=8&paths=1000&{link}"))
 
 
 @in_a_kernel

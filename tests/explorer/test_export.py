@@ -1,7 +1,4 @@
 import io
-import subprocess
-import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -33,15 +30,19 @@ def test_the_csv_files_hold_every_digit():
         r"potential=β\frac{x²}{2}&parameter.beta=0.3&drift=0.2&n=16&rule=gradient&x0=0.7"
         "&sampler=sobol&paths=4096&window=-1,3&points=128&tolerance=1e-4",
         "preset=free&initial=delta(x-1)&n=8",
+        "preset=impurity&n=8&paths=1000",
     ],
-    ids=["every setting", "point source"],
+    ids=["every setting", "point source", "warnings"],
 )
-def test_the_script_reproduces_the_run(link):
+def test_the_script_reproduces_the_run(link, capsys):
     settings = Settings()
     settings.reset(read_query(link))
     assert not settings.complaints
-    command = [sys.executable, "-c", export.python_script(settings)]
-    output = subprocess.check_output(command, cwd=Path(__file__).parents[2], text=True)
+    exec(export.python_script(settings), {})
+    output = capsys.readouterr().out
+    assert (
+        output.count("off by") == output.count("Monte Carlo: A few paths") == ("impurity" in link)
+    )
     printed = dict(line.split(": ", 1) for line in output.splitlines())
 
     solution = solve(settings.problem, **settings.options)
@@ -50,4 +51,4 @@ def test_the_script_reproduces_the_run(link):
     if not settings.problem.initial.has_delta:
         estimate = monte_carlo(settings.problem, **settings.sampling)
         assert printed.pop("Monte Carlo") == f"{estimate.value} +/- {estimate.error}"
-    assert not printed
+    assert list(printed) == ["warning"] * ("impurity" in link)

@@ -5,10 +5,13 @@ import re
 
 import pytest
 
+from explorer.app import Explorer
 from explorer.files import ASSETS
 from explorer.state.lessons import find_lessons
 from explorer.state.settings import Settings
-from solver import converge, monte_carlo, solve, split_error
+from explorer.widgets import Widget
+from solver import monte_carlo, solve, split_error
+from solver.studies import true_solution
 from tests.solver.references import AMPLE
 
 
@@ -18,7 +21,9 @@ class Student:
     def __init__(self, name):
         self.lesson = find_lessons()[name]
         self.settings = Settings()
-        self.settings.reset({k: v for k, v in self.lesson.start.items() if k != "tab"})
+        self.settings.reset(
+            {k: v for k, v in self.lesson.start.items() if self.settings.accepts(k)}
+        )
         assert not self.settings.complaints
 
     def move(self, **texts):
@@ -38,7 +43,7 @@ class Student:
 
     def error(self):
         problem, window = self.settings.problem, self.settings.window
-        truth = self.settings.exact or converge(problem, 1e-9, window=window, budget=AMPLE)
+        truth = true_solution(problem, accuracy=1e-9, window=window, budget=AMPLE)
         return split_error(self.solve(), truth)
 
     def sample(self):
@@ -140,4 +145,10 @@ def test_every_built_in_lesson_is_whole_and_checked(path):
     lesson = find_lessons()[name]
     assert re.findall(r"^## (.*)", lesson.text, re.MULTILINE) == ["Predict", "Try"]
     assert lesson.explanation
+    # Each control that it tells the student to move is one that it shows.
+    page = Explorer(f"tab=lessons&lessons.lesson={name}")
+    page._layout.arrange()
+    assert not page._address.complaints
+    shown = {widget.label for widget in page._layout.results.find(Widget)}
+    assert set(re.findall(r"\*\*(.+?)\*\*", lesson.text.partition("## Try")[2])) <= shown
     assert f"test_{name.replace('-', '_')}" in globals()

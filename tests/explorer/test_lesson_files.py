@@ -42,17 +42,58 @@ def test_a_lesson_reads_the_same_however_it_was_saved(tmp_path, data):
     assert read_lesson(tmp_path / "a.md") == LESSON
 
 
+LINK = TEXT.split("Start: ")[1].split("\n")[0]
+
+
+@pytest.mark.parametrize(
+    ("usual", "typed"),
+    [
+        *(
+            ("## Explanation\n\n", f"{heading}\n")
+            for heading in (
+                *("## Explanation:", "### Explanation", "## **Explanation**", "##explanation ##"),
+                *("**Explanation:**", "Explanation\n---", "# _Explanation_:"),
+            )
+        ),
+        ("## Explanation\n\n", "**Explanation**: "),
+        *(("Start: ", word) for word in ("**Start:** ", "**Start**: ", "- Start: ", "Start:\n")),
+        ("Start: ", "## Start\n\n"),
+        *(
+            (LINK, form.format(LINK))
+            for form in ("[open]({})", '[open]({} "it").', "[a=b](<{}>)", "`{}`", "**{}**")
+        ),
+        (LINK, LINK.replace("&", "&amp;")),
+    ],
+)
+def test_a_lesson_reads_the_same_however_it_was_typed(tmp_path, usual, typed):
+    (tmp_path / "a.md").write_text(TEXT.replace(usual, typed), encoding="utf-8")
+    assert read_lesson(tmp_path / "a.md") == LESSON
+
+
+def test_a_code_page_is_guessed_and_the_guess_is_told(tmp_path):
+    (tmp_path / "a.md").write_text(TEXT.replace("σ", "“u²”"), encoding="cp1252")
+    lesson = read_lesson(tmp_path / "a.md")
+    assert (lesson.title, lesson.start) == ("Größe of “u²”", LESSON.start)
+    assert "Windows-1252" in lesson.note
+
+
+def test_latexs_brackets_are_mathematics_outside_code():
+    assert markup.markdown(r"\( u^2 \) `\(a\)`") == markup.markdown(r"$u^2$ `\(a\)`")
+    assert r"<code>\(a\)</code>" in markup.markdown(r"`\(a\)`")
+    assert "math block" in markup.markdown("\\[\nu_t = 0\n\\]")
+
+
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        (b"# A\n\nGr\xf6\xdfe", "line 3"),
+        (codecs.BOM_UTF16_LE + b"#\0A", "damaged"),
         ("# A\nStart: ?n=8".encode("utf-16-le"), "Save it as UTF-8"),
         (b"Start: ?n=8", "no title"),
         (b"# A\n\nText", "Start:"),
         (b"", "no title"),
         (b"x" * 300_000, "too long"),
     ],
-    ids=["code page", "no mark", "untitled", "no start", "empty", "huge"],
+    ids=["cut short", "no mark", "untitled", "no start", "empty", "huge"],
 )
 def test_a_bad_file_is_explained_and_spoils_no_other(tmp_path, monkeypatch, data, cause):
     (tmp_path / "bad.md").write_bytes(data)
@@ -66,7 +107,7 @@ def test_a_bad_file_is_explained_and_spoils_no_other(tmp_path, monkeypatch, data
 
 
 def test_numbers_order_a_teachers_lessons_but_do_not_name_them(tmp_path, monkeypatch):
-    for name in ("10-last.md", "2-first.MD", "3-option.md", "notes.txt", "._2-first.md"):
+    for name in ("10-last.md.txt", "2-first.MD", "3-option.markdown", "notes.txt", "._2-first.md"):
         (tmp_path / name).write_text(TEXT, encoding="utf-8")
     monkeypatch.setenv(FOLDER_VARIABLE, str(tmp_path))
     lessons = find_lessons()

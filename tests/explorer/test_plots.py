@@ -1,15 +1,21 @@
 """Figures on their way to Bokeh."""
 
+import json
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from explorer.plots.canvas import Canvas, span
+from explorer.plots.drawing import describe, span
 from explorer.plots.figure import Axis, Band, Figure, Heat, Line, Lines, Rule
 from explorer.plots.ranks import plot_ranks
 from explorer.plots.solution import plot_problem
+from explorer.plots.table import figure_csv
 from explorer.state.numerals import read_number, write_number
 from explorer.state.settings import Settings
 from explorer.views.readout import advice, error_tile, plus_minus
+from explorer.widgets import Chart
+from explorer.widgets.page import Page
 from solver import ErrorSplit, Problem, presets, solve
 
 
@@ -20,19 +26,34 @@ def curve(y, **axis):
 
 
 def test_what_an_axis_cannot_show_is_masked_and_does_not_stretch_it():
-    figure = curve([1e-3, 0, -1, np.inf, 10], log=True)
-    canvas = Canvas(figure, "plot")
-    assert [layer.label for layer in canvas.draw(figure)] == ["line"]
-    drawn = canvas.plot.renderers[0].data_source.data["y"]
+    drawing = describe(curve([1e-3, 0, -1, np.inf, 10], log=True))
+    assert [entry["label"] for entry in drawing["legend"]] == ["line"]
+    drawn = drawing["layer0"]["columns"]["y"]
     assert np.array_equal(drawn, [1e-3, np.nan, np.nan, np.nan, 10], equal_nan=True)
-    assert 1e-4 < canvas.plot.y_range.start < 1e-3 < 10 < canvas.plot.y_range.end < 100
+    start, end = drawing["limits"]["y"]
+    assert 1e-4 < start < 1e-3 < 10 < end < 100
 
 
-def test_a_change_in_the_last_digit_is_drawn():
-    canvas = Canvas(curve([]), "plot")
-    for last in (1e-300, 1.0000000000000002e-300):
-        canvas.draw(curve([0, last]))
-        assert canvas.plot.renderers[0].data_source.data["y"][1] == last
+def test_only_what_has_changed_is_sent_though_it_be_the_last_digit(monkeypatch):
+    sent, chart = [], Chart("key", "")
+    monkeypatch.setattr(Page, "_send_msg", lambda _, parts: sent.append(parts))
+    lasts = iter([1e-300, 1e-300, 1.0000000000000002e-300])
+    page = Page(chart, lambda: chart.draw(curve([np.nan, 1, next(lasts)])))
+    page.hear({})
+    page.update()
+    page.update()
+    _, (text, numbers) = sent
+    assert list(json.loads(text)["changes"][chart.id]) == ["layer0"]
+    assert numbers[-1] == 1.0000000000000002e-300
+
+
+@pytest.mark.parametrize(("first", "tops"), [(3, [3, 3]), (1000, [1000, 1])])
+def test_a_films_scale_stays_still_unless_its_end_would_vanish(first, tops):
+    heat = Heat("", (0, 1), (0, 1), values=[[0, 1]], frames=[{"values": [[0, first]]}])
+    drawing = describe(Figure("u(x,y,T)", Axis("x"), Axis("y"), [heat], times=[0.5, 1]))
+    assert [limits["colour0"][1] for limits in drawing["film"]["limits"]] == tops
+    assert drawing["film"]["titles"] == ["u(x,y,0.5)", "u(x,y,T)"]
+    assert drawing["layer0"]["frames"][0]["image"][0].tolist() == [[0, first]]
 
 
 @pytest.mark.parametrize("values", [[], [0, 0], [1, 1 + 1e-14], [-1e-200] * 2, [-1e307, 1e307]])
@@ -43,13 +64,23 @@ def test_an_axis_has_a_length_whatever_the_data(values):
     assert all(start < value < end for value in values)
 
 
-def test_visitors_share_no_model():
-    layers = [Heat("", (0, 1), (0, 1), values=[[1, 2]]), Band(""), Lines(""), Rule("", y=[1])]
-    figure = Figure("", Axis("x"), Axis("y"), layers, right=Axis("z"))
-    mine, yours = Canvas(figure, "plot"), Canvas(figure, "plot")
-    mine.draw(figure)
-    assert not mine.plot.references() & yours.plot.references()
-    assert mine.plot.renderers[0].glyph.color_mapper.high == 2
+def test_every_kind_of_layer_has_its_rows():
+    layers = [
+        Heat("heat", (0, 2), (0, 1), values=[[5, 6]], scale=Axis("z")),
+        Band("band", [1], [2], top=[3]),
+        Lines("many", [[1], [2]], [[3], [1 / 3]]),
+        Rule("a, b", y=[1]),
+    ]
+    figure = Figure("", Axis("x"), Axis("y"), layers)
+    assert figure_csv(figure).splitlines() == [
+        *("series,x,y,z", "heat,0.5,0.5,5.0", "heat,1.5,0.5,6.0"),
+        *('"band, bottom",1.0,2.0,', '"band, top",1.0,3.0,'),
+        *("many 1,1.0,3.0,", f"many 2,2.0,{1 / 3},", '"a, b",,1.0,'),
+    ]
+    sides = replace(
+        figure, layers=[Line("l", [1], [2]), Line("r", [1], [3], right=True)], right=Axis("f")
+    )
+    assert figure_csv(sides).splitlines() == ["series,x,y,f", "l,1.0,2.0,", "r,1.0,,3.0"]
 
 
 @pytest.mark.parametrize(

@@ -64,7 +64,6 @@ def test_a_class_that_opens_one_link_computes_it_once():
 
 def test_work_that_is_not_asked_for_again_stops_and_can_start_afresh():
     work, probe = Claims(Runner()), Probe()
-    work.started = True
     for count in (1, 2):
         with work.round():
             assert not work.request("", Call.of(probe)).done
@@ -145,7 +144,6 @@ def test_an_answer_that_fell_short_is_tried_again_later_and_the_best_is_kept(mon
 
 def test_the_loop_never_sees_half_a_round():
     claims, probes = Claims(Runner()), [Probe(), Probe()]
-    claims.started = True
     with claims.round():
         claims.request("old", Call.of(probes[0]))
     with claims.round(), ThreadPoolExecutor(1) as loop:
@@ -173,4 +171,4 @@ def test_a_failure_becomes_a_message_and_is_not_cached(error, words, field):
     job = finish(runner, fail)
     assert words in str(job.error)
     assert job.error.field == field
-    assert Call.of(fail) not in runner
+    assert finish(runner, fail) is not job

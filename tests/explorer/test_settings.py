@@ -1,7 +1,9 @@
 """Typed values, sliders and links."""
 
+import math
 from urllib.parse import urlencode
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import settings as hypothesis_settings
@@ -33,16 +35,29 @@ def opened(link):
         ("1,000,000", 1e6),
         ("100 000", 1e5),
         ("−.5", -0.5),
+        ("1.000.000", 1e6),
+        ("1.000", 1),
+        ("1/4", 0.25),
+        ("pi", math.pi),
+        ("-2π", -2 * math.pi),
+        ("sqrt(2)/2", math.sqrt(2) / 2),
     ],
 )
 def test_numbers_are_read_as_people_type_them(text, value):
     assert read_number(text) == value
 
 
-@pytest.mark.parametrize("text", ["", "nan", "inf", "1e999", "9^9999", "0^-1", "1,500", "1 2", "x"])
+@pytest.mark.parametrize(
+    "text", ["", "nan", "inf", "1e999", "9^9999", "0^-1", "1,500", "1 2", "x", "2T", "1/0"]
+)
 def test_other_text_is_refused(text):
     with pytest.raises(ValueError, match="“"):
         read_number(text)
+
+
+@pytest.mark.parametrize("text", ["100.000", "100,000", "100_000", "1e5", "100000.0", "10^6/10"])
+def test_a_count_has_no_decimals_so_its_marks_are_for_thousands(text):
+    assert read_number(text, whole=True) == 100_000
 
 
 @seeded
@@ -118,6 +133,41 @@ def test_an_unknown_name_can_become_a_parameter():
     settings.mend("potential")
     assert not settings.complaints
     assert settings.problem.parameters == {"k": 1, "beta": 1}
-    assert settings.exact is None
     settings.enter("potential", "k")
     assert settings.parameter_fields() == ["parameter.k"]
+
+
+@pytest.mark.parametrize(("centre", "width", "height"), [(0, 4, 1), (1e4, 2, 1e-6), (0, 1e-3, 1e5)])
+@pytest.mark.parametrize(
+    "shape",
+    [
+        np.zeros_like,
+        np.tanh,
+        np.square,
+        np.abs,
+        lambda z: np.sin(3 * z),
+        lambda z: np.exp(-9 * z**2),
+    ],
+)
+def test_a_stroke_becomes_a_formula_that_follows_it_and_levels_off(shape, centre, width, height):
+    z = np.linspace(2, -2, 80)  # from right to left, with a shaking hand
+    x, y = centre + width * z / 4, height * shape(z)
+    span = 1.2 * (np.ptp(y) or height)
+    settings = Settings()
+    shaken = y + span * np.random.default_rng(1).uniform(-0.005, 0.005, len(y))
+    settings.sketch("potential", [*x, x[-3]], [*shaken, shaken[-1] + span / 3], span)
+    assert not settings.complaints
+    formula = settings.problem.potential
+    assert formula(x) == pytest.approx(y, abs=0.05 * span)
+    assert formula(centre + width * np.array([99, -99])) == pytest.approx(
+        y[[0, -1]], abs=0.05 * span
+    )
+    assert len(settings.potential) < 600
+
+
+@pytest.mark.parametrize("x", [[], [1.0], [1.0, 1.0], [0.0, math.nan]])
+def test_a_stroke_that_is_no_curve_changes_nothing(x):
+    settings = Settings()
+    settings.sketch("initial", x, x, 1.0)
+    assert "Draw a curve" in settings.complaints["initial"].message
+    assert not settings.edited

@@ -6,16 +6,17 @@ function h(tag, attributes = {}, ...children) {
   return element
 }
 
-/** Call `update` now, and whenever one of the named parameters changes. */
-function follow(model, names, update) {
-  model.on(names, update)
-  update()
+function button(caption, onclick, attributes = {}) {
+  return Object.assign(h("button", {type: "button", ...attributes}, caption), {onclick})
 }
+
+const pause = (milliseconds) => new Promise((resume) => setTimeout(resume, milliseconds))
 
 /** Replace the TeX in each `.math` element with its picture, by the MathJax that Bokeh ships. */
 async function typeset(root) {
   const formulas = root.querySelectorAll(".math:not([role])")
   if (!formulas.length) return
+  // The one part of Bokeh used here that is not documented, and the reason for its upper bound.
   const provider = Bokeh.require("models/text/providers").default_provider
   window.pathrankLoadMathJax?.() // left by a notebook cell: see explorer/serving/session.py
   delete window.pathrankLoadMathJax
@@ -33,7 +34,8 @@ async function typeset(root) {
   }
 }
 
-function download(name, blob) {
+function download(name, ...parts) {
+  const blob = new Blob(parts)
   const link = h("a", {download: name, href: URL.createObjectURL(blob)})
   link.click()
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000)

@@ -1,0 +1,19 @@
+"""u at a series of times, for the clock to play."""
+
+from typing import Any
+
+import numpy as np
+
+from explorer.plots.solution import Film
+from solver import Solution
+from solver.studies import replay
+
+
+def film_of(solution: Solution, **observers: Any) -> Film:
+    """From f to the solution itself. A point source has no picture, so its film starts later."""
+    run = replay(solution, **observers)
+    start = solution.problem.profile(solution.window)
+    if start.sources:
+        return Film(run.x, run.t, run.u)
+    initial = np.interp(run.x, start.x, start.initial)
+    return Film(run.x, np.append(0.0, run.t), np.vstack([initial, run.u]))

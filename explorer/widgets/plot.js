@@ -1,0 +1,108 @@
+/** A Bokeh plot, embedded from a chart's blueprint and filled with its data: see drawing.py. */
+class Plot {
+  /** `listeners` are for Bokeh's events, and `zoomed`. */
+  constructor(area, listeners = {}) {
+    Object.assign(this, {area, listeners, done: Promise.resolve()})
+    // Only a mouse zooms. With the tool on, a finger could not scroll the page.
+    area.onpointermove = ({pointerType}) => this.allowZoom(pointerType == "mouse" && !this.drawing)
+    area.onpointerleave = ({buttons}) => buttons || this.allowZoom(false)
+  }
+
+  /** Draw a chart's state, at a moment or at rest. Calls that overtake each other are merged. */
+  show(state, moment) {
+    this.wanted = [state, moment]
+    const paint = () => this.wanted.length && this.paint(...this.wanted.splice(0))
+    return (this.done = this.done.then(paint).catch(reportError))
+  }
+
+  async paint(state, moment) {
+    if (!state.blueprint || !this.area.isConnected) return
+    // Bokeh reads the theme's variables as it lays a plot out, so a new look needs a new plot.
+    const style = getComputedStyle(this.area)
+    const [weight, ...look] = ["--weight", "--ink", "--tick-size"].map((name) => style.getPropertyValue(name))
+    while (this.made != [state.blueprint, weight, look].join()) {
+      this.made = [state.blueprint, weight, look].join()
+      await this.embed(state, Number(weight))
+    }
+    const frame = frameOf(state, moment)
+    this.model.renderers.forEach((renderer, index) => {
+      const layer = state[`layer${index}`]
+      const changes = frame.moving ? layer.frames[frame.index] : undefined
+      renderer.setv({name: layer.label, visible: !(frame.moving && layer.final)})
+      if (this.drawn[index] != (changes ?? layer)) renderer.data_source.data = {...layer.columns, ...changes}
+      this.drawn[index] = changes ?? layer
+    })
+    this.label(state.labels)
+    this.fit(frame.limits, this.zoomed)
+    await new Promise(requestAnimationFrame)
+  }
+
+  async embed(state, weight) {
+    const zoom = this.zoomed && this.blueprint == state.blueprint && this.ends()
+    this.remove()
+    this.blueprint = state.blueprint
+    const views = await Bokeh.embed.embed_item(JSON.parse(this.blueprint), this.area)
+    this.view = views.roots[0]
+    const model = (this.model = this.view.model)
+    model.name = state.key
+    this.drawn = []
+    this.ranges = {x: model.x_range, y: model.y_range}
+    const others = model.extra_y_ranges
+    Object.assign(this.ranges, others instanceof Map ? Object.fromEntries(others) : others)
+    model.renderers.forEach(({glyph}, index) => {
+      const width = weight * state[`layer${index}`]?.width
+      if (weight != 1 && width && "line_width" in glyph) glyph["size" in glyph ? "size" : "line_width"] = width
+    })
+    for (const [name, listener] of Object.entries(this.listeners)) model.on_event(name, listener)
+    model.on_event("rangesupdate", () => this.listeners.zoomed?.((this.zoomed = true)))
+    this.label(state.labels)
+    this.fit(zoom || state.limits, false)
+    this.listeners.zoomed?.((this.zoomed = Boolean(zoom)))
+  }
+
+  label(labels) {
+    const {below, left, right} = this.model
+    below[0].axis_label = labels.x
+    left[0].axis_label = labels.y
+    if (this.ranges.right) right.find((each) => each.y_range_name == "right").axis_label = labels.right
+  }
+
+  fit(limits, keepZoom) {
+    for (const [side, [start, end]] of Object.entries(limits)) {
+      const heat = this.model.renderers[side.split("colour")[1]]
+      if (heat) heat.glyph.color_mapper.setv({low: start, high: end})
+      else if (!keepZoom) this.ranges[side].setv({start, end, reset_start: start, reset_end: end})
+    }
+  }
+
+  ends() {
+    return Object.fromEntries(Object.entries(this.ranges).map(([side, {start, end}]) => [side, [start, end]]))
+  }
+
+  allowZoom(on) {
+    const toolbar = this.model?.toolbar
+    if (toolbar) toolbar.active_drag = on ? toolbar.tools[0] : null
+  }
+
+  /** What is painted now. */
+  async canvas() {
+    await Promise.race([this.view.ready, pause(100)]) // now and then it never resolves
+    await new Promise(requestAnimationFrame)
+    return this.view.export("png", true).canvas
+  }
+
+  remove() {
+    const document = this.model?.document
+    if (!document) return
+    document.clear()
+    Bokeh.documents.splice(Bokeh.documents.indexOf(document), 1)
+    this.model = null
+  }
+}
+
+/** Which of a chart's frames goes with a moment. The last one is the figure at rest. */
+function frameOf({film, title, limits}, moment) {
+  if (!film || moment == null) return {title, limits, moving: false}
+  const index = frameAt(moment, film.titles.length)
+  return {index, title: film.titles[index], limits: film.limits[index], moving: index < film.titles.length - 1}
+}

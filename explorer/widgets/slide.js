@@ -1,0 +1,79 @@
+// Charts saved as files. They are drawn again, out of sight, at the size and with the type of a slide.
+
+const fileName = (page, {key}, suffix) => `${key}_${page.shell.state.stem}.${suffix}`
+
+/** Run `use(canvas, paint)`, where `paint(moment)` draws the chart on that canvas. */
+async function onSlide(page, state, use, zoom) {
+  const still = {...state, stale: false, ...(zoom && {limits: zoom, film: state.film && {...state.film, limits: state.film.limits.map(() => zoom)}})}
+  const {figure, plot, show} = chartFrame(still)
+  const slide = page.shell.el.appendChild(h("div", {class: "slide", inert: ""}, figure))
+  const canvas = h("canvas", {width: figure.offsetWidth, height: figure.offsetHeight})
+  try {
+    await use(canvas, async (moment) => {
+      await show(moment)
+      paintChart(canvas, figure, await plot.canvas())
+    })
+  } finally {
+    plot.remove()
+    slide.remove()
+  }
+}
+
+function savePicture(page, state, plot) {
+  const zoom = plot.zoomed && {...frameOf(state, page.moment).limits, ...plot.ends()}
+  return onSlide(page, state, async (canvas, paint) => {
+    await paint(page.moment)
+    download(fileName(page, state, "png"), await new Promise((take) => canvas.toBlob(take)))
+  }, zoom)
+}
+
+/** The first chart in sight that moves, recorded by the browser: as MP4 if it can, or else WebM. */
+function saveVideo(page) {
+  const state = [...page.widgets.values()].find(({el, state}) => state.film && el.isConnected)?.state
+  const mimeType = ["video/mp4;codecs=avc1", "video/webm"].find((type) => MediaRecorder.isTypeSupported(type))
+  return state && onSlide(page, state, async (canvas, paint) => {
+    await paint(0)
+    const recorder = new MediaRecorder(canvas.captureStream(), {mimeType, videoBitsPerSecond: 6e6})
+    const recorded = new Promise((take) => (recorder.ondataavailable = take))
+    const count = state.film.titles.length
+    recorder.start()
+    // The end is shown again, so that it has a length of its own.
+    for (const index of [...Array(count).keys(), count - 1]) {
+      await Promise.all([paint(index / (count - 1)), pause(FILM / count)])
+    }
+    recorder.stop()
+    download(fileName(page, state, mimeType.match(/\/(\w+)/)[1]), (await recorded).data)
+  })
+}
+
+/** The plot's picture under its title and legend, laid out as they are in the figure. */
+function paintChart(canvas, figure, picture) {
+  const origin = figure.getBoundingClientRect()
+  const pen = canvas.getContext("2d")
+  pen.resetTransform()
+  pen.fillStyle = getComputedStyle(figure).backgroundColor
+  pen.fillRect(0, 0, canvas.width, canvas.height)
+  pen.translate(-origin.x, -origin.y)
+  pen.textBaseline = "middle"
+
+  const area = figure.querySelector("div.area").getBoundingClientRect()
+  pen.drawImage(picture, area.x, area.y, area.width, area.height)
+  for (const element of figure.querySelectorAll("h3, li, i")) {
+    const {x, y, width, height} = element.getBoundingClientRect()
+    const style = getComputedStyle(element)
+    if (style.visibility == "hidden") continue
+    pen.font = `${style.fontWeight} ${style.fontSize} ${style.fontFamily}`
+    pen.fillStyle = pen.strokeStyle = style.color
+    if (element.matches("i")) {
+      pen.setLineDash({dashed: [12, 6], dotted: [5, 5]}[element.style.borderTopStyle] ?? [])
+      pen.globalAlpha = style.opacity
+      pen.lineWidth = height
+      pen.stroke(new Path2D(`M${x} ${y + height / 2}h${width}`))
+      pen.globalAlpha = 1
+    } else {
+      pen.textAlign = element.matches("li") ? "right" : "left"
+      const caution = element.matches(".doubtful h3") ? " (unreliable)" : ""
+      pen.fillText(element.textContent + caution, element.matches("li") ? x + width : x, y + height / 2)
+    }
+  }
+}
