@@ -173,7 +173,13 @@ class Heat(Layer):
 
     def element(self) -> hv.Element:
         image = hv.Image(np.array([[1.0, 2.0], [1.0, 2.0]]), bounds=(1, 1, 2, 2))
-        return self._styled(image, cmap=list(self.colors), logz=self.scale.log, colorbar=True, clabel=self.scale.label)
+        return self._styled(
+            image,
+            cmap=list(self.colors),
+            logz=self.scale.log,
+            colorbar=True,
+            clabel=self.scale.label,
+        )
 
     def columns(self, x: Axis, y: Axis) -> Columns:
         if not len(self.x):

@@ -121,12 +121,16 @@ class Visitor:
         await self._socket.read_message()
         await self._send("PULL-DOC-REQ", {})
         text = await self._until('"roots"')
-        self._page = re.search(r'"name":\s*"panel.models.esm.ReactiveESM",\s*"id":\s*"(\w+)"', text)[1]
+        self._page = re.search(
+            r'"name":\s*"panel.models.esm.ReactiveESM",\s*"id":\s*"(\w+)"', text
+        )[1]
         await self._event("document_ready", [])
         if re.search(r'"class_name":\s*"Page"', text):  # the release had no need to say hello
             await self._tell(serial="hello")
             text = await self._until("Diffusion: paths spread")
-            self._slider = re.search(r'"id": "(\w+)"[^{}]*"field": "sigma"', text.replace('\\"', '"'))[1]
+            self._slider = re.search(
+                r'"id": "(\w+)"[^{}]*"field": "sigma"', text.replace('\\"', '"')
+            )[1]
         if first not in text:
             await self._until(first)
 
@@ -176,7 +180,11 @@ def _answer(sigma):
 def pathrank(*flags, commit=None):
     """The command, from the checkout or from a commit. Yields its address and its log."""
     with tempfile.TemporaryDirectory() as folder:
-        source, log, port = Path(folder, "source") if commit else ROOT, Path(folder, "log"), free_port()
+        source, log, port = (
+            Path(folder, "source") if commit else ROOT,
+            Path(folder, "log"),
+            free_port(),
+        )
         if commit:
             archive = Path(folder, "source.tar")
             subprocess.run(["git", "archive", "-o", archive, commit], cwd=ROOT, check=True)
