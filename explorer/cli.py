@@ -26,13 +26,10 @@ def main(arguments: list[str] | None = None) -> None:
         if not options.lessons.is_dir():
             parser.error(f"--lessons: {options.lessons} is not a folder")
         os.environ[FOLDER_VARIABLE] = str(options.lessons.resolve())
+    if options.processes < 1 or (options.processes > 1 and not hasattr(os, "fork")):
+        parser.error("--processes must be at least 1, and on Windows exactly 1")
     try:
-        _serve(
-            options.address.strip("[]"),
-            options.port,
-            options.allow_host,
-            browser=not options.no_browser,
-        )
+        _serve(options)
     except KeyboardInterrupt:
         pass
     except OSError as error:
@@ -57,13 +54,17 @@ def _parser() -> argparse.ArgumentParser:
         metavar="NAME",
         help="also answer to this name, such as a proxy's; may be repeated",
     )
+    add(
+        "--processes", type=int, default=1, metavar="N", help="for a large class: one for each core"
+    )
     add("--no-browser", action="store_true", help="do not open a browser")
     add("--lessons", type=Path, metavar="FOLDER", help="also offer the lessons in this folder")
     add("--version", action="store_true", help="print the version and stop")
     return parser
 
 
-def _serve(address: str, port: int, names: list[str], *, browser: bool) -> None:
+def _serve(options: argparse.Namespace) -> None:
+    address, port = options.address.strip("[]"), options.port
     # Bound here first, to fail before the slow imports and to learn the port when it is 0.
     family = socket.AF_INET6 if ":" in address else socket.AF_INET
     with socket.create_server((address, port), family=family) as probe:
@@ -71,25 +72,32 @@ def _serve(address: str, port: int, names: list[str], *, browser: bool) -> None:
 
     import panel as pn
     from panel.io.application import build_single_handler_application
+    from tornado.ioloop import PeriodicCallback
+    from tornado.process import task_id
 
     from explorer.serving import hosts
 
-    hosts.announce(address, names)
+    hosts.announce(address, options.allow_host)
+    parent = os.getpid()
     server = pn.serve(
         {ROUTE: build_single_handler_application(Path(__file__).parent)},
         address=address,
         port=port,
+        num_procs=options.processes,
         start=False,
         show=False,
         verbose=False,
     )
     server.start()
-    everywhere = address in hosts.EVERY_ADDRESS
-    host = socket.gethostname() if everywhere else hosts.bracketed(address)
-    print(f"The explorer is at http://{host}:{port}{ROUTE} (Ctrl-C stops it)", flush=True)
-    if browser:
-        here = "localhost" if everywhere else host
-        threading.Thread(
-            target=webbrowser.open, args=[f"http://{here}:{port}{ROUTE}"], daemon=True
+    if task_id() is not None:  # one of several processes, which must not outlive the command
+        PeriodicCallback(
+            lambda: server.io_loop.stop() if os.getppid() != parent else None, 500
         ).start()
+    if not task_id():
+        everywhere = address in hosts.EVERY_ADDRESS
+        host = socket.gethostname() if everywhere else hosts.bracketed(address)
+        print(f"The explorer is at http://{host}:{port}{ROUTE} (Ctrl-C stops it)", flush=True)
+        if not options.no_browser:
+            link = f"http://{'localhost' if everywhere else host}:{port}{ROUTE}"
+            threading.Thread(target=webbrowser.open, args=[link], daemon=True).start()
     server.io_loop.start()

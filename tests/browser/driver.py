@@ -42,7 +42,8 @@ _LAYERS = """key => {
 # One look at the whole page, so that no change can slip between two questions.
 _SETTLED = """() => {
     const root = window.Bokeh?.index?.roots[0]?.el.shadowRoot
-    return root?.querySelector(".page[aria-busy=false]") && !root.querySelector("[aria-busy=true], [data-saving]")
+    return root?.querySelector(".page[aria-busy=false]")
+        && !root.querySelector("[aria-busy=true], [data-saving]")
 }"""
 
 

@@ -101,7 +101,9 @@ def test_a_port_in_use_is_explained(address, family, capsys):
     assert "Try another --port" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("flags", [["--port", "70000"], ["--lessons", "no/such/folder"]])
+@pytest.mark.parametrize(
+    "flags", [["--port", "70000"], ["--processes", "0"], ["--lessons", "no/such/folder"]]
+)
 def test_a_bad_option_is_named(flags, capsys):
     with pytest.raises(SystemExit, match="2"):
         main(flags)
