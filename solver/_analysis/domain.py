@@ -1,6 +1,7 @@
 """How much of the line an integral needs, learnt from the integrals so far."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +17,9 @@ from solver._step.propagator import CUT
 
 WIDENING = 1.3
 LOOSEST = 1e-6  # a looser domain would save little
+SPARE = 1.0  # spreads surveyed beyond the need, which tends to grow again
+BISECTIONS = 3
+TRIM_MARGIN = 1.2  # for the shorter steps still to come, which notice the domain's ends sooner
 NEAR = 0.25  # spreads from the window within which a break's layer is long felt
 
 
@@ -26,6 +30,7 @@ class Domain:
 
     Attributes:
         probes: The points of the window at which to compare curves.
+        measured: A distance that was tried and found to be enough, where the bound asks for more.
     """
 
     def __init__(self, equation: Equation, window: Window, tolerance: float) -> None:
@@ -34,7 +39,7 @@ class Domain:
         self.tolerance = min(tolerance, LOOSEST)
         self.distance = self._travel = math.sqrt(-2 * math.log(self.tolerance)) + 1
         self.roughness = Roughness(equation, self.corridor, self.distance, self.tolerance)
-        self.probes = self.roughness.probes()
+        self.probes, self.measured = self.roughness.probes(), math.inf
         self.horizon = Horizon(equation, self.corridor)
         self.horizon.learn(self.roughness.initial.x, self.roughness.initial.values)
 
@@ -49,7 +54,7 @@ class Domain:
     def tighten(self, tolerance: float) -> None:
         """Hold a tolerance from now on, if it is much tighter than the present one."""
         if (tolerance := max(tolerance, 1e-15)) < self.tolerance / 10:
-            self.tolerance = tolerance
+            self.tolerance, self.measured = tolerance, math.inf
             self._survey(self.roughness.distance)
 
     def indices(self, spacing: float) -> range:
@@ -71,6 +76,7 @@ class Domain:
         """
         cut, limit = self.cut(n), self.horizon.limit
         needed, travel = self.horizon.extent(self.tolerance * np.abs(u).max())
+        needed = min(needed, self.measured)
         self._travel = min(travel, 2 * min(needed, self.distance * WIDENING))
         if needed <= self.distance:
             if enough := self.cut(n) <= cut + 1:
@@ -89,10 +95,30 @@ class Domain:
             "T",
         )
 
+    def trim(self, u: Array, integrate: Callable[[], Array]) -> None:
+        """Measure the distance that u needs, by integrating again on less and less of the domain.
+
+        The bound lets a path collect the lowest V all the time, which in a lattice or a narrow
+        well is far from true.
+        """
+        whole = self.distance
+        short, enough = 0.0, whole
+        for _ in range(BISECTIONS):
+            self.distance = (short + enough) / 2
+            try:
+                holds = relative_gap(integrate(), u) < self.tolerance / 10
+            finally:
+                tried, self.distance = self.distance, whole
+            short, enough = (short, tried) if holds else (tried, enough)
+            if short > whole / 3:
+                break
+        self.measured = TRIM_MARGIN * enough
+        self.distance = min(whole, self.measured)
+
     def _widen(self, distance: float) -> None:
         self.distance = distance
         if distance > self.roughness.distance:
-            self._survey(distance)
+            self._survey(min(distance + SPARE, self.horizon.limit))
 
     def _survey(self, distance: float) -> None:
         self.roughness = Roughness(self.equation, self.corridor, distance, self.tolerance)

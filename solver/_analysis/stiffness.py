@@ -22,26 +22,13 @@ class Stiffness:
                 continue
             widths = np.diff(survey.edges)
             narrow = widths < step.spread
-            left, middle, right = self._around(survey.edges[:-1][narrow] + widths[narrow] / 2, t)
+            left, middle, right = _around(
+                roughness, step, survey.edges[:-1][narrow] + widths[narrow] / 2, t
+            )
             self.at_breaks = max(self.at_breaks, float(np.abs(left - 2 * middle + right).max()))
             self.unseen = max(
                 self.unseen, self._missed(middle - np.maximum(left, right), widths[narrow])
             )
-
-    @property
-    def is_low_in_wells(self) -> bool:
-        """Whether a step resolves V where it is lowest, which decides how fast u grows or fades."""
-        for t, survey in zip(self._roughness.times, self._roughness.potentials, strict=True):
-            left, middle, right = self._around(np.array([survey.lowest[0]]), t)
-            if abs(left - 2 * middle + right) > LOW:
-                return False
-        return True
-
-    def _around(self, x: Array, t: float) -> Array:
-        """V·δt, as (left, middle, right)."""
-        sides = np.add.outer(self._step.spread * np.arange(-1, 2), x)
-        values = self._roughness.potential_term.values(sides, t)
-        return self._step.duration * np.nan_to_num(values, posinf=WALL)
 
     def _missed(self, heights: Array, widths: Array) -> float:
         """A bound on what a thin, tall barrier would stop, and the steps leap over.
@@ -53,3 +40,18 @@ class Stiffness:
         missing = (heights[tall] + np.expm1(-heights[tall])) @ widths[tall] / self._step.duration
         free = self._roughness.corridor.free
         return min(1.0, float(missing) * free.duration / free.spread * math.sqrt(2 / math.pi))
+
+
+def is_low_in_wells(roughness: Roughness, step: Propagator) -> bool:
+    """Whether a step resolves V where it is lowest, which decides how fast u grows or fades."""
+    for t, survey in zip(roughness.times, roughness.potentials, strict=True):
+        left, middle, right = _around(roughness, step, np.array([survey.lowest[0]]), t)
+        if abs(left - 2 * middle + right) > LOW:
+            return False
+    return True
+
+
+def _around(roughness: Roughness, step: Propagator, x: Array, t: float) -> Array:
+    """V·δt, as (left, middle, right)."""
+    values = roughness.potential_term.values(np.add.outer(step.spread * np.arange(-1, 2), x), t)
+    return step.duration * np.fmin(values, WALL)

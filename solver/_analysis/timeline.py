@@ -1,6 +1,7 @@
 """How V behaves in time: where it jumps, and whether a ladder of steps has seen all of it."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -45,6 +46,11 @@ class Timeline:
         self._find_breaks(edges, np.diff(edges))
         if len(self.breaks) > MAX_BREAKS or (not smooth_in_x and not self._are_shared()):
             self.breaks, self.is_smooth = np.empty(0), False
+
+    @property
+    def longest(self) -> float:
+        """Of the stretches between breaks."""
+        return max(end - start for start, end in pairwise([0.0, *self.breaks.tolist(), self._T]))
 
     def stretches(self, count: int) -> list[tuple[float, int]]:
         """The stretches between breaks, each with `count` steps."""

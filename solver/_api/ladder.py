@@ -15,7 +15,7 @@ from solver._step.records import Rung
 TOP = 2**20  # the most steps in a stretch
 GROWTH = 1.5  # the least that a rung costs over the one before
 FORGIVEN = 32  # up to this count, no overflow or underflow is taken for the answer's own
-LOST = 0.3  # while rungs differ by more than this, n doubles
+LEAP = 128  # the farthest that the ladder goes at once, past steps too long to be of use
 STIFF = 0.5  # V·δt at a rough place from which its error does not yet fall at its final order
 
 
@@ -62,9 +62,7 @@ def climb(engine: Engine, accuracy: float, budget: float, monitor: Monitor) -> L
     """The best limit within the budget. The first rung is exempt, or there would be no curve."""
     rungs: list[Rung] = []
     outcome: Limit | Overflow
-    for count in _counts():
-        if count % 3 == 0 and len(rungs) > 1 and relative_gap(rungs[-2].u, rungs[-1].u) > LOST:
-            continue
+    for count in _counts(engine):
         began = monitor.spent
         try:
             monitor.begin("ladder", 1 - 0.85 * (1 - monitor.fraction))
@@ -126,9 +124,11 @@ def _unsettled(rungs: Sequence[Rung]) -> float:
     return to_go * min(1.0, 2 / math.sqrt(last.stiffness))
 
 
-def _counts() -> Iterator[int]:
+def _counts(engine: Engine) -> Iterator[int]:
     """Even numbers that grow by about √2, which overshoots the needed n less than doubling."""
-    count = 4
+    yield (count := 4)
+    while count < LEAP and not engine.resolves(4 * count):
+        count *= 2
     while True:
-        yield from (count, count * 3 // 2)
+        yield from (count * 3 // 2, count * 2)
         count *= 2

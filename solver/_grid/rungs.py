@@ -7,7 +7,7 @@ import numpy as np
 
 from solver._analysis.corridor import Corridor
 from solver._analysis.domain import Domain
-from solver._analysis.stiffness import Stiffness
+from solver._analysis.stiffness import Stiffness, is_low_in_wells
 from solver._analysis.timeline import Timeline, steadied
 from solver._base.monitor import Monitor
 from solver._base.types import EPSILON, Array, Function, Window
@@ -21,6 +21,7 @@ from solver._step.propagator import Propagator
 from solver._step.records import Rung
 
 ROUNDING = 4 * EPSILON  # of one step, relative to what |f| would give; the steps' add up as √n
+DEAR = 2e5  # steps × points: a millisecond or two
 REMEASURE = 2.5  # times the n at which the sensitivity was last measured
 
 
@@ -55,20 +56,22 @@ class GridRungs:
         return self._domain.horizon.has_data
 
     def resolves(self, count: int) -> bool:
-        return Stiffness(self._domain.roughness, _longest(self._action(count))).is_low_in_wells
+        return is_low_in_wells(self._domain.roughness, self._step(count))
 
     def rung(self, count: int, monitor: Monitor) -> Rung:
         action, domain = self._action(count), self._domain
         spacing = spacing_for(action, domain.roughness, domain.tolerance)
-        curve: Function
-        curve, u = integrate(domain, action, spacing, monitor)
+        plain, u = integrate(domain, action, spacing, monitor)
+        if self._is_worth_trimming(count, spacing):
+            domain.trim(u, lambda: convolve(domain, action, spacing, monitor)(self.probes))
+        curve: Function = plain
         if domain.has_layer:
-            curve = Layered(curve, domain.roughness)
+            curve = Layered(plain, domain.roughness)
             u = curve(self.probes)
         self._n = action.n
         if domain.roughness.initial_changes_sign:
             self._measure_sensitivity(count, spacing, u, monitor)
-        stiffness = Stiffness(domain.roughness, _longest(action))
+        stiffness = Stiffness(domain.roughness, self._step(count))
         return Rung(
             n=action.n,
             curve=curve,
@@ -81,6 +84,15 @@ class GridRungs:
     def _action(self, count: int, equation: Equation | None = None) -> Action:
         return Action(equation or self._equation, self._rule, self._timeline.stretches(count))
 
+    def _step(self, count: int) -> Propagator:
+        return self._equation.free.lasting(self._timeline.longest / count)
+
+    def _is_worth_trimming(self, count: int, spacing: float) -> bool:
+        """Only once the steps see V as all shorter ones will, and the rungs begin to be dear."""
+        domain = self._domain
+        dear = count * len(domain.indices(spacing)) > DEAR and domain.measured == math.inf
+        return dear and self._equation.potential.steady and self.resolves(count)
+
     def _measure_sensitivity(self, count: int, spacing: float, u: Array, monitor: Monitor) -> None:
         """Every error is relative to the solution for |f|, which may be far larger than u."""
         if count > REMEASURE * self._measured_at:
@@ -90,7 +102,3 @@ class GridRungs:
         if size := float(np.abs(u).max()):
             self._sensitivity = max(self._envelope / size, 1.0)
             self._domain.tighten(self._tolerance / self._sensitivity)
-
-
-def _longest(action: Action) -> Propagator:
-    return action.step(int(action.durations.argmax()))

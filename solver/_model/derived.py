@@ -61,6 +61,9 @@ class Held(Derived):
     def sample(self, x: Array, t: float) -> Array:
         return self.inner.values(x, self.time) + self.level
 
+    def values(self, x: Array, t: float = 0.0) -> Array:
+        return self.sample(x, t)  # which has no holes left
+
     def slope(self, x: Array, t: float, offset: float) -> Array:
         return self.inner.slope(x, self.time, offset)
 

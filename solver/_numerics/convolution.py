@@ -5,9 +5,7 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 from scipy import fft
-from scipy.linalg import toeplitz
 
 from solver._base.types import Array
 
@@ -43,9 +41,10 @@ class Kernel:
             return partial(self.by_fft if slow else self.by_sums, terms)
         # One product with a banded matrix is several times faster than sum after sum.
         width = BLOCK + len(self) - 1
-        band = toeplitz(padded(self.weights, 0, width), np.zeros(BLOCK)).astype(buffer.dtype)
+        lags = np.subtract.outer(np.arange(width), np.arange(BLOCK))  # a negative one finds a 0
+        band = padded(self.weights, 0, width).astype(buffer.dtype)[lags]
         strides = BLOCK * buffer.itemsize, buffer.itemsize
-        windows = as_strided(buffer, (math.ceil(count / BLOCK), width), strides)
+        windows = np.ndarray((math.ceil(count / BLOCK), width), buffer.dtype, buffer, 0, strides)
         rows, sums = windows.copy(), np.empty((len(windows), BLOCK), buffer.dtype)
         result = sums.ravel()[:count]
 

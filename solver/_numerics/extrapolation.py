@@ -11,12 +11,14 @@ from scipy.linalg import norm
 
 from solver._base.types import EPSILON, Array
 
+Series = tuple[tuple[float, ...], ...]  # for each, the powers of 1/n in the error
+
 RUNGS = 4  # the fewest from which an order can be both observed and confirmed
 ORDERS = np.linspace(0.2, 14, 277)  # those that can be observed
 DEPTH = 4  # the most error terms removed
 SAFETY = 1.8  # the smallest of several estimates tends to be a lucky one
 # A wall leaves the power ½ of δt, a jump in V leaves 1.5, 2, 2.5, …, and a kink the same from 2 on.
-ROUGH_SERIES = [(), (0.5,), (1.5,), (2,), (1.5, 2), (2, 2.5), (1.5, 2.5), (2, 4)]
+ROUGH_SERIES: Series = ((), (0.5,), (1.5,), (2,), (1.5, 2), (2, 2.5), (1.5, 2.5), (2, 4))
 ROUGH_ORDER = 1.5
 NOISE = 1e-12  # a relative change below this has no order
 SLOWEST = 1.1  # differences that shrink by less from rung to rung are not converging
@@ -51,9 +53,14 @@ def runge(curves: Sequence[Array], order: int) -> tuple[float | None, float | No
 def observed_order(ns: Sequence[int], values: Sequence[Array]) -> float:
     """The p for which the last three rungs differ as C/nᵖ would."""
     older, newer = np.abs(np.diff(values[-3:], axis=0)).max(axis=1)
-    first, second, third = (float(n / ns[-1]) ** -ORDERS for n in ns[-3:])
     ratio = older / newer if newer else math.inf
-    return float(np.interp(ratio, (first - second) / (second - third), ORDERS))
+    return float(np.interp(ratio, _ratios(ns[-3] / ns[-1], ns[-2] / ns[-1]), ORDERS))
+
+
+@lru_cache(maxsize=16)
+def _ratios(first: float, second: float) -> Array:
+    """Of two changes in a row, for each order, if the last n is 1."""
+    return (first**-ORDERS - second**-ORDERS) / (second**-ORDERS - 1)
 
 
 def extrapolate(
@@ -66,37 +73,42 @@ def extrapolate(
             That series is used only as far as the rungs bear it out.
         noise: The relative error of each rung, where that is more than rounding.
     """
-    series: Sequence[tuple[float, ...]] = ROUGH_SERIES
-    looks = min(RUNGS + 1, len(ns))
+    series, looks = ROUGH_SERIES, min(RUNGS + 1, len(ns))
     if order is not None:
         observed, looks = observed_order(ns, values), RUNGS
         depth = DEPTH if observed >= order - 1 else 2 if observed > order / 2 else 0
-        series = [tuple(range(order, order + 2 * count, 2)) for count in range(depth + 1)]
+        series = tuple(tuple(range(order, order + 2 * count, 2)) for count in range(depth + 1))
+    ns, growth = tuple(ns[-DEPTH - RUNGS :]), math.sqrt(ns[-1] / ns[-3])  # from rung to rung
+    tableau = _tableau(series, ns, looks)
+    limits = tableau @ np.array(values[-len(ns) :])  # (series, looks, points), the newest first
+    sizes = np.abs(limits[:, 0]).max(axis=1, keepdims=True)
+    all_changes = np.abs(limits[:, 1:] - limits[:, :-1]).max(axis=2) / (sizes + (sizes == 0))
     noise, tried = max(noise, 8 * EPSILON * math.sqrt(ns[-1])), []
-    growth = math.sqrt(ns[-1] / ns[-3])  # of n, from rung to rung
-    for powers in (each for each in series if len(each) + looks <= len(ns)):
-        weights, changes = _remove(powers, ns, values, looks)
-        rounding = noise * float(np.abs(weights).sum())
+    for powers, weights, changes in zip(series, tableau[:, 0], all_changes.tolist(), strict=False):
+        rounding = noise * sum(map(abs, weights.tolist()))
         if max(changes[:2]) < 100 * rounding:
             error = 2 * max(*changes[:2], rounding)
         elif order is None:
             error = _still_to_come_if_rough(changes, growth**ROUGH_ORDER) + rounding
         else:
             error = _still_to_come(changes, growth ** (max(powers, default=4) + 4)) + rounding
-        tried.append(Extrapolation(weights, SAFETY * error))
+        tried.append(Extrapolation(weights[-len(powers) - 1 :], SAFETY * error))
     return min(tried, key=lambda attempt: attempt.error)
 
 
-def _remove(
-    powers: tuple[float, ...], ns: Sequence[int], values: Sequence[Array], looks: int
-) -> tuple[Array, list[float]]:
-    """The weights that remove these powers of 1/n, and the result's last changes, newest first."""
-    size, stops = len(powers) + 1, range(len(ns) - looks + 1, len(ns) + 1)
-    weights = [_weights(powers, tuple(ns[stop - size : stop])) for stop in stops]
-    stack = np.array(values[-(size + looks - 1) :])
-    limits = np.array([each @ stack[first : first + size] for first, each in enumerate(weights)])
-    changes = np.abs(np.diff(limits, axis=0)).max(axis=1) / (np.abs(limits[-1]).max() or 1.0)
-    return weights[-1], changes[::-1].tolist()
+@lru_cache(maxsize=256)
+def _tableau(series: Series, ns: tuple[int, ...], looks: int) -> Array:
+    """(series, looks, rungs): the weights that remove each series, had the ladder ended earlier.
+
+    The series grow in length. Those that need more rungs than there are are left out.
+    """
+    series = tuple(powers for powers in series if len(powers) + looks <= len(ns))
+    tableau = np.zeros((len(series), looks, len(ns)))
+    for rows, powers in zip(tableau, series, strict=True):
+        for age, row in enumerate(rows):
+            used = slice(len(ns) - age - len(powers) - 1, len(ns) - age)
+            row[used] = _weights(powers, ns[used])
+    return tableau
 
 
 def _still_to_come(changes: list[float], fastest: float) -> float:
@@ -114,7 +126,6 @@ def _still_to_come_if_rough(changes: list[float], fastest: float) -> float:
     return 1.2 * max(change / fastest**age for age, change in enumerate(changes)) / (rate - 1)
 
 
-@lru_cache(maxsize=256)
 def _weights(powers: tuple[float, ...], ns: tuple[int, ...]) -> Array:
     """The combination of rungs that keeps a constant and cancels each power."""
     terms = (ns[0] / np.array(ns)) ** np.array([0, *powers])[:, None]

@@ -34,7 +34,7 @@ class Survey:
     x: Array  # the samples that stood out in each panel
     values: Array
 
-    @property
+    @cached_property
     def lowest(self) -> tuple[float, float]:
         """The position and value of the lowest sample."""
         return float(self.x[self.values.argmin()]), float(self.values.min())
@@ -62,7 +62,8 @@ class Interpolant:
     def __call__(self, x: Array) -> Array:
         panels = np.searchsorted(self._edges[1:-1], x)
         places = 2 * (x - self._edges[panels]) / self._widths[panels] - 1
-        return chebyshev.chebval(places, self._series[panels].T, tensor=False)
+        terms = np.cos(np.arccos(places.clip(-1, 1))[:, None] * np.arange(DEGREE + 1))
+        return np.einsum("ij,ij->i", terms, self._series[panels])
 
 
 class _Look(NamedTuple):

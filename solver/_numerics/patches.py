@@ -46,10 +46,10 @@ def patch(
         edges: The ends of panels on which the function is smooth. It counts as 0 outside them.
         narrow: The width below which a panel is too narrow for plain samples.
     """
-    rough = np.diff(edges) < narrow
-    marked = np.floor(np.concatenate([edges[:-1][rough], sources])).astype(np.intp)
-    if not len(marked):
+    rough = edges[1:] - edges[:-1] < narrow
+    if not (rough.any() or len(sources)):
         return None
+    marked = np.floor(np.concatenate([edges[:-1][rough], sources])).astype(np.intp)
     nodes = _around(marked, HALF + 3)
     cells = _around(nodes, HALF)
     cuts = np.union1d(cells, edges).clip(edges[0], edges[-1])
