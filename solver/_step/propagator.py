@@ -14,6 +14,7 @@ from solver._numerics.convolution import Kernel
 
 CUT = 8.5  # spreads past which a Gaussian's tails hold 2e-17
 LAYER = 6  # spreads within which `layer` falls to 1e-7
+TABULATED = 1024  # its values on each side; a line between two is good to 1e-6
 RESOLVED = 1.4  # mesh points per spread at which the trapezoid rule's error is 3e-17
 
 
@@ -110,15 +111,19 @@ class Gaussian(Propagator):
         return np.exp(-0.5 * (gap / self.spread) ** 2)
 
     def layer(self, distance: Array) -> Array:
-        return np.sign(distance) * np.interp(np.abs(distance) / self.spread, *_layer_table())
+        values, slopes = _layer_table()
+        places = np.clip((distance / (LAYER * self.spread) + 1) * TABULATED, 0, 2 * TABULATED)
+        cells = places.astype(np.intp)
+        return values[cells] + slopes[cells] * (places - cells)
 
 
 @cache
-def _layer_table(steps: int = 64) -> tuple[Array, Array]:
-    """So many steps are summed, and Euler and Maclaurin's formula gives the rest."""
-    y = np.linspace(0, LAYER, 2048)
+def _layer_table(steps: int = 24) -> tuple[Array, Array]:
+    """Values and their rises. So many steps are summed; Euler–Maclaurin gives the rest."""
+    y = np.linspace(0, LAYER, TABULATED + 1)
     last = y / math.sqrt(steps)
     tail, bell = ndtr(-last), last * np.exp(-(last**2) / 2) / math.sqrt(2 * math.pi)
     summed = ndtr(-y / np.sqrt(np.arange(1, steps + 1))[:, None]).sum(axis=0)
     beyond = summed - tail / 2 - bell / (24 * steps) - (steps + y**2) * tail + steps * bell
-    return y, beyond[0] - beyond
+    values = np.append(beyond[:0:-1] - beyond[0], beyond[0] - beyond)
+    return values, np.diff(values, append=values[-1])

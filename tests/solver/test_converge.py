@@ -110,7 +110,8 @@ def test_a_smooth_step_in_v_too_narrow_to_resolve_converges_as_a_jump():
     assert answer.converged
 
 
-def test_a_spent_budget_gives_the_best_so_far():
+def test_a_spent_budget_gives_the_best_so_far(monkeypatch):
+    monkeypatch.setattr(time, "thread_time", itertools.count(step=1e-3).__next__)  # on any machine
     problem = Problem("heaviside(x)", "1", sigma=0.5, T=2)
     answer = converge(problem, 1e-12, budget=0.05)
     assert not answer.converged
