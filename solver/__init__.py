@@ -6,12 +6,14 @@ from solver._api.progress import Progress
 from solver._api.results import Answer, Solution
 from solver._api.solve import solve
 from solver._api.split import ErrorSplit, split_error
+from solver._api.views import Slice
 from solver._base.errors import Cancelled, ProblemError
 from solver._formula import Formula
 from solver._model.presets import Preset, presets
-from solver._model.problem import Problem, Profile
+from solver._model.problem import Landscape, Problem, Profile
 from solver._paths.estimate import Estimate
 from solver._step.records import Step
+from solver._train.engine import TrainStep
 
 __all__ = [
     "Answer",
@@ -19,13 +21,16 @@ __all__ = [
     "ErrorSplit",
     "Estimate",
     "Formula",
+    "Landscape",
     "Preset",
     "Problem",
     "ProblemError",
     "Profile",
     "Progress",
+    "Slice",
     "Solution",
     "Step",
+    "TrainStep",
     "converge",
     "monte_carlo",
     "presets",

@@ -4,6 +4,7 @@ import math
 import time
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from solver._api import verdict
 from solver._api.engines import engine_for
@@ -13,17 +14,14 @@ from solver._api.results import Answer
 from solver._base import checks
 from solver._base.monitor import Signal
 from solver._base.threads import numerics
-from solver._base.types import Window
 from solver._model.problem import Problem, checked_problem
-
-MARGIN = 30  # the mesh and the reach are held this far below the accuracy
 
 
 def converge(
     problem: Problem,
     accuracy: float = 1e-8,
     *,
-    window: Window = (-2.0, 2.0),
+    window: ArrayLike = (-2.0, 2.0),
     budget: float = 8.0,
     progress: Observer | None = None,
     cancel: Signal | None = None,
@@ -42,13 +40,13 @@ def converge(
     (True, 0.6366198)
     """
     began = time.perf_counter()
-    problem, window = checked_problem(problem), checks.interval(window)
+    window = checks.window(window, checked_problem(problem).dimension)
     accuracy = checks.relative_error("accuracy", accuracy)
     budget = checks.positive("budget", budget)
     monitor = monitored(progress, cancel)
     monitor.begin("ladder", 0.0)
     with numerics():
-        engine = engine_for(problem, window, max(min(accuracy, 1e-4) / MARGIN, 1e-15))
+        engine = engine_for(problem, window, accuracy, budget, monitor)
         weights, rungs, error, vanishes = climb(engine, accuracy, budget, monitor)
     monitor.finish()
 

@@ -3,19 +3,21 @@
 from solver._api.progress import Observer, monitored
 from solver._api.results import Solution
 from solver._api.solve import METHODS
+from solver._api.verdict import PROMISE
 from solver._base.errors import ProblemError
 from solver._model.coefficient import Coefficient
-from solver._model.problem import checked_problem
+from solver._model.problem import checked_problem, on_the_line
 from solver._paper.anatomy import Anatomy, dissect
 from solver._paper.lowrank import LowRank, State
 from solver._paths.sampling import SAMPLERS
-from solver._paths.weights import check_paths_apply, weigh
+from solver._paths.weights import Walk
 from solver._step.action import ORDERS, Action
 from solver._step.equation import Equation
 
 __all__ = [
     "METHODS",
     "ORDERS",
+    "PROMISE",
     "SAMPLERS",
     "Action",
     "Anatomy",
@@ -23,17 +25,19 @@ __all__ = [
     "Equation",
     "Observer",
     "State",
-    "check_paths_apply",
+    "Walk",
     "checked_problem",
     "dissect",
     "monitored",
+    "on_the_line",
     "steps_of",
-    "weigh",
 ]
 
 
 def steps_of(solution: Solution) -> LowRank:
     """The run behind a solution, which can take any of its steps again."""
+    if isinstance(solution, Solution):
+        on_the_line(solution.problem, "replay", "A train has no blocks to replay: see its steps.")
     if not isinstance(solution, Solution) or solution._lowrank is None:
         raise ProblemError('solution must come from solve with method="lowrank".', "solution")
     return solution._lowrank

@@ -2,15 +2,18 @@
 
 import time
 
+from numpy.typing import ArrayLike
+
 from solver._api.progress import Observer, monitored
 from solver._base import checks
 from solver._base.monitor import Signal
 from solver._base.threads import numerics
-from solver._model.problem import Problem
+from solver._model.problem import Problem, checked_problem
 from solver._paths.estimate import Estimate
 from solver._paths.sampling import SAMPLERS, cores, sample
-from solver._paths.weights import check_paths_apply
-from solver._step.action import Action
+from solver._paths.weights import Walk
+from solver._space.space import Space
+from solver._step.action import Action, checked_steps
 from solver._step.equation import Equation
 
 REPORT_EVERY = 0.02  # seconds
@@ -18,7 +21,7 @@ REPORT_EVERY = 0.02  # seconds
 
 def monte_carlo(
     problem: Problem,
-    x0: float = 0.0,
+    x0: ArrayLike = 0.0,
     n: int = 100,
     *,
     paths: int = 100_000,
@@ -32,6 +35,7 @@ def monte_carlo(
     """Estimate at x0 the same n-step integral that `solve` computes.
 
     Args:
+        x0: In several dimensions a point, or one number for all its axes.
         seed: The same seed gives the same result, on any number of workers.
         sampler: "random", or "sobol" for scrambled Sobol points, whose error is usually far less.
         workers: Threads to use. By default, one for each core.
@@ -44,17 +48,21 @@ def monte_carlo(
     True
     """
     began = time.perf_counter()
-    action = Action.uniform(Equation.of(problem), n, rule)
-    x0, paths = checks.number("x0", x0), checks.whole("paths", paths, 2, checks.MAX_PATHS)
+    problem, n = checked_problem(problem), checked_steps(n, rule)
+    point = checks.each_axis("x0", x0, problem.dimension)
+    paths = checks.whole("paths", paths, 2, checks.MAX_PATHS)
     sampler, seed = checks.choice("sampler", sampler, SAMPLERS), checks.seed(seed)
     workers = cores() if workers is None else checks.whole("workers", workers, 1, 1024)
     monitor = monitored(progress, cancel)
     monitor.begin("paths")
 
     with numerics():
-        check_paths_apply(action.equation, x0)
+        if problem.dimension > 1:
+            walk = Walk.in_space(Space.of(problem), point, n, rule, monitor)
+        else:
+            walk = Walk.on_line(Action.uniform(Equation.of(problem), n, rule), *point)
         reported = began
-        for tally in sample(action, x0, paths, seed, sampler, workers, monitor):
+        for tally in sample(walk, paths, seed, sampler, workers, monitor):
             if progress and (now := time.perf_counter()) > reported + REPORT_EVERY:
                 monitor.report(tally.count / paths, estimate=tally.estimate(now - began))
                 reported = now

@@ -1,46 +1,22 @@
 """What `solve` and `converge` return."""
 
+import math
 from dataclasses import dataclass, field
-from typing import Any, overload
+from decimal import Decimal
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from solver._api.evaluable import Evaluable
+from solver._api.views import Terms
 from solver._base.console import printable
-from solver._base.errors import ProblemError
-from solver._base.frozen import Frozen
-from solver._base.types import Array, Function, Indices, Window
+from solver._base.types import Array, Function, Indices
 from solver._model.problem import Problem
 from solver._paper.lowrank import LowRank
+from solver._space.march import Surface
 from solver._step.records import Step
-
-
-class Evaluable(Frozen):
-    """A result that can be called at any x of its closed window."""
-
-    window: Window
-
-    def _at(self, x: Array) -> Array:
-        raise NotImplementedError
-
-    @overload
-    def __call__(self, x: float) -> float: ...
-    @overload
-    def __call__(self, x: NDArray[Any] | list[float] | tuple[float, ...]) -> Array: ...
-    def __call__(self, x: Any) -> Any:
-        left, right = self.window
-        allowed = f"from {left:g} to {right:g}"
-        try:
-            points = np.asarray(x, dtype=float)
-        except (TypeError, ValueError):
-            raise ProblemError(f"x must be numbers {allowed}.", "x") from None
-        slack = 1e-12 * (right - left)
-        outside = points[~((left - slack <= points) & (points <= right + slack))]
-        if outside.size:
-            raise ProblemError(f"x must lie in the window, {allowed}, not at {outside[0]:g}.", "x")
-        with np.errstate(all="ignore"):
-            values = self._at(points.clip(left, right).ravel()).reshape(points.shape)
-        return values if points.ndim else values.item()
+from solver._train.engine import TrainStep
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,7 +25,8 @@ class Solution(Evaluable):
 
     Attributes:
         x: The window's mesh of M points, without its right end.
-        u: The integral on that mesh.
+            In several dimensions, the points (d, m) at which u was checked.
+        u: The integral at x.
         steps: One for each step of the low-rank method. The other methods have none.
         error: max|u − reference| / max|u|, where the reference is the reach method on a mesh
             of its own, finer than the automatic one. It leaves out the error of the time step.
@@ -61,7 +38,7 @@ class Solution(Evaluable):
     problem: Problem
     n: int
     tolerance: float
-    window: Window
+    window: Any
     method: str
     rule: str
     x: Array
@@ -76,29 +53,55 @@ class Solution(Evaluable):
     _probes: Array = field(kw_only=True)
     _lowrank: LowRank | None = field(kw_only=True)  # to replay the steps
 
-    def _at(self, x: Array) -> Array:
-        return self._curve(x)
+    @property
+    def _parts(self) -> Terms:
+        return [(1.0, self._curve)]
 
     @property
     def points(self) -> int:
-        """M."""
-        return len(self.x)
+        """M. In several dimensions, the most points along any axis of the mesh."""
+        return max(self.shape)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The points along each axis: on the line M, and above it those of the whole mesh."""
+        if isinstance(self._curve, Surface):
+            return tuple(len(nodes.x) for nodes in self._curve.last.nodes)
+        return (len(self.x),)
+
+    @property
+    def grid_size(self) -> int:
+        """How many numbers a full grid of that shape holds."""
+        return math.prod(self.shape)
+
+    @property
+    def stored(self) -> int:
+        """The most numbers that a train held at any step. Without a train, `grid_size`."""
+        sizes = (step.stored for step in self.steps if isinstance(step, TrainStep))
+        return max(sizes, default=self.grid_size)
 
     @property
     def ranks(self) -> Indices:
-        return np.array([step.rank for step in self.steps], dtype=np.intp)
+        """For each step, and in several dimensions for each bond too: (n, d − 1)."""
+        ranks = [s.ranks if isinstance(s, TrainStep) else s.rank for s in self.steps]
+        return np.array(ranks, dtype=np.intp)
 
     @property
-    def columns(self) -> Indices:
-        return np.array([step.columns for step in self.steps], dtype=np.intp)
+    def columns(self) -> Array:
+        """Of Φ at each step. Those of a train's unfolding may be too many for an integer."""
+        kind = np.intp if self.problem.dimension == 1 else float
+        return np.array([step.columns for step in self.steps], dtype=kind)
 
     @property
     def direct(self) -> NDArray[np.bool_]:
         return np.array([step.direct for step in self.steps], dtype=bool)
 
     @property
-    def singular_values(self) -> tuple[Array, ...]:
-        return tuple(step.singular_values for step in self.steps)
+    def singular_values(self) -> tuple[Any, ...]:
+        """Indexed like `ranks`: [step], and in several dimensions [step][bond]."""
+        return tuple(
+            s.spectra if isinstance(s, TrainStep) else s.singular_values for s in self.steps
+        )
 
     @property
     def residual(self) -> float:
@@ -110,20 +113,22 @@ class Solution(Evaluable):
         """The share of Φ's entries that were evaluated, over all steps."""
         if not self.steps:
             return 1.0
-        return sum(step.evaluated for step in self.steps) / (self.points * int(self.columns.sum()))
+        columns = int(self.columns.sum()) if self.problem.dimension == 1 else self.n
+        return sum(step.evaluated for step in self.steps) / (self.grid_size * columns)
 
     def __repr__(self) -> str:
         lines = [
             f"Solution by the {self.method} method: n={self.n}, {self.rule} rule, "
-            f"M={self.points} on [{self.window[0]:g}, {self.window[1]:g}], {self.seconds:.2g} s",
+            f"M={self.points} on {self._place}, {self.seconds:.2g} s",
             f"u from {self.u.min():.7g} to {self.u.max():.7g}, within {self.error:.1e} of the "
             f"{self.n}-step integral (tolerance {self.tolerance:g})",
+            "That leaves out the error of the time step: converge gives u itself.",
         ]
         if self.steps:
-            lines.append(
-                f"ranks {self.ranks.min()} to {self.ranks.max()} of up to {self.columns.max()} "
-                f"columns, from {self.share:.1%} of the entries"
-            )
+            sizes = f"of up to {self.columns.max()} columns, from {self.share:.1%} of the entries"
+            if self.problem.dimension > 1:
+                sizes = f"in {self.stored:,} numbers, for a grid of {Decimal(self.grid_size):.2g}"
+            lines.append(f"ranks {self.ranks.min()} to {self.ranks.max()} {sizes}")
         lines += [f"Warning: {text}" for text in self.warnings]
         return printable("\n  ".join(lines + [f"Note: {text}" for text in self.notes]))
 
@@ -134,6 +139,7 @@ class Answer(Evaluable):
 
     Attributes:
         x: Points across the window, ends included, and closer together at sharp features.
+            In several dimensions they are (d, m), and gather where u is large.
         u: The solution at those points.
         error: An estimate of max|error| / max|u| over the window; infinite if no digit is sure.
         converged: Whether that is within the accuracy asked for.
@@ -143,7 +149,7 @@ class Answer(Evaluable):
     """
 
     problem: Problem
-    window: Window
+    window: Any
     x: Array
     u: Array
     error: float
@@ -153,12 +159,13 @@ class Answer(Evaluable):
     seconds: float
     _terms: tuple[tuple[float, Function], ...] = field(kw_only=True)
 
-    def _at(self, x: Array) -> Array:
-        return np.sum([weight * curve(x) for weight, curve in self._terms], axis=0)
+    @property
+    def _parts(self) -> Terms:
+        return self._terms
 
     def __repr__(self) -> str:
         summary = (
-            f"Answer on [{self.window[0]:g}, {self.window[1]:g}]: u from {self.u.min():.7g} to "
+            f"Answer on {self._place}: u from {self.u.min():.7g} to "
             f"{self.u.max():.7g}, error {self.error:.1e}, n up to {self.n}, {self.seconds:.2g} s"
         )
         return printable("\n  Warning: ".join([summary, *self.warnings]))

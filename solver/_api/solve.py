@@ -1,8 +1,10 @@
 """The entry point for the n-step integral: check the arguments, plan, run a method, verify."""
 
 import time
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from solver._analysis.domain import Domain
 from solver._analysis.timeline import Timeline
@@ -10,6 +12,7 @@ from solver._api import verdict
 from solver._api.methods import Methods
 from solver._api.progress import Observer, monitored
 from solver._api.results import Solution
+from solver._api.space_solve import solve_in_space
 from solver._base import checks
 from solver._base.errors import ProblemError
 from solver._base.monitor import Monitor, Signal
@@ -17,9 +20,9 @@ from solver._base.threads import numerics
 from solver._base.types import Array, Window
 from solver._grid.grid import integrate
 from solver._mesh.spacing import MIN_POINTS, Plan, fewest_points, plan
-from solver._model.problem import Problem
+from solver._model.problem import Problem, checked_problem
 from solver._paper.mesh import overlap_for
-from solver._step.action import Action
+from solver._step.action import Action, checked_steps
 from solver._step.curve import Curve
 from solver._step.equation import Equation
 from solver._step.propagator import Propagator
@@ -34,7 +37,7 @@ def solve(
     n: int = 100,
     *,
     tolerance: float = 1e-10,
-    window: Window = (-2.0, 2.0),
+    window: ArrayLike = (-2.0, 2.0),
     points: int | None = None,
     method: str = "lowrank",
     rule: str = "trapezoid",
@@ -45,9 +48,11 @@ def solve(
 
     Args:
         tolerance: For the cross, the mesh and the kernel's tails, from 1e-15 to 0.5.
+        window: One pair for all axes, or a pair for each.
         points: M, the mesh points in the window. By default, about the fewest that will do.
         method: "lowrank" is the paper's algorithm, "direct" its baseline of FFTs over the whole
-            mesh, and "reach" a plain convolution only where paths go.
+            mesh, and "reach" a plain convolution only where paths go. In several dimensions
+            "lowrank" is the tensor train, and "reach" the full grid.
         rule: "trapezoid", "simpson" or "gradient", for the integral of V over time. The last two
             need an even n.
         progress: Called with a `Progress` as the work goes on.
@@ -61,36 +66,60 @@ def solve(
     >>> round(solution(0.0), 7), solution.warnings
     (0.6367099, ())
     """
-    began = time.perf_counter()
-    action = Action.uniform(Equation.of(problem), n, rule)
+    problem, n = checked_problem(problem), checked_steps(n, rule)
     tolerance = checks.relative_error("tolerance", tolerance)
-    window, method = checks.interval(window), checks.choice("method", method, METHODS)
+    window = checks.window(window, problem.dimension)
+    method = checks.choice("method", method, METHODS)
     if points is not None:
         points = checks.whole("points", points, 2, checks.MAX_POINTS)
-    monitor, fewest = monitored(progress, cancel), fewest_points(action, window)
-    _check_memory(action.shortest, action.n, window, max(points or MIN_POINTS, fewest), method)
-
+    monitor = monitored(progress, cancel)
     monitor.begin("mesh", 0.0)
     with numerics():
-        domain = Domain(action.equation, window, tolerance)
-        Timeline(action.equation, domain.corridor, True)  # refuses a pole between the nodes
-        chosen = _plan(action, domain, tolerance, method, monitor)
-        if points is not None and points < fewest:
-            raise ProblemError(
-                "points is too small for the mesh to resolve one step's kernel. "
-                f"Use at least {chosen.points}, or leave it out.",
-                "points",
-            )
-        points = points or chosen.points
-        _check_memory(action.step(0, chosen.reference.cut), action.n, window, points, method)
-        x = np.linspace(*window, points, endpoint=False)
-        methods = Methods(domain, chosen, x, monitor)
-        result = methods.lowrank(tolerance) if method == "lowrank" else getattr(methods, method)()
-        warnings = verdict.vanishing(chosen.reference(domain.probes), domain.horizon.has_data)
-        warnings = warnings or verdict.warnings(
-            chosen, result.error, tolerance, points, result.steps
+        solution = (solve_in_space if problem.dimension > 1 else _solve_on_line)(
+            problem,
+            n,
+            tolerance=tolerance,
+            window=window,
+            points=points,
+            method=method,
+            rule=rule,
+            monitor=monitor,
         )
     monitor.finish()
+    return solution
+
+
+def _solve_on_line(
+    problem: Problem,
+    n: int,
+    *,
+    tolerance: float,
+    window: Any,
+    points: int | None,
+    method: str,
+    rule: str,
+    monitor: Monitor,
+) -> Solution:
+    began = time.perf_counter()
+    action = Action.uniform(Equation.of(problem), n, rule)
+    fewest = fewest_points(action, window)
+    _check_memory(action.shortest, action.n, window, max(points or MIN_POINTS, fewest), method)
+    domain = Domain(action.equation, window, tolerance)
+    Timeline(action.equation, domain.corridor, True)  # refuses a pole between the nodes
+    chosen = _plan(action, domain, tolerance, method, monitor)
+    if points is not None and points < fewest:
+        raise ProblemError(
+            "points is too small for the mesh to resolve one step's kernel. "
+            f"Use at least {chosen.points}, or leave it out.",
+            "points",
+        )
+    points = points or chosen.points
+    _check_memory(action.step(0, chosen.reference.cut), action.n, window, points, method)
+    x = np.linspace(window[0], window[1], points, endpoint=False)
+    methods = Methods(domain, chosen, x, monitor)
+    result = methods.lowrank(tolerance) if method == "lowrank" else getattr(methods, method)()
+    warnings = verdict.vanishing(chosen.reference(domain.probes), domain.horizon.has_data)
+    warnings = warnings or verdict.warnings(chosen, result.error, tolerance, points, result.steps)
     return Solution(
         problem=problem,
         n=action.n,

@@ -33,7 +33,7 @@ class ErrorSplit:
     advice: str
 
 
-def split_error(solution: Solution, truth: Answer | Callable[[Array], Array]) -> ErrorSplit:
+def split_error(solution: Solution, truth: Answer | Callable[..., Array]) -> ErrorSplit:
     """Compare a solution with the truth: an `Answer` on the same window, or an exact u(x).
 
     >>> from solver import presets, solve
@@ -41,9 +41,9 @@ def split_error(solution: Solution, truth: Answer | Callable[[Array], Array]) ->
     >>> split_error(solve(cauchy.problem(), n=64), cauchy.exact()).dominant
     'time step'
     """
-    x = solution._probes
+    x = np.atleast_2d(solution._probes)
     with np.errstate(all="ignore"):
-        u, integral, exact = solution(x), solution._reference(x), truth(x)
+        u, integral, exact = solution(*x), solution._reference(solution._probes), truth(*x)
     if not np.isfinite(exact).all():
         raise ProblemError("truth must be finite across the window.", "truth")
     size = np.abs(exact).max() or 1.0

@@ -1,7 +1,8 @@
 """The allowed range of each argument, checked before anything large is allocated."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from decimal import Decimal
 from numbers import Real
 from typing import Any
 
@@ -14,6 +15,7 @@ MAX_STEPS = 100_000
 MAX_POINTS = 1_000_000
 MAX_PATHS = 10**10
 MAX_PARAMETERS = 32
+MAX_DIMENSION = 100
 MAX_BYTES = 2**30  # for any one array; the paper's largest mesh takes half of this
 MAX_GRID_POINTS = 4_000_000
 LARGEST = 1e100  # products of three such numbers still fit a float
@@ -83,11 +85,39 @@ def interval(value: Any) -> Window:
     return left, right
 
 
+def is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple) or np.ndim(value) > 0
+
+
+def each_axis(
+    name: str, value: Any, dimension: int, check: Callable[[str, Any], Any] = number
+) -> tuple[Any, ...]:
+    """`value` as one item for each axis. A single number stands for all of them."""
+    if not is_list(value):
+        return (check(name, value),) * dimension
+    if len(value) != dimension:
+        raise ProblemError(
+            f"{name} must have one entry for each axis, or one for all: the dimension is "
+            f"{dimension}, and it has {len(value)}.",
+            name,
+        )
+    return tuple(check(name, item) for item in value)
+
+
+def window(value: Any, dimension: int) -> Any:
+    """`value` as one pair on the line, and as a pair for each axis above it."""
+    if not (is_list(value) and len(value) and all(map(is_list, value))):
+        value = [value] * dimension
+    pairs = each_axis("window", value, dimension, lambda _, pair: interval(pair))
+    return pairs if dimension > 1 else pairs[0]
+
+
 def memory(floats: float, what: str, remedy: str, field: str) -> None:
     """Refuse an array of this many floats if it is past the limit."""
     if 8 * floats > MAX_BYTES:
+        size = Decimal(8 * floats) / 2**30  # a grid in many dimensions outgrows even a float
         raise ProblemError(
-            f"{what} would take {8 * floats / 2**30:.3g} GiB of memory, past the limit of "
+            f"{what} would take {size:.3g} GiB of memory, past the limit of "
             f"{MAX_BYTES / 2**30:g} GiB. {remedy}",
             field,
         )

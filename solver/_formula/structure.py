@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any, Literal
 
 import numpy as np
@@ -33,6 +34,11 @@ def values(formula: Formula, coordinates: Any, t: ArrayLike = 0.0) -> Array:
 def terms(formula: Formula) -> list[Formula]:
     """The terms of the regular part: one for each single axis, and any number on several."""
     return [_derived(formula, term) for term in separation.terms(formula._regular)]
+
+
+def added(parts: Sequence[Formula]) -> Formula:
+    """The sum of some of a formula's terms."""
+    return _derived(parts[0], total(part._regular for part in parts))
 
 
 def factors(formula: Formula) -> list[Formula]:
@@ -70,7 +76,12 @@ def along(formula: Formula, k: int, point: Sequence[float] | Array | None = None
 
 def landmarks(formula: Formula, k: int, lo: float, hi: float, t: float = 0.0) -> Array:
     """The landmarks along axis k that are the same wherever the other axes are held."""
-    root = _on_line(formula._regular, k, formula.dimension)
+    found = _landmarks(_on_line(formula._regular, k, formula.dimension))
+    return found.within(float(lo), float(hi), float(t))
+
+
+@lru_cache(maxsize=256)  # the same few terms come back on every axis of a long sum
+def _landmarks(root: Node) -> Landmarks:
     # A bump has flanks along this axis once it is written as a product.
     flanked = [
         call(
@@ -84,7 +95,7 @@ def landmarks(formula: Formula, k: int, lo: float, hi: float, t: float = 0.0) ->
         for node in walk(root, below=tree.towards("x"))
         if node.op == "exp" and "x" in node.variables
     ]
-    return Landmarks(apply("all", root, *flanked), "x").within(float(lo), float(hi), float(t))
+    return Landmarks(apply("all", root, *flanked), "x")
 
 
 def oblique(formula: Formula) -> breaks.Break | None:

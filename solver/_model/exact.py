@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ive, kve, ndtr
 
 from solver._base.types import Array
+from solver._model.motion import as_matrix
 from solver._model.problem import Problem
 
 
@@ -34,9 +35,39 @@ def oscillator(problem: Problem, x: ArrayLike) -> Array:
     return np.sqrt(beta / (np.pi * y)) * np.exp((first - last) / 2 - rate * np.square(x))
 
 
-def call_option(problem: Problem, x: ArrayLike) -> Array:
+def call_option(problem: Problem, *x: ArrayLike) -> Array:
+    """Black and Scholes's price, on the mean of the axes."""
     rate, strike = problem.parameters["rate"], problem.parameters["strike"]
-    mean, deviation = np.add(x, problem.drift * problem.T), math.sqrt(2 * problem.sigma * problem.T)
+    mean = np.mean(np.broadcast_arrays(*x), axis=0) + np.mean(problem.drift) * problem.T
+    deviation = math.sqrt(2 * as_matrix(problem.sigma, problem.dimension).mean() * problem.T)
     moneyness = (mean - (math.log(strike) if strike > 0 else -math.inf)) / deviation
     share = np.exp(mean + deviation**2 / 2) * ndtr(moneyness + deviation)
     return np.exp(-rate * problem.T) * (share - strike * ndtr(moneyness))
+
+
+def tilted_trap(problem: Problem, *x: ArrayLike) -> Array:
+    tilt = problem.parameters["tilt"]
+    directions = np.zeros((2, problem.dimension))
+    directions[:, :2] = [[math.cos(tilt), math.sin(tilt)], [-math.sin(tilt), math.cos(tilt)]]
+    return _trapped(problem, directions.T @ np.diag([8, 0.5]) @ directions, x)
+
+
+def chain(problem: Problem, *x: ArrayLike) -> Array:
+    own = np.eye(problem.dimension)
+    springs = np.diff(own, axis=0)
+    return _trapped(problem, own + 2 * problem.parameters["coupling"] * springs.T @ springs, x)
+
+
+def _trapped(problem: Problem, hessian: Array, x: tuple[ArrayLike, ...]) -> Array:
+    """Mehler's kernel for V = xᵀ·hessian·x/2, integrated against f = exp(−r²/2)."""
+    root = np.linalg.cholesky(2 * as_matrix(problem.sigma, problem.dimension))
+    squares, modes = np.linalg.eigh(root.T @ hessian @ root)
+    frame = root @ modes  # x = frame·z, and each z is an oscillator with σ = ½
+    omega = np.sqrt(squares + 1e-200j)  # imaginary where the trap is upside down, and never 0
+    rise = -np.expm1(-2 * omega * problem.T)
+    logs = np.log(2 * omega / rise) - omega * problem.T  # of ω/sinh(ωT), which may underflow
+    ends, across = np.diag((omega * (2 - rise) / rise).real), np.diag(np.exp(logs).real)
+    inner = ends + frame.T @ frame
+    form = ends - across @ np.linalg.solve(inner, across)
+    z = np.stack(np.broadcast_arrays(*x), axis=-1) @ np.linalg.inv(frame).T
+    return np.exp((logs.real.sum() - np.linalg.slogdet(inner)[1] - (z @ form * z).sum(axis=-1)) / 2)

@@ -6,6 +6,8 @@ from functools import partial
 from types import MappingProxyType
 from typing import Any
 
+import numpy as np
+
 from solver._base.errors import ProblemError
 from solver._base.frozen import FrozenDict
 from solver._base.types import Array, Window
@@ -22,7 +24,7 @@ class Preset:
     note: str
     potential: str
     initial: str
-    sigma: float
+    sigma: Any
     T: float
     n: int
     drift: float = 0.0
@@ -30,7 +32,8 @@ class Preset:
     tolerance: float = 1e-10
     window: Window = (-2.0, 2.0)
     x0: float = 0.0
-    _solution: Callable[[Problem, Any], Array] | None = field(default=None, repr=False)
+    dimension: int = field(default=1, kw_only=True)
+    _solution: Callable[..., Array] | None = field(default=None, repr=False)
     _allows_drift: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -38,20 +41,23 @@ class Preset:
 
     def problem(self, **changes: Any) -> Problem:
         """The preset's problem, with any of `Problem`'s arguments changed."""
-        names = ("potential", "initial", "sigma", "T", "drift")
+        names = ("potential", "initial", "sigma", "T", "drift", "dimension")
         arguments = {name: getattr(self, name) for name in names} | changes
         arguments["parameters"] = {**self.parameters, **changes.get("parameters", {})}
         return Problem(**arguments)
 
-    def exact(self, problem: Problem | None = None) -> Callable[[Any], Array] | None:
+    def exact(self, problem: Problem | None = None) -> Callable[..., Array] | None:
         """u(x, T) in closed form, if `problem` is this preset with only its numbers changed."""
         problem = self.problem() if problem is None else problem
-        if self._solution is None or (problem.drift and not self._allows_drift):
+        if self._solution is None or (np.any(problem.drift) and not self._allows_drift):
+            return None
+        if (problem.dimension > 1) != (self.dimension > 1):
             return None
         try:
             own = Problem(
                 *(self.potential, self.initial, problem.sigma, problem.T),
                 parameters=problem.parameters,
+                dimension=problem.dimension,
             )
         except ProblemError:
             return None
@@ -172,6 +178,54 @@ _ALL = (
         drift=0.005,
         n=32,
         window=(-1.0, 1.0),
+        _solution=exact.call_option,
+        _allows_drift=True,
+    ),
+    Preset(
+        "tilted_trap",
+        "Tilted trap",
+        "A long trap at an angle to the axes. At a tilt of 0 the axes do not feel each other and "
+        "the rank is 1. It is largest on the diagonal, at 0.785.",
+        potential="4*(x*cos(tilt) + y*sin(tilt))^2 + (y*cos(tilt) - x*sin(tilt))^2/4",
+        initial="exp(-r^2/2)",
+        parameters={"tilt": 0.6},
+        sigma=0.25,
+        T=1.0,
+        n=16,
+        tolerance=1e-8,
+        dimension=2,
+        _solution=exact.tilted_trap,
+    ),
+    Preset(
+        "chain",
+        "Chain of oscillators",
+        "Each oscillator pulls on its neighbours only, so the ranks stay the same however long the "
+        "chain is. Raise the dimension: the train grows in step, and the grid past any memory.",
+        potential="sum(x[i]^2/2, i, 1, d) + coupling*sum((x[i] - x[i+1])^2, i, 1, d-1)",
+        initial="exp(-r^2/2)",
+        parameters={"coupling": 0.25},
+        sigma=0.5,
+        T=1.0,
+        n=8,
+        tolerance=1e-8,
+        dimension=10,
+        _solution=exact.chain,
+    ),
+    Preset(
+        "basket",
+        "Basket option",
+        "A call on the geometric mean of five correlated shares, with x their log prices. The kink "
+        "lies across all five axes, but along one principal axis of σ, where the rank is 1.",
+        potential="rate",
+        initial="max(exp(sum(x[i], i, 1, d)/d) - strike, 0)",
+        parameters={"rate": 0.05, "strike": 1.0},
+        sigma=tuple(tuple(0.045 if i == j else 0.018 for j in range(5)) for i in range(5)),
+        T=1.0,
+        drift=0.005,
+        n=8,
+        tolerance=1e-8,
+        window=(-0.5, 0.5),
+        dimension=5,
         _solution=exact.call_option,
         _allows_drift=True,
     ),

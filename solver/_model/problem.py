@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from solver._base import checks
 from solver._base.errors import ProblemError
@@ -13,7 +15,10 @@ from solver._base.types import Array, Window
 from solver._formula import Formula, check_parameter_name
 from solver._model.caller import Caller
 from solver._model.coefficient import Coefficient, Scales, Typed
+from solver._model.fields import CalledField, Field, TypedField
 from solver._model.functions import Called
+from solver._model.motion import checked_drift, checked_sigma
+from solver._model.plane import Plane
 from solver._model.signatures import adapted
 from solver._model.terms import term
 
@@ -27,6 +32,16 @@ class Profile(NamedTuple):
     sources: tuple[tuple[float, float], ...]  # the position and mass of each delta in f
 
 
+class Landscape(NamedTuple):
+    """V and f on a plane, as arrays [i, j] at (x[i], y[j]). Values that are not finite are NaN."""
+
+    x: Array
+    y: Array
+    potential: Array
+    initial: Array
+    sources: tuple[tuple[float, float], ...]  # where f has a delta along both axes
+
+
 @dataclass(frozen=True, init=False)
 class Problem:
     """u_t = sigma·u_xx + drift·u_x − V(x,t)·u on the whole line, with u(x,0) = f(x), up to time T.
@@ -35,6 +50,9 @@ class Problem:
         potential: V, as a formula in x and t, or a function of x, or of x and t.
         initial: f, as a formula in x, or a function of x.
         parameters: Named constants for the formulas, which also know ``sigma`` and ``T``.
+        dimension: d, up to 100. The equation is then u_t = ∇·sigma∇u + drift·∇u − V·u. `sigma` may
+            be one number for each axis or a matrix, and `drift` one number for each axis. A
+            function gets x as one array of shape (d, m).
 
     >>> problem = Problem("a*x^2", "exp(-x^2)", sigma=0.25, T=10, parameters={"a": 0.5})
     >>> problem.potential([1.0, 2.0], 0.0)
@@ -43,44 +61,77 @@ class Problem:
 
     potential: Callable[..., Array]
     initial: Callable[..., Array]
-    sigma: float
+    sigma: Any  # a float, or above one dimension also a tuple of them, or of such tuples
     T: float
-    drift: float
+    drift: Any
     parameters: Mapping[str, float]
+    dimension: int
 
     def __init__(
         self,
         potential: str | float | Callable[..., Any],
         initial: str | float | Callable[..., Any],
-        sigma: float,
+        sigma: ArrayLike,
         T: float,
-        drift: float = 0.0,
+        drift: ArrayLike = 0.0,
         parameters: Mapping[str, float] | None = None,
+        *,
+        dimension: int = 1,
     ) -> None:
-        scales = {"sigma": checks.positive("sigma", sigma), "T": checks.positive("T", T)}
+        dimension = checks.whole("dimension", dimension, 1, checks.MAX_DIMENSION)
+        scales = {"sigma": checked_sigma(sigma, dimension), "T": checks.positive("T", T)}
         named = _checked_parameters({} if parameters is None else parameters)
+        constants = {name: value for name, value in scales.items() if isinstance(value, float)}
         vars(self).update(
             scales,
-            drift=checks.number("drift", drift),
+            drift=checked_drift(drift, dimension),
             parameters=FrozenDict(named),
-            potential=term("potential", potential, scales | named),
-            initial=term("initial", initial, scales | named),
+            dimension=dimension,
+            potential=term("potential", potential, constants | named, dimension),
+            initial=term("initial", initial, constants | named, dimension),
         )
 
     def __hash__(self) -> int:
         return hash((self.potential, self.initial, self.sigma, self.T, self.drift))
 
+    def slice(
+        self,
+        axes: tuple[int, int] = (0, 1),
+        through: ArrayLike | None = None,
+        *,
+        window: ArrayLike = (-2.0, 2.0),
+        t: float = 0.0,
+        points: int = 101,
+    ) -> Landscape:
+        """V(x, t) and f(x) on a plane, for a problem in several dimensions.
+
+        The arguments are those of a result's `slice`.
+        """
+        box = checks.window(window, self.dimension)
+        cut = Plane.of(box if self.dimension > 1 else [box], axes, through, points)
+        scales = Scales(float(np.ptp(cut.x)), self.T)
+        V, f = (field_of(self, field, scales) for field in ("potential", "initial"))
+        with np.errstate(all="ignore"):
+            potential, initial = (
+                _plottable(each.table(cut.points, np.array([t]))[0]) for each in (V, f)
+            )
+        sources = [
+            (x, y)
+            for spikes, _ in f.deltas(box)
+            if set(cut.axes) <= set(spikes)
+            for x, y in product(*(spikes[axis][0].tolist() for axis in cut.axes))
+        ]
+        return Landscape(cut.x, cut.y, potential, initial, tuple(sources))
+
     def profile(self, window: Window = (-2.0, 2.0), t: float = 0.0, points: int = 801) -> Profile:
         """V(x, t) and f(x) at evenly spaced points, and at the formulas' narrow features."""
         window = checks.interval(window)
+        on_the_line(self, "profile", "Use slice.")
         x = np.linspace(*window, checks.whole("points", points, 2, checks.MAX_POINTS))
         scales = Scales(window[1] - window[0], self.T)
         V, f = (coefficient(self, field, scales) for field in ("potential", "initial"))
         x = np.unique(np.concatenate([x, V.landmarks(*window, t), f.landmarks(*window)]))
-        potential, initial = (
-            np.where(np.isfinite(values), values, np.nan)
-            for values in (V.values(x, t), f.values(x))
-        )
+        potential, initial = _plottable(V.values(x, t)), _plottable(f.values(x))
         positions, masses = f.deltas(*window)
         sources = tuple(zip(positions.tolist(), masses.tolist(), strict=True))
         return Profile(x, potential, initial, sources)
@@ -91,9 +142,28 @@ def coefficient(problem: Problem, field: str, scales: Scales) -> Coefficient:
     given = getattr(problem, field)
     if isinstance(given, Formula):
         return Typed(field, scales, given, steady="t" not in given.names, opaque=False)
-    function = adapted(given, field, timed=field != "initial")
-    steady = field == "initial" or not any(form.is_timed for form in function.forms)
-    return Called(field, scales, Caller(function, field), steady=steady)
+    caller, steady = _caller(given, field)
+    return Called(field, scales, caller, steady=steady)
+
+
+def field_of(problem: Problem, field: str, scales: Scales) -> Field:
+    """The same as `coefficient`, in several dimensions."""
+    given, dimension = getattr(problem, field), problem.dimension
+    if isinstance(given, Formula):
+        steady = "t" not in given.names
+        return TypedField(field, scales, dimension, given, steady=steady, opaque=False)
+    caller, steady = _caller(given, field)
+    return CalledField(field, scales, dimension, caller, steady=steady)
+
+
+def on_the_line(problem: Any, what: str, reason: str) -> Problem:
+    """A caller's problem, for something that exists only in one dimension."""
+    if checked_problem(problem).dimension > 1:
+        raise ProblemError(
+            f"{what} works in one dimension, and this problem has {problem.dimension}. {reason}",
+            "dimension",
+        )
+    return problem
 
 
 def checked_problem(problem: Any) -> Problem:
@@ -117,3 +187,14 @@ def _checked_parameters(parameters: Any) -> dict[str, float]:
         except ProblemError as error:
             raise ProblemError(f"parameters: {error}", "parameters") from None
     return checked
+
+
+def _caller(given: Callable[..., Any], field: str) -> tuple[Caller, bool]:
+    """A function's caller, and whether it is known not to depend on time."""
+    function = adapted(given, field, timed=field != "initial")
+    steady = field == "initial" or not any(form.is_timed for form in function.forms)
+    return Caller(function, field), steady
+
+
+def _plottable(values: Array) -> Array:
+    return np.where(np.isfinite(values), values, np.nan)

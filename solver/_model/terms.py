@@ -1,5 +1,6 @@
 """The forms in which V, f and the other terms may be given."""
 
+import inspect
 import sys
 from collections.abc import Callable, Mapping
 from numbers import Real
@@ -13,35 +14,54 @@ from solver._formula import Formula, parse
 from solver._model.signatures import XT, X, adapted
 
 
-def term(field: str, given: Any, constants: Mapping[str, float]) -> Callable[..., Any]:
+def term(
+    field: str, given: Any, constants: Mapping[str, float], dimension: int = 1
+) -> Callable[..., Any]:
     """A `Formula`, or a function that takes x and, unless it is the initial data, t after it."""
     if isinstance(given, np.ndarray) and not given.ndim:
         given = given.item()
     if hasattr(given, "free_symbols") and not hasattr(given, "variables"):
-        return _symbolic(field, given, constants)
+        return _symbolic(field, given, constants, dimension)
     if isinstance(given, Formula):
         given = given.text  # read again, so that dataclasses.replace can move sigma under it
     elif isinstance(given, Real):
         given = repr(checks.number(field, given))
     if isinstance(given, str):
-        return parse(given, field=field, constants=constants)
+        return parse(given, field=field, constants=constants, dimension=dimension)
     if not callable(given):
         raise ProblemError(
             f"{field} must be a formula or a function, not a {type(given).__name__}.", field
+        )
+    if dimension > 1 and _takes_axes_apart(given):
+        raise ProblemError(
+            f"{field} gets all the axes as one array of shape (d, m). Write it as "
+            "lambda X: …, with X[0] and X[1] or with x, y = X inside.",
+            field,
         )
     timed = field != "initial"
     function = adapted(given, field, timed)
     return function.function if function.forms[0] == (XT if timed else X) else function
 
 
-def _symbolic(field: str, expression: Any, constants: Mapping[str, float]) -> Callable[..., Any]:
+def _symbolic(
+    field: str, expression: Any, constants: Mapping[str, float], dimension: int
+) -> Callable[..., Any]:
     """A SymPy expression: as a formula if it reads as one, and else as SymPy compiles it."""
     try:
-        return term(field, str(expression), constants)
+        return term(field, str(expression), constants, dimension)
     except ProblemError:
         known = {s: constants[s.name] for s in expression.free_symbols if s.name in constants}
         variables = sorted(expression.free_symbols - set(known), key=str, reverse=True)
-        if [each.name for each in variables] not in (["x"], ["t"], ["x", "t"]):
+        if dimension > 1 or [each.name for each in variables] not in (["x"], ["t"], ["x", "t"]):
             raise
     function = sys.modules["sympy"].lambdify(variables, expression.subs(known), ["scipy", "numpy"])
     return term(field, function, constants)
+
+
+def _takes_axes_apart(function: Callable[..., Any]) -> bool:
+    """Whether it is written as f(x, y), whose y would be taken for the time."""
+    try:
+        names = list(inspect.signature(function).parameters)
+    except ValueError:
+        return False
+    return names[:2] in (["x", "y"], ["x1", "x2"], ["x0", "x1"])

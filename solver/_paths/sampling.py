@@ -1,5 +1,6 @@
 """Weigh many paths in chunks, on several threads, in memory that does not grow with the paths."""
 
+import math
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -10,8 +11,7 @@ from solver._base.monitor import Monitor
 from solver._base.types import Array
 from solver._paths.tally import RandomTally, SobolTally, Tally
 from solver._paths.walks import Scramblings, generator, random_moves
-from solver._paths.weights import weigh
-from solver._step.action import Action
+from solver._paths.weights import Walk
 
 SAMPLERS = ("random", "sobol")
 CHUNK_STEPS = 2**22  # path steps in one job: some 50 ms, so that progress shows
@@ -21,14 +21,14 @@ SCRAMBLINGS = 16  # more would steady the error bar, but each is then shorter an
 
 
 def sample(
-    action: Action, x0: float, paths: int, seed: int, sampler: str, workers: int, monitor: Monitor
+    walk: Walk, paths: int, seed: int, sampler: str, workers: int, monitor: Monitor
 ) -> Iterator[Tally]:
     """The running tally, after each chunk."""
     groups = min(SCRAMBLINGS, paths)
     tally = RandomTally(paths) if sampler == "random" else SobolTally(paths, groups)
     jobs = (
-        partial(weigh, action, x0, count, moves, lambda *_: monitor.check())
-        for count, moves in _chunks(action.n, paths, seed, sampler, groups)
+        partial(walk.weigh, count, moves, lambda *_: monitor.check())
+        for count, moves in _chunks(walk.n, walk.axes, paths, seed, sampler, groups)
     )
     for weights in _in_order(jobs, workers):
         tally.add(weights)
@@ -36,16 +36,18 @@ def sample(
 
 
 def _chunks(
-    n: int, paths: int, seed: int, sampler: str, groups: int
+    n: int, axes: tuple[int, ...], paths: int, seed: int, sampler: str, groups: int
 ) -> Iterator[tuple[int, Iterator[Array]]]:
     """The number of paths and their moves, for each chunk. No chunk depends on the workers."""
-    size = 1 << ((CHUNK_STEPS // n).bit_length() - 1)
+    size = 1 << (max(CHUNK_STEPS // n // math.prod(axes), 1).bit_length() - 1)
     size = min(max(size, SMALLEST_CHUNK), LARGEST_CHUNK[sampler])
-    sobol = Scramblings(n, seed, groups) if sampler == "sobol" else None
+    sobol = Scramblings(n, axes, seed, groups) if sampler == "sobol" else None
     for chunk, first in enumerate(range(0, paths, size)):
         count, random = min(size, paths - first), generator(seed, 0, chunk)
-        moves = sobol.moves(sobol.draw(count), random) if sobol else random_moves(random, n, count)
-        yield count, moves
+        if sobol:
+            yield count, sobol.moves(sobol.draw(count), random)
+        else:
+            yield count, random_moves(random, n, (*axes, count))
 
 
 def _in_order(jobs: Iterable[Callable[[], Array]], workers: int) -> Iterator[Array]:

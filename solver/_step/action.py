@@ -50,9 +50,7 @@ class Action:
     @classmethod
     def uniform(cls, equation: Equation, n: int, rule: str) -> "Action":
         """The paper's n equal steps, from a caller's unchecked arguments."""
-        n = checks.whole("n", n, 1, checks.MAX_STEPS)
-        if checks.choice("rule", rule, ORDERS) != "trapezoid" and n % 2:
-            raise ProblemError(f"n must be even for the {rule} rule: use {n + 1}, not {n}.", "n")
+        n = checked_steps(n, rule)
         return cls(equation, rule, [(equation.T, n)])
 
     def stopped(self, n: int) -> "Action":
@@ -72,7 +70,7 @@ class Action:
         """−w·V·δt at one node. The gradient rule adds a multiple of (∂V/∂x)² at the odd ones."""
         V, t = self.equation.potential, float(self.times[node])
         values = V.values(x, t)
-        if self._is_bent(node):
+        if self.is_bent(node):
             step = self.step(node)
             values += step.gradient_weight * V.slope(x, t, OFFSET * step.spread) ** 2
         values *= -self.weights[node]
@@ -89,6 +87,11 @@ class Action:
         """The times at which a node evaluates V: two, if V jumps there."""
         return [float(self.times[node]), *self._joints.get(node, ())[:1]]
 
+    def samples(self, node: int) -> list[tuple[float, float]]:
+        """Those times, each with its w·δt."""
+        own = float(self.times[node]), float(self.weights[node])
+        return [own, self._joints[node]] if node in self._joints else [own]
+
     def quadrature(self) -> tuple[Array, Array]:
         """The times and weights of the rule, as for an integral over time alone."""
         times, weights = np.reshape(list(self._joints.values()), (-1, 2)).T
@@ -97,7 +100,7 @@ class Action:
     def likeness(self, node: int) -> tuple[float, ...]:
         """A key that two nodes share if their factors are the same function of x."""
         if self.equation.potential.steady and node not in self._joints:
-            return (self.weights[node], self._is_bent(node))
+            return (self.weights[node], self.is_bent(node))
         return (node,)
 
     def inner_factors(self, x: Array, mend: Callable[[int, Array], Array]) -> Iterator[Array]:
@@ -114,18 +117,26 @@ class Action:
             for batch in (nodes[low : low + size] for low in range(0, len(nodes), size)):
                 yield from map(mend, batch, self._factors(slice(batch.start, batch.stop), x))
 
-    def _is_bent(self, node: int) -> bool:
+    def is_bent(self, node: int) -> bool:
+        """Whether the rule adds the square of V's slope at this node."""
         return self.rule == "gradient" and node % 2 == 1
 
     def _factors(self, nodes: slice, x: Array) -> Array:
         """(nodes, x), from the second node of a stretch or an even number later."""
         V, times = self.equation.potential, self.times[nodes]
         values = V.table(x, times)
-        if self._is_bent(nodes.start):
+        if self.is_bent(nodes.start):
             step = self.step(nodes.start)
             values[::2] += step.gradient_weight * V.slopes(x, times[::2], OFFSET * step.spread) ** 2
         values *= -self.weights[nodes, None]
         return np.exp(values, out=values)
+
+
+def checked_steps(n: int, rule: str) -> int:
+    n = checks.whole("n", n, 1, checks.MAX_STEPS)
+    if checks.choice("rule", rule, ORDERS) != "trapezoid" and n % 2:
+        raise ProblemError(f"n must be even for the {rule} rule: use {n + 1}, not {n}.", "n")
+    return n
 
 
 def _weights(rule: str, count: int) -> Array:

@@ -2,6 +2,7 @@
 
 from solver._api.inside import Anatomy
 from solver.studies._comparison import PaperTable
+from solver.studies._dimensions import time_dimensions
 from solver.studies._hermite import HermiteEstimate, hermite_estimate
 from solver.studies._ladder import Ladder, ladder
 from solver.studies._paper import reproduce
@@ -29,6 +30,7 @@ __all__ = [
     "sample_paths",
     "sweep_block",
     "sweep_tolerance",
+    "time_dimensions",
     "time_methods",
     "true_solution",
 ]

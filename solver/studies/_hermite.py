@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from solver import Problem
-from solver._api.inside import Coefficient, Equation, Observer, monitored
+from solver._api.inside import Coefficient, Equation, Observer, monitored, on_the_line
 from solver._base import checks
 from solver._base.frozen import Frozen
 from solver._base.monitor import Monitor, Signal
@@ -66,6 +66,7 @@ def hermite_estimate(
     >>> estimate.terms, estimate.largest_rank, estimate.bound
     (2, 5, 10)
     """
+    on_the_line(problem, "hermite_estimate", "Its bound is for the blocks of a line.")
     initial, window = Equation.of(problem).initial, checks.interval(window)
     tolerance = checks.relative_error("tolerance", tolerance)
     monitor = monitored(progress, cancel)

@@ -1,4 +1,4 @@
-"""The time step's error: a ladder of n, with LadderRowe's orders and Richardson's extrapolation."""
+"""The time step's error: a ladder of n, with Runge's orders and Richardson's extrapolation."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver import Answer, Problem, solve
-from solver._api.inside import ORDERS, Equation, Observer
+from solver._api.inside import ORDERS, Equation, Observer, checked_problem
 from solver._base import checks
 from solver._base.monitor import Signal
 from solver._base.threads import numerics
@@ -19,6 +19,7 @@ from solver.studies._study import Study
 from solver.studies._truth import describe, true_solution
 
 FIRST = 4
+LOOKING = 1e-3  # the tolerance of a run that only shows where u is large
 STRAY = 0.3  # an observed order this far below the rule's is not the rule's
 
 
@@ -27,7 +28,7 @@ class LadderRow(NamedTuple):
 
     Attributes:
         error: max|u − truth| / max|truth|.
-        order: LadderRowe's p = log₂(‖u_{n/2} − u_{n/4}‖ / ‖uₙ − u_{n/2}‖), in the 2-norm.
+        order: Runge's p = log₂(‖u_{n/2} − u_{n/4}‖ / ‖uₙ − u_{n/2}‖), in the 2-norm.
         estimate: ‖uₙ − u_{n/2}‖ / ‖uₙ‖ / (2^q − 1), where q is the rule's order.
         extrapolated_error: With the next two, the same for Richardson's extrapolation of u.
     """
@@ -45,7 +46,7 @@ class LadderRow(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Ladder(Study[LadderRow]):
-    """A `Study` of rungs, whose u are given at `x`.
+    """A `Study` of rungs, whose u are given at `x`: in several dimensions, at points (d, m).
 
     Attributes:
         truth: u(x, T) itself.
@@ -69,28 +70,29 @@ def ladder(
     """The integral with 4, 8, 16, … up to n steps, by each rule.
 
     It uses the reach method, which gives the same integral as low rank without the truncation.
+    Above two dimensions it uses the train.
 
     >>> from solver import presets
     >>> rungs = ladder(presets["cauchy"].problem(), 128).where(rule="trapezoid")
     >>> round(rungs.rows[-1].order, 3), round(rungs.rows[-1].extrapolated_order)
     (1.997, 4)
     """
-    spread = Equation.of(problem).free.spread
-    window, ns = checks.interval(window), doublings(FIRST, n)
-    count = int(np.clip(8 * (window[1] - window[0]) / spread, 400, 4000))
-    x, truth = (
-        np.linspace(*window, count, endpoint=False),
-        true_solution(problem, window=window, cancel=cancel),
-    )
+    window, ns = checks.window(window, checked_problem(problem).dimension), doublings(FIRST, n)
+    call = partial(solve, problem, tolerance=NOISE, window=window, method=surest_method(problem))
+    if problem.dimension > 1:
+        x = call(FIRST, tolerance=LOOKING, method="lowrank", cancel=cancel).x
+    else:
+        count = np.clip(8 * (window[1] - window[0]) / Equation.of(problem).free.spread, 400, 4000)
+        x = np.linspace(window[0], window[1], int(count), endpoint=False)
+    truth = true_solution(problem, window=window, cancel=cancel)
     with numerics():
         empty = Ladder(
             notes=(describe(truth),),
             x=x,
-            truth=truth(x),
+            truth=truth(*np.atleast_2d(x)),
             uncertainty=max(truth.error if isinstance(truth, Answer) else 0.0, NOISE),
         )
     bench = Bench(empty, len(ORDERS) * sum(ns), budget, progress, cancel)
-    call = partial(solve, problem, tolerance=NOISE, window=window, method="reach")
     below: dict[str, list[Array]] = {rule: [] for rule in ORDERS}
     doubts: list[str] = []
     for steps in ns:
@@ -99,12 +101,17 @@ def ladder(
             if run is None:
                 curves.clear()
                 continue
-            curves.append(run.result(x))
+            curves.append(run.result(*np.atleast_2d(x)))
             bench.add(rung := _row(rule, steps, curves, empty.truth))
             if run.result.warnings and run.result.error > rung.error / 10:
                 doubts.append(f"At n = {steps}, {run.result.warnings[0]}")
     bench.note(*doubts[-1:], *_caution(bench.study))
     return bench.finish()
+
+
+def surest_method(problem: Problem) -> str:
+    """The one that cuts nothing, as long as it is affordable."""
+    return "reach" if problem.dimension <= 2 else "lowrank"
 
 
 def doublings(first: int, n: int) -> list[int]:

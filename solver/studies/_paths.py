@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver import Problem
-from solver._api.inside import Action, Equation, Observer, check_paths_apply, monitored, weigh
+from solver._api.inside import Action, Equation, Observer, Walk, monitored, on_the_line
 from solver._base import checks
 from solver._base.frozen import Frozen
 from solver._base.monitor import Signal
@@ -61,6 +61,7 @@ def sample_paths(
     >>> sample.x.shape, round(sample.value, 6)
     ((3, 9), 0.367879)
     """
+    on_the_line(problem, "sample_paths", "It draws x against t. Use monte_carlo for the estimate.")
     action = Action.uniform(Equation.of(problem), n, rule)
     x0, paths = checks.number("x0", x0), checks.whole("paths", paths, 2, MAX_PATHS)
     random, monitor = np.random.default_rng(checks.seed(seed)), monitored(progress, cancel)
@@ -74,9 +75,8 @@ def sample_paths(
 
     monitor.begin("paths")
     with numerics():
-        check_paths_apply(action.equation, x0)
         moves = (random.standard_normal(paths) for _ in range(action.n))
-        weights = weigh(action, x0, paths, moves, keep)
+        weights = Walk.on_line(action, x0).weigh(paths, moves, keep)
         x = np.column_stack([kept[node] for node in knots])
         moments, (places, potential) = Moments.of(weights), _ground(action.equation, x)
     return Paths(

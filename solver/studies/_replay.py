@@ -57,9 +57,16 @@ class Replay(Frozen):
 
 
 def replay(
-    solution: Solution, *, progress: Observer | None = None, cancel: Signal | None = None
+    solution: Solution,
+    *,
+    steps: int | None = None,
+    progress: Observer | None = None,
+    cancel: Signal | None = None,
 ) -> Replay:
     """Repeat a low-rank solution's steps, which come out exactly as they did the first time.
+
+    Args:
+        steps: Stop after so many. `t` and `u` then cover only those, but any step still opens.
 
     >>> from solver import presets, solve
     >>> run = replay(solve(presets["cauchy"].problem(), n=32, points=100))
@@ -69,7 +76,9 @@ def replay(
     run, monitor, n = steps_of(solution), monitored(progress, cancel), solution.n
     period = 1 if solution.rule == "trapezoid" else 2  # the other rules close only at even nodes
     ends = period * np.unique(np.ceil(np.linspace(0, n // period, FRAMES[0] + 1)[1:])).astype(int)
-    x = np.linspace(*solution.window, 2 * FRAMES[1] + 1)[1::2]
+    n = n if steps is None else min(n, checks.whole("steps", steps, 0, checks.MAX_STEPS))
+    left, right = solution.window
+    x = np.linspace(left, right, 2 * FRAMES[1] + 1)[1::2]
     checkpoints, stride, frames = [state := run.start()], 1, []
     monitor.begin("steps")
     with numerics():
@@ -83,7 +92,8 @@ def replay(
                 while _too_many(checkpoints):
                     checkpoints, stride = checkpoints[::2], 2 * stride
             monitor.report(node / n)
-    return Replay(solution, x, ends * solution.problem.T / n, np.array(frames), tuple(checkpoints))
+    t = ends[: len(frames)] * solution.problem.T / solution.n
+    return Replay(solution, x, t, np.reshape(frames, (len(t), len(x))), tuple(checkpoints))
 
 
 def _too_many(checkpoints: list[State]) -> bool:

@@ -3,13 +3,16 @@
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from solver import Problem, monte_carlo, solve
-from solver._api.inside import METHODS, SAMPLERS, Observer
+from solver._api.inside import METHODS, SAMPLERS, Observer, checked_problem
 from solver._base import checks
 from solver._base.monitor import Signal
 from solver._base.types import Window
 from solver.studies._bench import Bench
-from solver.studies._ladder import doublings
+from solver.studies._ladder import doublings, surest_method
 from solver.studies._study import Study
 
 FEWEST_STEPS = 8
@@ -58,12 +61,14 @@ def time_methods(
     """The time that `solve` takes with 8, 16, 32, … up to n steps, by each method.
 
     `points` holds for the low-rank and direct methods. Reach always picks its own mesh.
+    In several dimensions there is no direct method.
     """
+    methods = [m for m in METHODS if m != "direct" or checked_problem(problem).dimension == 1]
     ns = doublings(FEWEST_STEPS, n)
-    bench = Bench(Study[Timing](), len(METHODS) * sum(ns), budget, progress, cancel)
+    bench = Bench(Study[Timing](), len(methods) * sum(ns), budget, progress, cancel)
     call = partial(solve, problem, tolerance=tolerance, window=window, rule=rule)
     for steps in ns:
-        for method in METHODS:
+        for method in methods:
             if bench.study.where(method=method).column("seconds").sum() > DEAREST * budget:
                 bench.skip(steps)
                 continue
@@ -75,7 +80,7 @@ def time_methods(
 
 def race(
     problem: Problem,
-    x0: float = 0.0,
+    x0: ArrayLike = 0.0,
     n: int = 100,
     *,
     paths: int = 2**20,
@@ -88,8 +93,10 @@ def race(
     cancel: Signal | None = None,
 ) -> Study[Lap]:
     """Error against time: Monte Carlo and Sobol with ever more paths, low rank ever tighter."""
-    window, seed = checks.interval(window), checks.seed(seed)
-    x0 = checks.number("x0", x0, *window)
+    dimension, seed = checked_problem(problem).dimension, checks.seed(seed)
+    window = checks.window(window, dimension)
+    sides = zip(checks.each_axis("x0", x0, dimension), np.reshape(window, (-1, 2)), strict=True)
+    x0 = [checks.number("x0", x, *ends) for x, ends in sides]
     paths = checks.whole("paths", paths, FEWEST_PATHS, checks.MAX_PATHS)
     counts = [FEWEST_PATHS << k for k in range(0, (paths // FEWEST_PATHS).bit_length(), 2)]
     tolerances = [1e-2, 1e-4, 1e-6, 1e-8, 1e-10]
@@ -98,10 +105,11 @@ def race(
 
     bench = Bench(Study[Lap](), 1 + len(tolerances) + 2 * len(counts), budget, progress, cancel)
     sampling(paths=2, sampler="sobol", cancel=cancel)  # loads SciPy's part before the clock runs
-    judge = bench.run("the reference", partial(solving, tolerance=REFERENCE, method="reach"))
+    best = partial(solving, tolerance=REFERENCE, method=surest_method(problem))
+    judge = bench.run("the reference", best)
     if judge is None:
         return bench.finish()
-    truth, size = judge.result(x0), float(abs(judge.result.u).max()) or 1.0
+    truth, size = judge.result(*x0), float(abs(judge.result.u).max()) or 1.0
     bench.note(
         f"Errors are measured from the {n}-step integral, itself good to {judge.result.error:.0e}.",
         *judge.result.warnings,
@@ -110,7 +118,7 @@ def race(
         for tolerance in tolerances[lap : lap + 1]:
             call = partial(solving, tolerance=tolerance, points=points)
             if run := bench.run(f"tolerance {tolerance:g}", call, repeat=True):
-                error, reliable = abs(run.result(x0) - truth) / size, not run.result.warnings
+                error, reliable = abs(run.result(*x0) - truth) / size, not run.result.warnings
                 bench.add(Lap("lowrank", None, tolerance, run.seconds, error, None, reliable))
         for count, sampler in ((c, s) for c in counts[lap : lap + 1] for s in SAMPLERS):
             draw = partial(sampling, paths=count, sampler=sampler)

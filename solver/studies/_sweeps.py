@@ -5,7 +5,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from solver import Problem, solve, split_error
-from solver._api.inside import Observer, checked_problem
+from solver._api.inside import Observer, checked_problem, on_the_line
 from solver._base import checks
 from solver._base.monitor import Signal
 from solver._base.types import Window
@@ -48,7 +48,7 @@ def sweep_tolerance(
     cancel: Signal | None = None,
 ) -> Study[ToleranceRow]:
     """The largest rank and the true error at each tolerance from 1e-2 to 1e-14."""
-    problem, window = checked_problem(problem), checks.interval(window)
+    window = checks.window(window, checked_problem(problem).dimension)
     truth = true_solution(problem, window=window, cancel=cancel)
     empty = Study[ToleranceRow](notes=(describe(truth),))
     bench = Bench(empty, len(DIGITS), budget, progress, cancel)
@@ -78,6 +78,7 @@ def sweep_block(
     >>> sweep_block(presets["lattice"].problem(), n=8).where(rank=1).column("length")
     array([1., 2., 3., 4., 5., 6., 7., 8.])
     """
+    on_the_line(problem, "sweep_block", "A train has no blocks.")
     left, right = checks.interval(window)
     centre = (left + right) / 2
     bench = Bench(Study[BlockRow](), len(SIXTEENTHS), budget, progress, cancel)

@@ -7,7 +7,7 @@ from solver._api.inside import Observer, checked_problem
 from solver._base.monitor import Signal
 from solver._base.types import Array, Window
 
-Truth = Answer | Callable[[Array], Array]
+Truth = Answer | Callable[..., Array]
 
 
 def true_solution(

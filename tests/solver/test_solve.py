@@ -13,10 +13,11 @@ from tests.solver.references import REFUSED, SOLVABLE, gap, name_of, oscillator_
 
 METHODS = ["lowrank", "direct", "reach"]
 X = np.linspace(-2, 2, 41)
+ON_THE_LINE = {name: preset for name, preset in presets.items() if preset.dimension == 1}
 
 
 @pytest.mark.parametrize("tolerance", [1e-4, 1e-10, 1e-13])
-@pytest.mark.parametrize("preset", presets.values(), ids=presets)
+@pytest.mark.parametrize("preset", ON_THE_LINE.values(), ids=ON_THE_LINE)
 def test_low_rank_equals_direct(preset, tolerance):
     options = {"n": preset.n, "tolerance": tolerance, "window": preset.window}
     lowrank = solve(preset.problem(), **options)

@@ -1,0 +1,135 @@
+"""What `Solution` and `Answer` share: u anywhere in the window, and views of it."""
+
+from collections.abc import Sequence
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from solver._api import views
+from solver._api.views import Slice, Terms
+from solver._base import checks
+from solver._base.errors import ProblemError
+from solver._base.frozen import Frozen
+from solver._base.threads import numerics
+from solver._base.types import Array, Window
+from solver._model.plane import Plane, checked_axes, evenly
+from solver._model.problem import Problem
+
+Numbers = NDArray[Any] | list[float] | tuple[float, ...]
+
+
+class Evaluable(Frozen):
+    """A result that can be called anywhere in its closed window, with an argument for each axis."""
+
+    problem: Problem
+    window: Any  # a pair on the line, and a pair for each axis above it
+    x: Array
+    u: Array
+    error: float
+
+    @property
+    def _parts(self) -> Terms:
+        raise NotImplementedError
+
+    @overload
+    def __call__(self, x: float, *others: float) -> float: ...
+    @overload
+    def __call__(self, x: Numbers, *others: ArrayLike) -> Array: ...
+    @overload
+    def __call__(self, x: ArrayLike, *others: ArrayLike) -> Any: ...
+    def __call__(self, x: Any, *others: Any) -> Any:
+        if 1 + len(others) != len(self._box):
+            raise ProblemError(
+                f"The dimension is {len(self._box)}, and u takes one argument for each axis, not "
+                f"{1 + len(others)}. For an array with a point in each row, call u(*points.T).",
+                "x",
+            )
+        coordinates = [self._inside(axis, each) for axis, each in enumerate((x, *others))]
+        try:
+            points = np.array(np.broadcast_arrays(*coordinates))
+        except ValueError:
+            shapes = ", ".join(dict.fromkeys(str(each.shape) for each in coordinates))
+            raise ProblemError(f"The axes' shapes must broadcast, not be {shapes}.", "x") from None
+        flat = points.reshape(len(points), -1) if others else points.ravel()
+        with np.errstate(all="ignore"):
+            values = np.sum([weight * part(flat) for weight, part in self._parts], axis=0)
+        return values.reshape(points.shape[1:]) if points.ndim > 1 else values.item()
+
+    def slice(
+        self, axes: tuple[int, int] = (0, 1), through: ArrayLike | None = None, *, points: int = 101
+    ) -> Slice:
+        """u on a plane across the window.
+
+        Args:
+            axes: The two along which the plane lies, counted from 0.
+            through: A point that gives the other coordinates. By default, the window's middle.
+            points: Along each side, ends included.
+        """
+        plane = Plane.of(self._box, axes, through, points)
+        return Slice(plane.x, plane.y, self(*plane.points))
+
+    def marginal(self, axes: int | tuple[int, int] = 0, *, points: int = 101) -> Slice:
+        """u along one or two axes, integrated across the window over all the others."""
+        kept = {
+            axis: evenly(self._box[axis], points)
+            for axis in checked_axes(axes, len(self._box), (1, 2))
+        }
+        x, y = [*kept.values(), None][:2]
+        assert x is not None
+        if len(self._box) == 1:
+            return Slice(x, None, self(x))
+        with numerics():
+            return Slice(x, y, views.integrated(self._parts, self._box, kept, *self._known))
+
+    def cores(self, points: int | Sequence[ArrayLike] = 33) -> list[Array]:
+        """u on a grid over the window, as a tensor train: arrays (rank before, points, rank after).
+
+        Args:
+            points: How many, evenly spaced with the ends included; or each axis's coordinates.
+        """
+
+        def line(axis: int, given: Any) -> Array:
+            if not checks.is_list(given):
+                return evenly(self._box[axis], given)
+            if (found := self._inside(axis, given)).ndim != 1 or not found.size:
+                raise ProblemError("points must hold a list of numbers for each axis.", "points")
+            return found
+
+        each = checks.each_axis("points", points, len(self._box), lambda _, given: given)
+        lines = [line(*pair) for pair in enumerate(each)]
+        if len(lines) == 1:
+            return [self(lines[0])[None, :, None]]
+        lines, orders = zip(*(np.unique(x, return_inverse=True) for x in lines), strict=True)
+        with numerics():
+            train = views.as_train(self._parts, lines, *self._known)
+        return [core[:, order] for core, order in zip(train.cores, orders, strict=True)]
+
+    @property
+    def _box(self) -> Sequence[Window]:
+        return self.window if self.problem.dimension > 1 else [self.window]
+
+    @property
+    def _known(self) -> tuple[Array, float]:
+        """The points at which u is known, the largest first, and the error that a view may add."""
+        return self.x[:, np.argsort(-np.abs(self.u))], min(max(self.error, 1e-11), 1e-4)
+
+    @property
+    def _place(self) -> str:
+        sides = [f"[{left:g}, {right:g}]" for left, right in self._box]
+        return f"{sides[0]}^{len(sides)}" if sides[1:] == sides[:-1] != [] else " × ".join(sides)
+
+    def _inside(self, axis: int, x: Any) -> Array:
+        left, right = self._box[axis]
+        name, allowed = f"x{axis + 1}" if len(self._box) > 1 else "x", f"from {left:g} to {right:g}"
+        try:
+            points = np.asarray(x, dtype=float)
+        except (TypeError, ValueError):
+            raise ProblemError(f"{name} must be numbers {allowed}.", "x") from None
+        slack = 1e-12 * (right - left)
+        outside = points[~((left - slack <= points) & (points <= right + slack))]
+        if outside.size:
+            raise ProblemError(
+                f"{name} must lie in the window, {allowed}, not at {outside[0]:g}.", "x"
+            )
+        return points.clip(left, right)

@@ -1,0 +1,145 @@
+"""Runs of one problem in several dimensions: on which engine, and how finely."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solver._base import checks
+from solver._base.errors import OutOfTime, ProblemError
+from solver._base.monitor import Monitor
+from solver._base.types import Array
+from solver._grid.full import FullGrid
+from solver._model.problem import Problem
+from solver._numerics.extrapolation import relative_gap
+from solver._space.factor import Weights
+from solver._space.march import Stage, Surface, integrate
+from solver._space.probes import probes
+from solver._space.turning import laid_out
+from solver._train.engine import Trains
+
+PILOT = -1  # the level of a first, cheap run, which shows where u lies
+PATIENCE = 2  # levels in a row that may fail to halve the gap
+LEVELS = 8
+USUAL_RANK = 16  # until a run has shown it
+
+
+class Run(NamedTuple):
+    """One integral.
+
+    Attributes:
+        shortfall: The sum of the cross's residuals that stayed above its tolerance.
+        stopped_at: The rank at which its limit stopped the cross, or else 0.
+    """
+
+    surface: Surface
+    u: Array  # at the probes
+    shortfall: float = 0.0
+    stopped_at: int = 0
+
+
+class Settled(NamedTuple):
+    """A run, the level that it took, and its distance from another."""
+
+    run: Run
+    level: int
+    reference: Run
+    gap: float
+
+
+class Runs:
+    """The methods are those of `solve`: "lowrank" is the train, and "reach" the full grid.
+
+    Attributes:
+        probes: Points (axes, count) of the window at which runs are compared, once there is one.
+    """
+
+    def __init__(
+        self, problem: Problem, window: Any, tolerance: float, monitor: Monitor, slack: float = 1.0
+    ) -> None:
+        # A loose tolerance is there to show the truncation, so the mesh stays out of its way.
+        self.layout = laid_out(problem, window, min(max(tolerance, 1e-14), 1e-6), monitor)
+        self.trains = Trains(self.layout, slack * tolerance, monitor.check)
+        self.probes, self._monitor, self._rank = np.empty((0, 0)), monitor, USUAL_RANK
+
+    def run(
+        self,
+        weights: Weights,
+        method: str,
+        level: int,
+        watch: Callable[[Stage], object] | None = None,
+    ) -> Run:
+        engine: Any = partial(FullGrid, check=self._monitor.check)
+        if method == "lowrank":
+            engine = lambda _: self.trains.at(level, weights.n)  # noqa: E731
+        surface = integrate(self.layout, weights, level, engine, self._monitor, watch)
+        if not self.probes.size:
+            self.probes = probes(self.layout, surface.last)
+        if method == "reach":
+            return Run(surface, surface(self.probes))
+        cross, train = self.trains.cross, surface.last.phi
+        self._rank = max(train.ranks)  # type: ignore[attr-defined]
+        return Run(surface, surface(self.probes), cross.shortfall, cross.stopped_at)
+
+    def faster(self, weights: Weights, level: int = 0) -> str:
+        """By the seconds that a step should take, as measured on one core."""
+        mesh = self.layout.mesh(weights, level)
+        if 8 * math.prod(mesh.shape) > checks.MAX_BYTES / 8:
+            return "lowrank"
+        if self.layout.oblique:  # which no rank is low enough for
+            return "reach"
+        counts, rank = [len(nodes.x) for nodes in mesh.inner], self._rank
+        first = math.prod(len(nodes.x) for nodes in mesh.first) / weights.n
+        grid = (math.prod(counts) + first) * (1e-8 + 1e-10 * sum(counts))
+        entries = rank * (counts[0] + counts[-1] + rank * sum(counts[1:-1]))
+        train = 3e-4 * len(counts) + entries * (3e-8 + 2e-9 * rank + 1e-10 * max(counts))
+        return "reach" if grid < train else "lowrank"
+
+    def doubts(self, run: Run) -> tuple[str, ...]:
+        """Sentences on why a run may have fallen short."""
+        found = [
+            f"{field} has a jump or a kink that lies across the axes, or moves. No mesh follows "
+            "it, and it has no low rank."
+            for field in self.layout.oblique
+        ]
+        if self.layout.poles.size:
+            found = ["potential has a pole, which the steps cut off at a depth that grows with n."]
+        if run.stopped_at:
+            found.append(
+                f"The rank hit its limit of {run.stopped_at}: the axes are coupled too strongly, "
+                "or too far apart in their order."
+            )
+        return tuple(found)
+
+
+def settle(
+    run: Callable[[int], Run],
+    check: Callable[[int], Run],
+    target: float,
+    affordable: Callable[[int], bool],
+) -> Settled:
+    """Raise the level until a run is within the target of a check at the next.
+
+    If time or memory runs out first, the last run counts as no better than the one before it.
+    """
+    first = run(0)
+    best, stalls = Settled(first, 0, first, math.inf), 0
+    with suppress(OutOfTime):
+        try:
+            for level in range(1, LEVELS + 1):
+                reference, before = check(level), best.gap
+                gap = relative_gap(best.run.u, reference.u)
+                stalls = 0 if gap < before / 2 else stalls + 1
+                best = best._replace(reference=reference, gap=gap)
+                if gap <= target:
+                    break
+                if stalls == PATIENCE or level == LEVELS or not affordable(level):
+                    break
+                best = best._replace(run=run(level), level=level)
+        except ProblemError as refusal:
+            if refusal.field not in ("window", "method"):
+                raise
+    return best

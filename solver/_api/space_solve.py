@@ -1,0 +1,111 @@
+"""`solve` in several dimensions."""
+
+import math
+import time
+from contextlib import suppress
+from typing import Any
+
+from solver._api import verdict
+from solver._api.methods import LOOSE
+from solver._api.results import Solution
+from solver._api.runs import PILOT, Run, Runs, settle
+from solver._base.errors import Overflow, ProblemError
+from solver._base.monitor import Monitor
+from solver._grid.full import check_memory
+from solver._model.problem import Problem
+from solver._space.march import Stage
+from solver._space.space import Space
+from solver._train.engine import TrainStep
+
+PILOT_STEPS = 4
+NEAR = 3.0  # spreads from the window that nearly every mesh covers
+COARSE = 1e-6  # the error of the coarsest mesh that is used
+ROUGH_LEVELS = 2  # for a break across the axes, where each costs 2ᵈ times more and gains little
+
+
+def solve_in_space(
+    problem: Problem,
+    n: int,
+    *,
+    tolerance: float,
+    window: Any,
+    points: int | None,
+    method: str,
+    rule: str,
+    monitor: Monitor,
+) -> Solution:
+    """From checked arguments."""
+    began = time.perf_counter()
+    if method == "direct":
+        raise ProblemError(
+            'method="direct" is the paper\'s baseline on its shrinking mesh, which exists only in '
+            'one dimension. Use "reach" for the full grid, or "lowrank".',
+            "method",
+        )
+    if method == "reach":
+        check_memory(_least_shape(Space.of(problem), window, n))
+    runs = Runs(problem, window, tolerance, monitor)
+    layout = runs.layout
+    weights = layout.weights(rule, [(problem.T, n)])
+    monitor.begin("mesh", 0.1)
+    pilot = layout.weights(rule, [(problem.T, min(n, PILOT_STEPS))])
+    with suppress(Overflow):  # which may be the fault of its long steps
+        runs.run(pilot, runs.faster(pilot, PILOT), PILOT)
+    layout.points = points or 0
+
+    steps: dict[int, list[TrainStep]] = {}
+
+    def run(level: int) -> Run:
+        def watch(stage: Stage) -> None:
+            step = runs.trains.record(stage, problem.T * (stage.node + 1) / n)
+            steps[level] = [*steps.get(level, [])[: stage.node], step]
+            monitor.report(step.index / n, step=step)
+
+        monitor.begin("steps", (monitor.fraction + 1) / 2)
+        return runs.run(weights, method, level, watch if method == "lowrank" else None)
+
+    def check(level: int) -> Run:
+        monitor.begin("mesh", (monitor.fraction + 9) / 10)
+        return runs.run(weights, runs.faster(weights, level), level)
+
+    allowed = verdict.PROMISE * tolerance
+    target = allowed / 2 if tolerance <= LOOSE else math.inf
+    rough = bool(layout.oblique or layout.poles.size)
+    found = settle(run, check, target, lambda level: not rough or level < ROUGH_LEVELS)
+    error = max(found.gap, found.reference.shortfall if found.reference.stopped_at else 0.0)
+    warnings = verdict.vanishing(found.run.u, layout.has_data)
+    if not warnings and (error > allowed or layout.poles.size):
+        warnings = (
+            f"u is certain only to {error:.1e} of its size, as a finer run agrees no better.",
+            *runs.doubts(found.run),
+        )
+    notes: tuple[str, ...] = ()
+    if layout.space.frame is not None and method == "lowrank":
+        notes = ("The ranks are those along turned axes, in which sigma is diagonal.",)
+    return Solution(
+        problem=problem,
+        n=n,
+        tolerance=tolerance,
+        window=window,
+        method=method,
+        rule=rule,
+        x=runs.probes,
+        u=found.run.u,
+        steps=tuple(steps.get(found.level, ())),
+        error=error,
+        warnings=warnings,
+        notes=notes,
+        seconds=time.perf_counter() - began,
+        _curve=found.run.surface,
+        _reference=found.reference.surface,
+        _probes=runs.probes,
+        _lowrank=None,
+    )
+
+
+def _least_shape(space: Space, window: Any, n: int) -> list[int]:
+    """Of a mesh, from the free motion alone, so that a hopeless grid is refused without delay."""
+    return [
+        math.ceil((high - low + 2 * NEAR * free.spread) * free.lasting(space.T / n).density(COARSE))
+        for (low, high), free in zip(space.around(window), space.free, strict=True)
+    ]

@@ -1,0 +1,102 @@
+"""Ways to look at a result in several dimensions: as cores, and summed over some axes."""
+
+from collections.abc import Sequence
+from functools import reduce
+from operator import add
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solver._base.errors import ProblemError
+from solver._base.types import Array, Window
+from solver._model.fields import Points
+from solver._space import nodes
+from solver._space.factor import Factor
+from solver._space.march import Surface
+from solver._train.cross import Cross
+from solver._train.engine import MAX_RANK
+from solver._train.train import Train
+
+SEEDS = 4  # of the points at which u is known to be largest
+FINER = 100  # the cross and the rounding are held this far below the result's own error
+OWN_NODES = 8  # for each of V's panels, in a marginal
+
+Terms = Sequence[tuple[float, Any]]  # surfaces with their weights
+
+
+class Slice(NamedTuple):
+    """u[i, j] at (x[i], y[j]). Along a single axis, u[i] is at x[i] and y is None."""
+
+    x: Array
+    y: Array | None
+    u: Array
+
+
+def as_train(terms: Terms, lines: Sequence[Array], known: Array, error: float) -> Train:
+    """A result on the grid of some ascending coordinates.
+
+    Args:
+        known: Points (axes, count) of the window, from that of the largest |u| down.
+    """
+    tolerance = max(error / FINER, 1e-15)
+
+    def crossed(train: Train, factor: Factor) -> Train:
+        cross = Cross(
+            tolerance=tolerance,
+            limit=MAX_RANK,
+            seeds=known[:, :SEEDS],
+            random=np.random.default_rng(0),
+            check=lambda: None,
+        )
+        found = cross.approximate(train, factor, known)
+        if cross.stopped_at and cross.shortfall > error:
+            raise ProblemError(
+                f"Along the window's own axes u needs a rank above {cross.stopped_at}. Use fewer "
+                "points, or a slice.",
+                "points",
+            )
+        return found
+
+    def last_step(weight: float, surface: Surface) -> Train:
+        phi: Any = surface.last.phi
+        train = phi if isinstance(phi, Train) else Train.of(phi.values, tolerance / FINER)
+        first, *others = surface.rows(lines)
+        factor = Factor(lines, surface.weights.terms(surface.weights.n))
+        return crossed(train.mapped([weight * first, *others]), factor)
+
+    def values(x: Points) -> Array:
+        points = np.array(np.broadcast_arrays(*x))
+        flat = points.reshape(len(points), -1)
+        return reduce(add, (weight * at(flat) for weight, at in terms)).reshape(points.shape[1:])
+
+    if terms[0][1].space.frame is None:
+        train = reduce(add, (last_step(*term) for term in terms))
+    else:  # the run's own cores lie along other axes
+        train = crossed(Train.product([*map(np.ones_like, lines)]), Factor(lines, data=values))
+    return train.rounded(tolerance)[0]
+
+
+def integrated(
+    terms: Terms, box: Sequence[Window], kept: dict[int, Array], known: Array, error: float
+) -> Array:
+    """A result at some coordinates of the `kept` axes, integrated over the window on the others."""
+    rules = [_rule(terms[-1][1], axis, ends) for axis, ends in enumerate(box)]
+    lines = [kept.get(axis, rule.x) for axis, rule in enumerate(rules)]
+    sums = [
+        np.eye(len(kept[axis])) if axis in kept else rule.weights[None]
+        for axis, rule in enumerate(rules)
+    ]
+    values = np.ones(1)
+    for core in as_train(terms, lines, known, error).mapped(sums).cores:
+        values = values.reshape(-1, len(core)) @ core.reshape(len(core), -1)
+    values = values.reshape([len(kept[axis]) for axis in sorted(kept)])
+    return values if list(kept) == sorted(kept) else values.T
+
+
+def _rule(surface: Surface, axis: int, ends: Window) -> nodes.Nodes:
+    """u is as smooth as the last step makes it, but for the breaks of V."""
+    steps = surface.weights.steps(surface.weights.n - 1)
+    along = surface.space.inward(np.eye(len(steps))[:, axis])
+    density = float(np.linalg.norm(along * [step.density() for step in steps]))
+    edges = surface.edges[axis] if surface.space.frame is None else np.empty(0)
+    return nodes.panelled(ends, density, edges, OWN_NODES)

@@ -1,0 +1,96 @@
+"""The full grid in several dimensions: every value is held, while they fit in memory."""
+
+import math
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from solver._base import checks
+from solver._base.types import Array, Indices
+from solver._space.factor import Factor, NotFinite
+from solver._space.layout import Mesh
+
+SLAB = 2**17  # values of a factor computed at once, which stay in cache
+CHUNK = 2**22  # partial sums held at once
+
+
+@dataclass(frozen=True, eq=False)
+class Full:
+    values: Array
+
+    def mapped(self, matrices: Sequence[Array]) -> "Full":
+        values = self.values
+        for matrix in matrices:  # each takes the first axis, and leaves its own as the last
+            values = values.reshape(matrix.shape[1], -1).T @ matrix.T
+        return Full(values.reshape([len(matrix) for matrix in matrices]))
+
+    def scaled(self, lines: Sequence[Array]) -> "Full":
+        rest = reduce(np.multiply.outer, lines[1:])
+        values = self.values * rest
+        values *= lines[0].reshape(-1, *[1] * rest.ndim)
+        return Full(values)
+
+    def contracted(self, rows: Sequence[Array], picks: Sequence[Indices]) -> Array:
+        if math.prod(map(len, rows)) <= 4 * len(picks[0]):  # the points are about a grid themselves
+            return self.mapped(rows).values[tuple(picks)]
+        flat, sums = self.values.reshape(len(self.values), -1), []
+        size = max(1, CHUNK // flat.shape[1])
+        for part in (slice(first, first + size) for first in range(0, len(picks[0]), size)):
+            values = rows[0][picks[0][part]] @ flat
+            for row, pick in zip(rows[1:], picks[1:], strict=True):
+                values = row[pick[part], None] @ values.reshape(len(values), row.shape[1], -1)
+            sums.append(values.ravel())
+        return np.concatenate(sums)
+
+    def profiles(self) -> list[Array]:
+        squares, found = np.abs(self.values), []
+        squares /= squares.max() or 1.0
+        squares *= squares
+        for _ in range(squares.ndim):
+            found.append(np.sqrt(squares.reshape(len(squares), -1).sum(axis=1)))
+            squares = squares.sum(axis=0)
+        return found
+
+    def sample(self, count: int, random: np.random.Generator) -> Indices:
+        sizes = np.abs(self.values).ravel()
+        largest, chances = sizes.argmax(), sizes.cumsum(out=sizes)
+        drawn = chances.searchsorted(chances[-1] * random.random(count - 1))
+        return np.array(np.unravel_index(np.append(largest, drawn), self.values.shape))
+
+
+class FullGrid:
+    """The engine for one run. Making one refuses a mesh that is too large."""
+
+    def __init__(self, mesh: Mesh, check: Callable[[], None]) -> None:
+        check_memory(mesh.shape)
+        self._check, self._known = check, dict[Hashable, Array]()
+
+    def times(self, phi: Any, factor: Factor, counts: Sequence[Array]) -> Full:
+        values = self._known.get(factor.likeness)
+        if values is None:
+            values = self._tabulated(factor)
+            if factor.likeness is not None:  # a rule alternates between two weights at most
+                self._known = dict([*list(self._known.items())[-1:], (factor.likeness, values)])
+        values = values if phi is None else values * phi.values
+        if not np.isfinite(values).all():
+            raise NotFinite.among(np.ix_(*factor.points), values)
+        return Full(values)
+
+    def _tabulated(self, factor: Factor) -> Array:
+        first, *others = np.ix_(*factor.points)
+        shape = [len(points) for points in factor.points]
+        size, values = max(1, SLAB // math.prod(shape[1:])), None
+        for part in (slice(low, low + size) for low in range(0, len(first), size)):
+            self._check()
+            slab = factor([first[part], *others])
+            values = np.empty(shape, slab.dtype) if values is None else values
+            values[part] = slab
+        return np.asarray(values)
+
+
+def check_memory(shape: Sequence[int]) -> None:
+    what = f"The full grid, of up to {max(shape):,} points along each of {len(shape)} axes,"
+    checks.memory(math.prod(shape), what, 'Use method="lowrank".', "method")

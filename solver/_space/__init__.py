@@ -1,0 +1,1 @@
+"""What the engines share in several dimensions: the axes, their meshes, and the loop of steps."""

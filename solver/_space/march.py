@@ -1,0 +1,162 @@
+"""The n steps in several dimensions, on any engine that can hold u."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, Protocol, Self
+
+import numpy as np
+
+from solver._base.errors import Overflow, ProblemError
+from solver._base.monitor import Monitor
+from solver._base.types import Array, Indices
+from solver._model.fields import shown
+from solver._space.factor import Factor, NotFinite, Weights
+from solver._space.layout import Layout, Mesh
+from solver._space.nodes import NEGLIGIBLE, Nodes
+
+LOOKS = 3  # at how far out u reaches, in each run after its first node
+CHUNK = 2**21  # weights computed at once
+
+
+class Tensor(Protocol):
+    """Values on a grid of any dimension."""
+
+    def mapped(self, matrices: Sequence[Array]) -> Self:
+        """With a matrix applied along each axis."""
+
+    def scaled(self, lines: Sequence[Array]) -> Self:
+        """Times a product of one function of each axis."""
+
+    def contracted(self, rows: Sequence[Array], picks: Sequence[Indices]) -> Array:
+        """The entries of `mapped(rows)` at the picks, one array of which is for each axis."""
+
+    def profiles(self) -> list[Array]:
+        """For each axis, the norm of the slice at each node, in any unit."""
+
+    def sample(self, count: int, random: np.random.Generator) -> Indices:
+        """Nodes (axes, count): about the largest entry, then others drawn by their size."""
+
+
+class Engine(Protocol):
+    """Makes the tensors of one run."""
+
+    def times(self, phi: Tensor | None, factor: Factor, counts: Sequence[Array]) -> Tensor:
+        """The product, or without a `phi` the factor itself.
+
+        Args:
+            counts: For each axis, how much an error at each node would count.
+        """
+
+
+class Stage(NamedTuple):
+    """Φ at one node in time: u, with the whole of that node's weight."""
+
+    node: int
+    nodes: list[Nodes]
+    phi: Tensor
+    counts: list[Array]
+
+
+class Surface:
+    """The n-step integral as a function of points (axes, count): what `Curve` is on the line.
+
+    Attributes:
+        edges: For each axis, those of the panels on which V, and so u, is smooth.
+    """
+
+    def __init__(self, weights: Weights, last: Stage, edges: Sequence[Array]) -> None:
+        self.weights, self.space, self.last, self.edges = weights, weights.space, last, edges
+
+    def rows(self, lines: Sequence[Array]) -> list[Array]:
+        """For each axis, the last step to some coordinates."""
+        steps = self.weights.steps(self.weights.n - 1)
+        return list(map(Nodes.step, self.last.nodes, steps, lines))
+
+    def __call__(self, x: Array) -> Array:
+        size = max(256, CHUNK // sum(len(nodes.x) for nodes in self.last.nodes))
+        y = self.space.inward(x)
+        parts = [self._at(y[:, first : first + size]) for first in range(0, y.shape[1], size)]
+        return np.concatenate(parts or [np.empty(0)])
+
+    def _at(self, y: Array) -> Array:
+        lines, picks = zip(*(np.unique(each, return_inverse=True) for each in y), strict=True)
+        u = self.last.phi.contracted(self.rows(lines), picks)
+        u = u * np.exp(self.weights.exponent(self.weights.n, y))
+        if not np.isfinite(u).all():
+            raise fault(self.weights, self.weights.n, NotFinite.among(y, u).point)
+        return u
+
+
+def integrate(
+    layout: Layout,
+    weights: Weights,
+    level: int,
+    engine: Callable[[Mesh], Engine],
+    monitor: Monitor,
+    watch: Callable[[Stage], object] | None = None,
+) -> Surface:
+    """Run on as much of space as turns out to be needed. `watch` sees Φ at each node."""
+    while True:
+        mesh = layout.mesh(weights, level)
+        profiles: list[list[tuple[Array, Array]]] = [[] for _ in layout.axes]
+        for stage in _march(layout, weights, mesh, engine(mesh)):
+            monitor.report((stage.node + 1) / weights.n)
+            if watch:
+                watch(stage)
+            if not stage.node or (weights.n - 1 - stage.node) % -(-weights.n // LOOKS) == 0:
+                _note_profiles(stage, profiles)
+        reviews = [axis.review(each) for axis, each in zip(layout.axes, profiles, strict=True)]
+        if all(reviews):
+            edges = (axis.potential.edges for axis in layout.axes)
+            return Surface(weights, stage, [np.empty(0) if e is None else e for e in edges])
+
+
+def _march(layout: Layout, weights: Weights, mesh: Mesh, engine: Engine) -> Iterator[Stage]:
+    action, phi, nodes = weights.action, None, mesh.first
+    for node in range(action.n):
+        if phi is not None:
+            if node <= 2 or node - 1 in action.first_steps:
+                targets = (each.x for each in mesh.inner)
+                matrices = list(map(Nodes.step, nodes, weights.steps(node - 1), targets))
+            phi, nodes = phi.mapped(matrices), mesh.inner
+        remaining = float(action.durations[node:].sum())
+        counts = [
+            _counts(axis.influence(each.x, remaining) * each.weights)
+            for axis, each in zip(layout.axes, nodes, strict=True)
+        ]
+        factor = Factor(
+            points=[each.x for each in nodes],
+            terms=weights.terms(node),
+            data=None if node else layout.start,
+            likeness=action.likeness(node) if node else None,
+        )
+        try:
+            phi = engine.times(phi, factor, counts)
+        except NotFinite as lost:
+            raise fault(weights, node, lost.point) from None
+        yield Stage(node, nodes, phi, counts)
+
+
+def _counts(weights: Array) -> Array:
+    """Up to 1, or the product of a hundred axes' might underflow, and never 0."""
+    return np.maximum(weights / (weights.max() or 1.0), NEGLIGIBLE)
+
+
+def _note_profiles(stage: Stage, profiles: list[list[tuple[Array, Array]]]) -> None:
+    found = stage.phi.scaled(stage.counts).profiles()
+    for nodes, norms, known in zip(stage.nodes, found, profiles, strict=True):
+        shares = norms / nodes.weights
+        known.append((nodes.x, shares / (shares.max() or 1.0)))
+
+
+def fault(weights: Weights, node: int, point: Array) -> ProblemError:
+    """The error to raise for a value that is not finite."""
+    space = weights.space
+    for t, _ in weights.action.samples(node):
+        for field in (space.potential, space.initial)[: 1 if node else 2]:
+            if np.isnan(field.values(point[:, None], t)).any():
+                return field.undefined(point, t)
+    return Overflow(
+        f"u overflows at x = {shown(space.outward(point))}: the integral diverges, or is too large "
+        "for a float. Lower T, or raise the potential.",
+        "T",
+    )

@@ -1,0 +1,94 @@
+"""The nodes of one axis: evenly spaced where all is smooth, and else Gauss's rule on panels."""
+
+import math
+from dataclasses import replace
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import roots_legendre
+
+from solver._analysis.roughness import BREAK
+from solver._base.types import Array, Window
+from solver._numerics.panels import DEGREE, Survey, Surveyor
+from solver._step.propagator import Propagator
+
+OFFSET = 0.382  # of a spacing, from the origin: no node then falls on a centre of symmetry
+LONGEST = 64  # nodes for one panel's width; a longer panel is split
+NEGLIGIBLE = 1e-100  # of a weight. Products of smaller ones are subnormal, and slow
+
+
+class Nodes(NamedTuple):
+    """∫g is Σ weights·g(x)."""
+
+    x: Array  # ascending
+    weights: Array
+
+    def step(self, free: Propagator, to: Array) -> Array:
+        """The matrix (to, nodes) that takes values here through a free motion."""
+        spacing = float(self.weights.max())
+        matrix = free.at(self.x - to[:, None], spacing) * (self.weights / spacing)
+        matrix[np.abs(matrix) < NEGLIGIBLE] = 0
+        return matrix
+
+    def with_atoms(self, atoms: Array) -> "Nodes":
+        """With a node of weight 1 for each delta, which no other node shares."""
+        x = np.where(np.isin(self.x, atoms), np.nextafter(self.x, np.inf), self.x)
+        order = np.argsort(x := np.append(x, atoms))
+        return Nodes(x[order], np.append(self.weights, np.ones(len(atoms)))[order])
+
+
+def even(ends: Window, density: float, origin: float) -> Nodes:
+    first, last = ((end - origin) * density - OFFSET for end in ends)
+    places = np.arange(math.floor(first), math.ceil(last) + 1) + OFFSET
+    return Nodes(origin + places / density, np.full(len(places), 1 / density))
+
+
+def panelled(ends: Window, density: float, edges: Array, own: Array | int = 0) -> Nodes:
+    """As exact as an even mesh of this density, for a function that is smooth between the edges.
+
+    Gauss's rule takes π/2 times the nodes of such a mesh, and `own` more on each panel.
+    """
+    cuts = np.unique(np.append(edges, ends).clip(*ends))
+    x, weights = [], []
+    for (left, right), extra in zip(
+        pairwise(cuts), np.broadcast_to(own, len(cuts) - 1), strict=True
+    ):
+        wanted = math.pi / 2 * density * (right - left)
+        parts = math.ceil(wanted / LONGEST)
+        places, shares = _gauss(math.ceil(wanted / parts) + int(extra))
+        x.append(left + (right - left) / parts * np.add.outer(np.arange(parts), places).ravel())
+        weights.append(np.tile((right - left) / parts * shares, parts))
+    return Nodes(np.concatenate(x), np.concatenate(weights))
+
+
+def own_nodes(ends: Window, edges: Array, length: float, tolerance: float) -> Array:
+    """For each panel, those that its polynomial needs. A narrow one holds less, and needs fewer."""
+    widths = np.diff(np.unique(np.append(edges, ends).clip(*ends)))
+    digits = np.log10(np.minimum(widths / length, 1) / tolerance)
+    return np.ceil(digits.clip(0, DEGREE) * 0.7)
+
+
+def between_breaks(surveyor: Surveyor, survey: Survey) -> Array:
+    """The survey's edges, without the ever shorter panels by which it closed in on each break."""
+    edges, widths = survey.edges, np.diff(survey.edges)
+    short = np.flatnonzero(widths < BREAK * surveyor.length)
+    if not len(short):
+        return edges
+    cuts = [edges[0]]
+    for run in np.split(short, np.flatnonzero(np.diff(short) > 1) + 1):
+        core = run[widths[run] < 1.5 * widths[run].min()]
+        margin = widths[core[0]] / 16  # the break may lie on the very edge
+        cuts += [edges[core[0]] - margin, edges[core[-1] + 1] + margin]
+    again = replace(surveyor, depth=4)
+    sides = np.reshape([*cuts, edges[-1]], (-1, 2)).tolist()
+    found = np.concatenate([again.survey(low, high).edges for low, high in sides if low < high])
+    return found if len(found) < len(edges) else edges
+
+
+@lru_cache(maxsize=256)
+def _gauss(count: int) -> tuple[Array, Array]:
+    """On [0, 1]."""
+    places, shares = roots_legendre(count)
+    return (1 + places) / 2, shares / 2

@@ -1,0 +1,38 @@
+"""Points of the window at which to compare runs. In many dimensions u is 0 at nearly all others."""
+
+import numpy as np
+
+from solver._base.types import Array
+from solver._space.layout import Layout
+from solver._space.march import Stage
+
+COORDINATES = 1024  # over all the points of one kind
+FEWEST = 24
+
+
+def probes(layout: Layout, last: Stage) -> Array:
+    """(axes, count): where Φ is large, across the window, and on the way from one to the other."""
+    space, random = layout.space, layout.random
+    count = max(FEWEST, COORDINATES // space.dimension**2)
+    lows, highs = np.array(layout.window).T[:, :, None]
+
+    def inside(y: Array) -> Array:
+        return space.outward(y).clip(lows, highs)
+
+    counts = [each / nodes.weights for each, nodes in zip(last.counts, last.nodes, strict=True)]
+    drawn = last.phi.scaled(counts).sample(count, random)
+    large = np.array([nodes.x[picks] for nodes, picks in zip(last.nodes, drawn, strict=True)])
+    shifts = np.array([[free.shift] for free in space.free])
+    large = inside(large - shifts / (last.node + 1))  # one step of the drift is still to come
+    peaks = np.hstack([large[:, :1], inside(layout.seeds), inside(layout.seeds - shifts)])
+    marks = inside(
+        np.array([random.choice(axis.roughness.probes(), count) for axis in layout.axes])
+    )
+    corners = np.where(random.random((space.dimension, FEWEST // 2)) < 0.5, lows, highs)
+    starts = peaks[:, np.arange(count) % peaks.shape[1] * (np.arange(count) % 2)]
+    between = starts + (marks - starts) * random.random(count) ** 2
+    # Each of these leaves the highest peak along one axis only, and so meets that axis's features.
+    moved = np.arange(space.dimension)[:, None] == np.arange(count) % space.dimension
+    beside = np.where(moved, marks, peaks[:, :1])
+    found = [(lows + highs) / 2, peaks, large, marks, corners, between, beside]
+    return np.unique(np.hstack(found).clip(lows, highs), axis=1)

@@ -1,0 +1,142 @@
+"""Find the peaks of f and the narrow features of V. In many dimensions no sample meets them."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from solver._analysis.corridor import Corridor
+from solver._analysis.horizon import FARTHEST
+from solver._analysis.roughness import TIMES
+from solver._base.types import SMALLEST, Array
+from solver._model.fields import Deltas, Field, Points, askew
+
+CLOUD = 2**15  # coordinates, over all the points of a random search
+TRIED = 49  # places along an axis, and again in each closer look
+LOOKS = 5  # each is 24 times closer: to 1e-8 of the corridor in all
+PASSES = 3  # over the axes; a ridge may want more, but any point on it will do
+NEAR = 6.0  # spreads within which those places lie. Landmarks count from any distance
+MOST = 24  # terms that are searched one by one; more are hardly separate peaks
+POLE = 100.0  # times the value a hundredth of a spread away
+
+Score = Callable[[Points], Array]
+
+
+class Search:
+    """Climbs along one axis after another, from a cloud of random points and from landmarks.
+
+    Attributes:
+        cloud: Points (axes, count): in the window, or a path's length from it.
+    """
+
+    def __init__(
+        self, corridors: Sequence[Corridor], random: np.random.Generator, check: Callable[[], None]
+    ) -> None:
+        self._corridors, self._check = corridors, check
+        self._spreads = np.array([each.free.spread for each in corridors])
+        lows, highs = np.array([each.ends() for each in corridors]).T[:, :, None]
+        shape = len(corridors), max(CLOUD // len(corridors), 1024)
+        strays = self._spreads[:, None] * random.standard_normal(shape) * (np.arange(shape[1]) % 2)
+        self.cloud = random.uniform(lows, highs, shape) + strays
+        self.cloud[:, 0] = (lows + highs)[:, 0] / 2
+
+    def peaks(self, piece: Deltas) -> Array:
+        """Points (axes, count): where each term of a piece of f adds most to the window."""
+        cloud = self.cloud.copy()
+        for axis, (positions, _) in piece.spikes.items():
+            cloud[axis] = positions[self._corridors[axis].remoteness(positions).argmin()]
+        terms = piece.weight.terms
+        # A term on one axis shows on every line along it.
+        parts = [term for term in terms if len(term.axes) > 1] if len(terms) > 1 else []
+        return np.column_stack(
+            [
+                self._summit(part.factors, _log_size, 0.0, cloud, set(piece.spikes))
+                for part in [piece.weight, *parts[:MOST]]
+            ]
+        )
+
+    def features(self, V: Field) -> tuple[Array, Array]:
+        """The tops of its bumps and the bottoms of its wells, and those that have no bottom."""
+        found, poles = ([np.empty((len(self.cloud), 0))] for _ in range(2))
+        for term in (term for term in V.terms if len(term.axes) > 1):
+            for t in np.multiply(TIMES[:1] if term.steady else TIMES, V.scales.duration).tolist():
+                # A function cannot be taken apart, so its wells may lie below something larger.
+                for measure in (_log_size, np.negative)[: 1 + V.opaque]:
+                    point = self._summit([term], measure, t, self.cloud, set())
+                    lean = np.outer(self._spreads * askew(len(point)), [0, 0.01, -0.5, 0.5])
+                    values = term.values(point[:, None] + lean, t)
+                    if values[0] < -POLE * abs(values[1]) < 0 and values[1] < values[2:].min():
+                        poles.append(point[:, None])
+                    if measure(values[0]) > measure(values[2:]).max():
+                        found.append(point[:, None])
+        return np.unique(np.hstack(found), axis=1)[:, :MOST], np.hstack(poles)
+
+    def _summit(
+        self,
+        parts: Sequence[Field],
+        measure: Callable[[Array], Array],
+        t: float,
+        cloud: Array,
+        held: set[int],
+    ) -> Array:
+        """A point at which the sum of the parts' measures is largest, less the cost of the way."""
+        touching = defaultdict(list)
+        for part in parts:
+            for axis in set(part.axes) - held:
+                touching[axis].append(part)
+
+        def score(x: Points, some: Sequence[Field], axes: Sequence[int]) -> Array:
+            total = sum(measure(part.values(x, t)) for part in some)
+            return np.nan_to_num(total + sum(self._chance(k, x[k]) for k in axes), nan=-np.inf)
+
+        point = cloud[:, 0].copy()
+        axes = sorted(touching)
+        places = {axis: self._places(axis, touching[axis], t) for axis in axes}
+        if any(len(part.axes) > 1 for part in parts) and axes:
+            # Where landmarks meet, such as the middle of a small ball, may be all that is not 0.
+            marked = cloud[:, :64].copy()
+            for axis in (axis for axis in axes if len(places[axis]) > TRIED):
+                marked[axis] = np.resize(places[axis][TRIED:], marked.shape[1])
+            starts = np.hstack([cloud, marked])
+            point[axes] = starts[axes, score(starts, parts, axes).argmax()]
+        for _ in range(PASSES if any(len(part.axes) > 1 for part in parts) else 1):
+            before = point.copy()
+            for axis in axes:
+                self._check()
+                x = list(point)
+                line = np.sort(np.append(places[axis], point[axis]))
+                for _ in range(LOOKS):
+                    x[axis] = line
+                    scores = score(x, touching[axis], [axis])
+                    top = np.flatnonzero(scores == scores.max())
+                    best = top[len(top) // 2]  # the middle of a plateau, away from its edges
+                    point[axis], low, high = line[best], max(best - 1, 0), best + 1
+                    beside = scores[low : high + 1]
+                    if not beside.min() < scores[best] - 0.1:
+                        break
+                    ends = line[low], line[min(high, len(line) - 1)]
+                    line = np.sort(np.append(np.linspace(*ends, TRIED), point[axis]))
+            if (np.abs(point - before) <= 1e-9 * self._spreads).all():
+                break
+        return point
+
+    def _places(self, axis: int, parts: Sequence[Field], t: float) -> Array:
+        """Even ones, then the landmarks and the points halfway between them."""
+        corridor = self._corridors[axis]
+        ends = corridor.ends(FARTHEST)
+        marks = np.unique(np.concatenate([part.landmarks(axis, *ends, t) for part in parts]))
+        even = np.linspace(*corridor.ends(NEAR), TRIED)
+        return np.concatenate([even, (marks[1:] + marks[:-1]) / 2, marks])
+
+    def _chance(self, axis: int, x: Array) -> Array:
+        """The log of the influence on the window, with a slight pull to its middle."""
+        corridor = self._corridors[axis]
+        (low, high), free = corridor.ends(), corridor.free
+        off = np.abs(x - (low + high) / 2)
+        influence = free.influence(np.maximum(off - (high - low) / 2, 0))
+        return np.log(np.maximum(influence, SMALLEST)) - 1e-9 * off / free.spread
+
+
+def _log_size(values: Array) -> Array:
+    """Finite even at 0, so that one factor's zero does not hide the course of the others."""
+    return np.log(np.maximum(np.abs(values), SMALLEST))

@@ -1,0 +1,232 @@
+"""Cross approximation of a train times a factor, from a few fibres of the product.
+
+Half a sweep goes from the first axis to the last. At each it forms the fibres that join the rows
+chosen so far to the pivots of the sweep before, and chooses rows anew. The next half sweep goes the
+other way, which here is the same code on a mirror image.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from solver._base.types import EPSILON, Array, Indices
+from solver._numerics.lapack import routine
+from solver._space.factor import Factor, NotFinite, Term, total
+from solver._train.train import Train
+
+SPARE = 1  # direction kept past the cut: it is the one that the next product needs
+SCOUTS = 4  # fibres through the worst test entries, which is how a rank grows
+SAMPLES = 16  # test entries drawn from each approximation
+MARGIN = 4.0  # a bond is cut this far below its share of the tolerance; less costs second sweeps
+PATIENCE = 3  # half sweeps in a row that may fail to halve the residual with fibres to spare
+WORK = 2**21  # the most entries in an inner core, which then takes about a quarter of a second
+NOISE = 8 * EPSILON
+
+
+class _Link(NamedTuple):
+    """Pivots at one bond: each adds a coordinate to a pivot of the bond before."""
+
+    x: Array
+    parent: Indices
+
+
+class Pivots(NamedTuple):
+    """All that one half sweep leaves to the next. As coordinates, they suit any mesh."""
+
+    links: Sequence[_Link]  # for each bond, in the order that the next will meet them
+    scouts: Array  # (axes, count)
+    backwards: bool = False
+
+
+class _Side(NamedTuple):
+    """What some pivots know of the axes on their side of a bond."""
+
+    x: Array  # (axes, pivots)
+    train: Array  # (pivots, rank): the product of the train's cores there
+    exponent: Array  # (pivots,): the sum of the terms that lie wholly there
+
+
+NOWHERE = _Side(np.empty((0, 1)), np.ones((1, 1)), np.zeros(1))
+
+
+class Cross:
+    """Approximates one product after another, each from the pivots of the last.
+
+    Args:
+        tolerance: For the relative error, on average over the entries by their size.
+        limit: The largest rank.
+        seeds: Points (axes, count) whose fibres are always looked at.
+        check: Called at each core, and may raise to stop.
+
+    Attributes:
+        residual: The error of the last approximation, on entries that it was not built from.
+        evaluated: How many entries that took.
+        shortfall: The sum of the residuals that stayed above the tolerance.
+        stopped_at: The rank at which the limit stopped an approximation, or else 0.
+    """
+
+    def __init__(
+        self,
+        *,
+        tolerance: float,
+        limit: int,
+        seeds: Array,
+        random: np.random.Generator,
+        check: Callable[[], None],
+        pivots: Pivots | None = None,
+    ) -> None:
+        self.tolerance = max(tolerance, 4 * NOISE * len(seeds))
+        self.residual, self.evaluated, self.shortfall, self.stopped_at = 0.0, 0, 0.0, 0
+        self._cut = self.tolerance / MARGIN / len(seeds)
+        self._limit, self._seeds, self._random, self._check = limit, seeds, random, check
+        nothing = _Link(np.empty(0), np.empty(0, np.intp))
+        self.pivots = pivots or Pivots([nothing] * (len(seeds) - 1), seeds[:, :1])
+
+    def approximate(self, train: Train, factor: Factor, suspects: Array) -> Train:
+        """The product as a train. It is also tested near the `suspects`, (axes, count)."""
+        inner = max(map(len, factor.points[1:-1]), default=1)
+        limit = min(self._limit, math.isqrt(WORK // inner))
+        blind = np.array(list(map(_nearest, factor.points, suspects)))
+        self.evaluated, best, stalls = 0, math.inf, 0
+        while True:
+            found, crowded = self._half_sweep(train, factor, limit)
+            worst, rank = self._test(train, factor, found, blind), max(found.ranks)
+            stalls = 0 if crowded or self.residual < best / 2 else stalls + 1
+            best, met = min(best, self.residual), self.residual <= self.tolerance
+            count = SCOUTS if met or not crowded else max(SCOUTS, rank)
+            self.pivots = self.pivots._replace(scouts=factor.coordinates(worst[:, :count]))
+            if met:
+                return found
+            if rank >= limit or stalls == PATIENCE:
+                self.shortfall += self.residual
+                self.stopped_at = rank if rank >= limit else self.stopped_at
+                self.pivots = self.pivots._replace(scouts=self.pivots.scouts[:, :SCOUTS])
+                return found
+            if not crowded:
+                self._cut /= 3
+
+    def _test(self, train: Train, factor: Factor, found: Train, blind: Indices) -> Indices:
+        """Measure the residual, and return the nodes that were tried, the worst first.
+
+        Entries drawn from the result show its error where its weight is, however small each of them
+        is in many dimensions. The blind ones show what it lacks altogether.
+        """
+        count = max(SAMPLES, *found.ranks)
+        nodes = np.hstack([found.sample(count, self._random), blind])
+        x = factor.coordinates(nodes)
+        exact, values = train.entries(nodes) * factor(list(x)), found.entries(nodes)
+        if not np.isfinite(exact).all():
+            raise NotFinite.among(x, exact)
+        sizes = np.maximum(np.abs(exact), np.abs(values))
+        sizes[count:] = sizes.max()
+        errors = np.abs(exact - values) / np.where(sizes, sizes, 1.0)
+        self.residual = float(max(errors[:count].mean(), errors[count:].max(initial=0.0)))
+        self.evaluated += len(errors)
+        return nodes[:, np.argsort(-errors)]
+
+    def _half_sweep(self, train: Train, factor: Factor, limit: int) -> tuple[Train, bool]:
+        """The product, and whether some bond used up all the fibres that it was given."""
+        links, scouts, backwards = self.pivots
+        order = slice(None, None, -1 if backwards else 1)
+        if backwards:
+            train, factor = train.mirrored(), factor.mirrored()
+        rights = _right_sides(train, factor, links, np.hstack([self._seeds, scouts])[order])
+        ending, passing = _sorted(factor)
+        left, cores, links, crowded = NOWHERE, [], [], False
+        for axis, (points, core) in enumerate(zip(factor.points, train.cores, strict=True)):
+            self._check()
+            right = rights[axis]
+            x = [*left.x[:, :, None], points, *right.x[:, :, None, None]]  # (right, left, node)
+            rows = (left.train @ core.reshape(len(core), -1)).reshape(-1, core.shape[2])
+            settled = total(ending[axis], x, left.exponent[:, None] + np.zeros(len(points)))
+            weights = np.exp(total(passing[axis], x, right.exponent[:, None, None]) + settled)
+            if factor.data:
+                weights = weights * factor.data(x)
+            fibres = (right.train @ rows.T) * weights.reshape(len(weights), -1)
+            self.evaluated += fibres.size
+            sizes = np.abs(fibres).max(axis=1)
+            if not math.isfinite(largest := sizes.max()):
+                raise NotFinite.among(x[order], fibres.reshape(weights.shape))
+            if right is NOWHERE:
+                cores.append(fibres.reshape(-1, len(points), 1))
+                break
+            # A scout goes where the weight is, so its fibres count in full, however small.
+            last = slice(-scouts.shape[1], None)
+            fibres[last] /= np.maximum(sizes[last] / (largest or 1.0), 1e-100)[:, None]
+            basis, chosen, rank = _interpolate(fibres.T, self._cut, limit)
+            crowded |= rank >= len(fibres) - self._seeds.shape[1] - 1
+            cores.append(basis.reshape(-1, len(points), len(chosen)))
+            parent, node = np.divmod(chosen, len(points))
+            links.append(_Link(points[node], parent))
+            heads = np.concatenate([left.x[:, parent], points[None, node]])
+            left = _Side(heads, rows[chosen], settled.ravel()[chosen])
+        self.pivots = Pivots(links[::-1], scouts, not backwards)
+        return Train(cores).mirrored() if backwards else Train(cores), crowded
+
+
+def _sorted(factor: Factor) -> tuple[list[list[Term]], list[list[Term]]]:
+    """For each axis, the terms that end at it, and those that reach from it or before to beyond."""
+    ending: list[list[Term]] = [[] for _ in factor.points]
+    passing: list[list[Term]] = [[] for _ in factor.points]
+    for term in factor.terms:
+        ending[term.last].append(term)
+        for terms in passing[term.first : term.last]:
+            terms.append(term)
+    return ending, passing
+
+
+def _right_sides(
+    train: Train, factor: Factor, links: Sequence[_Link], guides: Array
+) -> list[_Side]:
+    """For each axis, the pivots past it, and after them the guides."""
+    starting: list[list[Term]] = [[] for _ in guides]
+    for term in factor.terms:
+        starting[term.first].append(term)
+    sides, own = [NOWHERE], np.zeros(guides.shape[1], np.intp)  # each guide is its own parent
+    for axis in range(len(guides) - 1, 0, -1):
+        points, link, side = factor.points[axis], links[axis - 1], sides[-1]
+        node = _nearest(points, np.concatenate([link.x, guides[axis]]))
+        parent = np.concatenate([link.parent, own])
+        own = np.arange(len(link.x), len(node))
+        x = np.concatenate([points[None, node], side.x[:, parent]])
+        product = train.cores[axis].swapaxes(0, 1)[node] @ side.train[parent, :, None]
+        exponent = total(starting[axis], [None] * axis + list(x), side.exponent[parent])
+        sides.append(_Side(x, product[:, :, 0], exponent))
+    return sides[::-1]
+
+
+def _interpolate(matrix: Array, cut: float, limit: int) -> tuple[Array, Indices, int]:
+    """A basis and rows for which basis @ matrix[rows] is the matrix, and its rank at the cut.
+
+    Elimination leaves a small triangle, whose pivoted QR shows the columns that matter, and a
+    second one picks the rows. That is a fifth of the work of an SVD and maxvol.
+    """
+    getrf, size = routine("getrf", matrix.dtype), min(matrix.shape)
+    upper = getrf(matrix)[0][:size] * _upper(size, matrix.shape[1])
+    triangle, columns, *_ = routine("geqp3", matrix.dtype)(upper)
+    sizes = np.abs(triangle.diagonal())
+    rank = int(np.count_nonzero(sizes > max(cut, NOISE) * sizes[0]))
+    kept = max(1, min(rank + SPARE, int(np.count_nonzero(sizes > NOISE * sizes[0])), limit))
+    lower, swaps, _ = getrf(matrix[:, columns[:kept] - 1], True)
+    square = lower[:kept]
+    square[_upper(kept, kept)] = 0
+    np.fill_diagonal(square, 1)
+    basis = lower @ routine("trtri", matrix.dtype)(square, lower=True)[0]
+    order = np.arange(len(basis))
+    for step, other in enumerate(swaps.tolist()):
+        order[step], order[other] = order[other], order[step]
+    moved = np.flatnonzero(order != np.arange(len(order)))
+    basis[order[moved]] = basis[moved]
+    return basis, order[:kept], rank
+
+
+@cache
+def _upper(rows: int, columns: int) -> Array:
+    return ~np.tri(rows, columns, -1, dtype=bool)
+
+
+def _nearest(points: Array, x: Array) -> Indices:
+    return ((points[1:] + points[:-1]) / 2).searchsorted(x)

@@ -1,0 +1,15 @@
+"""Problems in several dimensions whose solutions are known."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from tests.solver.references import check_case
+
+CASES = json.loads(Path(__file__).with_name("cases.json").read_text("utf-8"))
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
+def test_converge_gives_the_known_solution(case):
+    check_case(case)
