@@ -59,7 +59,7 @@ class Explorer(Viewer):
         )
         self._page = Page(self._shell, self._refresh)
         self._following = False
-        for form in (self.settings, self._address, *self.tabs.values()):
+        for form in self._address.forms:
             form.param.watch(lambda *_: self._page.update(), list(form.param))
         if self._session.served:
             pn.state.on_session_destroyed(lambda _: self._claims.stop())

@@ -28,6 +28,11 @@ class Turns:
         self._patient: dict[Hashable, deque[threading.Event]] = {}
         self._lock = threading.Lock()
 
+    @property
+    def hurried(self) -> bool:
+        """Whether an urgent job is waiting."""
+        return bool(self._urgent)
+
     def take(self, owner: Hashable, *, urgent: bool = False) -> None:
         with self._lock:
             if self._free:
@@ -63,7 +68,7 @@ class Pool:
     def submit(self, owner: Hashable, task: Task, *, urgent: bool) -> None:
         """Run ``task(pause)``, which should call ``pause()`` often and must not raise.
 
-        An urgent task goes ahead of the others, but only for its first turn.
+        An urgent task goes ahead of the others, and interrupts them, but only for its first turn.
         """
         with self._lock:
             self._backlog.append((owner, task, urgent))
@@ -86,9 +91,11 @@ class Pool:
         thread, until = threading.get_ident(), time.monotonic() + FIRST_SLICE
 
         def pause() -> None:
-            nonlocal until
+            nonlocal until, urgent
             # The turn belongs to this thread, not to any that the task has started.
-            if time.monotonic() > until and threading.get_ident() == thread:
+            due = time.monotonic() > until or (self._turns.hurried and not urgent)
+            if due and threading.get_ident() == thread:
+                urgent = False
                 self._turns.give()
                 self._turns.take(owner)
                 until = time.monotonic() + SLICE

@@ -1,9 +1,9 @@
 """The solution, and the problem that it solves."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +17,8 @@ Window = tuple[float, float]
 _SAMPLES = 401
 
 
-class Film(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Film:
     """u[k] at the places x and the time t[k]. The last time is T."""
 
     x: Any
@@ -63,7 +64,7 @@ def plot_solution(
     return Figure("Solution u(x,T)", *axes, layers, times=film.t if film else ())
 
 
-@lru_cache(maxsize=64)  # asked for again at every sign of progress
+@lru_cache(maxsize=64)  # a class opens the same problem
 def plot_problem(problem: Problem, window: Window) -> Figure:
     """V at the first and last times, and between them if they hide its swing."""
     start, end = problem.profile(window), problem.profile(window, problem.T)

@@ -45,8 +45,9 @@ class Form(param.Parameterized):
 
     def changes(self) -> dict[str, str]:
         """The same, without the fields that are at their defaults."""
-        texts = self.texts().items()
-        return {name: text for name, text in texts if self.get(name) != self.field(name).default}
+        defaults = self.param.objects(False)
+        names = (name for name in self.field_names() if self.get(name) != defaults[name].default)
+        return {name: self.field(name).write(self.get(name)) for name in names}
 
     def reset(self, texts: Mapping[str, str]) -> None:
         """Go to the state that a link describes: what it leaves out takes its default."""

@@ -32,8 +32,15 @@ class Address(Form):
             key: chart.label for tab in tabs.values() for key, chart in tab.charts.items()
         }
         self.offer_controls()
+        self._queries: dict[tuple[Tab, ...], str] = {}  # asked for at every sign of progress
+        for form in self.forms:
+            form.param.watch(lambda *_: self._queries.clear(), list(form.param))
         for tab in tabs.values():
             tab.param.watch(self._reopen, "reopen")
+
+    @property
+    def forms(self) -> tuple[Form, ...]:
+        return self, self._settings, *self._tabs.values()
 
     def offer_controls(self) -> None:
         """List the controls that can be chosen. The formulas' constants come and go."""
@@ -55,7 +62,7 @@ class Address(Form):
         """Go to the state that a link's fields describe."""
         rest = dict(texts)
         with ExitStack() as stack:  # so that the page hears of no state in between
-            for form in (self, self._settings, *self._tabs.values()):
+            for form in self.forms:
                 stack.enter_context(batch_call_watchers(form))
             if "preset" not in rest:
                 self.reset(_take(dict(rest), self))
@@ -78,10 +85,13 @@ class Address(Form):
 
     def query(self, open_tabs: list[Tab]) -> str:
         """The whole state. Closed tabs add only what has been changed in them."""
-        texts = self._settings.texts() | self.changes()
-        for tab in self._tabs.values():
-            texts |= _prefixed(tab, tab.texts() if tab in open_tabs else tab.changes())
-        return write_query(texts)
+        key = tuple(open_tabs)
+        if key not in self._queries:
+            texts = self._settings.texts() | self.changes()
+            for tab in self._tabs.values():
+                texts |= _prefixed(tab, tab.texts() if tab in open_tabs else tab.changes())
+            self._queries[key] = write_query(texts)
+        return self._queries[key]
 
 
 def _prefixed(tab: Tab, texts: Mapping[str, str]) -> dict[str, str]:

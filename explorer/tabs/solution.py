@@ -76,7 +76,7 @@ class SolutionTab(Tab):
         self._clock.wind(settings.T, self._film.t if self._film else ())
         self._pin.label = "Unpin" if self.pin else "Pin this run"
         self._pin.disabled = not (solution or self.pin)
-        self._problem.draw(plot_problem(settings.problem, settings.window))
+        self._problem.draw(partial(plot_problem, settings.problem, settings.window))
         if not any(chart.figure for chart in (self._u, self._sampling, self._ranks)):
             self._draw_blank()
         if solution:
@@ -95,9 +95,10 @@ class SolutionTab(Tab):
     def _draw_steps(self, steps: Sequence[Step]) -> None:
         n, tolerance = self.settings.n, self.settings.tolerance
         chosen = steps[self.step - 1] if self.step <= len(steps) else None
-        self._ranks.draw(plot_ranks(steps, n, self._pinned, self._film.t if self._film else ()))
-        self._values.draw(plot_singular_values(steps, n, tolerance, self.step))
-        self._decay.draw(plot_decay(chosen, self.step, tolerance, self._pinned))
+        times = tuple(self._clock.times)
+        self._ranks.draw(partial(plot_ranks, steps, n, self._pinned, times))
+        self._values.draw(partial(plot_singular_values, steps, n, tolerance, self.step))
+        self._decay.draw(partial(plot_decay, chosen, self.step, tolerance, self._pinned))
 
     def _draw_checked(self, solution: Solution) -> None:
         """The checks start only now, so that they do not slow the solve or spoil its timing."""
@@ -113,7 +114,7 @@ class SolutionTab(Tab):
             "pinned": self._pinned,
             "film": self._film,
         }
-        figure = plot_solution(settings.window, x0, solution, **curves)
+        figure = partial(plot_solution, settings.window, x0, solution, **curves)
         if self._film or self.time in (None, 1):  # else the curve for the clock's time is to come
             self._u.draw(figure, doubtful=verdict.doubtful)
         estimate, reason = self._sample(solution, exact)
@@ -148,7 +149,8 @@ class SolutionTab(Tab):
         if estimate is None:
             return None, "failed" if sampling.done else "sampling…"
         pinned = self._pinned
-        figure = plot_estimate(
+        figure = partial(
+            plot_estimate,
             estimate,
             settings.paths,
             low_rank=solution(x0),

@@ -1,6 +1,7 @@
 """A plot in its frame: title, legend, and buttons to take it away."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any, NamedTuple
 
 from explorer.plots.drawing import describe
@@ -42,6 +43,7 @@ class Chart(Display):
         self.clickable, self.pens = bool(on_click), [pen[:2] for pen in self._pens]
         self.message, self.doubtful = "", False
         self.wanted = True  # if not, its tab may leave out the work for it
+        self._source: object = None
         self._figure: Figure | None = None
         self._drawing: dict[str, Any] = {"legend": []}
 
@@ -49,12 +51,21 @@ class Chart(Display):
     def figure(self) -> Figure | None:
         return self._figure
 
-    def draw(self, figure: Figure, *, message: str = "", doubtful: bool = False) -> None:
-        """``message`` is said over the plot. ``doubtful`` frames it as not to be trusted."""
+    def draw(
+        self, figure: Figure | partial[Figure], *, message: str = "", doubtful: bool = False
+    ) -> None:
+        """``message`` is said over the plot. ``doubtful`` frames it as not to be trusted.
+
+        A ``partial`` is called only if its arguments, which ``==`` must suit, have changed.
+        """
         self._touch()
         self.message, self.doubtful = message, doubtful
-        if figure is not self._figure and self.wanted:
-            self._figure, self._drawing = figure, describe(figure)
+        source = (
+            (figure.func, figure.args, figure.keywords) if isinstance(figure, partial) else figure
+        )
+        if self.wanted and source != self._source:
+            self._figure = figure() if isinstance(figure, partial) else figure
+            self._source, self._drawing = source, describe(self._figure)
 
     def state(self) -> dict[str, Any]:
         return super().state() | self._drawing

@@ -67,7 +67,11 @@ class Page(JSComponent):
         changes = {}
         for widget in self.root.find(Widget):
             state, sent = widget.state(), self._sent.get(widget.id, {})
-            new = {k: value for k, value in state.items() if not _same(value, sent.get(k, _UNSENT))}
+            new = {
+                name: value
+                for name, value in state.items()
+                if value is not (old := sent.get(name, _UNSENT)) and not _same(value, old)
+            }
             self._widgets[widget.id], self._sent[widget.id] = widget, state
             if new:
                 changes[widget.id] = new
@@ -96,8 +100,6 @@ def pack(value: Any) -> list[Any]:
 
 
 def _same(new: Any, old: Any) -> bool:
-    if new is old:
-        return True
     if type(new) is not type(old):
         return False
     if isinstance(new, np.ndarray):
