@@ -1,7 +1,7 @@
 """A bounded pool in which visitors take turns.
 
 A plain executor would let two heavy runs block a whole class. Here a job has its own thread, but
-computes only while it holds one of a few turns, and offers that turn to the next visitor when the
+computes only while it holds a turn, and offers that turn to the next visitor when the
 solver asks whether it should stop.
 """
 
@@ -12,8 +12,11 @@ from collections.abc import Callable, Hashable
 
 # Seconds that a job keeps its turn. The first is enough for a usual run: taking turns with others
 # like it would only make them all late.
-FIRST_SLICE = 0.3
+FIRST_SLICE = 0.5
 SLICE = 0.05
+# Seconds that a task which is not urgent stands back, while the page that asked for it is sent.
+_HEAD_START = 0.04
+_STALL = 1.0  # seconds with no change of turn, after which one more is lent
 
 Pause = Callable[[], None]
 Task = Callable[[Pause], None]
@@ -23,7 +26,8 @@ class Turns:
     """A semaphore that goes round its owners, however many jobs each has waiting."""
 
     def __init__(self, count: int) -> None:
-        self._free = count
+        self._free = count  # below zero while turns are lent
+        self._changed = time.monotonic()
         self._urgent: dict[Hashable, deque[threading.Event]] = {}
         self._patient: dict[Hashable, deque[threading.Event]] = {}
         self._lock = threading.Lock()
@@ -35,25 +39,35 @@ class Turns:
 
     def take(self, owner: Hashable, *, urgent: bool = False) -> None:
         with self._lock:
-            if self._free:
+            if self._free > 0:
                 self._free -= 1
+                self._changed = time.monotonic()
                 return
             ticket = threading.Event()
             line = self._urgent if urgent else self._patient
             line.setdefault(owner, deque()).append(ticket)
-        ticket.wait()
+        # One long call of NumPy never pauses, and must not hold everybody up.
+        while not ticket.wait(_STALL):
+            with self._lock:
+                if not ticket.is_set() and time.monotonic() - self._changed >= _STALL:
+                    self._free -= 1
+                    self._admit()
 
     def give(self) -> None:
         with self._lock:
-            line = self._urgent or self._patient
-            if not line:
+            if self._free < 0 or not (self._urgent or self._patient):
                 self._free += 1
-                return
-            owner = next(iter(line))
-            tickets = line.pop(owner)
-            tickets.popleft().set()
-            if tickets:
-                line[owner] = tickets  # to the back of the line
+            else:
+                self._admit()
+
+    def _admit(self) -> None:
+        self._changed = time.monotonic()
+        line = self._urgent or self._patient
+        owner = next(iter(line))
+        tickets = line.pop(owner)
+        tickets.popleft().set()
+        if tickets:
+            line[owner] = tickets  # to the back of the line
 
 
 class Pool:
@@ -87,6 +101,8 @@ class Pool:
             self._run(*entry)
 
     def _run(self, owner: Hashable, task: Task, urgent: bool) -> None:
+        if not urgent:
+            time.sleep(_HEAD_START)
         self._turns.take(owner, urgent=urgent)
         thread, until = threading.get_ident(), time.monotonic() + FIRST_SLICE
 

@@ -2,7 +2,6 @@
 
 import logging
 import math
-import os
 import threading
 import time
 from collections.abc import Callable, Hashable
@@ -13,9 +12,9 @@ from explorer.jobs.cache import Cache, weigh
 from explorer.jobs.pool import Pause, Pool
 from solver import Answer, Cancelled, ProblemError
 
-# Solves mostly hold the GIL, so more turns than this would only slow the page down.
-TURNS = min(4, max(2, os.cpu_count() or 2))
-THREADS = 128  # a class of forty, with three jobs each
+# Solves mostly hold the GIL, so two at once would both be late, and slow the page down as well.
+TURNS = 1
+THREADS = 192  # a class of sixty-four, with three jobs each
 CACHE_BYTES = 128 * 2**20
 RETRY = 20.0  # seconds before an answer that fell short may be tried again; it doubles each time
 

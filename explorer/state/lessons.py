@@ -19,18 +19,19 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _SUFFIX = re.compile(r"\.(?:md|markdown|mdown|mkd)(?:\.txt)?$", re.IGNORECASE)
 _TITLE = re.compile(r"^ {0,3}#[^\S\n]+(\S.*)$", re.MULTILINE)
 _SPACE, _MARKUP = r"[^\S\n]*", r"(?:[^\S\n]|[#*_])*"
 # The word, however it is dressed, and then its link: on that line, or on the next with text.
 _START = re.compile(
-    rf"^(?:{_SPACE}[-+>])?{_MARKUP}start{_MARKUP}(?::{_MARKUP}|$)\s*(.*=.*)$",
+    rf"^(?:{_SPACE}[-+>])?{_MARKUP}start{_MARKUP}(?::{_MARKUP}|$)\s*([^$\n]*\w=[^$\n]*)$",
     re.MULTILINE | re.IGNORECASE,
 )
 _EXPLANATION = re.compile(
-    # A heading that begins with the word; or the word alone, or before a colon, at a line's start.
-    rf"^ {{0,3}}(?:#{_MARKUP}explanations?(?![a-z]){_MARKUP}[:.]?{_MARKUP}"
-    rf"|{_MARKUP}explanations?{_MARKUP}(?::{_MARKUP}|$)(?:\n[-=]+{_SPACE}$)?)",
+    # The word by itself or before a colon or a remark, perhaps numbered, perhaps underlined.
+    rf"^{_MARKUP}(?:\d+[.)]{_MARKUP})?explanations?{_MARKUP}(?::{_MARKUP}|$|(?=[(–—]|- ))"
+    rf"(?:\n[-=]+{_SPACE}$)?",
     re.MULTILINE | re.IGNORECASE,
 )
 
@@ -98,7 +99,8 @@ def _decode(data: bytes) -> tuple[str, bool]:
     except UnicodeDecodeError as error:
         if encoding != "utf-8-sig":
             raise ValueError(f"is damaged at byte {error.start}. Save it as UTF-8.") from None
-        text, guessed = data.decode("cp1252", errors="replace"), True
+        # Byte by byte, as a stray one must not spoil a file that is UTF-8 otherwise.
+        text, guessed = data.decode(encoding, "surrogateescape").translate(_CP1252), True
     if "\0" in text:
         raise ValueError("is not plain text, or is UTF-16 without a mark. Save it as UTF-8.")
     return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a")), guessed

@@ -7,6 +7,7 @@ function clockView(widget, state, page) {
   const slider = h("input", {type: "range", min: 0, max: 1, step: 0.01, "aria-label": "Time slider"})
   const reading = h("output")
   let held = false
+  let reporting = 0
   let request = null
 
   function show(moment) {
@@ -18,11 +19,14 @@ function clockView(widget, state, page) {
     page.emit("tick")
   }
   // The link keeps where the clock stopped, and the first word from it sends for the frames.
-  const report = () => widget.send({text: String(Number(page.moment.toFixed(3)))}, null)
+  async function report() {
+    reporting++
+    await widget.send({text: String(Number((page.moment ?? 1).toFixed(3)))}, null)
+    reporting--
+  }
   function move(moment) {
-    const resting = page.moment == null
     show(moment)
-    if (resting) report()
+    if (!state.text && !reporting) report()
   }
 
   const toggle = playButton((on) => {
@@ -54,7 +58,7 @@ function clockView(widget, state, page) {
   const save = button("Save video", async () => {
     Object.assign(save, {disabled: true, textContent: "Recording…", ariaBusy: true})
     try {
-      if (page.moment == null) move(1)
+      move(page.moment ?? 1)
       while (page.busy && !state.times.length) await pause(100)
       await saveVideo(page)
     } finally {
@@ -64,7 +68,7 @@ function clockView(widget, state, page) {
   save.hidden = !window.MediaRecorder
 
   widget.follow(["text", "times", "end"], () => {
-    const ours = toggle.playing || held || page.unanswered.size
+    const ours = toggle.playing || held || reporting
     show(ours ? page.moment : state.text ? Number(state.text) : null)
   })
   return h("div", {class: "clock"}, toggle, slider, reading, save)

@@ -15,6 +15,7 @@ import time
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from playwright.sync_api import sync_playwright
@@ -108,6 +109,7 @@ class Visitor:
 
     def __init__(self, sigmas=()):
         self._answers = {sigma: _answer(sigma) for sigma in sigmas}
+        self.checked = 0  # how many changes Monte Carlo also answered
         self.latencies = []  # NaN for a change whose answer did not come before the next change
 
     async def join(self, address, first):
@@ -143,6 +145,8 @@ class Visitor:
                 async with asyncio.timeout(interval):
                     await self._until(answer)
                     latency = time.perf_counter() - sent
+                    await self._until("standard errors apart")
+                    self.checked += 1
                     await self._until("the end of the interval")
             self.latencies.append(latency)
 
@@ -196,12 +200,15 @@ def pathrank(*flags, commit=None):
             yield f"http://127.0.0.1:{port}/explorer", log
 
 
-def classroom(count, *flags, seconds=60, interval=5, commit=None):
-    """Visitors who each move σ at every interval, all to different values, so nothing is shared.
+class Lecture(NamedTuple):
+    latencies: np.ndarray  # a row for each visitor
+    checked: int
+    opening: float  # seconds for all to open the page at once, after the lecturer
+    errors: int  # in the server's log
 
-    Returns the latencies, a row for each visitor; the seconds that all took to open the page at
-    once, after the lecturer; and the number of errors in the server's log.
-    """
+
+def classroom(count, *flags, seconds=60, interval=5, commit=None):
+    """Visitors who each move σ at every interval, all to different values, so nothing is shared."""
     random, first = np.random.default_rng(1), _answer(presets["cauchy"].sigma)
     sigmas = random.uniform(0.2, 1, (count, seconds // interval)).tolist()
     lecturer, *visitors = Visitor(), *(Visitor(own) for own in sigmas)
@@ -220,7 +227,8 @@ def classroom(count, *flags, seconds=60, interval=5, commit=None):
     with pathrank(*flags, commit=commit) as (address, log):
         opening = asyncio.run(lecture(address))
         errors = len(re.findall("Traceback|ERROR", log.read_text()))
-    return np.array([visitor.latencies for visitor in visitors]), opening, errors
+    latencies = np.array([visitor.latencies for visitor in visitors])
+    return Lecture(latencies, sum(visitor.checked for visitor in visitors), opening, errors)
 
 
 def rows():
@@ -231,21 +239,22 @@ def rows():
         "at most 3×",
         ours / bare <= 3,
     )
-    now, then = (classroom(30, seconds=0, commit=commit)[1] for commit in (None, RELEASE))
+    now, then = (classroom(30, seconds=0, commit=commit).opening for commit in (None, RELEASE))
     yield Row(
         f"Opening 30 pages at once, against commit {RELEASE}",
         f"{then / now:.1f}× faster ({shown(now)}, {shown(then)})",
         "at least 3×",
         then / now >= 3,
     )
-    alone = np.nanpercentile(classroom(1)[0], 95)
+    alone = np.nanpercentile(classroom(1).latencies, 95)
     for count, flags in ((30, ()), (60, ()), (60, ("--processes", "2"))):
-        times, _, errors = classroom(count, *flags)
+        times, checked, _, errors = classroom(count, *flags)
         (median, slow), lost = np.nanpercentile(times, [50, 95]), np.isnan(times).sum()
         yield Row(
             f"{count} visitors, each moving σ every 5 s for a minute {' '.join(flags)}".strip(),
             f"median {shown(median)}; 95th percentile {shown(slow)}, {slow / alone:.1f}× one "
-            f"visitor's {shown(alone)}; {lost} of {times.size} updates lost; {errors} errors",
+            f"visitor's {shown(alone)}; {lost} of {times.size} updates lost, and {checked} also "
+            f"checked by Monte Carlo in time; {errors} errors",
             "none lost, and at most 5×",
             lost == errors == 0 and slow <= 5 * alone,
         )

@@ -52,7 +52,7 @@ LINK = TEXT.split("Start: ")[1].split("\n")[0]
             ("## Explanation\n\n", f"{heading}\n")
             for heading in (
                 *("## Explanation:", "### Explanation", "## **Explanation**", "##explanation ##"),
-                *("**Explanation:**", "Explanation\n---", "# _Explanation_:"),
+                *("**Explanation:**", "Explanation\n---", "# _Explanation_:", "## 3. Explanation"),
             )
         ),
         ("## Explanation\n\n", "**Explanation**: "),
@@ -70,11 +70,22 @@ def test_a_lesson_reads_the_same_however_it_was_typed(tmp_path, usual, typed):
     assert read_lesson(tmp_path / "a.md") == LESSON
 
 
+def test_prose_is_not_taken_for_the_start_or_the_explanation(tmp_path):
+    prose = "## Start\n\nHere $f=1$.\n\n## Explanation of the terms"
+    (tmp_path / "a.md").write_text(TEXT.replace("Start:", f"{prose}\nStart:"), encoding="utf-8")
+    lesson = read_lesson(tmp_path / "a.md")
+    assert (lesson.start, lesson.explanation) == (LESSON.start, "Because.")
+    assert lesson.text.startswith(prose)
+
+
 def test_a_code_page_is_guessed_and_the_guess_is_told(tmp_path):
     (tmp_path / "a.md").write_text(TEXT.replace("σ", "“u²”"), encoding="cp1252")
     lesson = read_lesson(tmp_path / "a.md")
     assert (lesson.title, lesson.start) == ("Größe of “u²”", LESSON.start)
     assert "Windows-1252" in lesson.note
+    (tmp_path / "a.md").write_bytes(TEXT.encode().replace(b"Guess", b"Gu\xe9ss"))
+    lesson = read_lesson(tmp_path / "a.md")
+    assert (lesson.title, lesson.text) == (LESSON.title, "Guéss.")
 
 
 def test_latexs_brackets_are_mathematics_outside_code():

@@ -82,7 +82,16 @@ def test_endless_runs_do_not_starve_another_visitor():
         runner.release(job)
 
 
-def test_turns_go_round_visitors_not_jobs_and_urgent_ones_first():
+def test_a_job_that_never_pauses_holds_nobody_up():
+    runner, finished = Runner(turns=1), threading.Event()
+    deaf = runner.claim(Call.of(lambda **_: finished.wait()), "deaf")
+    assert finish(runner, Probe(held=False)).result is not None
+    assert not deaf.done
+    finished.set()
+
+
+def test_turns_go_round_visitors_not_jobs_and_urgent_ones_first(monkeypatch):
+    monkeypatch.setattr("explorer.jobs.pool._STALL", 60)
     turns, order = Turns(1), []
     turns.take("first")
 
