@@ -75,7 +75,7 @@ def _render(figure: Figure) -> Any:
         # The theme's variables do not reach a colour bar, so it has a grey that suits both.
         bar.update(width=10, padding=4, bar_line_color=None, background_fill_color=None)
         bar.update(title_text_color=GREY, major_label_text_color=GREY)
-        bar.update(title_text_font_style="normal", major_label_text_font_size="12px")
+        bar.update(title_text_font_style="normal")
     for renderer, layer in zip(plot.renderers, figure.layers, strict=True):
         renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
         renderer.data_source.data = {name: [] for name in layer.columns(figure.x, figure.y)}
@@ -89,7 +89,7 @@ def _render(figure: Figure) -> Any:
 
 def _set_ticks(ruler: Any, axis: Axis | None) -> None:
     ruler.ticker.update(desired_num_ticks=5, num_minor_ticks=0)
-    ruler.major_label_policy = models.NoOverlap(min_distance=3)
+    ruler.major_label_policy = models.NoOverlap(min_distance=6)
     if axis and axis.log and axis.whole:
         ruler.ticker = models.FixedTicker(ticks=_ROUND_COUNTS)
         ruler.formatter = models.NumeralTickFormatter(format="0")

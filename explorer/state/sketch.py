@@ -8,10 +8,10 @@ from scipy.special import expit
 
 from explorer.state.numerals import write_number
 
-_SAMPLES = 201
+_SAMPLES = 121
 _TREMBLE = 0.02  # of the plot's height: how far a hand strays from the curve that it means
 _MOST_BUMPS = 12
-_WIDTHS = np.geomspace(0.015, 0.4, 24)  # of a bump or a step, as shares of the stroke's length
+_WIDTHS = np.geomspace(0.025, 0.4, 20)  # of a bump or a step, as shares of the stroke's length
 _DAMPING = 1e-3  # keeps neighbouring bumps from growing large and cancelling
 
 
@@ -28,15 +28,13 @@ def sketched(x: Sequence[float], y: Sequence[float], height: float) -> str:
     )
     centres = np.unique([_round(centre, length / 200) for centre in grid[2:-2:2]])
     shapes = [(centre, float(f"{share * length:.2g}")) for centre in centres for share in _WIDTHS]
-    scaled = np.array([(grid - centre) / width for centre, width in shapes])
+    ramps = [(centre, float(f"{width / 4:.2g}")) for centre, width in shapes]  # about as wide
+    scaled, ramped = (np.array([(grid - c) / w for c, w in each]) for each in (shapes, ramps))
 
-    terms, rest = [(left, "")], values - left
-    if abs(right - left) > 2 * slack:
-        steps = (right - left) * expit(scaled)
-        best = np.square(steps - rest).sum(axis=1).argmin()
-        terms.append((_round(right - left, slack / 4), f"*sigmoid({_argument(*shapes[best])})"))
-        rest = rest - steps[best]
-    for index, weight in _pursue(np.exp(-(scaled**2)), rest, slack):
+    rise = _round(right - left, slack / 4) if abs(right - left) > 2 * slack else 0.0
+    step, bumps = _fit(values - left, rise * expit(ramped), np.exp(-(scaled**2)), slack)
+    terms = [(left, ""), (rise, f"*sigmoid({_argument(*ramps[step])})")]
+    for index, weight in sorted(bumps):
         terms.append((_round(weight, slack / 4), f"*exp(-({_argument(*shapes[index])})^2)"))
     text = " + ".join(write_number(weight) + shape for weight, shape in terms if weight)
     return text.replace("+ -", "- ") or "0"
@@ -53,19 +51,33 @@ def _as_a_function(x: Any, y: Any) -> tuple[Any, Any]:
     return grid, np.interp(grid, x[new], y[new])
 
 
-def _pursue(shapes: Any, target: Any, slack: float) -> list[tuple[int, float]]:
-    """Matching pursuit: add the shape most like what is left, and fit all the weights again."""
+def _fit(target: Any, steps: Any, bumps: Any, slack: float) -> tuple[int, list[tuple[int, float]]]:
+    """Which step, and which bumps with what weights. After each new bump, all are chosen again."""
     chosen: list[int] = []
-    weights, rest, norms = np.empty(0), target, np.linalg.norm(shapes, axis=1)
-    while np.abs(rest).max() > slack and len(chosen) < _MOST_BUMPS:
-        likeness = np.abs(shapes @ rest) / norms
-        likeness[chosen] = 0
-        chosen.append(int(likeness.argmax()))
-        basis = shapes[chosen]
-        gram = basis @ basis.T + _DAMPING * np.diag(norms[chosen] ** 2)
-        weights = np.linalg.solve(gram, basis @ target)
-        rest = target - weights @ basis
-    return list(zip(chosen, weights.tolist(), strict=True))
+    while True:
+        step = int(np.square(_beside(steps - target, bumps[chosen])).sum(axis=1).argmin())
+        rest = target - steps[step]
+        for _ in range(len(chosen)):
+            chosen = [*chosen[1:], _likest(rest, bumps, chosen[1:])]
+        basis = bumps[chosen]
+        gram = basis @ basis.T
+        weights = np.linalg.solve(gram + _DAMPING * np.diag(gram.diagonal()), basis @ rest)
+        if np.abs(rest - weights @ basis).max() <= slack or len(chosen) == _MOST_BUMPS:
+            return step, list(zip(chosen, weights.tolist(), strict=True))
+        chosen.append(_likest(rest, bumps, chosen))
+
+
+def _likest(target: Any, shapes: Any, chosen: list[int]) -> int:
+    """The shape that would best mend the fit of the chosen ones."""
+    new = _beside(shapes, shapes[chosen])
+    sizes = np.square(new).sum(axis=1) + 10 * _DAMPING * np.square(shapes).sum(axis=1)
+    return int((np.square(new @ target) / sizes).argmax())
+
+
+def _beside(rows: Any, basis: Any) -> Any:
+    """The part of each row that no mix of the basis can make."""
+    orthonormal = np.linalg.qr(basis.T)[0]
+    return rows - rows @ orthonormal @ orthonormal.T
 
 
 def _argument(centre: float, width: float) -> str:

@@ -7,7 +7,7 @@ from explorer.tabs.address import NUMBERS, Address
 from explorer.views.sidebar import Sidebar
 from explorer.widgets import Box, Control, Widget
 
-_USUAL_CONTROLS = ("sigma", "T")  # in the projector view, after the open tabs' own
+_USUAL_CONTROLS = ("sigma", "T")  # in the projector view, after the first of a tab's own
 
 
 class Layout:
@@ -39,8 +39,8 @@ class Layout:
 
         controls = address.controls if results is self._stage else None
         if controls is None and present:
-            own = (f"{tab.key}.{name}" for tab in tabs for name in (*tab.controls,)[:1])
-            controls = (*own, *_USUAL_CONTROLS)
+            own = [f"{tabs[0].key}.{name}" for name in tabs[0].controls]
+            controls = (*own[:1], *_USUAL_CONTROLS)
         self._controls.items = self._controls_for(controls or (), tabs)
         self.results.items = [*(tab.panel for tab in beside), results]
         self.aside.items = [self._sidebar.view] if controls is None else []

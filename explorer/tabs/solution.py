@@ -95,7 +95,7 @@ class SolutionTab(Tab):
     def _draw_steps(self, steps: Sequence[Step]) -> None:
         n, tolerance = self.settings.n, self.settings.tolerance
         chosen = steps[self.step - 1] if self.step <= len(steps) else None
-        times = tuple(self._clock.times)
+        times = tuple(self._film.t) if self._film else ()
         self._ranks.draw(partial(plot_ranks, steps, n, self._pinned, times))
         self._values.draw(partial(plot_singular_values, steps, n, tolerance, self.step))
         self._decay.draw(partial(plot_decay, chosen, self.step, tolerance, self._pinned))

@@ -1,5 +1,6 @@
 """Inside a step: what the algorithm does, taken from the run that the first page shows."""
 
+from functools import partial
 from typing import Any
 
 from explorer.plots import step as plots
@@ -59,13 +60,15 @@ class StepTab(Tab):
         if not solution:
             return
         self.field("rank").bounds = (1, max(int(solution.ranks.max()), 1))
-        if not (run := self.compute("Replaying the run", replay, solution).result):
-            return
-        history = plots.plot_history(run, solution.steps[self.step - 1].time)
-        inside = self.compute("Opening the step", Replay.step, run, self.step).result
         verdict = self.verify(solution)
-        self._history.draw(history, doubtful=verdict.doubtful)
-        if inside:
+        # A step opens from the nearest checkpoint that there is, so the first waits for no replay.
+        run = self.compute("Opening the step", replay, solution, steps=0).result
+        needed = self._history.wanted or self.step > 1
+        if needed and (whole := self.check("Replaying the run", replay, solution).result):
+            time = solution.steps[self.step - 1].time
+            self._history.draw(partial(plots.plot_history, whole, time), doubtful=verdict.doubtful)
+            run = whole if self.step > 1 else run
+        if run and (inside := self.compute("Opening the step", Replay.step, run, self.step).result):
             self._draw_inside(run, inside, verdict)
 
     def _draw_inside(self, run: Replay, inside: Anatomy, verdict: Verdict) -> None:

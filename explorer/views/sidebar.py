@@ -1,7 +1,6 @@
 """The controls that every tab shares."""
 
 from collections.abc import Collection
-from typing import Any
 
 from explorer.state.settings import Settings
 from explorer.widgets import Box, Button, Control
@@ -11,6 +10,7 @@ _FOLDS = {
     "Monte Carlo check": ("x0", "paths", "sampler"),
     "Advanced": ("rule", "window", "points", "drift"),
 }
+_LONGEST_TYPESET = 160  # characters; a longer formula would shrink to a smudge
 _SYMBOLS = {"potential": "V", "initial": "f", "points": "M", "sigma": "σ"}
 
 
@@ -50,9 +50,10 @@ class Sidebar:
         for fold in self._folds:
             fold.opened = any(control.error for control in fold.find(Control))
 
-        problem: Any = settings.problem
-        controls["potential"].tex = f"V = {problem.potential.latex}"
-        controls["initial"].tex = f"f = {problem.initial.latex}"
+        for name in ("potential", "initial"):
+            formula = getattr(settings.problem, name)
+            legible = len(formula.text) <= _LONGEST_TYPESET
+            controls[name].tex = f"{_SYMBOLS[name]} = {formula.latex}" if legible else ""
         about = presets[settings.preset].note if note else ""
         controls["preset"].help = "The formulas have been edited." if settings.edited else about
 

@@ -20,4 +20,4 @@ class Clock(Control):
 
     def wind(self, end: float, times: Iterable[float] = ()) -> None:
         """Give it the final time, and those of the frames once there are any."""
-        self.end, self.times = end, [float(time) for time in times]
+        self.end, self.times = end, [float(f"{time:.3g}") for time in times]

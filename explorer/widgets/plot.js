@@ -19,10 +19,11 @@ class Plot {
     if (!state.blueprint || !this.area.isConnected) return
     // Bokeh reads the theme's variables as it lays a plot out, so a new look needs a new plot.
     const style = getComputedStyle(this.area)
-    const [weight, ...look] = ["--weight", "--ink", "--tick-size"].map((name) => style.getPropertyValue(name))
-    while (this.made != [state.blueprint, weight, look].join()) {
-      this.made = [state.blueprint, weight, look].join()
-      await this.embed(state, Number(weight))
+    const [weight, type, ink] = ["--weight", "--tick-size", "--ink"].map((name) => style.getPropertyValue(name))
+    const look = [weight, type, ink].join()
+    while (this.blueprint != state.blueprint || this.look != look) {
+      this.look = look
+      await this.embed(state, Number(weight), type.trim())
     }
     const frame = frameOf(state, moment)
     this.model.renderers.forEach((renderer, index) => {
@@ -37,7 +38,7 @@ class Plot {
     await new Promise(requestAnimationFrame)
   }
 
-  async embed(state, weight) {
+  async embed(state, weight, type) {
     const zoom = this.zoomed && this.blueprint == state.blueprint && this.ends()
     this.remove()
     this.blueprint = state.blueprint
@@ -53,6 +54,9 @@ class Plot {
       const width = weight * state[`layer${index}`]?.width
       if (weight != 1 && width && "line_width" in glyph) glyph["size" in glyph ? "size" : "line_width"] = width
     })
+    for (const bar of model.right.filter((each) => each.color_mapper)) {
+      bar.setv({major_label_text_font_size: type, title_text_font_size: type, width: 10 * weight})
+    }
     for (const [name, listener] of Object.entries(this.listeners)) model.on_event(name, listener)
     model.on_event("rangesupdate", () => this.listeners.zoomed?.((this.zoomed = true)))
     this.label(state.labels)

@@ -13,10 +13,11 @@ import pytest
 from explorer import verdict
 from explorer.app import Explorer
 from explorer.jobs.runner import Runner
-from explorer.tabs import base
+from explorer.tabs import base, step
 from explorer.tabs import solution as first_page
 from explorer.tabs.lessons import LessonsTab
 from explorer.widgets import Chart, Control, Prose
+from solver.studies import replay
 from tests.solver.references import AMPLE
 
 
@@ -175,6 +176,22 @@ async def test_a_run_that_starts_again_is_drawn_from_its_new_start(monkeypatch):
     try:
         await until(lambda: layer(explorer, "ranks", "rank").x[-1:] == [3])
         assert layer(explorer, "ranks", "rank").x == [1, 2, 3]
+    finally:
+        explorer._claims.stop()
+
+
+@in_a_kernel
+async def test_the_first_step_opens_before_the_replay_ends(monkeypatch):
+    def endless(solution, *, steps=None, progress, cancel):
+        while steps is None and not cancel.is_set():
+            time.sleep(0.01)
+        return replay(solution, steps=steps)
+
+    monkeypatch.setattr(step, "replay", endless)
+    explorer = shown("tab=step&n=8")
+    try:
+        await until(lambda: charts(explorer)["step-phi"].figure)
+        assert not charts(explorer)["step-history"].figure
     finally:
         explorer._claims.stop()
 
