@@ -13,27 +13,33 @@ from solver._step.propagator import Propagator
 
 @dataclass(frozen=True)
 class Corridor:
-    """Where the free motion carries the window. Distances from there are counted in spreads."""
+    """Where the free motion carries the window. Distances count as its `extent` has them."""
 
     window: Window
     free: Propagator
 
     def ends(self, distance: float = 0.0) -> Window:
-        (left, right), shift, margin = self.window, self.free.shift, distance * self.free.spread
+        (left, right), shift, margin = (
+            self.window,
+            self.free.shift,
+            float(self.free.extent(distance)),
+        )
         return left + min(0, shift) - margin, right + max(0, shift) + margin
 
     def both_sides(self, distances: Array) -> Array:
-        (low, high), margins = self.ends(), distances * self.free.spread
+        (low, high), margins = self.ends(), self.free.extent(distances)
         return np.concatenate([low - margins, high + margins])
 
     def remoteness(self, x: Array) -> Array:
         """The distance at which the corridor first takes in each x."""
-        low, high = self.ends()
-        return np.maximum(np.maximum(low - x, x - high), 0) / self.free.spread
+        return self.free.remoteness(self._gap(x))
 
-    def indices(self, distance: float, spacing: float) -> range:
-        """Of its mesh points, counted from the window's left end."""
-        low, high = ((end - self.window[0]) / spacing for end in self.ends(distance))
+    def influence(self, x: Array) -> Array:
+        return self.free.influence(self._gap(x))
+
+    def between(self, low: float, high: float, spacing: float) -> range:
+        """The indices of the mesh points between two places, counted from the window's left end."""
+        low, high = ((end - self.window[0]) / spacing for end in (low, high))
         if not high - low <= checks.MAX_GRID_POINTS:
             raise ProblemError(
                 f"The mesh would need {high - low:.3g} points to cover where paths go, past the "
@@ -42,3 +48,7 @@ class Corridor:
                 "window",
             )
         return range(math.ceil(low), math.floor(high) + 1)
+
+    def _gap(self, x: Array) -> Array:
+        low, high = self.ends()
+        return np.maximum(np.maximum(low - x, x - high), 0)

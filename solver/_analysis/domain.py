@@ -1,125 +1,65 @@
 """How much of the line an integral needs, learnt from the integrals so far."""
 
 import math
-from collections.abc import Callable
-from functools import cached_property
-
-import numpy as np
+from abc import ABC, abstractmethod
 
 from solver._analysis.corridor import Corridor
-from solver._analysis.horizon import FARTHEST, Horizon
-from solver._analysis.roughness import BROAD, Roughness
-from solver._base.errors import Overflow
+from solver._analysis.roughness import Roughness
+from solver._analysis.watch import Spectrum, Watch
 from solver._base.types import Array, Window
-from solver._numerics.extrapolation import relative_gap
+from solver._step.action import Action
 from solver._step.equation import Equation
 from solver._step.propagator import CUT
 
-WIDENING = 1.3
-LOOSEST = 1e-6  # a looser domain would save little
-SPARE = 1.0  # spreads surveyed beyond the need, which tends to grow again
-BISECTIONS = 3
-TRIM_MARGIN = 1.2  # for the shorter steps still to come, which notice the domain's ends sooner
-NEAR = 0.25  # spreads from the window within which a break's layer is long felt
 
+class Domain(ABC):
+    """A stretch of the line around the window, and its `roughness`.
 
-class Domain:
-    """A corridor, out to the `distance` that the last integral needed, and its `roughness`.
-
-    What lies farther out is negligible only beside u, so each integral is followed by a `review`.
+    What lies outside is negligible only beside u, so each integral is followed by a `review`.
 
     Attributes:
         probes: The points of the window at which to compare curves.
-        measured: A distance that was tried and found to be enough, where the bound asks for more.
+        has_data: Whether f is anywhere other than 0. None if it was 0 wherever it could be tried.
+        lost: The last integral's relative error from what the domain or the mesh did not hold, as
+            far as a finer mesh alone would not show it.
     """
 
+    roughness: Roughness
+    probes: Array
+    has_data: bool | None
+    last: Watch
+    held = 1.0  # the share of a mesh's frequencies for which a step is exact
+
     def __init__(self, equation: Equation, window: Window, tolerance: float) -> None:
-        self.equation, self.window = equation, window
+        self.equation, self.window, self.tolerance = equation, window, tolerance
         self.corridor = Corridor(window, equation.free)
-        self.tolerance = min(tolerance, LOOSEST)
-        self.distance = self._travel = math.sqrt(-2 * math.log(self.tolerance)) + 1
-        self.roughness = Roughness(equation, self.corridor, self.distance, self.tolerance)
-        self.probes, self.measured = self.roughness.probes(), math.inf
-        self.horizon = Horizon(equation, self.corridor)
-        self.horizon.learn(self.roughness.initial.x, self.roughness.initial.values)
+        self.lost = 0.0
 
-    @cached_property
-    def has_layer(self) -> bool:
-        """Whether V ends with a break in or beside the window."""
-        edges, spread = self.roughness.potentials[-1].edges, self.equation.free.spread
-        breaks, (left, right) = edges[:-1][np.diff(edges) < spread / BROAD], self.window
-        near = (left - NEAR * spread < breaks) & (breaks < right + NEAR * spread)
-        return not self.roughness.potential_is_broad and bool(near.any())
-
-    def tighten(self, tolerance: float) -> None:
-        """Hold a tolerance from now on, if it is much tighter than the present one."""
-        if (tolerance := max(tolerance, 1e-15)) < self.tolerance / 10:
-            self.tolerance, self.measured = tolerance, math.inf
-            self._survey(self.roughness.distance)
-
+    @abstractmethod
     def indices(self, spacing: float) -> range:
-        return self.corridor.indices(self.distance, spacing)
+        """Of its mesh points, counted from the window's left end."""
 
-    def cut(self, n: int) -> float:
-        """How many spreads of one step to keep.
+    @abstractmethod
+    def narrow(self, action: Action, spacing: float) -> float:
+        """The width, in mesh points, below which a panel of V or f gets a patch."""
 
-        Evenly shared, a path strays 1/√n as many in each. The factor 4 is for paths that hurry.
-        """
-        far = max(self.distance, self._travel)
-        return max(CUT, min(far, CUT + 4 * (far - CUT) / math.sqrt(n)))
-
+    @abstractmethod
     def review(self, n: int, u: Array, previous: Array | None) -> bool:
         """Whether the domain was enough for u. If not, it has grown, and u is to be found again.
 
         Args:
             previous: The u of the last try, on a smaller domain.
         """
-        cut, limit = self.cut(n), self.horizon.limit
-        needed, travel = self.horizon.extent(self.tolerance * np.abs(u).max())
-        needed = min(needed, self.measured)
-        self._travel = min(travel, 2 * min(needed, self.distance * WIDENING))
-        if needed <= self.distance:
-            if enough := self.cut(n) <= cut + 1:
-                self.distance = min(self.distance, needed + 0.25)
-            return enough
-        if self.distance < limit:
-            self._widen(min(needed + 0.5, self.distance * WIDENING, limit))
-            return False
-        change = math.inf if previous is None else relative_gap(previous, u)
-        if limit >= FARTHEST and change <= max(self.tolerance, 1e-11):
-            self.distance /= WIDENING
-            return True
-        raise Overflow(
-            "The integral diverges, or needs values too large for a float: u keeps "
-            "changing as paths from farther away are counted. Lower T or sigma.",
-            "T",
-        )
 
-    def trim(self, u: Array, integrate: Callable[[], Array]) -> None:
-        """Measure the distance that u needs, by integrating again on less and less of the domain.
+    def cut(self, n: int) -> float:
+        """How many spreads of one step to keep."""
+        return CUT
 
-        The bound lets a path collect the lowest V all the time, which in a lattice or a narrow
-        well is far from true.
-        """
-        whole = self.distance
-        short, enough = 0.0, whole
-        for _ in range(BISECTIONS):
-            self.distance = (short + enough) / 2
-            try:
-                holds = relative_gap(integrate(), u) < self.tolerance / 10
-            finally:
-                tried, self.distance = self.distance, whole
-            short, enough = (short, tried) if holds else (tried, enough)
-            if short > whole / 3:
-                break
-        self.measured = TRIM_MARGIN * enough
-        self.distance = min(whole, self.measured)
+    def spectrum(self, spacing: float) -> Spectrum:
+        """That of the last run, against what a mesh with this spacing holds."""
+        return self.last.spectrum(self.held * math.pi / spacing)
 
-    def _widen(self, distance: float) -> None:
-        self.distance = distance
-        if distance > self.roughness.distance:
-            self._survey(min(distance + SPARE, self.horizon.limit))
-
-    def _survey(self, distance: float) -> None:
-        self.roughness = Roughness(self.equation, self.corridor, distance, self.tolerance)
-        self.horizon.learn(self.roughness.initial.x, self.roughness.initial.values)
+    def watch(self, action: Action, x: Array, phi: Array) -> Watch:
+        """Begin a run, which keeps its running function in `phi`."""
+        self.last = Watch(x, phi)
+        return self.last

@@ -57,7 +57,9 @@ class Horizon:
         _refuse_runaway(x[len(distance) :], gains[:, len(distance) :] - 2 * at_home.clip(0))
         gains = _largest_within(distance, gains[:, : len(distance)])
         gains = np.where(np.isnan(gains), 0.0, np.maximum(gains, -1e100))
-        self._gain, self._paths = gains.mean(axis=0), _best_paths(gains)
+        # Only the paths of diffusion are known to pay for a detour, or for crossing a high V.
+        self._gain, self._is_diffusion = gains.mean(axis=0), equation.free.is_diffusion
+        self._paths = _best_paths(gains) if self._is_diffusion else self._gain - RINGS**2 / 2
         usable = np.logical_and.accumulate((self._data < np.inf) & (self._paths < np.inf))
         self.limit = float(RINGS[usable].max(initial=0.0))  # where f or −V overflows, if they do
 
@@ -89,7 +91,8 @@ class Horizon:
             matters = bound > np.log(negligible)
             return math.inf if matters[-1] else RINGS[known][matters].max(initial=0.0) + RING
 
-        return Extent(farthest(np.minimum(one_way, round_trip)), farthest(one_way))
+        bound = np.minimum(one_way, round_trip) if self._is_diffusion else one_way
+        return Extent(farthest(bound), farthest(one_way))
 
     def own_distance(self, tolerance: float) -> float:
         """The extent, with the bound's own peak standing in for the size of u."""

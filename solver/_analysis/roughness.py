@@ -101,11 +101,12 @@ class Roughness:
 
     def _checked_potential(self, t: float, x: Array) -> Array:
         values = self._V.values(x, t)
-        if not values.min() > -np.inf:
+        if not values.real.min() > -np.inf or (np.iscomplexobj(values) and np.isnan(values).any()):
             if np.isnan(values).any():
                 raise self._V.undefined(self._nearest(x, np.isnan(values)), t)
-            raise _unbounded(self._nearest(x, values == -np.inf), t)
-        return np.minimum(values, WALL, out=values)
+            raise _unbounded(self._nearest(x, values.real == -np.inf), t)
+        np.minimum(values.real, WALL, out=values.real)
+        return values
 
     def potential_surveyor(self, t: float) -> Surveyor:
         return Surveyor(
@@ -122,7 +123,7 @@ class Roughness:
         x, lowest = survey.lowest
         if survey.scale < BREAK * self._spread and lowest * self._T < -1:
             beside = x + np.array([-1e-7, 1e-7]) * self._spread
-            if lowest < 2 * self._V.values(beside, t).min():
+            if lowest < 2 * self._V.values(beside, t).real.min():
                 raise _unbounded(x, t)
         return survey
 
@@ -144,9 +145,7 @@ class Roughness:
             function=f,
             tolerance=self._tolerance,
             length=self._spread,
-            weight=lambda x: self.corridor.free.influence(
-                self.corridor.remoteness(x) * self._spread
-            ),
+            weight=self.corridor.influence,
             pins=self._pins(self._f, 0.0),
         )
 

@@ -53,5 +53,7 @@ def is_low_in_wells(roughness: Roughness, step: Propagator) -> bool:
 
 def _around(roughness: Roughness, step: Propagator, x: Array, t: float) -> Array:
     """V·δt, as (left, middle, right)."""
-    values = roughness.potential_term.values(np.add.outer(step.spread * np.arange(-1, 2), x), t)
+    values = roughness.potential_term.values(
+        np.add.outer(step.spread * np.arange(-1, 2), x), t
+    ).real
     return step.duration * np.fmin(values, WALL)

@@ -56,12 +56,12 @@ class Timeline:
         """The stretches between breaks, each with `count` steps."""
         return [(float(end), count) for end in (*self.breaks, self._T)]
 
-    def miss(self, action: Action) -> float:
+    def miss(self, action: Action) -> complex:
         """The error of the action's rule in the integral of V's mean, which is known."""
         if self._V.steady:
             return 0.0
         times, weights = action.quadrature()
-        return float(weights @ self._known(times)) - self._known.integral
+        return (weights @ self._known(times)).item() - self._known.integral
 
     def _find_breaks(self, edges: Array, widths: Array) -> None:
         """Each run of short panels closes in on one break, which lies among its shortest."""

@@ -2,12 +2,16 @@
 
 from typing import Any
 
+from solver._analysis.corridor import Corridor
+from solver._analysis.timeline import steadied
 from solver._api.ladder import Engine
 from solver._api.space_rungs import SpaceRungs
 from solver._base.monitor import Monitor
-from solver._grid.rungs import GridRungs
+from solver._grid.diffusion import DiffusionRungs
+from solver._grid.waves import WaveRungs
 from solver._model.problem import Problem
 from solver._step.equation import Equation
+from solver._step.spectral import Fresnel
 
 MARGIN = 30  # the mesh and the reach are held this far below the accuracy
 
@@ -17,7 +21,10 @@ def engine_for(
 ) -> Engine:
     tolerance = max(min(accuracy, 1e-4) / MARGIN, 1e-15)
     if problem.dimension == 1:
-        return GridRungs(Equation.of(problem), window, tolerance)
+        equation = Equation.of(problem)
+        equation = steadied(equation, Corridor(window, equation.free))
+        engine = WaveRungs if isinstance(equation.free, Fresnel) else DiffusionRungs
+        return engine(equation, window, tolerance)
     return SpaceRungs(
         problem, window, tolerance=tolerance, accuracy=accuracy, budget=budget, monitor=monitor
     )

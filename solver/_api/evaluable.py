@@ -115,6 +115,11 @@ class Evaluable(Frozen):
         return self.x[:, np.argsort(-np.abs(self.u))], min(max(self.error, 1e-11), 1e-4)
 
     @property
+    def _range(self) -> str:
+        name, values = ("|u|", np.abs(self.u)) if np.iscomplexobj(self.u) else ("u", self.u)
+        return f"{name} from {values.min():.7g} to {values.max():.7g}"
+
+    @property
     def _place(self) -> str:
         sides = [f"[{left:g}, {right:g}]" for left, right in self._box]
         return f"{sides[0]}^{len(sides)}" if sides[1:] == sides[:-1] != [] else " × ".join(sides)

@@ -14,6 +14,7 @@ from solver._step.records import Rung
 
 TOP = 2**20  # the most steps in a stretch
 GROWTH = 1.5  # the least that a rung costs over the one before
+GRACE = 0.25  # seconds allowed, whatever the budget, for the rungs that a first estimate needs
 FORGIVEN = 32  # up to this count, no overflow or underflow is taken for the answer's own
 LEAP = 128  # the farthest that the ladder goes at once, past steps too long to be of use
 STIFF = 0.5  # V·δt at a rough place from which its error does not yet fall at its final order
@@ -83,9 +84,10 @@ def climb(engine: Engine, accuracy: float, budget: float, monitor: Monitor) -> L
             if isinstance(outcome, Limit):
                 return outcome._replace(error=0.0, vanishes=True)
             break
-        if count >= TOP or monitor.spent + GROWTH * (monitor.spent - began) > budget:
+        allowed = budget if len(rungs) >= RUNGS else max(budget, GRACE)
+        if count >= TOP or monitor.spent + GROWTH * (monitor.spent - began) > allowed:
             break
-        monitor.budget = budget
+        monitor.budget = allowed
     monitor.budget = math.inf
     if isinstance(outcome, Overflow):
         raise outcome

@@ -83,7 +83,7 @@ class Methods:
     def _mesh(self) -> Mesh:
         reference, domain = self.plan.reference, self.domain
         return Mesh(
-            integrand=Integrand(reference.action, domain.roughness, self._spacing),
+            integrand=Integrand(reference.action, domain, self._spacing),
             window=domain.window,
             cut=reference.cut,
             points=len(self.x),

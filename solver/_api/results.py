@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from solver._analysis.watch import Spectrum
 from solver._api.evaluable import Evaluable
 from solver._api.views import Terms
 from solver._base.console import printable
@@ -52,10 +53,16 @@ class Solution(Evaluable):
     _reference: Function = field(kw_only=True)
     _probes: Array = field(kw_only=True)
     _lowrank: LowRank | None = field(kw_only=True)  # to replay the steps
+    _spectrum: Spectrum | None = field(default=None, kw_only=True)
 
     @property
     def _parts(self) -> Terms:
         return [(1.0, self._curve)]
+
+    @property
+    def spectrum(self) -> Spectrum | None:
+        """|û(k)| over its peak, and the mesh's `limit`. A wave's is its largest at any time."""
+        return self._spectrum
 
     @property
     def points(self) -> int:
@@ -120,7 +127,7 @@ class Solution(Evaluable):
         lines = [
             f"Solution by the {self.method} method: n={self.n}, {self.rule} rule, "
             f"M={self.points} on {self._place}, {self.seconds:.2g} s",
-            f"u from {self.u.min():.7g} to {self.u.max():.7g}, within {self.error:.1e} of the "
+            f"{self._range}, within {self.error:.1e} of the "
             f"{self.n}-step integral (tolerance {self.tolerance:g})",
             "That leaves out the error of the time step: converge gives u itself.",
         ]
@@ -165,7 +172,7 @@ class Answer(Evaluable):
 
     def __repr__(self) -> str:
         summary = (
-            f"Answer on {self._place}: u from {self.u.min():.7g} to "
-            f"{self.u.max():.7g}, error {self.error:.1e}, n up to {self.n}, {self.seconds:.2g} s"
+            f"Answer on {self._place}: {self._range}, "
+            f"error {self.error:.1e}, n up to {self.n}, {self.seconds:.2g} s"
         )
         return printable("\n  Warning: ".join([summary, *self.warnings]))

@@ -19,7 +19,7 @@ from solver._base.monitor import Monitor, Signal
 from solver._base.threads import numerics
 from solver._base.types import Array, Window
 from solver._grid.grid import integrate
-from solver._mesh.spacing import MIN_POINTS, Plan, fewest_points, plan
+from solver._mesh.spacing import MIN_POINTS, Plan, domain_for, fewest_points, plan
 from solver._model.problem import Problem, checked_problem
 from solver._paper.mesh import overlap_for
 from solver._step.action import Action, checked_steps
@@ -104,7 +104,7 @@ def _solve_on_line(
     action = Action.uniform(Equation.of(problem), n, rule)
     fewest = fewest_points(action, window)
     _check_memory(action.shortest, action.n, window, max(points or MIN_POINTS, fewest), method)
-    domain = Domain(action.equation, window, tolerance)
+    domain = domain_for(action.equation, window, tolerance)
     Timeline(action.equation, domain.corridor, True)  # refuses a pole between the nodes
     chosen = _plan(action, domain, tolerance, method, monitor)
     if points is not None and points < fewest:
@@ -118,7 +118,7 @@ def _solve_on_line(
     x = np.linspace(window[0], window[1], points, endpoint=False)
     methods = Methods(domain, chosen, x, monitor)
     result = methods.lowrank(tolerance) if method == "lowrank" else getattr(methods, method)()
-    warnings = verdict.vanishing(chosen.reference(domain.probes), domain.horizon.has_data)
+    warnings = verdict.vanishing(chosen.reference(domain.probes), domain.has_data)
     warnings = warnings or verdict.warnings(chosen, result.error, tolerance, points, result.steps)
     return Solution(
         problem=problem,
@@ -136,6 +136,7 @@ def _solve_on_line(
         seconds=time.perf_counter() - began,
         _curve=result.curve,
         _reference=chosen.reference,
+        _spectrum=domain.spectrum((window[1] - window[0]) / points),
         _probes=domain.probes,
         _lowrank=result.lowrank,
     )

@@ -4,23 +4,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver._analysis.roughness import Roughness
+from solver._analysis.domain import Domain
 from solver._base.types import Array, Indices
-from solver._numerics.panels import SAMPLED
 from solver._numerics.patches import Patch, patch
 from solver._step.action import Action
-
-PATCHABLE = 4.0  # mesh points per spread from which the kernel interpolates well
 
 
 class Integrand:
     """f·exp(−w·V·δt) at node 0, and exp(−w·V·δt) at the others, at x = origin + spacing·index."""
 
-    def __init__(self, action: Action, roughness: Roughness, spacing: float) -> None:
-        self.action, self.roughness = action, roughness
-        self.origin, self.spacing = roughness.corridor.window[0], spacing
-        # On a coarse mesh a patch is itself inexact, and is kept for what samples could miss.
-        self._narrow = SAMPLED if action.shortest.spread >= PATCHABLE * spacing else 0.25
+    def __init__(self, action: Action, domain: Domain, spacing: float) -> None:
+        self.action = action
+        self.roughness = roughness = domain.roughness
+        self.origin, self.spacing = domain.window[0], spacing
+        self._narrow = domain.narrow(action, spacing)
         self._rough = (
             not roughness.potential_is_broad and roughness.potential_scale < self._narrow * spacing
         )

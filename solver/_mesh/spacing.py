@@ -1,19 +1,22 @@
 """Choose a mesh: foretell one from the roughness, and refine it until two meshes agree."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from solver._analysis.domain import Domain
+from solver._analysis.reach import PATCHABLE, Reach
 from solver._analysis.roughness import Roughness
+from solver._analysis.waves import Integrate, WaveDomain
 from solver._base import checks
 from solver._base.errors import ProblemError
-from solver._base.types import EPSILON, Array, Window
-from solver._mesh.integrand import PATCHABLE
+from solver._base.types import EPSILON, Window
 from solver._numerics.extrapolation import relative_gap
 from solver._numerics.panels import SAMPLED
 from solver._step.action import Action
 from solver._step.curve import Curve
+from solver._step.equation import Equation
+from solver._step.propagator import RESOLVED
+from solver._step.spectral import Fresnel
 
 MIN_POINTS = 32  # fewer rows than this would cap the ranks that there are to see
 REFINEMENT = 1.27
@@ -50,6 +53,12 @@ def spacing_for(
     return 1 / max(for_potential, min(sampled(roughness.initial_scale), patched))
 
 
+def domain_for(equation: Equation, window: Window, tolerance: float) -> Domain:
+    if isinstance(equation.free, Fresnel):
+        return WaveDomain(equation, window, min(tolerance, 1e-6))
+    return Reach(equation, window, tolerance)
+
+
 def fewest_points(action: Action, window: Window) -> int:
     """The smallest M that resolves a step."""
     points = (window[1] - window[0]) * action.shortest.density()
@@ -66,7 +75,7 @@ def plan(
     action: Action,
     domain: Domain,
     tolerance: float,
-    integrate: Callable[[float], tuple[Curve, Array]],
+    integrate: Integrate,
     *,
     blocks: bool,
 ) -> Plan:
@@ -83,14 +92,13 @@ def plan(
             return width / max(MIN_POINTS, 2 * math.ceil(width / spacing / 2))
         return spacing
 
-    # From a bold forecast, but with a point in each panel, or two meshes could both miss a feature.
-    spacing = fitted(min(spacing_for(action, domain.roughness, 1e-4, 1), 1 / step.density()))
+    spacing = fitted(_boldest(action, domain, integrate))
     coarse = integrate(spacing)[1]
     best, best_gap, stalls = spacing, math.inf, 0
     while True:
         reference, fine = integrate(finer := fitted(spacing / REFINEMENT))
-        gap, unresolved = relative_gap(coarse, fine), domain.roughness.unresolved
-        hopeful = gap > ROUNDING and spacing * FINEST > step.spread
+        gap, unresolved = relative_gap(coarse, fine), domain.roughness.unresolved + domain.lost
+        hopeful = gap > ROUNDING and spacing * FINEST * step.density() > RESOLVED
         if gap < best_gap / 2 or gap <= target or hopeful:
             best, best_gap, stalls = spacing, gap, 0
         else:
@@ -100,9 +108,18 @@ def plan(
         spacing, coarse = finer, fine
 
 
+def _boldest(action: Action, domain: Domain, integrate: Integrate) -> float:
+    """A first mesh, on which no feature is so small that two meshes could both miss it."""
+    if isinstance(domain, WaveDomain):
+        return min(domain.settle(action, integrate)[0].spacing, domain.spacing())
+    return min(spacing_for(action, domain.roughness, 1e-4, 1), 1 / action.shortest.density())
+
+
 def _is_last(action: Action, domain: Domain, spacing: float) -> bool:
     """Whether one more refinement would pass the limits, or be both slow and a long shot."""
     count, points = len(domain.indices(spacing)), (domain.window[1] - domain.window[0]) / spacing
     too_large = 2 * count > checks.MAX_GRID_POINTS or points > checks.MAX_POINTS
     density = action.shortest.spread / spacing
+    if isinstance(domain, WaveDomain):
+        return too_large or action.n * count * FINEST > EFFORT
     return too_large or (density > FINEST and action.n * count * density > EFFORT)

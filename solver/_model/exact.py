@@ -71,3 +71,15 @@ def _trapped(problem: Problem, hessian: Array, x: tuple[ArrayLike, ...]) -> Arra
     form = ends - across @ np.linalg.solve(inner, across)
     z = np.stack(np.broadcast_arrays(*x), axis=-1) @ np.linalg.inv(frame).T
     return np.exp((logs.real.sum() - np.linalg.slogdet(inner)[1] - (z @ form * z).sum(axis=-1)) / 2)
+
+
+def coherent(problem: Problem, x: ArrayLike) -> Array:
+    """A Gaussian stays one, around the classical path; its width follows y″ = −ω²·y."""
+    a, mass, T = problem.parameters["a"], 0.5 / problem.sigma, problem.T
+    omega = math.sqrt(2 * problem.sigma)
+    cos, sin = math.cos(omega * T), math.sin(omega * T)
+    y, slope = complex(cos, omega * sin), omega * complex(-sin, omega * cos)
+    angle = omega * T + np.angle(y * complex(cos, -sin))  # of y, counted through all its turns
+    place, momentum, gap = a * cos, -mass * omega * a * sin, np.subtract(x, a * cos)
+    phase = mass * slope / y * gap**2 / 2 + momentum * (gap + place / 2) - angle / 2
+    return np.exp(1j * phase) / math.sqrt(abs(y) * math.sqrt(math.pi))

@@ -12,7 +12,8 @@ from solver._model.coefficient import Coefficient
 SAMPLES = 2**14  # of one search
 GROUP = 64  # samples among which one may stand out
 OUTSTANDING = 4.0  # times the group's mean: rounding seldom gets there, and a jump gives 24
-TO_ORIGIN = np.geomspace(1, 1e-12, 4 * GROUP + 4)  # as shares of the range; features gather there
+# Features gather at the origin, so it is searched again on these shares of the range.
+NEAR_ORIGIN = np.outer(256.0 ** -np.arange(1, 5), np.linspace(-1, 1.01, 16 * GROUP + 4))
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +29,7 @@ class Called(Coefficient):
     def landmarks(self, low: float, high: float, t: float = 0.0) -> Array:
         searches = [np.linspace(low, high, SAMPLES + 4)]
         if low < 0 < high:
-            searches += [low * TO_ORIGIN, high * TO_ORIGIN]
+            searches += [*(min(-low, high) * NEAR_ORIGIN)]
         values = np.split(
             self.sample(np.concatenate(searches), t), np.cumsum([*map(len, searches)])
         )
@@ -48,6 +49,8 @@ def _outstanding(x: Array, values: Array) -> Array:
     if not np.isfinite(values.sum()):
         values = np.where(np.isfinite(values), values, 0.0)
     bends = np.abs(np.convolve(values, [1, -4, 6, -4, 1], "valid")).reshape(-1, GROUP)
-    noise = 256 * EPSILON * np.abs(values[2:-2]).reshape(-1, GROUP).max(axis=1)
+    sizes, starts = np.abs(values[2:-2]).reshape(-1, GROUP).max(axis=1), slice(0, -4, GROUP)
+    rises = np.abs(values[1:-3:GROUP] - values[starts])  # x is rounded too
+    noise = EPSILON * (256 * sizes + 64 * rises * np.abs(x[starts]) / (x[1] - x[0]))
     groups = np.flatnonzero(bends.max(axis=1) > OUTSTANDING * bends.mean(axis=1) + noise)
     return x[(GROUP * groups + bends[groups].argmax(axis=1))[:, None] + [1, 2, 3]].ravel()

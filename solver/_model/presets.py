@@ -33,6 +33,8 @@ class Preset:
     window: Window = (-2.0, 2.0)
     x0: float = 0.0
     dimension: int = field(default=1, kw_only=True)
+    equation: str = field(default="diffusion", kw_only=True)
+    order: int = field(default=2, kw_only=True)
     _solution: Callable[..., Array] | None = field(default=None, repr=False)
     _allows_drift: bool = field(default=False, repr=False)
 
@@ -41,7 +43,7 @@ class Preset:
 
     def problem(self, **changes: Any) -> Problem:
         """The preset's problem, with any of `Problem`'s arguments changed."""
-        names = ("potential", "initial", "sigma", "T", "drift", "dimension")
+        names = ("potential", "initial", "sigma", "T", "drift", "dimension", "equation", "order")
         arguments = {name: getattr(self, name) for name in names} | changes
         arguments["parameters"] = {**self.parameters, **changes.get("parameters", {})}
         return Problem(**arguments)
@@ -51,13 +53,15 @@ class Preset:
         problem = self.problem() if problem is None else problem
         if self._solution is None or (np.any(problem.drift) and not self._allows_drift):
             return None
-        if (problem.dimension > 1) != (self.dimension > 1):
+        kind = self.dimension > 1, self.equation, self.order
+        if (problem.dimension > 1, problem.equation, problem.order) != kind:
             return None
         try:
             own = Problem(
                 *(self.potential, self.initial, problem.sigma, problem.T),
                 parameters=problem.parameters,
                 dimension=problem.dimension,
+                equation=problem.equation,
             )
         except ProblemError:
             return None
@@ -228,6 +232,49 @@ _ALL = (
         dimension=5,
         _solution=exact.call_option,
         _allows_drift=True,
+    ),
+    Preset(
+        "tunnelling",
+        "Tunnelling",
+        "A packet meets a barrier that is higher than its energy σ·k². Most of it turns back, and "
+        "some gets through.",
+        potential="height*sech(x/width)^2",
+        initial="exp(-(x+9)^2/9 + i*k*x)/(4.5*pi)^(1/4)",
+        parameters={"height": 2.5, "width": 0.5, "k": 2.0},
+        sigma=0.5,
+        T=9.0,
+        n=192,
+        tolerance=1e-8,
+        window=(-20.0, 20.0),
+        equation="schrodinger",
+    ),
+    Preset(
+        "coherent",
+        "Coherent state",
+        "In a harmonic trap this packet swings like a pendulum, and keeps its shape. Move σ off "
+        "0.5 and it breathes as well.",
+        potential="x^2/2",
+        initial="exp(-(x-a)^2/2)/pi^(1/4)",
+        parameters={"a": 2.5},
+        sigma=0.5,
+        T=5.0,
+        n=128,
+        window=(-6.0, 6.0),
+        equation="schrodinger",
+        _solution=exact.coherent,
+    ),
+    Preset(
+        "fourth_order",
+        "Fourth-order diffusion",
+        "A box is smoothed, but overshoots and dips below zero: this kernel changes sign, so no "
+        "random walk stands behind it.",
+        potential="0",
+        initial="abs(x) < 2",
+        sigma=0.05,
+        T=1.0,
+        n=32,
+        window=(-5.0, 5.0),
+        order=4,
     ),
 )
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from itertools import product
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,7 +21,10 @@ from solver._model.functions import Called
 from solver._model.motion import checked_drift, checked_sigma
 from solver._model.plane import Plane
 from solver._model.signatures import adapted
-from solver._model.terms import term
+from solver._model.terms import Scope, term
+
+EQUATIONS = ("diffusion", "schrodinger")
+ORDERS = (2, 4, 6)
 
 
 class Profile(NamedTuple):
@@ -53,6 +57,9 @@ class Problem:
         dimension: d, up to 100. The equation is then u_t = ∇·sigma∇u + drift·∇u − V·u. `sigma` may
             be one number for each axis or a matrix, and `drift` one number for each axis. A
             function gets x as one array of shape (d, m).
+        equation: "diffusion", or "schrodinger" for i·u_t = −sigma·u_xx + V·u, where f, V and u may
+            be complex.
+        order: Of diffusion: 2; 4 for u_t = −sigma·u_xxxx − V·u; or 6 for u_t = sigma·∂ₓ⁶u − V·u.
 
     >>> problem = Problem("a*x^2", "exp(-x^2)", sigma=0.25, T=10, parameters={"a": 0.5})
     >>> problem.potential([1.0, 2.0], 0.0)
@@ -66,6 +73,8 @@ class Problem:
     drift: Any
     parameters: Mapping[str, float]
     dimension: int
+    equation: str
+    order: int
 
     def __init__(
         self,
@@ -77,19 +86,26 @@ class Problem:
         parameters: Mapping[str, float] | None = None,
         *,
         dimension: int = 1,
+        equation: str = "diffusion",
+        order: int = 2,
     ) -> None:
         dimension = checks.whole("dimension", dimension, 1, checks.MAX_DIMENSION)
         scales = {"sigma": checked_sigma(sigma, dimension), "T": checks.positive("T", T)}
         named = _checked_parameters({} if parameters is None else parameters)
         constants = {name: value for name, value in scales.items() if isinstance(value, float)}
+        equation = checks.choice("equation", equation, EQUATIONS)
+        scope = Scope(constants | named, dimension, imaginary=equation == "schrodinger")
         vars(self).update(
             scales,
             drift=checked_drift(drift, dimension),
             parameters=FrozenDict(named),
             dimension=dimension,
-            potential=term("potential", potential, constants | named, dimension),
-            initial=term("initial", initial, constants | named, dimension),
+            equation=equation,
+            order=_checked_order(order),
+            potential=term("potential", potential, scope),
+            initial=term("initial", initial, scope),
         )
+        _check_combination(self)
 
     def __hash__(self) -> int:
         return hash((self.potential, self.initial, self.sigma, self.T, self.drift))
@@ -142,7 +158,7 @@ def coefficient(problem: Problem, field: str, scales: Scales) -> Coefficient:
     given = getattr(problem, field)
     if isinstance(given, Formula):
         return Typed(field, scales, given, steady="t" not in given.names, opaque=False)
-    caller, steady = _caller(given, field)
+    caller, steady = _caller(problem, field)
     return Called(field, scales, caller, steady=steady)
 
 
@@ -152,7 +168,7 @@ def field_of(problem: Problem, field: str, scales: Scales) -> Field:
     if isinstance(given, Formula):
         steady = "t" not in given.names
         return TypedField(field, scales, dimension, given, steady=steady, opaque=False)
-    caller, steady = _caller(given, field)
+    caller, steady = _caller(problem, field)
     return CalledField(field, scales, dimension, caller, steady=steady)
 
 
@@ -172,6 +188,26 @@ def checked_problem(problem: Any) -> Problem:
     return problem
 
 
+def _checked_order(order: Any) -> int:
+    if isinstance(order, Real) and order in ORDERS:
+        return ORDERS[ORDERS.index(order)]
+    raise ProblemError(f"order must be 2, 4 or 6, not {order!r:.40}.", "order")
+
+
+def _check_combination(problem: Problem) -> None:
+    """Refuse by name what is not offered."""
+    is_wave = problem.equation == "schrodinger"
+    kind = 'equation="schrodinger"' if is_wave else f"order={problem.order}"
+    for field, is_asked, what in [
+        ("order", is_wave and problem.order > 2, f"order={problem.order}"),
+        ("drift", is_wave and np.any(problem.drift), "A drift"),
+        ("dimension", is_wave and problem.dimension > 1, "A dimension above 1"),
+        ("dimension", problem.order > 2 and problem.dimension > 1, "A dimension above 1"),
+    ]:
+        if is_asked:
+            raise ProblemError(f"{what} is not offered with {kind}.", field)
+
+
 def _checked_parameters(parameters: Any) -> dict[str, float]:
     if not isinstance(parameters, Mapping) or len(parameters) > checks.MAX_PARAMETERS:
         raise ProblemError(
@@ -189,11 +225,11 @@ def _checked_parameters(parameters: Any) -> dict[str, float]:
     return checked
 
 
-def _caller(given: Callable[..., Any], field: str) -> tuple[Caller, bool]:
+def _caller(problem: Problem, field: str) -> tuple[Caller, bool]:
     """A function's caller, and whether it is known not to depend on time."""
-    function = adapted(given, field, timed=field != "initial")
+    function = adapted(getattr(problem, field), field, timed=field != "initial")
     steady = field == "initial" or not any(form.is_timed for form in function.forms)
-    return Caller(function, field), steady
+    return Caller(function, field, complex if problem.equation == "schrodinger" else float), steady
 
 
 def _plottable(values: Array) -> Array:

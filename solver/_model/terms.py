@@ -3,8 +3,8 @@
 import inspect
 import sys
 from collections.abc import Callable, Mapping
-from numbers import Real
-from typing import Any
+from numbers import Complex, Real
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,25 +14,33 @@ from solver._formula import Formula, parse
 from solver._model.signatures import XT, X, adapted
 
 
-def term(
-    field: str, given: Any, constants: Mapping[str, float], dimension: int = 1
-) -> Callable[..., Any]:
+class Scope(NamedTuple):
+    """What a formula may use: named constants, axes, and the imaginary unit."""
+
+    constants: Mapping[str, float]
+    dimension: int = 1
+    imaginary: bool = False
+
+
+def term(field: str, given: Any, scope: Scope) -> Callable[..., Any]:
     """A `Formula`, or a function that takes x and, unless it is the initial data, t after it."""
     if isinstance(given, np.ndarray) and not given.ndim:
         given = given.item()
     if hasattr(given, "free_symbols") and not hasattr(given, "variables"):
-        return _symbolic(field, given, constants, dimension)
+        return _symbolic(field, given, scope)
     if isinstance(given, Formula):
         given = given.text  # read again, so that dataclasses.replace can move sigma under it
     elif isinstance(given, Real):
         given = repr(checks.number(field, given))
+    elif isinstance(given, Complex):
+        given = "{!r} + {!r}j".format(*(checks.number(field, v) for v in (given.real, given.imag)))
     if isinstance(given, str):
-        return parse(given, field=field, constants=constants, dimension=dimension)
+        return parse(given, field=field, **scope._asdict())
     if not callable(given):
         raise ProblemError(
             f"{field} must be a formula or a function, not a {type(given).__name__}.", field
         )
-    if dimension > 1 and _takes_axes_apart(given):
+    if scope.dimension > 1 and _takes_axes_apart(given):
         raise ProblemError(
             f"{field} gets all the axes as one array of shape (d, m). Write it as "
             "lambda X: …, with X[0] and X[1] or with x, y = X inside.",
@@ -43,19 +51,22 @@ def term(
     return function.function if function.forms[0] == (XT if timed else X) else function
 
 
-def _symbolic(
-    field: str, expression: Any, constants: Mapping[str, float], dimension: int
-) -> Callable[..., Any]:
+def _symbolic(field: str, expression: Any, scope: Scope) -> Callable[..., Any]:
     """A SymPy expression: as a formula if it reads as one, and else as SymPy compiles it."""
     try:
-        return term(field, str(expression), constants, dimension)
+        return term(field, str(expression), scope)
     except ProblemError:
+        constants = scope.constants
         known = {s: constants[s.name] for s in expression.free_symbols if s.name in constants}
         variables = sorted(expression.free_symbols - set(known), key=str, reverse=True)
-        if dimension > 1 or [each.name for each in variables] not in (["x"], ["t"], ["x", "t"]):
+        if scope.dimension > 1 or [each.name for each in variables] not in (
+            ["x"],
+            ["t"],
+            ["x", "t"],
+        ):
             raise
     function = sys.modules["sympy"].lambdify(variables, expression.subs(known), ["scipy", "numpy"])
-    return term(field, function, constants)
+    return term(field, function, scope)
 
 
 def _takes_axes_apart(function: Callable[..., Any]) -> bool:

@@ -5,12 +5,14 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 from solver._base.types import Array
 
 BANDED = 256  # taps up to which sums go faster as products with a banded matrix
 BLOCK = 32  # sums in each row of such a product; measured best from 16 to 48
+PIECE = 2048  # sums made by one FFT in a tight loop
 LONG = 2048  # taps past which an FFT is far faster, though it loses the digits of small values
 PATIENCE = 1e10  # multiplications that those digits are worth: about a second
 
@@ -36,6 +38,8 @@ class Kernel:
         It is meant for a tight loop. The buffer must go on for BLOCK entries past the last term.
         """
         terms = buffer[: count + len(self) - 1]
+        if np.iscomplexobj(self.weights):  # they oscillate, so small values have no digits to keep
+            return self._bound_by_fft(terms)
         if len(self) > BANDED:
             slow = len(self) > LONG and calls * count * len(self) > PATIENCE
             return partial(self.by_fft if slow else self.by_sums, terms)
@@ -52,6 +56,23 @@ class Kernel:
             rows[...] = windows  # BLAS takes no rows that overlap
             rows.dot(band, sums)
             return result
+
+        return convolve
+
+    def _bound_by_fft(self, terms: Array) -> Callable[[], Array]:
+        """By overlap and save, in pieces that fit the cache."""
+        count, skip = len(terms) - len(self) + 1, len(self) - 1
+        pieces = math.ceil(count / max(PIECE, 4 * len(self)))
+        size = fft.next_fast_len(math.ceil(count / pieces) + skip, real=True)  # factors to 5
+        whole = np.zeros(pieces * (size - skip) + skip, complex)
+        windows = sliding_window_view(whole, size)[:: size - skip]
+        spectrum = fft.fft(self.weights[::-1], size)
+
+        def convolve() -> Array:
+            whole[: len(terms)] = terms
+            spectra = np.fft.fft(windows)
+            spectra *= spectrum
+            return np.fft.ifft(spectra, out=spectra)[:, skip:].reshape(-1)[:count]
 
         return convolve
 

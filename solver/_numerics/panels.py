@@ -37,7 +37,7 @@ class Survey:
     @cached_property
     def lowest(self) -> tuple[float, float]:
         """The position and value of the lowest sample."""
-        return float(self.x[self.values.argmin()]), float(self.values.min())
+        return float(self.x[self.values.real.argmin()]), float(self.values.real.min())
 
     @property
     def peak(self) -> tuple[float, float]:

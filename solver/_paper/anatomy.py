@@ -121,8 +121,9 @@ def _factorise(made: Advance) -> tuple[Array, Array]:
 
 def _oriented(basis: Array, coefficients: Array) -> tuple[Array, Array]:
     """With each vector positive near a block's start, as an SVD's signs flip from step to step."""
-    signs = np.copysign(1.0, np.geomspace(1, 1e-6, len(basis)) @ basis)
-    return basis * signs, coefficients * signs[:, None]
+    starts = np.geomspace(1, 1e-6, len(basis)) @ basis
+    signs = np.sign(starts + (starts == 0))  # for complex numbers, their phases
+    return basis / signs, coefficients * signs[:, None]
 
 
 def _losses(matrix: Array, basis: Array, coefficients: Array) -> Array:

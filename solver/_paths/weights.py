@@ -43,6 +43,12 @@ class Walk:
     @classmethod
     def on_line(cls, action: Action, x0: float) -> "Walk":
         equation, step = action.equation, action.shortest
+        if not equation.free.is_diffusion:
+            raise ProblemError(
+                "Monte Carlo does not apply to waves, or to an order above 2: their kernels change "
+                "sign, so there is no probability over paths. Use solve or converge.",
+                "order" if equation.dtype is float else "equation",
+            )
         _refuse_deltas(equation.initial)
         corridor = Corridor((x0, x0), equation.free)
         Roughness(equation, corridor, SURVEYED, TOLERANCE)

@@ -51,6 +51,8 @@ class Action:
     def uniform(cls, equation: Equation, n: int, rule: str) -> "Action":
         """The paper's n equal steps, from a caller's unchecked arguments."""
         n = checked_steps(n, rule)
+        if rule not in equation.free.rules:
+            raise ProblemError(f"rule={rule!r} is offered for order 2 alone.", "rule")
         return cls(equation, rule, [(equation.T, n)])
 
     def stopped(self, n: int) -> "Action":
@@ -77,7 +79,7 @@ class Action:
         if node in self._joints:
             t, weight = self._joints[node]
             values -= weight * V.values(x, t)
-        return values
+        return self._coupled(values)
 
     def factor(self, node: int, x: Array) -> Array:
         exponent = self.exponent(node, x)
@@ -121,6 +123,10 @@ class Action:
         """Whether the rule adds the square of V's slope at this node."""
         return self.rule == "gradient" and node % 2 == 1
 
+    def _coupled(self, exponent: Array) -> Array:
+        coupling = self.equation.free.coupling
+        return exponent if coupling == 1 else coupling * exponent
+
     def _factors(self, nodes: slice, x: Array) -> Array:
         """(nodes, x), from the second node of a stretch or an even number later."""
         V, times = self.equation.potential, self.times[nodes]
@@ -129,6 +135,7 @@ class Action:
             step = self.step(nodes.start)
             values[::2] += step.gradient_weight * V.slopes(x, times[::2], OFFSET * step.spread) ** 2
         values *= -self.weights[nodes, None]
+        values = self._coupled(values)
         return np.exp(values, out=values)
 
 

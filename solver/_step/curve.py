@@ -36,15 +36,17 @@ class Curve:
         self._phi = padded(phi, self._start - start, stop - start).copy()
 
     def __call__(self, x: Array) -> Array:
-        offsets = np.arange(-self._taps, self._taps + 1)
+        width, stride = 2 * self._taps + 1, self._phi.itemsize
+        rows = np.ndarray((len(self._phi) - width + 1, width), self._phi.dtype, self._phi, 0, (stride, stride))
         values = np.empty(len(x), self._phi.dtype)
-        count = max(1, CHUNK // len(offsets))
+        count = max(1, CHUNK // width)
         for first in range(0, len(x), count):
             part = slice(first, first + count)
-            places = (x[part, None] - self.window[0]) / self.spacing
-            nodes = np.rint(places + self._shift).astype(np.intp) + offsets
-            weights = self._step.at((nodes - places) * self.spacing, self.spacing)
-            values[part] = np.einsum("ij,ij->i", weights, self._phi[nodes - self._start])
+            places = (x[part] - self.window[0]) / self.spacing + self._shift
+            nearest = np.rint(places)
+            weights = self._step.around(nearest - places, self.spacing)
+            firsts = nearest.astype(np.intp) - (self._taps + self._start)
+            values[part] = np.einsum("ij,ij->i", weights, rows[firsts])
         return finite(values * self.action.factor(self.action.n, x), x)
 
 

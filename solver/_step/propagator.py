@@ -1,10 +1,10 @@
-"""Free motion, without V, for some time. Nothing outside this file knows that it is a Gaussian."""
+"""Free motion, without V, for some time. Nothing else knows what kernel that takes."""
 
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from scipy.special import ndtr
@@ -26,7 +26,10 @@ class Propagator(ABC):
         cut: The spreads of it that are kept on each side.
     """
 
-    dtype: ClassVar[type] = float
+    dtype: ClassVar[type] = float  # of u
+    coupling: ClassVar[complex] = 1  # a time δt multiplies u by exp(−coupling·V·δt)
+    rules: ClassVar[tuple[str, ...]] = ("trapezoid", "simpson")
+    is_diffusion: ClassVar[bool] = False  # whether it is the mean over Brownian paths
 
     sigma: float
     drift: float
@@ -48,33 +51,47 @@ class Propagator(ABC):
         """How far a point is smeared out: the unit of all distances."""
 
     @property
-    @abstractmethod
     def gradient_weight(self) -> float:
-        """Of (∂V/∂x)² in the fourth-order rule."""
+        """Of (∂V/∂x)² in the gradient rule, if that is among its `rules`."""
+        raise NotImplementedError
 
     @abstractmethod
     def at(self, distance: Array, spacing: float) -> Array:
         """The weights of mesh points at these distances, which need not be whole spacings."""
 
-    @abstractmethod
+    def around(self, fractions: Array, spacing: float) -> Array:
+        """(fractions, taps): `at` whole cells to each side of `shift`, plus up to half a cell."""
+        side = math.ceil(self.radius(spacing) / spacing)
+        cells = fractions[:, None] + np.arange(-side, side + 1)
+        return self.at(self.shift + spacing * cells, spacing)
+
     def radius(self, spacing: float) -> float:
         """The distance from `shift` beyond which the weights are dropped."""
+        return float(self.extent(self.cut))
+
+    def extent(self, distance: Any) -> Any:
+        """The length at which it has fallen as far as a Gaussian does in so many deviations."""
+        return distance * self.spread
+
+    def remoteness(self, gap: Array) -> Array:
+        """The inverse of `extent`."""
+        return gap / self.spread
 
     @abstractmethod
     def density(self, error: float = 0.0) -> float:
         """The points per unit of length that resolve it to this error, or else to rounding."""
 
-    @abstractmethod
     def influence(self, gap: Array) -> Array:
         """About how much of a value carries across a gap, from 1 down to 0."""
+        return np.exp(-0.5 * self.remoteness(gap) ** 2)
 
-    @abstractmethod
     def layer(self, distance: Array) -> Array:
         """The integral from 0 of the kernel with the symbol 1/(exp(z) − 1) − 1/z.
 
         The step's own symbol is exp(−z). This is the sum over all earlier steps, less the integral
-        over all earlier times that the sum stands for.
+        over all earlier times that the sum stands for. It is known for diffusion alone.
         """
+        raise NotImplementedError
 
     def kernel(self, spacing: float) -> Kernel:
         """Its taps on a mesh. They add up to 1 exactly, so that no step gains or loses mass."""
@@ -86,6 +103,9 @@ class Propagator(ABC):
 
 class Gaussian(Propagator):
     """Diffusion, whose spread is the standard deviation of a path's end."""
+
+    rules = ("trapezoid", "simpson", "gradient")
+    is_diffusion = True
 
     @property
     def spread(self) -> float:
@@ -100,15 +120,9 @@ class Gaussian(Propagator):
         height = spacing / (spread * math.sqrt(2 * math.pi))
         return height * np.exp(-0.5 * ((distance - self.shift) / spread) ** 2)
 
-    def radius(self, spacing: float) -> float:
-        return self.cut * self.spread
-
     def density(self, error: float = 0.0) -> float:
         # The trapezoid rule's error is 2·exp(−2π²·(points per spread)²).
         return (math.sqrt(math.log(2 / error) / 2) / math.pi if error else RESOLVED) / self.spread
-
-    def influence(self, gap: Array) -> Array:
-        return np.exp(-0.5 * (gap / self.spread) ** 2)
 
     def layer(self, distance: Array) -> Array:
         values, slopes = _layer_table()

@@ -44,6 +44,6 @@ class Rung(NamedTuple):
     n: int
     curve: Function
     u: Array
-    miss: float = 0.0
+    miss: complex = 0.0
     stiffness: float = 0.0
     unseen: float = 0.0

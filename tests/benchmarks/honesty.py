@@ -6,14 +6,14 @@ from concurrent.futures import ProcessPoolExecutor
 from itertools import chain
 
 from tests.benchmarks.measure import Row, shown
-from tests.generated.cases import case, outcome
+from tests.generated.cases import ALL, case, outcome
 
 COUNT = int(os.environ.get("PATHRANK_PROBLEMS", 2000))
 FIRST = 100_000  # far from the seeds of the tests
 
 
 def judged(seed):
-    result = outcome(case(seed))
+    result = outcome(case(seed, ALL))
     return result.case.name, result.converged, result.is_honest, result.seconds
 
 

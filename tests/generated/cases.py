@@ -6,8 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from solver import Problem, converge
+from tests.generated import waves
 from tests.generated.families import FAMILIES, between, spanning
 from tests.solver.references import gap
+
+ALL = [*FAMILIES, *waves.FAMILIES]
 
 
 class Case(NamedTuple):
@@ -57,9 +60,10 @@ def case(seed, families=FAMILIES):
     problem = Problem(
         f"({plain.potential.format(**names)})/{time}",
         f"{size}*({plain.initial.format(**names)})",
-        sigma=length**2 / time,
+        sigma=length ** plain.keywords.get("order", 2) / time,
         T=plain.T * time,
         drift=plain.drift * length / time,
+        **plain.keywords,
     )
     form = ["formulas", "functions"][int(random.random() < 0.4)]
     if form == "functions":

@@ -3,7 +3,8 @@
 Each is in units where σ = 1, with `{x}` and `{t}` for the variables. `cases.py` rescales them.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ class Plain(NamedTuple):
     breaks: tuple = ()  # places at which to look closely
     centre: float = 0.0  # of the action at the time T
     noise: float = 0.0  # the absolute error of `exact`
+    keywords: Mapping = MappingProxyType({})  # of Problem
 
 
 def spanning(random, low, high):

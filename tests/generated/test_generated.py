@@ -2,11 +2,14 @@
 
 import pytest
 
+from tests.generated import waves
 from tests.generated.cases import case, outcome
 from tests.solver.references import AMPLE
 
+CASES = [*map(case, range(36)), *(case(seed, waves.FAMILIES) for seed in range(16))]
 
-@pytest.mark.parametrize("case", [*map(case, range(36))], ids=lambda case: case.name)
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
 def test_converge_is_right(case):
     result = outcome(case, budget=AMPLE)
     assert result.converged

@@ -1,0 +1,60 @@
+"""The grid as an engine for `converge`, for waves."""
+
+from functools import partial
+
+from solver._analysis.stiffness import is_low_in_wells
+from solver._analysis.waves import WaveDomain
+from solver._base.monitor import Monitor
+from solver._base.types import Window
+from solver._grid.grid import convolve, integrate
+from solver._grid.rungs import GridRungs
+from solver._step.equation import Equation
+from solver._step.records import Rung
+
+LENIENCE = 10  # what the watch lets pass is a bound on the error, so it needs less of a margin
+
+
+class WaveRungs(GridRungs):
+    def __init__(self, equation: Equation, window: Window, tolerance: float) -> None:
+        self._domain = domain = WaveDomain(equation, window, LENIENCE * tolerance)
+        super().__init__(domain, domain.tolerance)
+        self.order, self.has_data, self._n = (
+            None if domain.is_rough else self.order,
+            domain.has_data,
+            0,
+        )
+
+    @property
+    def floor(self) -> float:
+        unresolved = self.sensitivity * self._domain.roughness.unresolved
+        return self._tolerance + self._domain.noise(self._n) + unresolved
+
+    @property
+    def sensitivity(self) -> float:
+        return self._domain.sensitivity
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        if self._domain.is_rough:
+            return ("A jump or kink has all frequencies, and a mesh holds only some of them.",)
+        if self._domain.lost > self._tolerance:
+            return ("The wave's frequencies, or its range, outgrow the mesh.",)
+        return super().doubts
+
+    def resolves(self, count: int) -> bool:
+        return self._is_short(count / 2)  # the ladder begins well below this, and should not
+
+    def _is_short(self, count: float) -> bool:
+        domain, step = self._domain, self._step(count)
+        return domain.resolves(step) and is_low_in_wells(domain.roughness, step)
+
+    def rung(self, count: int, monitor: Monitor) -> Rung:
+        action, domain = self._action(count), self._domain
+        is_followed = self._n > 0 and self._is_short(1.5 * count)  # no budget can stop the first
+        if is_followed:
+            curve, u = domain.settle(action, partial(integrate, domain, action, monitor=monitor))
+        else:  # steps this long make frequencies of their own, which are not worth following
+            curve = convolve(domain, action, domain.spacing(self._step(count)), monitor)
+            u = curve(self.probes)
+        self._n, unseen = action.n, domain.lost if is_followed and self._is_short(count) else 1.0
+        return Rung(n=action.n, curve=curve, u=u, miss=self._timeline.miss(action), unseen=unseen)
