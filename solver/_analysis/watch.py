@@ -51,7 +51,10 @@ class WaveWatch(Watch):
     def __init__(self, x: Array, phi: Array, pace: int) -> None:
         super().__init__(x, phi)
         self.pace, self.first_peak = pace, float(np.abs(phi).max())
-        self.profile, self._largest = np.zeros(len(x)), np.zeros(fft.next_fast_len(len(x), real=True))
+        self.profile, self._largest = (
+            np.zeros(len(x)),
+            np.zeros(fft.next_fast_len(len(x), real=True)),
+        )
         self.look()
 
     def look(self) -> None:

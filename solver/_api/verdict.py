@@ -17,8 +17,9 @@ def vanishing(u: Array, has_data: bool | None) -> tuple[str, ...]:
     """A warning if u is too small to have any digits, unless f is known to be 0 as well."""
     if has_data is None:
         return (
-            "initial was 0 at every point tried. A function is searched down to about 1/16,000 of "
-            "the window, or of the paths' range outside it: give a narrower feature as a formula.",
+            "initial was 0 at every point tried. A function is searched only down to about "
+            "1/16,000 of the paths' range, or 1/1,000 of the window: give a narrower feature as a "
+            "formula.",
         )
     if has_data and abs(u).max() < SMALLEST:
         return ("u underflows: it is too small for a float everywhere in the window.",)

@@ -37,7 +37,9 @@ class Curve:
 
     def __call__(self, x: Array) -> Array:
         width, stride = 2 * self._taps + 1, self._phi.itemsize
-        rows = np.ndarray((len(self._phi) - width + 1, width), self._phi.dtype, self._phi, 0, (stride, stride))
+        rows = np.ndarray(
+            (len(self._phi) - width + 1, width), self._phi.dtype, self._phi, 0, (stride, stride)
+        )
         values = np.empty(len(x), self._phi.dtype)
         count = max(1, CHUNK // width)
         for first in range(0, len(x), count):
