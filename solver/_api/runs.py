@@ -22,7 +22,8 @@ from solver._space.turning import laid_out
 from solver._train.engine import Trains
 
 PILOT = -1  # the level of a first, cheap run, which shows where u lies
-PATIENCE = 2  # levels in a row that may fail to halve the gap
+PATIENCE = 2  # levels in a row at which the gap may fail to shrink by SLOWEST
+SLOWEST, FASTEST = 1.5, 4.0  # a kink across the axes errs as the square of the mesh, which halves
 LEVELS = 8
 USUAL_RANK = 16  # until a run has shown it
 
@@ -84,6 +85,11 @@ class Runs:
         self._rank = max(train.ranks)  # type: ignore[attr-defined]
         return Run(surface, surface(self.probes), cross.shortfall, cross.stopped_at)
 
+    def pilot(self, weights: Weights) -> Run:
+        """A first run. As a train it also shows the rank, on which the choice of engine rests."""
+        method = self.faster(weights, PILOT) if self.layout.oblique else "lowrank"
+        return self.run(weights, method, PILOT)
+
     def faster(self, weights: Weights, level: int = 0) -> str:
         """By the seconds that a step should take, as measured on one core."""
         mesh = self.layout.mesh(weights, level)
@@ -97,6 +103,11 @@ class Runs:
         entries = rank * (counts[0] + counts[-1] + rank * sum(counts[1:-1]))
         train = 3e-4 * len(counts) + entries * (3e-8 + 2e-9 * rank + 1e-10 * max(counts))
         return "reach" if grid < train else "lowrank"
+
+    @property
+    def is_rough(self) -> bool:
+        """Whether finer meshes gain only slowly."""
+        return bool(self.layout.oblique or self.layout.poles.size)
 
     def doubts(self, run: Run) -> tuple[str, ...]:
         """Sentences on why a run may have fallen short."""
@@ -120,6 +131,7 @@ def settle(
     check: Callable[[int], Run],
     target: float,
     affordable: Callable[[int], bool],
+    is_rough: bool,
 ) -> Settled:
     """Raise the level until a run is within the target of a check at the next.
 
@@ -132,7 +144,9 @@ def settle(
             for level in range(1, LEVELS + 1):
                 reference, before = check(level), best.gap
                 gap = relative_gap(best.run.u, reference.u)
-                stalls = 0 if gap < before / 2 else stalls + 1
+                if is_rough and level > 1:  # one small gap may be luck
+                    gap = max(gap, before / FASTEST)
+                stalls = 0 if gap < before / SLOWEST else stalls + 1
                 best = best._replace(reference=reference, gap=gap)
                 if gap <= target:
                     break

@@ -1,6 +1,7 @@
 """Several dimensions as an engine for `converge`."""
 
 import math
+from contextlib import suppress
 from functools import cache
 from itertools import starmap
 from typing import Any
@@ -8,17 +9,20 @@ from typing import Any
 from solver._analysis.roughness import Roughness
 from solver._analysis.stiffness import Stiffness, is_low_in_wells
 from solver._api.runs import PILOT, Run, Runs, Settled, settle
-from solver._base.errors import OutOfTime, ProblemError
+from solver._base.errors import OutOfTime, Overflow, ProblemError
 from solver._base.monitor import Monitor
 from solver._base.types import Array
 from solver._model.problem import Problem
 from solver._space.factor import Weights
+from solver._space.layer import Layered
 from solver._step.propagator import Propagator
 from solver._step.records import Rung
 
 SHARE = 0.2  # of the accuracy: the gap at which two levels agree
 SLACK = 15.0  # for the cross, whose errors are so uneven that a step smooths most of them away
 SAFETY = 2.0  # times that gap: the finer level has an error too
+PLANNING = 0.1  # the share of the progress bar before the ladder
+FIRST = 4  # the ladder's first count
 CHECKED = 8  # the count at which the level is settled
 FORECAST = 24  # a usual last count, by which the engine is chosen
 RESERVE = 12  # times the last run: the time that one more level and then a ladder would take
@@ -42,7 +46,9 @@ class SpaceRungs:
         self._tolerance, self._target, self._budget = tolerance, SHARE * accuracy, budget
         self.order = 2 if self._layout.is_smooth else None
         self._settled: Settled | None = None
-        self._latest: Run
+        with suppress(Overflow):  # which may be the fault of so few steps
+            monitor.begin("ladder", PLANNING)
+            self._prepare(FIRST)
 
     @property
     def probes(self) -> Array:
@@ -50,8 +56,9 @@ class SpaceRungs:
 
     @property
     def floor(self) -> float:
-        gap = self._settled.gap if self._settled else math.inf
-        return self._tolerance + SAFETY * gap + self._latest.shortfall
+        if self._settled is None:
+            return math.inf
+        return self._tolerance + SAFETY * self._settled.gap + self._latest.shortfall
 
     @property
     def doubts(self) -> tuple[str, ...]:
@@ -65,41 +72,52 @@ class SpaceRungs:
         return all(starmap(is_low_in_wells, self._longest(count)))
 
     def rung(self, count: int, monitor: Monitor) -> Rung:
-        weights = self._weights(count)
-        if self._settled is None:
-            self._latest = self._runs.run(weights, self._runs.faster(weights, PILOT), PILOT)
+        settled = self._settled or self._prepare(count)
+        monitor.budget = self._budget  # there is now a curve to fall back on
         try:
-            self._latest = self._refined(weights, count)
+            self._latest = self._refined(self._weights(count), settled)
         except OutOfTime:
-            if self._settled is not None and count > 4:
+            if count > FIRST:
                 raise
-            if self._settled is not None:
-                self._latest = self._settled.run
-        weights = self._latest.surface.weights
+        weights, curve = self._latest.surface.weights, self._latest.surface
         stiffness = list(starmap(Stiffness, self._longest(count)))
+        mended = (
+            Layered(curve) if not self._layout.is_broad and any(map(len, curve.edges)) else None
+        )
         return Rung(
             n=weights.n,
-            curve=self._latest.surface,
-            u=self._latest.u,
+            curve=mended or curve,
+            u=mended(self.probes) if mended else self._latest.u,
             miss=self._layout.timeline.miss(weights.action),
-            stiffness=0.0 if self.order else max(each.at_breaks for each in stiffness),
+            stiffness=0.0 if self._layout.is_broad else max(each.at_breaks for each in stiffness),
             unseen=sum(each.unseen for each in stiffness),
         )
 
-    def _refined(self, weights: Weights, count: int) -> Run:
-        if self._settled is None:
-            self._monitor.budget = self._budget  # the pilot is a curve to fall back on
-            self._method = self._runs.faster(self._weights(FORECAST))
-            self._settled = self._settle(self._weights(max(count, CHECKED)))
-        if weights.n == self._settled.run.surface.weights.n:
-            return self._settled.run
+    def _prepare(self, count: int) -> Settled:
+        """A pilot, whatever it takes, and then the engine and the level, within the budget."""
+        self._latest = pilot = self._runs.pilot(self._weights(count))
+        self._method = self._runs.faster(self._weights(FORECAST))
+        self._monitor.budget, budget = self._budget, self._monitor.budget
         try:
-            return self._runs.run(weights, self._method, self._settled.level)
-        except ProblemError as refusal:
-            if refusal.field != "method":
-                raise
-        self._method = "lowrank"  # the grid has outgrown the memory
-        return self._refined(weights, count)
+            self._settled = self._settle(self._weights(max(count, CHECKED)))
+        except OutOfTime:
+            self._settled = Settled(pilot, PILOT, pilot, math.inf)
+        finally:
+            self._monitor.budget = budget
+        self._latest = self._settled.run
+        return self._settled
+
+    def _refined(self, weights: Weights, settled: Settled) -> Run:
+        if self._method == "reach" and self._runs.faster(weights) != "reach":
+            if self._layout.oblique:
+                raise ProblemError("The full grid has outgrown the memory.", "window")
+            self._method = "lowrank"
+            settled = self._settle(settled.run.surface.weights)
+            self._monitor.check()  # one that was cut short says nothing of the rungs so far
+            self._settled = settled
+        if weights.n == settled.run.surface.weights.n:
+            return settled.run
+        return self._runs.run(weights, self._method, settled.level)
 
     def _settle(self, weights: Weights) -> Settled:
         monitor, costs = self._monitor, [0.0]
@@ -111,9 +129,10 @@ class SpaceRungs:
             costs.append(monitor.spent - began)
             return found
 
-        return settle(
-            run, run, self._target, lambda _: monitor.spent + RESERVE * costs[-1] < self._budget
-        )
+        def affordable(level: int) -> bool:
+            return monitor.spent + RESERVE * costs[-1] < self._budget
+
+        return settle(run, run, self._target, affordable, self._runs.is_rough)
 
     def _weights(self, count: int) -> Weights:
         return self._layout.weights("trapezoid", self._layout.timeline.stretches(count // 2))

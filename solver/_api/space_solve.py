@@ -8,13 +8,14 @@ from typing import Any
 from solver._api import verdict
 from solver._api.methods import LOOSE
 from solver._api.results import Solution
-from solver._api.runs import PILOT, Run, Runs, settle
+from solver._api.runs import Run, Runs, settle
 from solver._base.errors import Overflow, ProblemError
 from solver._base.monitor import Monitor
 from solver._grid.full import check_memory
 from solver._model.problem import Problem
 from solver._space.march import Stage
 from solver._space.space import Space
+from solver._space.turning import first_space
 from solver._train.engine import TrainStep
 
 PILOT_STEPS = 4
@@ -43,14 +44,13 @@ def solve_in_space(
             "method",
         )
     if method == "reach":
-        check_memory(_least_shape(Space.of(problem), window, n))
+        check_memory(_least_shape(first_space(problem), window, n))
     runs = Runs(problem, window, tolerance, monitor)
     layout = runs.layout
     weights = layout.weights(rule, [(problem.T, n)])
     monitor.begin("mesh", 0.1)
-    pilot = layout.weights(rule, [(problem.T, min(n, PILOT_STEPS))])
     with suppress(Overflow):  # which may be the fault of its long steps
-        runs.run(pilot, runs.faster(pilot, PILOT), PILOT)
+        runs.pilot(layout.weights(rule, [(problem.T, min(n, PILOT_STEPS))]))
     layout.points = points or 0
 
     steps: dict[int, list[TrainStep]] = {}
@@ -70,8 +70,8 @@ def solve_in_space(
 
     allowed = verdict.PROMISE * tolerance
     target = allowed / 2 if tolerance <= LOOSE else math.inf
-    rough = bool(layout.oblique or layout.poles.size)
-    found = settle(run, check, target, lambda level: not rough or level < ROUGH_LEVELS)
+    rough = runs.is_rough
+    found = settle(run, check, target, lambda level: not rough or level < ROUGH_LEVELS, rough)
     error = max(found.gap, found.reference.shortfall if found.reference.stopped_at else 0.0)
     warnings = verdict.vanishing(found.run.u, layout.has_data)
     if not warnings and (error > allowed or layout.poles.size):

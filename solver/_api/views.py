@@ -12,6 +12,7 @@ from solver._base.types import Array, Window
 from solver._model.fields import Points
 from solver._space import nodes
 from solver._space.factor import Factor
+from solver._space.layer import Layered
 from solver._space.march import Surface
 from solver._train.cross import Cross
 from solver._train.engine import MAX_RANK
@@ -69,9 +70,9 @@ def as_train(terms: Terms, lines: Sequence[Array], known: Array, error: float) -
         flat = points.reshape(len(points), -1)
         return reduce(add, (weight * at(flat) for weight, at in terms)).reshape(points.shape[1:])
 
-    if terms[0][1].space.frame is None:
+    if all(isinstance(at, Surface) and at.space.frame is None for _, at in terms):
         train = reduce(add, (last_step(*term) for term in terms))
-    else:  # the run's own cores lie along other axes
+    else:  # the run's own cores lie along other axes, or have been mended
         train = crossed(Train.product([*map(np.ones_like, lines)]), Factor(lines, data=values))
     return train.rounded(tolerance)[0]
 
@@ -80,7 +81,9 @@ def integrated(
     terms: Terms, box: Sequence[Window], kept: dict[int, Array], known: Array, error: float
 ) -> Array:
     """A result at some coordinates of the `kept` axes, integrated over the window on the others."""
-    rules = [_rule(terms[-1][1], axis, ends) for axis, ends in enumerate(box)]
+    last = terms[-1][1]
+    surface = last.plain if isinstance(last, Layered) else last
+    rules = [_rule(surface, axis, ends) for axis, ends in enumerate(box)]
     lines = [kept.get(axis, rule.x) for axis, rule in enumerate(rules)]
     sums = [
         np.eye(len(kept[axis])) if axis in kept else rule.weights[None]
@@ -99,4 +102,4 @@ def _rule(surface: Surface, axis: int, ends: Window) -> nodes.Nodes:
     along = surface.space.inward(np.eye(len(steps))[:, axis])
     density = float(np.linalg.norm(along * [step.density() for step in steps]))
     edges = surface.edges[axis] if surface.space.frame is None else np.empty(0)
-    return nodes.panelled(ends, density, edges, OWN_NODES)
+    return nodes.panelled(np.unique(np.append(edges, ends).clip(*ends)), density, OWN_NODES)

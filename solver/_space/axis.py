@@ -24,8 +24,10 @@ REFINEMENT = 1.2  # of the mesh, from one level to the next: this takes an error
 WIDENING = 0.4  # spreads that each level adds to the reach
 ACROSS = 16.0  # nodes per spread, at level 0, for a break across the axes. Each level doubles it
 TRIM = 0.03  # of the tolerance: the reach is cut back to where u is this small, for a margin
+FAINTEST = TRIM**3
 ALIVE = 20.0  # V·T above its least value, past which few paths are left
 UNSEEN_TIMES = (0.19, 0.55)  # shares of T between those that are surveyed
+LANDMARKS = 32  # the most that become edges of panels
 MAX_NODES = 2**13  # a step's matrix then takes half of the memory limit
 
 
@@ -43,15 +45,25 @@ class Axis:
     The reach starts from the line's own bound. Couplings may pull u farther out, or hold it in, so
     it is then fitted to what each run shows.
 
+    Args:
+        narrow: The extents of peaks that a mesh could step over.
+
     Attributes:
         ends: Of the mesh at level 0.
     """
 
     def __init__(
-        self, lines: Equation, others: Equation, corridor: Corridor, tolerance: float
+        self,
+        lines: Equation,
+        others: Equation,
+        corridor: Corridor,
+        narrow: Sequence[Window],
+        tolerance: float,
     ) -> None:
         self.lines, self._others, self.corridor = lines, others, corridor
         self._tolerance, self._spread = tolerance, corridor.free.spread
+        self._narrow = np.reshape(narrow, (-1, 2))
+        self._trim = TRIM * tolerance
         self.horizon = Horizon(lines, corridor)
         if self.horizon.runs_away:
             raise _diverges()
@@ -77,23 +89,27 @@ class Axis:
         smooth = kernel * math.sqrt(1 + squeeze + min(1.0, held + own))
         smooth = max(smooth, points and points / float(np.ptp(self.corridor.window)))
 
+        across = ACROSS * 2.0**level if any(each.oblique for each in textures) else 0.0
+
         def density(some: list[Texture]) -> float:
             sampled = [SAMPLED / each.scale for each in some if not each.oblique]
             found = max(smooth, math.hypot(kernel, *sampled)) * REFINEMENT**level
-            if any(each.oblique for each in textures):
-                return max(found, ACROSS * 2.0**level / self._spread)
-            return found
+            return max(found, across / self._spread)
 
-        found, plain = None, density(textures)
-        if lined := [each.edges for each in textures if each.edges is not None]:
-            edges, rest = np.concatenate(lined), [t for t in textures if t.edges is None]
-            extra = nodes.own_nodes(ends, edges, step.spread, error) + max(int(level), 0)
-            _check_size(2 * density(rest), ends)
-            found = nodes.panelled(ends, density(rest), edges, extra)
-        if found is None or len(found.x) > plain * (ends[1] - ends[0]):
-            _check_size(plain, ends)
-            found = nodes.even(ends, plain, self.corridor.window[0])
-        return found
+        lined = [each.edges for each in textures if each.edges is not None]
+        small = self._narrow if across else np.empty((0, 2))
+        if lined or small.size:
+            edges = np.unique(np.concatenate([*lined, *small, ends]).clip(*ends))
+            middles = (edges[1:] + edges[:-1])[:, None] / 2
+            extra = nodes.own_nodes(np.diff(edges) / step.spread, error) + max(int(level), 0)
+            extra += 4 * across * ((small[:, 0] < middles) & (middles < small[:, 1])).any(axis=1)
+            rest = density([each for each in textures if each.edges is None])
+            _check_size(2 * rest * (ends[1] - ends[0]) + extra.sum())
+            found = nodes.panelled(edges, rest, extra)
+            if small.size or len(found.x) < density(textures) * (ends[1] - ends[0]):
+                return found
+        _check_size(density(textures) * (ends[1] - ends[0]))
+        return nodes.even(ends, density(textures), self.corridor.window[0])
 
     def influence(self, x: Array, remaining: float) -> Array:
         """How much a value counts for the window, with so much time to go."""
@@ -108,8 +124,11 @@ class Axis:
             profiles: At some times from the first on, nodes and the share of u that they held.
         """
         spills = np.max([shares[[0, -1]] for _, shares in profiles], axis=0) > self._tolerance
-        spans = [_span(x, shares > TRIM * self._tolerance) for x, shares in profiles]
+        spans = [_span(x, shares > self._trim) for x, shares in profiles]
         if spills.any():
+            self._trim = max(
+                self._trim * TRIM, FAINTEST * self._tolerance
+            )  # it may well do so again, with more steps
             reached = self.corridor.remoteness(np.array([min(spans)[0], max(s[1] for s in spans)]))
             if reached[spills].max() >= min(FARTHEST, self.horizon.limit):
                 raise _diverges()
@@ -138,7 +157,10 @@ class Axis:
                 largest = np.abs(survey.values * surveyor.weight(survey.x)).max()
                 surveyor = replace(surveyor, floor=float(largest))
             if all(replace(surveyor, function=test).fits(survey) for test in tests):
-                return Texture(survey.scale, nodes.between_breaks(surveyor, survey))
+                edges = nodes.between_breaks(surveyor, survey)
+                if len(surveyor.pins) <= LANDMARKS:  # lines may miss a short break
+                    edges = np.append(edges, surveyor.pins)
+                return Texture(survey.scale, edges)
             return Texture(survey.scale, None, oblique=survey.scale < self._spread / BROAD)
 
         t, survey = min(zip(found.times, found.potentials, strict=True), key=lambda p: p[1].scale)
@@ -172,8 +194,8 @@ def _hull(spans: list[Window]) -> Window:
     return min(low for low, _ in spans), max(high for _, high in spans)
 
 
-def _check_size(density: float, ends: Window) -> None:
-    if not (count := density * (ends[1] - ends[0])) <= MAX_NODES:
+def _check_size(count: float) -> None:
+    if not count <= MAX_NODES:
         raise ProblemError(
             f"The mesh would need {count:.3g} points along one axis, past the limit of "
             f"{MAX_NODES:,}. Narrow the window, or lower n or the drift.",

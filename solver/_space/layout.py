@@ -24,8 +24,9 @@ from solver._step.equation import Equation
 
 # Spreads by which lines pass each seed: those that are surveyed, and those that test the surveys.
 # None goes right through, as a pole at a point is harmless in space and fatal on a line.
-PASSING = (1e-6, 0.02), (0.003, -0.03, 0.3)
-RANDOM_LINES = 3
+PASSING = (1e-6, 0.02), (0.003, -0.03)
+MOVED = 0.1  # spreads between each random line and the one that tests it
+RANDOM_LINES = 32  # over all the axes
 STRETCH = 0.1  # the most by which meshes differ, so that no diagonal break runs along their nodes
 
 
@@ -70,12 +71,12 @@ class Layout:
         for axis, corridor in enumerate(corridors):
             monitor.check()
             lines, others = (self._along(axis, V[k], f[k]) for k in (0, 1))
-            self.axes.append(Axis(lines, others, corridor, tolerance))
+            self.axes.append(Axis(lines, others, corridor, search.narrow[axis], tolerance))
             if self.poles.size:  # what is left of it is as smooth as a step
                 self.axes[-1].potential = Texture(math.inf, None)
-        is_broad = all(axis.roughness.potential_is_broad for axis in self.axes)
-        self.timeline = Timeline(self.axes[0].lines, corridors[0], is_broad)
-        self.is_smooth = is_broad and self.timeline.is_smooth and not self.poles.size
+        self.is_broad = all(axis.roughness.potential_is_broad for axis in self.axes)
+        self.timeline = Timeline(self.axes[0].lines, corridors[0], self.is_broad)
+        self.is_smooth = self.is_broad and self.timeline.is_smooth and not self.poles.size
 
     @property
     def oblique(self) -> list[str]:
@@ -115,10 +116,11 @@ class Layout:
         )
 
     def _near(self, seeds: Array, which: int) -> Array:
-        """Points beside the seeds, and then some at random."""
+        """Points beside the seeds, and then some at random. Those for the test are close by."""
         lean = self.space.spreads * askew(len(seeds))[:, None]
-        chosen = self.cloud[:, 1 + which * RANDOM_LINES :][:, :RANDOM_LINES]
-        return np.hstack([*(seeds + distance * lean for distance in PASSING[which]), chosen])
+        chosen = self.cloud[:, 1:][:, : max(3, RANDOM_LINES // len(seeds))]
+        beside = [seeds + distance * lean for distance in PASSING[which]]
+        return np.hstack([*beside, chosen + which * MOVED * lean])
 
     def _potential_lines(self, seeds: Array, which: int) -> Lines:
         """Their mean. A line inside an infinite wall would hide all the others."""

@@ -11,9 +11,10 @@ from solver._base.types import Array, Indices
 from solver._model.fields import shown
 from solver._space.factor import Factor, NotFinite, Weights
 from solver._space.layout import Layout, Mesh
-from solver._space.nodes import NEGLIGIBLE, Nodes
+from solver._space.nodes import Nodes
 
 LOOKS = 3  # at how far out u reaches, in each run after its first node
+NEGLIGIBLE = 1e-100  # the least that a node counts, so that it can be divided by
 CHUNK = 2**21  # weights computed at once
 
 
@@ -72,18 +73,20 @@ class Surface:
         return list(map(Nodes.step, self.last.nodes, steps, lines))
 
     def __call__(self, x: Array) -> Array:
-        size = max(256, CHUNK // sum(len(nodes.x) for nodes in self.last.nodes))
-        y = self.space.inward(x)
-        parts = [self._at(y[:, first : first + size]) for first in range(0, y.shape[1], size)]
-        return np.concatenate(parts or [np.empty(0)])
-
-    def _at(self, y: Array) -> Array:
-        lines, picks = zip(*(np.unique(each, return_inverse=True) for each in y), strict=True)
-        u = self.last.phi.contracted(self.rows(lines), picks)
-        u = u * np.exp(self.weights.exponent(self.weights.n, y))
+        y, n = self.space.inward(x), self.weights.n
+        u = self.carried(y) * np.exp(self.weights.exponent(n, y)) if x.size else np.empty(0)
         if not np.isfinite(u).all():
-            raise fault(self.weights, self.weights.n, NotFinite.among(y, u).point)
+            raise fault(self.weights, n, NotFinite.among(y, u).point)
         return u
+
+    def carried(self, y: Array) -> Array:
+        """Φ after the last free step, before the last node's weight."""
+        size, parts = max(256, CHUNK // sum(len(nodes.x) for nodes in self.last.nodes)), []
+        for first in range(0, y.shape[1], size):
+            distinct = (np.unique(each, return_inverse=True) for each in y[:, first : first + size])
+            lines, picks = zip(*distinct, strict=True)
+            parts.append(self.last.phi.contracted(self.rows(lines), picks))
+        return np.concatenate(parts)
 
 
 def integrate(

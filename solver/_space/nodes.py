@@ -16,7 +16,8 @@ from solver._step.propagator import Propagator
 
 OFFSET = 0.382  # of a spacing, from the origin: no node then falls on a centre of symmetry
 LONGEST = 64  # nodes for one panel's width; a longer panel is split
-NEGLIGIBLE = 1e-100  # of a weight. Products of smaller ones are subnormal, and slow
+PER_DIGIT = 0.7  # nodes: a panel lies about its own width from the nearest singularity
+FAR = 2.5  # times a step's usual radius, for u that grows. Beyond it, products are subnormal
 
 
 class Nodes(NamedTuple):
@@ -27,9 +28,11 @@ class Nodes(NamedTuple):
 
     def step(self, free: Propagator, to: Array) -> Array:
         """The matrix (to, nodes) that takes values here through a free motion."""
-        spacing = float(self.weights.max())
-        matrix = free.at(self.x - to[:, None], spacing) * (self.weights / spacing)
-        matrix[np.abs(matrix) < NEGLIGIBLE] = 0
+        spacing, distances = float(self.weights.max()), self.x - to[:, None]
+        near = np.abs(distances - free.shift) < FAR * free.radius(spacing)
+        matrix: Array = np.zeros(distances.shape, free.dtype)
+        matrix[near] = free.at(distances[near], spacing)
+        matrix *= self.weights / spacing
         return matrix
 
     def with_atoms(self, atoms: Array) -> "Nodes":
@@ -45,16 +48,13 @@ def even(ends: Window, density: float, origin: float) -> Nodes:
     return Nodes(origin + places / density, np.full(len(places), 1 / density))
 
 
-def panelled(ends: Window, density: float, edges: Array, own: Array | int = 0) -> Nodes:
+def panelled(edges: Array, density: float, own: Array | int) -> Nodes:
     """As exact as an even mesh of this density, for a function that is smooth between the edges.
 
     Gauss's rule takes π/2 times the nodes of such a mesh, and `own` more on each panel.
     """
-    cuts = np.unique(np.append(edges, ends).clip(*ends))
-    x, weights = [], []
-    for (left, right), extra in zip(
-        pairwise(cuts), np.broadcast_to(own, len(cuts) - 1), strict=True
-    ):
+    x, weights, extras = [], [], np.broadcast_to(own, len(edges) - 1).tolist()
+    for (left, right), extra in zip(pairwise(edges.tolist()), extras, strict=True):
         wanted = math.pi / 2 * density * (right - left)
         parts = math.ceil(wanted / LONGEST)
         places, shares = _gauss(math.ceil(wanted / parts) + int(extra))
@@ -63,11 +63,10 @@ def panelled(ends: Window, density: float, edges: Array, own: Array | int = 0) -
     return Nodes(np.concatenate(x), np.concatenate(weights))
 
 
-def own_nodes(ends: Window, edges: Array, length: float, tolerance: float) -> Array:
-    """For each panel, those that its polynomial needs. A narrow one holds less, and needs fewer."""
-    widths = np.diff(np.unique(np.append(edges, ends).clip(*ends)))
-    digits = np.log10(np.minimum(widths / length, 1) / tolerance)
-    return np.ceil(digits.clip(0, DEGREE) * 0.7)
+def own_nodes(widths: Array, tolerance: float) -> Array:
+    """Those that the polynomial on a panel needs, by its width in spreads. Narrow ones need few."""
+    digits = np.log10(np.minimum(widths, 1) / tolerance)
+    return np.ceil(digits.clip(0, DEGREE) * PER_DIGIT)
 
 
 def between_breaks(surveyor: Surveyor, survey: Survey) -> Array:

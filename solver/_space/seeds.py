@@ -8,18 +8,18 @@ import numpy as np
 from solver._analysis.corridor import Corridor
 from solver._analysis.horizon import FARTHEST
 from solver._analysis.roughness import TIMES
-from solver._base.types import SMALLEST, Array
+from solver._base.types import SMALLEST, Array, Function, Window
 from solver._model.fields import Deltas, Field, Points, askew
 
 CLOUD = 2**15  # coordinates, over all the points of a random search
 TRIED = 49  # places along an axis, and again in each closer look
 LOOKS = 5  # each is 24 times closer: to 1e-8 of the corridor in all
-PASSES = 3  # over the axes; a ridge may want more, but any point on it will do
+LEVEL = 0.1  # scores this close count as equal
+PASSES = 6  # over the axes; a ridge may want more, but any point on it will do
 NEAR = 6.0  # spreads within which those places lie. Landmarks count from any distance
+NARROW = 0.5  # spreads
 MOST = 24  # terms that are searched one by one; more are hardly separate peaks
 POLE = 100.0  # times the value a hundredth of a spread away
-
-Score = Callable[[Points], Array]
 
 
 class Search:
@@ -27,12 +27,14 @@ class Search:
 
     Attributes:
         cloud: Points (axes, count): in the window, or a path's length from it.
+        narrow: For each axis, the extents of the narrow peaks that were climbed, with a margin.
     """
 
     def __init__(
         self, corridors: Sequence[Corridor], random: np.random.Generator, check: Callable[[], None]
     ) -> None:
         self._corridors, self._check = corridors, check
+        self.narrow: list[list[Window]] = [[] for _ in corridors]
         self._spreads = np.array([each.free.spread for each in corridors])
         lows, highs = np.array([each.ends() for each in corridors]).T[:, :, None]
         shape = len(corridors), max(CLOUD // len(corridors), 1024)
@@ -89,7 +91,7 @@ class Search:
             total = sum(measure(part.values(x, t)) for part in some)
             return np.nan_to_num(total + sum(self._chance(k, x[k]) for k in axes), nan=-np.inf)
 
-        point = cloud[:, 0].copy()
+        point, spans = cloud[:, 0].copy(), dict[int, Window]()
         axes = sorted(touching)
         places = {axis: self._places(axis, touching[axis], t) for axis in axes}
         if any(len(part.axes) > 1 for part in parts) and axes:
@@ -99,25 +101,21 @@ class Search:
                 marked[axis] = np.resize(places[axis][TRIED:], marked.shape[1])
             starts = np.hstack([cloud, marked])
             point[axes] = starts[axes, score(starts, parts, axes).argmax()]
-        for _ in range(PASSES if any(len(part.axes) > 1 for part in parts) else 1):
-            before = point.copy()
+        for passes in range(PASSES if any(len(part.axes) > 1 for part in parts) else 1):
+            gain = 0.0
             for axis in axes:
                 self._check()
-                x = list(point)
-                line = np.sort(np.append(places[axis], point[axis]))
-                for _ in range(LOOKS):
-                    x[axis] = line
-                    scores = score(x, touching[axis], [axis])
-                    top = np.flatnonzero(scores == scores.max())
-                    best = top[len(top) // 2]  # the middle of a plateau, away from its edges
-                    point[axis], low, high = line[best], max(best - 1, 0), best + 1
-                    beside = scores[low : high + 1]
-                    if not beside.min() < scores[best] - 0.1:
-                        break
-                    ends = line[low], line[min(high, len(line) - 1)]
-                    line = np.sort(np.append(np.linspace(*ends, TRIED), point[axis]))
-            if (np.abs(point - before) <= 1e-9 * self._spreads).all():
+
+                def along(line: Array, axis: int = axis) -> Array:
+                    return score([*point[:axis], line, *point[axis + 1 :]], touching[axis], [axis])
+
+                point[axis], spans[axis], rise = _climb(along, places[axis], point[axis])
+                gain += rise
+            if passes and not gain > LEVEL:
                 break
+        for axis, (low, high) in spans.items():
+            if 0 < high - low < NARROW * self._spreads[axis]:
+                self.narrow[axis].append((low - (high - low) / 2, high + (high - low) / 2))
         return point
 
     def _places(self, axis: int, parts: Sequence[Field], t: float) -> Array:
@@ -129,12 +127,26 @@ class Search:
         return np.concatenate([even, (marks[1:] + marks[:-1]) / 2, marks])
 
     def _chance(self, axis: int, x: Array) -> Array:
-        """The log of the influence on the window, with a slight pull to its middle."""
+        """The log of the influence on the window."""
         corridor = self._corridors[axis]
-        (low, high), free = corridor.ends(), corridor.free
-        off = np.abs(x - (low + high) / 2)
-        influence = free.influence(np.maximum(off - (high - low) / 2, 0))
-        return np.log(np.maximum(influence, SMALLEST)) - 1e-9 * off / free.spread
+        influence = corridor.free.influence(corridor.remoteness(x) * corridor.free.spread)
+        return np.log(np.maximum(influence, SMALLEST))
+
+
+def _climb(score: Function, places: Array, start: float) -> tuple[float, Window, float]:
+    """The middle of the highest plateau, its ends, and how far it rises above the start."""
+    line = np.union1d(places, start)
+    scores = score(line)
+    before = scores[line.searchsorted(start)]
+    for _ in range(LOOKS):
+        top, lower = scores.argmax(), np.flatnonzero(scores < scores.max() - LEVEL)
+        low, high = lower[lower < top].max(initial=-1), lower[lower > top].min(initial=len(line))
+        best = float(line[(low + high) // 2])
+        ends = float(line[max(low, 0)]), float(line[min(high, len(line) - 1)])
+        if high - low > 3 and line[high - 1] - line[low + 1] > (ends[1] - ends[0]) / 2:
+            break
+        scores = score(line := np.union1d(np.linspace(*ends, TRIED), best))
+    return best, ends, float(scores.max() - before)
 
 
 def _log_size(values: Array) -> Array:

@@ -20,7 +20,7 @@ HALVINGS = 44  # of that range, down to rounding
 
 def laid_out(problem: Problem, window: Any, tolerance: float, monitor: Monitor) -> Layout:
     """On the user's axes or sigma's, unless others remove a break."""
-    layout = Layout(Space.of(problem), window, tolerance, monitor)
+    layout = Layout(first_space(problem), window, tolerance, monitor)
     if layout.oblique and not layout.poles.size:
         normal = _normal(layout, layout.oblique[0])
         frame = facing(normal, as_matrix(problem.sigma, problem.dimension))
@@ -29,6 +29,17 @@ def laid_out(problem: Problem, window: Any, tolerance: float, monitor: Monitor) 
             if not turned.oblique:
                 return turned
     return layout
+
+
+def first_space(problem: Problem) -> Space:
+    """A delta along one axis only must stay along one, whatever sigma is."""
+    try:
+        return Space.of(problem)
+    except ProblemError:
+        for normal in np.eye(problem.dimension):
+            with suppress(ProblemError):
+                return Space.of(problem, facing(normal, as_matrix(problem.sigma, len(normal))))
+        raise
 
 
 def _normal(layout: Layout, field: str) -> Array:
@@ -46,7 +57,7 @@ def _normal(layout: Layout, field: str) -> Array:
         return np.abs(np.diff(lines.field.table(points, np.zeros(1))[0], 2))
 
     through[index] = survey.edges[np.diff(survey.edges).argmin()]
-    half = STEEPEST * apart[index]
+    half = STEEPEST * apart[index] + 2 * survey.scale
     base = through[:, bends(through, half).max(axis=1).argmax()]
     nearby = base[:, None] + np.diag(apart)
     for _ in range(HALVINGS):  # keep the half, of three that overlap, in which it bends most
