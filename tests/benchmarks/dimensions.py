@@ -5,6 +5,7 @@ import time
 import tracemalloc
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -31,7 +32,7 @@ def error(u, d):
 
 
 def potential(x):
-    springs = sum((a - b) ** 2 for a, b in zip(x[:-1], x[1:], strict=True))
+    springs = sum((a - b) ** 2 for a, b in pairwise(x))
     return sum(each**2 for each in x) / 2 + CHAIN.parameters["coupling"] * springs
 
 

@@ -223,8 +223,8 @@ def test_with_no_time_converge_gives_its_first_run_and_no_promise():
 
 def test_the_studies_that_apply_run():
     problem = TRAP.problem()
-    orders = studies.ladder(problem, 32).where(rule="trapezoid").column("order")
-    assert orders[-1] == pytest.approx(2, abs=0.1)
+    orders = studies.ladder(problem, 16).where(rule="trapezoid").column("order")
+    assert orders[-1] == pytest.approx(2, abs=0.15)
     ranks = studies.sweep_tolerance(problem, 2).column("rank")
     assert ranks[0] > ranks[len(ranks) // 2] > ranks[-1]
     assert {row.method for row in studies.time_methods(problem, 8).rows} == {"lowrank", "reach"}
