@@ -61,15 +61,15 @@ class WaveDomain(Domain):
         self.is_rough = self._initial_is_rough or not self.roughness.potential_is_broad
         self.sensitivity, self._size, self._negligible = 1.0, 1.0, 0.0
         self._checked_at, self._cut_error, self._tails = 0, 0.0, dict[int, float]()
-        self.band, self._ends = self._first_guess()
-        self._survey(self._ends)
+        self.band, self.ends = self._first_guess()
+        self._survey(self.ends)
         count = int(np.clip((window[1] - window[0]) * self.band / 2, 64, MAX_PROBES))
         self.probes = np.linspace(*window, count + 1)
         if self.is_rough:
             self.probes = np.union1d(self.probes, self.roughness.probes()[::3])
 
     def indices(self, spacing: float) -> range:
-        low, high = self._ends
+        low, high = self.ends
         return self.corridor.between(low - RIM * spacing, high + RIM * spacing, spacing)
 
     def narrow(self, action: Action, spacing: float) -> float:
@@ -89,14 +89,14 @@ class WaveDomain(Domain):
         return bool(step.phase(self.band) - step.phase(lower) <= 2 * math.pi)
 
     def watch(self, action: Action, x: Array, phi: Array) -> WaveWatch:
-        phi *= self._fading(x)
+        phi *= self.fading(x)
         spacing, share = float(x[1] - x[0]), float(action.durations.max()) / self.equation.T
         cells = share * self._free.travel(PASSED * math.pi / spacing) / spacing
         self.last = WaveWatch(x, phi, max(1, min(int(RIM / cells), action.n // LOOKS)))
         return self.last
 
     def review(self, n: int, u: Array, previous: Array | None) -> bool:
-        seen, (left, right), (low, high) = self.last, self.window, self._ends
+        seen, (left, right), (low, high) = self.last, self.window, self.ends
         # Where V gives gain, what is dropped early may grow by that much.
         peak = max(float(seen.profile.max()), seen.first_peak * self._gain)
         self._size = float(np.abs(u).max()) or 1.0
@@ -108,7 +108,7 @@ class WaveDomain(Domain):
         spills = first < low and low > left - cone, last > high and high < right + cone
         if not (self.has_data and any(spills)):
             margin = (SPARE - 1) * (last - first)
-            self._ends = max(min(first - margin, left), low), min(max(last + margin, right), high)
+            self.ends = max(min(first - margin, left), low), min(max(last + margin, right), high)
             return True
         if n * len(seen.x) > EFFORT:
             self.lost += (
@@ -116,8 +116,8 @@ class WaveDomain(Domain):
             )
             return True
         room = (GROWTH - 1) * (high - low)
-        self._ends = low - room * spills[0], high + room * spills[1]
-        self._survey(self._ends)
+        self.ends = low - room * spills[0], high + room * spills[1]
+        self._survey(self.ends)
         return False
 
     def noise(self, n: int) -> float:
@@ -128,14 +128,14 @@ class WaveDomain(Domain):
         """Integrate until the mesh holds u's band, and keeping more of f changes nothing."""
         curve, u = self._within_band(action, integrate)
         while self._is_cut and action.n > RECHECK * self._checked_at:
-            before, lost = (self._kept, self._ends, self.band), self.lost
+            before, lost = (self._kept, self.ends, self.band), self.lost
             self._keep_more()
             curve, wider = self._within_band(action, integrate)
             gap, u = relative_gap(u, wider), wider
             holds = gap <= 2 * (self.tolerance + self.noise(action.n) + lost + self.lost)
             if holds or action.n * len(self.last.x) > EFFORT:
                 self._checked_at, self._cut_error = action.n, 0.0 if holds else gap
-                self._kept, self._ends, self.band = before
+                self._kept, self.ends, self.band = before
                 self.lost += self._cut_error
         return curve, u
 
@@ -185,7 +185,7 @@ class WaveDomain(Domain):
         spacing = min(found.initial_scale / 8, 1 / least)
         indices = self.corridor.between(*self._faded_ends, spacing)
         x = left + spacing * np.arange(indices.start, indices.stop)
-        seen = WaveWatch(x, self.equation.initial.values(x) * self._fading(x), 1)
+        seen = WaveWatch(x, self.equation.initial.values(x) * self.fading(x), 1)
         negligible = max(self.tolerance, 100 * EPSILON) * seen.first_peak
         band, (low, high) = max(SPARE * seen.band(negligible), least), seen.held(negligible)
         room = min(float(self._free.travel(band)), 3 * (high - low))
@@ -202,8 +202,9 @@ class WaveDomain(Domain):
     def _faded_ends(self) -> Window:
         return self._kept[0] - 12 * FADE * self._spread, self._kept[1] + 12 * FADE * self._spread
 
-    def _fading(self, x: Array) -> Array:
-        outside = np.maximum(self._kept[0] - x, x - self._kept[1]) / (FADE * self._spread)
+    def fading(self, x: Array, more: float = 0.0) -> Array:
+        """What f is multiplied by, with so much `more` of it kept on each side."""
+        outside = (np.maximum(self._kept[0] - x, x - self._kept[1]) - more) / (FADE * self._spread)
         return erfc(outside - 6) / 2
 
     @property
@@ -217,8 +218,8 @@ class WaveDomain(Domain):
             (GROWTH - 1) * (self._faded_ends[1] - self._faded_ends[0]) / 2,
         )
         self._kept = low - more, high + more
-        self._ends = self._ends[0] - more, self._ends[1] + more
-        self._survey(self._ends)
+        self.ends = self.ends[0] - more, self.ends[1] + more
+        self._survey(self.ends)
 
     def _survey(self, ends: Window) -> None:
         distance = float(self.corridor.remoteness(np.array(ends)).max())

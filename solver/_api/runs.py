@@ -12,7 +12,7 @@ from solver._base import checks
 from solver._base.errors import OutOfTime, ProblemError
 from solver._base.monitor import Monitor
 from solver._base.types import Array
-from solver._grid.full import FullGrid
+from solver._grid.full import Full, FullGrid
 from solver._model.problem import Problem
 from solver._numerics.extrapolation import relative_gap
 from solver._space.factor import Weights
@@ -25,14 +25,15 @@ PILOT = -1  # the level of a first, cheap run, which shows where u lies
 PATIENCE = 2  # levels in a row at which the gap may fail to shrink by SLOWEST
 SLOWEST, FASTEST = 1.5, 4.0  # a kink across the axes errs as the square of the mesh, which halves
 LEVELS = 8
-USUAL_RANK = 16  # until a run has shown it
+LOST = 10.0  # the error from what a mesh did not hold, over its largest share
+USUAL_RANK = 32  # until a run has shown it
 
 
 class Run(NamedTuple):
     """One integral.
 
     Attributes:
-        shortfall: The sum of the cross's residuals that stayed above its tolerance.
+        shortfall: What the mesh did not hold, and the cross's residuals above its tolerance.
         stopped_at: The rank at which its limit stopped the cross, or else 0.
     """
 
@@ -61,8 +62,12 @@ class Runs:
     def __init__(
         self, problem: Problem, window: Any, tolerance: float, monitor: Monitor, slack: float = 1.0
     ) -> None:
-        # A loose tolerance is there to show the truncation, so the mesh stays out of its way.
-        self.layout = laid_out(problem, window, min(max(tolerance, 1e-14), 1e-6), monitor)
+        # A loose tolerance is there to show the truncation, so the mesh stays out of its way. But a
+        # wave's mesh is dear, and what the watch lets pass is a bound, which needs no margin.
+        held = (
+            min(tolerance, 1e-6) if problem.equation == "diffusion" else min(10 * tolerance, 1e-3)
+        )
+        self.layout = laid_out(problem, window, max(held, 1e-14), monitor)
         self.trains = Trains(self.layout, slack * tolerance, monitor.check)
         self.probes, self._monitor, self._rank = np.empty((0, 0)), monitor, USUAL_RANK
 
@@ -79,16 +84,21 @@ class Runs:
         surface = integrate(self.layout, weights, level, engine, self._monitor, watch)
         if not self.probes.size:
             self.probes = probes(self.layout, surface.last)
+        lost = min(LOST * sum(axis.lost for axis in self.layout.axes), 1.0)
         if method == "reach":
-            return Run(surface, surface(self.probes))
+            return Run(surface, surface(self.probes), lost)
         cross, train = self.trains.cross, surface.last.phi
         self._rank = max(train.ranks)  # type: ignore[attr-defined]
-        return Run(surface, surface(self.probes), cross.shortfall, cross.stopped_at)
+        return Run(surface, surface(self.probes), lost + cross.shortfall, cross.stopped_at)
 
     def pilot(self, weights: Weights) -> Run:
-        """A first run. As a train it also shows the rank, on which the choice of engine rests."""
-        method = self.faster(weights, PILOT) if self.layout.oblique else "lowrank"
-        return self.run(weights, method, PILOT)
+        """A first run, which also shows the rank, on which the choice of engine rests."""
+        is_flat = self.layout.space.dimension == 2
+        method = self.faster(weights, PILOT) if is_flat or self.layout.oblique else "lowrank"
+        run = self.run(weights, method, PILOT)
+        if is_flat and isinstance(phi := run.surface.last.phi, Full) and not self.layout.oblique:
+            self._rank = int(np.linalg.matrix_rank(phi.values, rtol=self.layout.tolerance / 10)) + 4
+        return run
 
     def faster(self, weights: Weights, level: int = 0) -> str:
         """By the seconds that a step should take, as measured on one core."""
@@ -98,10 +108,11 @@ class Runs:
         if self.layout.oblique:  # which no rank is low enough for
             return "reach"
         counts, rank = [len(nodes.x) for nodes in mesh.inner], self._rank
+        product = 1e-10 * (4 if self.layout.space.free[0].dtype is complex else 1)
         first = math.prod(len(nodes.x) for nodes in mesh.first) / weights.n
-        grid = (math.prod(counts) + first) * (1e-8 + 1e-10 * sum(counts))
+        grid = (math.prod(counts) + first) * (1e-8 + product * sum(counts))
         entries = rank * (counts[0] + counts[-1] + rank * sum(counts[1:-1]))
-        train = 3e-4 * len(counts) + entries * (3e-8 + 2e-9 * rank + 1e-10 * max(counts))
+        train = 3e-4 * len(counts) + entries * (3e-8 + 2e-9 * rank + product * max(counts))
         return "reach" if grid < train else "lowrank"
 
     @property
@@ -118,6 +129,11 @@ class Runs:
         ]
         if self.layout.poles.size:
             found = ["potential has a pole, which the steps cut off at a depth that grows with n."]
+        if any(axis.lost for axis in self.layout.axes):
+            found.append(
+                "The wave's frequencies, or its range, outgrow the mesh. A jump or kink has all "
+                "frequencies, and so has a step that is too long for V."
+            )
         if run.stopped_at:
             found.append(
                 f"The rank hit its limit of {run.stopped_at}: the axes are coupled too strongly, "
@@ -148,7 +164,7 @@ def settle(
                     gap = max(gap, before / FASTEST)
                 stalls = 0 if gap < before / SLOWEST else stalls + 1
                 best = best._replace(reference=reference, gap=gap)
-                if gap <= target:
+                if gap <= max(target, 0.0 if best.run.stopped_at else best.run.shortfall):
                     break
                 if stalls == PATIENCE or level == LEVELS or not affordable(level):
                     break

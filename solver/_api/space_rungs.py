@@ -23,6 +23,8 @@ SLACK = 15.0  # for the cross, whose errors are so uneven that a step smooths mo
 SAFETY = 2.0  # times that gap: the finer level has an error too
 PLANNING = 0.1  # the share of the progress bar before the ladder
 FIRST = 4  # the ladder's first count
+WATCHED = 0.02  # of the accuracy
+STRIDES = 4, 32  # the least and most that multiply a wave's counts: long steps make their own waves
 CHECKED = 8  # the count at which the level is settled
 FORECAST = 24  # a usual last count, by which the engine is chosen
 RESERVE = 12  # times the last run: the time that one more level and then a ladder would take
@@ -41,11 +43,17 @@ class SpaceRungs:
         budget: float,
         monitor: Monitor,
     ) -> None:
-        self._runs = Runs(problem, window, tolerance, monitor, SLACK)
+        slack, self._stride = SLACK, 1
+        if problem.equation != "diffusion":  # its mesh is dear, and no step smooths its errors
+            tolerance, slack, self._stride = max(tolerance, accuracy * WATCHED), 1.0, STRIDES[0]
+        self._runs = Runs(problem, window, tolerance, monitor, slack)
         self._layout, self._monitor = self._runs.layout, monitor
         self._tolerance, self._target, self._budget = tolerance, SHARE * accuracy, budget
+        self._layout.budget = budget
         self.order = 2 if self._layout.is_smooth else None
         self._settled: Settled | None = None
+        while 1 < self._stride < STRIDES[1] and not self.resolves(FIRST // 2):
+            self._stride *= 2
         with suppress(Overflow):  # which may be the fault of so few steps
             monitor.begin("ladder", PLANNING)
             self._prepare(FIRST)
@@ -69,7 +77,8 @@ class SpaceRungs:
         return self._layout.has_data
 
     def resolves(self, count: int) -> bool:
-        return all(starmap(is_low_in_wells, self._longest(count)))
+        longest = self._longest(count)
+        return self._is_short(longest[0][1]) and all(starmap(is_low_in_wells, longest))
 
     def rung(self, count: int, monitor: Monitor) -> Rung:
         settled = self._settled or self._prepare(count)
@@ -80,7 +89,8 @@ class SpaceRungs:
             if count > FIRST:
                 raise
         weights, curve = self._latest.surface.weights, self._latest.surface
-        stiffness = list(starmap(Stiffness, self._longest(count)))
+        longest = self._longest(count)
+        stiffness = list(starmap(Stiffness, longest)) if self._layout.is_diffusion else []
         mended = (
             Layered(curve) if not self._layout.is_broad and any(map(len, curve.edges)) else None
         )
@@ -89,8 +99,10 @@ class SpaceRungs:
             curve=mended or curve,
             u=mended(self.probes) if mended else self._latest.u,
             miss=self._layout.timeline.miss(weights.action),
-            stiffness=0.0 if self._layout.is_broad else max(each.at_breaks for each in stiffness),
-            unseen=sum(each.unseen for each in stiffness),
+            stiffness=0.0
+            if self._layout.is_broad
+            else max((e.at_breaks for e in stiffness), default=0.0),
+            unseen=sum(each.unseen for each in stiffness) + (not self._is_short(longest[0][1])),
         )
 
     def _prepare(self, count: int) -> Settled:
@@ -99,7 +111,9 @@ class SpaceRungs:
         self._method = self._runs.faster(self._weights(FORECAST))
         self._monitor.budget, budget = self._budget, self._monitor.budget
         try:
-            self._settled = self._settle(self._weights(max(count, CHECKED)))
+            self._settled = self._settle(
+                self._weights(max(count, CHECKED) if self._stride == 1 else count)
+            )
         except OutOfTime:
             self._settled = Settled(pilot, PILOT, pilot, math.inf)
         finally:
@@ -135,9 +149,14 @@ class SpaceRungs:
         return settle(run, run, self._target, affordable, self._runs.is_rough)
 
     def _weights(self, count: int) -> Weights:
-        return self._layout.weights("trapezoid", self._layout.timeline.stretches(count // 2))
+        return self._layout.weights(
+            "trapezoid", self._layout.timeline.stretches(self._stride * count // 2)
+        )
+
+    def _is_short(self, step: Propagator) -> bool:
+        return all(axis.resolves(step.duration) for axis in self._layout.axes)
 
     def _longest(self, count: int) -> list[tuple[Roughness, Propagator]]:
         """Each axis, with its longest step."""
-        duration = self._layout.timeline.longest / (count // 2)
+        duration = self._layout.timeline.longest / (self._stride * count // 2)
         return [(axis.roughness, axis.lines.free.lasting(duration)) for axis in self._layout.axes]

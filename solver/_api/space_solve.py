@@ -21,7 +21,7 @@ from solver._train.engine import TrainStep
 PILOT_STEPS = 4
 NEAR = 3.0  # spreads from the window that nearly every mesh covers
 COARSE = 1e-6  # the error of the coarsest mesh that is used
-ROUGH_LEVELS = 2  # for a break across the axes, where each costs 2ᵈ times more and gains little
+ROUGH_LEVELS = 2  # for waves and breaks across the axes, where each costs much and gains little
 
 
 def solve_in_space(
@@ -49,8 +49,9 @@ def solve_in_space(
     layout = runs.layout
     weights = layout.weights(rule, [(problem.T, n)])
     monitor.begin("mesh", 0.1)
+    few = min(n, PILOT_STEPS) if layout.is_diffusion else n  # long steps make waves of their own
     with suppress(Overflow):  # which may be the fault of its long steps
-        runs.pilot(layout.weights(rule, [(problem.T, min(n, PILOT_STEPS))]))
+        runs.pilot(layout.weights(rule, [(problem.T, few)]))
     layout.points = points or 0
 
     steps: dict[int, list[TrainStep]] = {}
@@ -71,8 +72,10 @@ def solve_in_space(
     allowed = verdict.PROMISE * tolerance
     target = allowed / 2 if tolerance <= LOOSE else math.inf
     rough = runs.is_rough
-    found = settle(run, check, target, lambda level: not rough or level < ROUGH_LEVELS, rough)
-    error = max(found.gap, found.reference.shortfall if found.reference.stopped_at else 0.0)
+    most = ROUGH_LEVELS if rough or not layout.is_diffusion else math.inf
+    found = settle(run, check, target, lambda level: level < most, rough)
+    unsure = found.reference.stopped_at or not layout.is_diffusion
+    error = max(found.gap, found.reference.shortfall if unsure else 0.0)
     warnings = verdict.vanishing(found.run.u, layout.has_data)
     if not warnings and (error > allowed or layout.poles.size):
         warnings = (

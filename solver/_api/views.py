@@ -97,9 +97,10 @@ def integrated(
 
 
 def _rule(surface: Surface, axis: int, ends: Window) -> nodes.Nodes:
-    """u is as smooth as the last step makes it, but for the breaks of V."""
+    """u is as smooth as the last step makes it, or else as its mesh, but for the breaks of V."""
     steps = surface.weights.steps(surface.weights.n - 1)
     along = surface.space.inward(np.eye(len(steps))[:, axis])
     density = float(np.linalg.norm(along * [step.density() for step in steps]))
+    density = density or float(np.abs(along) @ [1 / each.weights[0] for each in surface.last.nodes])
     edges = surface.edges[axis] if surface.space.frame is None else np.empty(0)
     return nodes.panelled(np.unique(np.append(edges, ends).clip(*ends)), density, OWN_NODES)

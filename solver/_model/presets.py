@@ -249,6 +249,22 @@ _ALL = (
         equation="schrodinger",
     ),
     Preset(
+        "double_slit",
+        "Double slit",
+        "A packet meets a wall with two soft-edged slits. Behind it the two beams interfere, and "
+        "the fringes close up as k or the gap grows.",
+        potential="height*exp(-4*x^2)*(1 - exp(-2*(y-gap/2)^2) - exp(-2*(y+gap/2)^2))",
+        initial="exp(-(x+3)^2/2 - y^2/8 + i*k*x)",
+        parameters={"height": 14.0, "gap": 3.0, "k": 3.5},
+        sigma=0.5,
+        T=1.8,
+        n=40,
+        tolerance=1e-4,
+        window=(-6.0, 6.0),
+        dimension=2,
+        equation="schrodinger",
+    ),
+    Preset(
         "coherent",
         "Coherent state",
         "In a harmonic trap this packet swings like a pendulum, and keeps its shape. Move σ off "

@@ -201,7 +201,7 @@ def _check_combination(problem: Problem) -> None:
     for field, is_asked, what in [
         ("order", is_wave and problem.order > 2, f"order={problem.order}"),
         ("drift", is_wave and np.any(problem.drift), "A drift"),
-        ("dimension", is_wave and problem.dimension > 1, "A dimension above 1"),
+        ("dimension", is_wave and problem.dimension > 2, "A dimension above 2"),
         ("dimension", problem.order > 2 and problem.dimension > 1, "A dimension above 1"),
     ]:
         if is_asked:

@@ -18,6 +18,7 @@ from solver._model.fields import Field
 from solver._space.layout import Layout
 from solver._space.space import Space
 from solver._step.action import Action
+from solver._step.propagator import Propagator
 
 SURVEYED = 5.0  # spreads within which V and f must be defined; a million paths get this far
 TOLERANCE = 1e-6  # of those surveys
@@ -43,13 +44,7 @@ class Walk:
     @classmethod
     def on_line(cls, action: Action, x0: float) -> "Walk":
         equation, step = action.equation, action.shortest
-        if not equation.free.is_diffusion:
-            raise ProblemError(
-                "Monte Carlo does not apply to waves, or to an order above 2: their kernels change "
-                "sign, so there is no probability over paths. Use solve or converge.",
-                "order" if equation.dtype is float else "equation",
-            )
-        _refuse_deltas(equation.initial)
+        _check_paths_exist(equation.free, equation.initial)
         corridor = Corridor((x0, x0), equation.free)
         Roughness(equation, corridor, SURVEYED, TOLERANCE)
         if Horizon(equation, corridor).runs_away:
@@ -72,7 +67,7 @@ class Walk:
     def in_space(
         cls, space: Space, x0: tuple[float, ...], n: int, rule: str, monitor: Monitor
     ) -> "Walk":
-        _refuse_deltas(space.initial)
+        _check_paths_exist(space.free[0], space.initial)
         layout = Layout(space, [(x, x) for x in x0], TOLERANCE, monitor)
         weights = layout.weights(rule, [(space.T, n)])
         return cls(
@@ -125,7 +120,13 @@ def _defined(term: Coefficient | Field, values: Array, x: Any, t: float) -> Arra
     return values
 
 
-def _refuse_deltas(initial: Coefficient | Field) -> None:
+def _check_paths_exist(free: Propagator, initial: Coefficient | Field) -> None:
+    if not free.is_diffusion:
+        raise ProblemError(
+            "Monte Carlo does not apply to waves, or to an order above 2: their kernels change "
+            "sign, so there is no probability over paths. Use solve or converge.",
+            "order" if free.dtype is float else "equation",
+        )
     if initial.has_deltas:
         raise ProblemError(
             "Monte Carlo does not apply when initial holds a delta: no path ends exactly on it.",

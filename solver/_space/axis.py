@@ -39,6 +39,14 @@ class Texture(NamedTuple):
     oblique: bool = False  # whether it has a break that moves from line to line, or in time
 
 
+class Look(NamedTuple):
+    """How u was spread along an axis at one time, as shares of the most."""
+
+    x: Array
+    shares: Array
+    spectrum: Array | None  # over the rows of the axis's `transform`
+
+
 class Axis:
     """From V and f along some lines, and along other lines that show whether features stay put.
 
@@ -50,7 +58,10 @@ class Axis:
 
     Attributes:
         ends: Of the mesh at level 0.
+        looks: How many it wants in a run, after the first.
     """
+
+    looks, lost = 3, 0.0
 
     def __init__(
         self,
@@ -104,11 +115,11 @@ class Axis:
             extra = nodes.own_nodes(np.diff(edges) / step.spread, error) + max(int(level), 0)
             extra += 4 * across * ((small[:, 0] < middles) & (middles < small[:, 1])).any(axis=1)
             rest = density([each for each in textures if each.edges is None])
-            _check_size(2 * rest * (ends[1] - ends[0]) + extra.sum())
+            check_size(2 * rest * (ends[1] - ends[0]) + extra.sum())
             found = nodes.panelled(edges, rest, extra)
             if small.size or len(found.x) < density(textures) * (ends[1] - ends[0]):
                 return found
-        _check_size(density(textures) * (ends[1] - ends[0]))
+        check_size(density(textures) * (ends[1] - ends[0]))
         return nodes.even(ends, density(textures), self.corridor.window[0])
 
     def influence(self, x: Array, remaining: float) -> Array:
@@ -117,14 +128,26 @@ class Axis:
         gap = np.maximum(np.abs(x - (free.shift + (left + right) / 2)) - (right - left) / 2, 0)
         return free.influence(gap)
 
-    def review(self, profiles: list[tuple[Array, Array]]) -> bool:
-        """Whether a run reached far enough. If so the reach is trimmed, and if not it is widened.
+    @property
+    def has_data(self) -> bool | None:
+        return self.horizon.has_data
 
-        Args:
-            profiles: At some times from the first on, nodes and the share of u that they held.
-        """
-        spills = np.max([shares[[0, -1]] for _, shares in profiles], axis=0) > self._tolerance
-        spans = [_span(x, shares > self._trim) for x, shares in profiles]
+    def fading(self, x: Array, level: int) -> Array:
+        """What f is multiplied by."""
+        return np.ones_like(x)
+
+    def transform(self, nodes: Nodes) -> Array | None:
+        """A matrix to the frequencies, if they have to be watched."""
+        return None
+
+    def resolves(self, duration: float) -> bool:
+        """Whether a run with steps this long can be believed, once others agree with it."""
+        return True
+
+    def review(self, looks: Sequence[Look], durations: Array, budget: float) -> bool:
+        """Whether a run reached far enough. If so the reach is trimmed, and else it is widened."""
+        spills = np.max([look.shares[[0, -1]] for look in looks], axis=0) > self._tolerance
+        spans = [span(x, shares > self._trim) for x, shares, _ in looks]
         if spills.any():
             self._trim = max(
                 self._trim * TRIM, FAINTEST * self._tolerance
@@ -139,7 +162,7 @@ class Axis:
                 self.ends,
                 (self.corridor.ends(wanted[0])[0], self.corridor.ends(wanted[1])[1]),
             ]
-        self.ends = _hull([*spans, self._least])
+        self.ends = hull([*spans, self._least])
         low, high = self.ends if spills.any() else spans[0]
         self._support = low - self._spread / 4, high + self._spread / 4
         return not spills.any()
@@ -184,17 +207,17 @@ def _walled(V: Coefficient, t: float, x: Array) -> Array:
     return np.minimum(V.values(x, t), WALL)
 
 
-def _span(x: Array, held: Array) -> Window:
+def span(x: Array, held: Array) -> Window:
     """From the node before the first that is held, to the one after the last."""
     where = np.flatnonzero(held) if held.any() else [0, len(x) - 1]
     return float(x[max(where[0] - 1, 0)]), float(x[min(where[-1] + 1, len(x) - 1)])
 
 
-def _hull(spans: list[Window]) -> Window:
+def hull(spans: list[Window]) -> Window:
     return min(low for low, _ in spans), max(high for _, high in spans)
 
 
-def _check_size(count: float) -> None:
+def check_size(count: float) -> None:
     if not count <= MAX_NODES:
         raise ProblemError(
             f"The mesh would need {count:.3g} points along one axis, past the limit of "

@@ -93,8 +93,9 @@ class Weights:
 
     def terms(self, node: int) -> list[Term]:
         """They add up to −w·V·δt."""
+        coupling = self.space.free[0].coupling
         found = [
-            Term(first, last, partial(_weighted, V, t, -weight))
+            Term(first, last, partial(_weighted, V, t, -coupling * weight))
             for t, weight in self.action.samples(node)
             for first, last, V in self._groups
         ]
@@ -107,7 +108,9 @@ class Weights:
             for axis, step in enumerate(self.steps(node)):
                 if terms := touching[axis]:
                     bend = partial(_bend, terms, axis, step)
-                    found.append(Term(*span(terms), partial(_weighted, bend, t, -weight)))
+                    found.append(
+                        Term(*span(terms), partial(_weighted, bend, t, -coupling * weight))
+                    )
         return found
 
     def exponent(self, node: int, x: Points) -> Array:
@@ -120,7 +123,7 @@ def total(terms: Sequence[Term], x: Points, start: Any = 0.0) -> Array:
     return start
 
 
-def _weighted(V: Callable[[Points, float], Array], t: float, weight: float, x: Points) -> Array:
+def _weighted(V: Callable[[Points, float], Array], t: float, weight: complex, x: Points) -> Array:
     return weight * V(x, t)
 
 

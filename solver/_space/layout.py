@@ -19,6 +19,7 @@ from solver._space.nodes import Nodes
 from solver._space.seeds import Search
 from solver._space.space import Space
 from solver._space.start import Start
+from solver._space.waves import WaveAxis
 from solver._step.action import Action
 from solver._step.equation import Equation
 
@@ -27,6 +28,7 @@ from solver._step.equation import Equation
 PASSING = (1e-6, 0.02), (0.003, -0.03)
 MOVED = 0.1  # spreads between each random line and the one that tests it
 RANDOM_LINES = 32  # over all the axes
+PATIENCE = 60.0  # seconds, for a call without a budget
 STRETCH = 0.1  # the most by which meshes differ, so that no diagonal break runs along their nodes
 
 
@@ -48,12 +50,13 @@ class Layout:
     Attributes:
         seeds: Points (axes, count) at the peaks of f and the narrow features of V.
         cloud: Random points where paths go.
+        budget: The seconds that all the runs are meant to take.
         points: The fewest that a mesh may have across the window, along any axis.
     """
 
     def __init__(self, space: Space, window: Any, tolerance: float, monitor: Monitor) -> None:
         self.space, self.window, self.tolerance = space, window, tolerance
-        self.random, self.points = np.random.default_rng(0), 0
+        self.random, self.points, self.budget = np.random.default_rng(0), 0, PATIENCE
         corridors = [Corridor(*pair) for pair in zip(space.around(window), space.free, strict=True)]
         self.start = Start(space.initial, [each.ends(FARTHEST) for each in corridors])
         search = Search(corridors, self.random, monitor.check)
@@ -67,16 +70,23 @@ class Layout:
             [self._initial_lines(*pair, k) for pair in zip(self.start.pieces, peaks, strict=True)]
             for k in (0, 1)
         ]
-        self.axes = []
+        self.axes: list[Axis | WaveAxis] = []
         for axis, corridor in enumerate(corridors):
             monitor.check()
             lines, others = (self._along(axis, V[k], f[k]) for k in (0, 1))
+            if not self.is_diffusion:
+                self.axes.append(WaveAxis(lines, corridor, tolerance))
+                continue
             self.axes.append(Axis(lines, others, corridor, search.narrow[axis], tolerance))
             if self.poles.size:  # what is left of it is as smooth as a step
                 self.axes[-1].potential = Texture(math.inf, None)
         self.is_broad = all(axis.roughness.potential_is_broad for axis in self.axes)
         self.timeline = Timeline(self.axes[0].lines, corridors[0], self.is_broad)
         self.is_smooth = self.is_broad and self.timeline.is_smooth and not self.poles.size
+
+    @property
+    def is_diffusion(self) -> bool:
+        return self.space.free[0].is_diffusion
 
     @property
     def oblique(self) -> list[str]:
@@ -86,7 +96,7 @@ class Layout:
 
     @property
     def has_data(self) -> bool | None:
-        found = [axis.horizon.has_data for axis in self.axes]
+        found = [axis.has_data for axis in self.axes]
         return any(found) or (False if not self.space.initial.axes else None)
 
     def weights(self, rule: str, stretches: Sequence[tuple[float, int]]) -> Weights:

@@ -1,7 +1,7 @@
 """The n steps in several dimensions, on any engine that can hold u."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple, Protocol, Self
+from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 
@@ -9,11 +9,12 @@ from solver._base.errors import Overflow, ProblemError
 from solver._base.monitor import Monitor
 from solver._base.types import Array, Indices
 from solver._model.fields import shown
+from solver._space.axis import Look
 from solver._space.factor import Factor, NotFinite, Weights
 from solver._space.layout import Layout, Mesh
 from solver._space.nodes import Nodes
+from solver._step.propagator import Propagator
 
-LOOKS = 3  # at how far out u reaches, in each run after its first node
 NEGLIGIBLE = 1e-100  # the least that a node counts, so that it can be divided by
 CHUNK = 2**21  # weights computed at once
 
@@ -70,7 +71,7 @@ class Surface:
     def rows(self, lines: Sequence[Array]) -> list[Array]:
         """For each axis, the last step to some coordinates."""
         steps = self.weights.steps(self.weights.n - 1)
-        return list(map(Nodes.step, self.last.nodes, steps, lines))
+        return _matrices(self.last.nodes, steps, lines)
 
     def __call__(self, x: Array) -> Array:
         y, n = self.space.inward(x), self.weights.n
@@ -100,26 +101,33 @@ def integrate(
     """Run on as much of space as turns out to be needed. `watch` sees Φ at each node."""
     while True:
         mesh = layout.mesh(weights, level)
-        profiles: list[list[tuple[Array, Array]]] = [[] for _ in layout.axes]
-        for stage in _march(layout, weights, mesh, engine(mesh)):
+        looks: list[list[Look]] = []
+        pairs = zip(layout.axes, mesh.inner, strict=True)
+        transforms = [axis.transform(nodes) for axis, nodes in pairs]
+        pace = max(1, weights.n // layout.axes[0].looks)
+        for stage in _march(layout, weights, mesh, level, engine(mesh)):
             monitor.report((stage.node + 1) / weights.n)
             if watch:
                 watch(stage)
-            if not stage.node or (weights.n - 1 - stage.node) % -(-weights.n // LOOKS) == 0:
-                _note_profiles(stage, profiles)
-        reviews = [axis.review(each) for axis, each in zip(layout.axes, profiles, strict=True)]
+            if not stage.node or (weights.n - 1 - stage.node) % pace == 0:
+                looks.append(_looks(stage, transforms))
+        seen = zip(layout.axes, zip(*looks, strict=True), strict=True)
+        reviews = [
+            axis.review(each, weights.action.durations, layout.budget) for axis, each in seen
+        ]
         if all(reviews):
             edges = (axis.potential.edges for axis in layout.axes)
             return Surface(weights, stage, [np.empty(0) if e is None else e for e in edges])
 
 
-def _march(layout: Layout, weights: Weights, mesh: Mesh, engine: Engine) -> Iterator[Stage]:
+def _march(
+    layout: Layout, weights: Weights, mesh: Mesh, level: int, engine: Engine
+) -> Iterator[Stage]:
     action, phi, nodes = weights.action, None, mesh.first
     for node in range(action.n):
         if phi is not None:
             if node <= 2 or node - 1 in action.first_steps:
-                targets = (each.x for each in mesh.inner)
-                matrices = list(map(Nodes.step, nodes, weights.steps(node - 1), targets))
+                matrices = _matrices(nodes, weights.steps(node - 1), [e.x for e in mesh.inner])
             phi, nodes = phi.mapped(matrices), mesh.inner
         remaining = float(action.durations[node:].sum())
         counts = [
@@ -136,6 +144,9 @@ def _march(layout: Layout, weights: Weights, mesh: Mesh, engine: Engine) -> Iter
             phi = engine.times(phi, factor, counts)
         except NotFinite as lost:
             raise fault(weights, node, lost.point) from None
+        if not node:
+            pairs = zip(layout.axes, nodes, strict=True)
+            phi = phi.scaled([axis.fading(each.x, level) for axis, each in pairs])
         yield Stage(node, nodes, phi, counts)
 
 
@@ -144,11 +155,23 @@ def _counts(weights: Array) -> Array:
     return np.maximum(weights / (weights.max() or 1.0), NEGLIGIBLE)
 
 
-def _note_profiles(stage: Stage, profiles: list[list[tuple[Array, Array]]]) -> None:
-    found = stage.phi.scaled(stage.counts).profiles()
-    for nodes, norms, known in zip(stage.nodes, found, profiles, strict=True):
-        shares = norms / nodes.weights
-        known.append((nodes.x, shares / (shares.max() or 1.0)))
+def _matrices(
+    nodes: Sequence[Nodes], steps: Sequence[Propagator], lines: Sequence[Array]
+) -> list[Array]:
+    return [each.step(step, to) for each, step, to in zip(nodes, steps, lines, strict=True)]
+
+
+def _looks(stage: Stage, transforms: Sequence[Any]) -> list[Look]:
+    def shares(norms: Array) -> Array:
+        return norms / (norms.max() or 1.0)
+
+    phi, spectra = stage.phi.scaled(stage.counts), transforms
+    if transforms[0] is not None:
+        spectra = [*map(shares, phi.mapped(transforms).profiles())]
+    return [
+        Look(nodes.x, shares(norms / nodes.weights), spectrum)
+        for nodes, norms, spectrum in zip(stage.nodes, phi.profiles(), spectra, strict=True)
+    ]
 
 
 def fault(weights: Weights, node: int, point: Array) -> ProblemError:

@@ -37,6 +37,8 @@ class Nodes(NamedTuple):
 
     def with_atoms(self, atoms: Array) -> "Nodes":
         """With a node of weight 1 for each delta, which no other node shares."""
+        if not len(atoms):
+            return self
         x = np.where(np.isin(self.x, atoms), np.nextafter(self.x, np.inf), self.x)
         order = np.argsort(x := np.append(x, atoms))
         return Nodes(x[order], np.append(self.weights, np.ones(len(atoms)))[order])

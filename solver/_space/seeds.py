@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from solver._analysis.arrivals import SCATTERERS
 from solver._analysis.corridor import Corridor
 from solver._analysis.horizon import FARTHEST
 from solver._analysis.roughness import TIMES
@@ -63,10 +64,10 @@ class Search:
         for term in (term for term in V.terms if len(term.axes) > 1):
             for t in np.multiply(TIMES[:1] if term.steady else TIMES, V.scales.duration).tolist():
                 # A function cannot be taken apart, so its wells may lie below something larger.
-                for measure in (_log_size, np.negative)[: 1 + V.opaque]:
+                for measure in (_log_size, _depth)[: 1 + V.opaque]:
                     point = self._summit([term], measure, t, self.cloud, set())
                     lean = np.outer(self._spreads * askew(len(point)), [0, 0.01, -0.5, 0.5])
-                    values = term.values(point[:, None] + lean, t)
+                    values = term.values(point[:, None] + lean, t).real
                     if values[0] < -POLE * abs(values[1]) < 0 and values[1] < values[2:].min():
                         poles.append(point[:, None])
                     if measure(values[0]) > measure(values[2:]).max():
@@ -121,7 +122,7 @@ class Search:
     def _places(self, axis: int, parts: Sequence[Field], t: float) -> Array:
         """Even ones, then the landmarks and the points halfway between them."""
         corridor = self._corridors[axis]
-        ends = corridor.ends(FARTHEST)
+        ends = corridor.ends(FARTHEST if corridor.free.is_diffusion else SCATTERERS)
         marks = np.unique(np.concatenate([part.landmarks(axis, *ends, t) for part in parts]))
         even = np.linspace(*corridor.ends(NEAR), TRIED)
         return np.concatenate([even, (marks[1:] + marks[:-1]) / 2, marks])
@@ -129,7 +130,7 @@ class Search:
     def _chance(self, axis: int, x: Array) -> Array:
         """The log of the influence on the window."""
         corridor = self._corridors[axis]
-        influence = corridor.free.influence(corridor.remoteness(x) * corridor.free.spread)
+        influence = corridor.free.influence(corridor.free.extent(corridor.remoteness(x)))
         return np.log(np.maximum(influence, SMALLEST))
 
 
@@ -152,3 +153,7 @@ def _climb(score: Function, places: Array, start: float) -> tuple[float, Window,
 def _log_size(values: Array) -> Array:
     """Finite even at 0, so that one factor's zero does not hide the course of the others."""
     return np.log(np.maximum(np.abs(values), SMALLEST))
+
+
+def _depth(values: Array) -> Array:
+    return -values.real

@@ -13,7 +13,8 @@ from solver._model.coefficient import Scales
 from solver._model.fields import Field
 from solver._model.motion import as_matrix, principal_axes
 from solver._model.problem import Problem, field_of
-from solver._step.propagator import Gaussian, Propagator
+from solver._step.equation import free_motion
+from solver._step.propagator import Propagator
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +40,7 @@ class Space:
             inverse = np.linalg.inv(frame)
             sigma, drift = inverse @ sigma @ inverse.T, inverse @ drift
         motions = zip(sigma.diagonal().tolist(), drift.tolist(), strict=True)
-        free = tuple(Gaussian(*motion, problem.T) for motion in motions)
+        free = tuple(free_motion(problem, *motion) for motion in motions)
         scales = Scales(min(each.spread for each in free), problem.T)
         V, f = (field_of(problem, field, scales) for field in ("potential", "initial"))
         if frame is not None:

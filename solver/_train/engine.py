@@ -54,7 +54,7 @@ class Trains:
         tolerance = self._tolerance / TIGHTENING**level * min(1.0, math.sqrt(FEW / n))
         self.cross = Cross(
             tolerance=min(tolerance, max(self._tolerance, 1e-3)),
-            limit=min(int(RANK * 2.0**level), MAX_RANK),
+            limit=min(int(RANK * 2.0**level), MAX_RANK) if len(self._layout.axes) > 2 else MAX_RANK,
             seeds=self._layout.seeds,
             random=self._layout.random,
             check=self._check,

@@ -17,6 +17,7 @@ ACCURACY = 1e-6
 STEPS = (4, 6, 8, 12)  # picked beforehand, with hindsight, as are the grid's spacing and reach
 PER_SPREAD, REACH = 1.05, 5.5
 MINUTE = 60.0
+FPCROSS_STEPS = 128  # about a minute. With under 50 its explicit step in V is unstable
 
 
 def points(d):
@@ -72,7 +73,7 @@ def full_grid(d):
     return np.linalg.solve(powers, np.eye(len(STEPS))[0]) @ values
 
 
-def by_fpcross(d, steps, nodes=30, half_width=5.5, tolerance=1e-5):
+def by_fpcross(d, steps, nodes=30, half_width=5.5, tolerance=ACCURACY):
     """It solves this equation when its drift is 0 and its `f1` adds up to V."""
     import fpcross
 
@@ -134,10 +135,9 @@ def rows():
     what = "The chain at d = 4, against fpcross given a minute"
     if importlib.util.find_spec("fpcross"):
         with threadpool_limits(1):
-            steps = int(8 * MINUTE / timed(partial(by_fpcross, 4, 8))[1])
-            u, taken = timed(partial(by_fpcross, 4, steps))
+            u, taken = timed(partial(by_fpcross, 4, FPCROSS_STEPS))
         ratio = taken / seconds[4]
-        theirs = f"fpcross {shown(taken)} ({error(u, 4):.0e}, {steps} steps)"
+        theirs = f"fpcross {shown(taken)} ({error(u, 4):.0e}, {FPCROSS_STEPS} steps)"
         yield Row(what, f"{ratio:.0f}× as fast: {ours(4)}, {theirs}", "100×", ratio >= 100)
     else:
         yield Row(what, "fpcross is not installed", "100×")

@@ -11,7 +11,6 @@ from tests.generated.waves import scattered
 from tests.solver.references import AMPLE, cases, check_case, gap, name_of
 
 METHODS = ["lowrank", "direct", "reach"]
-ON_THE_LINE = [case for case in cases("waves") if "dimension" not in case["problem"]]
 
 
 def wave(potential, initial, T, sigma=0.5, **options):
@@ -35,7 +34,7 @@ def on_a_large_box(problem, n, x):
     return u * np.exp(-rate * problem.potential(x, problem.T) * dt / 2)
 
 
-@pytest.mark.parametrize("case", ON_THE_LINE, ids=name_of)
+@pytest.mark.parametrize("case", cases("waves"), ids=name_of)
 def test_known_solutions(case):
     check_case(case)
 
