@@ -75,11 +75,10 @@ class Train:
         return np.concatenate(found)
 
     def contracted(self, rows: Sequence[Array], picks: Sequence[Indices]) -> Array:
+        if sum(map(len, rows)) < len(picks[0]):  # as on a grid, where few coordinates are distinct
+            return self.mapped(rows).entries(picks)
         left = np.ones((len(picks[0]), 1))
         for core, row, pick in zip(self.cores, rows, picks, strict=True):
-            if len(row) == 1:
-                left = left @ (row[0] @ core)
-                continue
             flat, size = core.reshape(len(core), -1), max(1, CHUNK // core[0].size)
             parts = [
                 row[pick[part], None] @ (left[part] @ flat).reshape(-1, *core.shape[1:])

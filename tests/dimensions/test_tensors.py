@@ -23,9 +23,10 @@ def whole(train):
 
 
 @pytest.mark.parametrize("hold", [Full, lambda values: Train.of(values, 0)], ids=["grid", "train"])
-def test_a_tensor_is_mapped_summed_and_measured(hold):
+@pytest.mark.parametrize("count", [9, 99])
+def test_a_tensor_is_mapped_summed_and_measured(hold, count):
     values, rows = drawn(*SHAPE), [drawn(7, size) for size in SHAPE]
-    picks, tensor = RANDOM.integers(7, size=(3, 9)), hold(values)
+    picks, tensor = RANDOM.integers(7, size=(3, count)), hold(values)
     mapped = np.einsum("ijk,ai,bj,ck->abc", values, *rows)
     assert np.allclose(tensor.contracted(rows, picks), mapped[tuple(picks)])
     assert np.allclose(tensor.mapped(rows).contracted([np.eye(7)] * 3, picks), mapped[tuple(picks)])
