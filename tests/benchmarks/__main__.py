@@ -8,7 +8,7 @@ import platform
 import numpy
 import scipy
 
-USUAL = ["lowrank", "peers", "sampling", "page", "scaling"]
+USUAL = ["lowrank", "peers", "sampling", "page", "scaling", "dimensions"]
 PARTS = [*USUAL, "heavy"]
 
 parser = argparse.ArgumentParser(prog="python -m tests.benchmarks")
