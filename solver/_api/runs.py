@@ -3,11 +3,11 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from solver._api.methods import LOOSE
 from solver._base import checks
 from solver._base.errors import OutOfTime, ProblemError
 from solver._base.monitor import Monitor
@@ -16,17 +16,22 @@ from solver._grid.full import Full, FullGrid
 from solver._model.problem import Problem
 from solver._numerics.extrapolation import relative_gap
 from solver._space.factor import Weights
-from solver._space.march import Stage, Surface, integrate
+from solver._space.layout import Mesh
+from solver._space.march import Engine, Stage, Surface, integrate
 from solver._space.probes import probes
 from solver._space.turning import laid_out
 from solver._train.engine import Trains
+from solver._train.train import Train
 
 PILOT = -1  # the level of a first, cheap run, which shows where u lies
 PATIENCE = 2  # levels in a row at which the gap may fail to shrink by SLOWEST
 SLOWEST, FASTEST = 1.5, 4.0  # a kink across the axes errs as the square of the mesh, which halves
 LEVELS = 8
+LOOSEST_WAVE = 1e-3  # of its peak: the most that may spill from a mesh unremarked
 LOST = 10.0  # the error from what a mesh did not hold, over its largest share
 USUAL_RANK = 32  # until a run has shown it
+# Seconds, as measured on one core: only their ratios count.
+MULTIPLICATION, ELIMINATION, VALUE, CORE = 1e-10, 2e-9, 1e-8, 3e-4
 
 
 class Run(NamedTuple):
@@ -64,9 +69,8 @@ class Runs:
     ) -> None:
         # A loose tolerance is there to show the truncation, so the mesh stays out of its way. But a
         # wave's mesh is dear, and what the watch lets pass is a bound, which needs no margin.
-        held = (
-            min(tolerance, 1e-6) if problem.equation == "diffusion" else min(10 * tolerance, 1e-3)
-        )
+        is_wave = problem.equation != "diffusion"
+        held = min(10 * tolerance, LOOSEST_WAVE) if is_wave else min(tolerance, LOOSE)
         self.layout = laid_out(problem, window, max(held, 1e-14), monitor)
         self.trains = Trains(self.layout, slack * tolerance, monitor.check)
         self.probes, self._monitor, self._rank = np.empty((0, 0)), monitor, USUAL_RANK
@@ -78,17 +82,18 @@ class Runs:
         level: int,
         watch: Callable[[Stage], object] | None = None,
     ) -> Run:
-        engine: Any = partial(FullGrid, check=self._monitor.check)
-        if method == "lowrank":
-            engine = lambda _: self.trains.at(level, weights.n)  # noqa: E731
+        def engine(mesh: Mesh) -> Engine:
+            if method == "lowrank":
+                return self.trains.at(level, weights.n)
+            return FullGrid(mesh, self._monitor.check)
+
         surface = integrate(self.layout, weights, level, engine, self._monitor, watch)
         if not self.probes.size:
             self.probes = probes(self.layout, surface.last)
         lost = min(LOST * sum(axis.lost for axis in self.layout.axes), 1.0)
-        if method == "reach":
+        if not isinstance(train := surface.last.phi, Train):
             return Run(surface, surface(self.probes), lost)
-        cross, train = self.trains.cross, surface.last.phi
-        self._rank = max(train.ranks)  # type: ignore[attr-defined]
+        cross, self._rank = self.trains.cross, max(train.ranks)
         return Run(surface, surface(self.probes), lost + cross.shortfall, cross.stopped_at)
 
     def pilot(self, weights: Weights) -> Run:
@@ -101,18 +106,19 @@ class Runs:
         return run
 
     def faster(self, weights: Weights, level: int = 0) -> str:
-        """By the seconds that a step should take, as measured on one core."""
+        """By the seconds that a step should take."""
         mesh = self.layout.mesh(weights, level)
         if 8 * math.prod(mesh.shape) > checks.MAX_BYTES / 8:
             return "lowrank"
         if self.layout.oblique:  # which no rank is low enough for
             return "reach"
         counts, rank = [len(nodes.x) for nodes in mesh.inner], self._rank
-        product = 1e-10 * (4 if self.layout.space.free[0].dtype is complex else 1)
+        product = MULTIPLICATION * (4 if self.layout.space.free[0].dtype is complex else 1)
         first = math.prod(len(nodes.x) for nodes in mesh.first) / weights.n
-        grid = (math.prod(counts) + first) * (1e-8 + product * sum(counts))
+        grid = (math.prod(counts) + first) * (VALUE + product * sum(counts))
         entries = rank * (counts[0] + counts[-1] + rank * sum(counts[1:-1]))
-        train = 3e-4 * len(counts) + entries * (3e-8 + 2e-9 * rank + product * max(counts))
+        each = 3 * VALUE + ELIMINATION * rank + product * max(counts)
+        train = CORE * len(counts) + entries * each
         return "reach" if grid < train else "lowrank"
 
     @property

@@ -11,7 +11,7 @@ from solver._analysis.stiffness import Stiffness, is_low_in_wells
 from solver._api.runs import PILOT, Run, Runs, Settled, settle
 from solver._base.errors import OutOfTime, Overflow, ProblemError
 from solver._base.monitor import Monitor
-from solver._base.types import Array
+from solver._base.types import Array, Function
 from solver._model.problem import Problem
 from solver._space.factor import Weights
 from solver._space.layer import Layered
@@ -88,20 +88,19 @@ class SpaceRungs:
         except OutOfTime:
             if count > FIRST:
                 raise
-        weights, curve = self._latest.surface.weights, self._latest.surface
-        longest = self._longest(count)
-        stiffness = list(starmap(Stiffness, longest)) if self._layout.is_diffusion else []
-        mended = (
-            Layered(curve) if not self._layout.is_broad and any(map(len, curve.edges)) else None
-        )
+        layout, (surface, u, *_), longest = self._layout, self._latest, self._longest(count)
+        curve: Function = surface
+        if not layout.is_broad and any(map(len, surface.edges)):
+            curve = Layered(surface)
+            u = curve(self.probes)
+        stiffness = list(starmap(Stiffness, longest)) if layout.is_diffusion else []
+        at_breaks = max((each.at_breaks for each in stiffness), default=0.0)
         return Rung(
-            n=weights.n,
-            curve=mended or curve,
-            u=mended(self.probes) if mended else self._latest.u,
-            miss=self._layout.timeline.miss(weights.action),
-            stiffness=0.0
-            if self._layout.is_broad
-            else max((e.at_breaks for e in stiffness), default=0.0),
+            n=surface.weights.n,
+            curve=curve,
+            u=u,
+            miss=layout.timeline.miss(surface.weights.action),
+            stiffness=0.0 if layout.is_broad else at_breaks,
             unseen=sum(each.unseen for each in stiffness) + (not self._is_short(longest[0][1])),
         )
 
