@@ -69,7 +69,7 @@ class Bundle(Coefficient):
     def has_deltas(self) -> bool:
         return bool(len(self.spikes[0]))
 
-    def deltas(self, low: float, high: float) -> tuple[Array, Array]:
+    def deltas(self, low: float, high: float, t: float = 0.0) -> tuple[Array, Array]:
         positions, masses = self.spikes
         inside = (low <= positions) & (positions <= high)
         return positions[inside], masses[inside]
