@@ -87,7 +87,7 @@ class Explorer(Viewer):
         shown = {each for each in shell.find(Control) if not isinstance(each, Clock)}
         shell.tab, shell.view, shell.theme = address.tab, address.view, address.theme
         shell.query, shell.stem = address.query(tabs), export.file_stem(settings)
-        shell.equation, shell.scene = equation(settings), f"{settings.preset} {settings.window}"
+        shell.equation, shell.scene = equation(settings), settings.scene
         shell.status, shell.fraction = describe_progress(self._claims.pending)
         shell.blocked = settings.blocked
         shell.alerts = [

@@ -2,9 +2,11 @@
 
 from typing import Any
 
+import numpy as np
+
 from explorer.plots import palette
 from explorer.plots.figure import Axis, Figure, Layer, Line, Rule
-from explorer.plots.series import log_axis, marked_line, shades
+from explorer.plots.series import height, log_axis, marked_line, shades
 from solver.studies import Ladder, Study
 
 _OVERLAID = 5  # rungs; a legend has room for no more
@@ -25,12 +27,17 @@ def plot_rungs(ladder: Ladder, rule: str) -> Figure:
     """The coarsest rungs that are near enough to the truth to share its axes."""
     rungs = ladder.where(rule=rule).rows
     rungs = tuple(rung for rung in rungs if rung.error < _FAR) or rungs[-_OVERLAID:]
-    limit = (ladder.x, ladder.truth) if ladder.uncertainty < 1 else ()
+    limit = (ladder.x, height(ladder.truth)) if ladder.uncertainty < 1 else ()
     layers: list[Layer] = [Line("n → ∞", *limit, color=palette.CONVERGED, width=8, alpha=0.45)]
     for index, color in enumerate(shades(_OVERLAID)):
-        curve = (f"n = {rungs[index].n}", ladder.x, rungs[index].u) if index < len(rungs) else ("",)
+        curve = (
+            (f"n = {rungs[index].n}", ladder.x, height(rungs[index].u))
+            if index < len(rungs)
+            else ("",)
+        )
         layers.append(Line(*curve, color=color, width=1.8))
-    return Figure(f"Solutions as n doubles, {rule} rule", Axis("x"), Axis("u(x,T)"), layers)
+    values = Axis("|u(x,T)|²" if np.iscomplexobj(ladder.truth) else "u(x,T)")
+    return Figure(f"Solutions as n doubles, {rule} rule", Axis("x"), values, layers)
 
 
 def plot_errors(ladder: Ladder, rule: str, n: int) -> Figure:

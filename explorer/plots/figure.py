@@ -129,6 +129,38 @@ class Band(Layer):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
+class Phases(Layer):
+    """The area from 0 up to ``y``, in the colour of ``phase``. ``x`` is evenly spaced."""
+
+    phase: Any = ()
+    width: float = 1
+    legend: bool = False
+    data_fields = (*Layer.data_fields, "phase")
+
+    def element(self) -> hv.Element:
+        strips = hv.Rectangles([(1.0, 1.0, 2.0, 2.0, 0.0)], vdims="phase")
+        colours = {"cmap": list(palette.PHASES), "clim": (-np.pi, np.pi), "colorbar": True}
+        return self._styled(strips, color="phase", clabel=self.label, **colours)
+
+    def columns(self, x: Axis, y: Axis) -> Columns:
+        along = x.mask(self.x)
+        half = np.ptp(along) / (len(along) - 1) / 2
+        return {
+            "left": along - half,
+            "right": along + half,
+            "bottom": np.zeros_like(along),
+            "top": y.mask(self.y),
+            "color": np.asarray(self.phase, float),
+        }
+
+    def extent(self, columns: Columns) -> tuple[Array, Array]:
+        return columns["left"], columns["top"]
+
+    def rows(self) -> Iterator[tuple[Any, ...]]:
+        return _points(self.label, self.x, self.phase)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Lines(Layer):
     """Many lines: ``x`` and ``y`` hold one array for each. They may differ in colour and alpha."""
 

@@ -3,7 +3,9 @@
 A quantity keeps its colour on every tab. Axes and backgrounds follow assets/theme/page.css.
 """
 
-from bokeh.palettes import Viridis256
+from colorsys import hls_to_rgb
+
+from bokeh.palettes import Cividis256, Viridis256
 
 BLUE = "#1f83cc"
 VERMILION = "#d9600b"
@@ -12,6 +14,7 @@ PURPLE = "#c56fa0"
 ORANGE = "#dd9a00"
 SKY = "#56b4e9"
 GREY = "#848b94"
+WHITE = "#ffffff"
 
 LOW_RANK = BLUE
 EXACT = GREEN
@@ -24,3 +27,10 @@ GUIDE = GREY
 # For magnitudes: a heat map takes all of it; lines leave out the ends that a background would hide.
 HEAT = tuple(Viridis256)
 SHADES = HEAT[95:220]
+TERRAIN = tuple(Cividis256)  # for V, so that its map is not taken for one of u
+
+# For a phase: once round the hues, at a steady lightness.
+PHASES = tuple(
+    "#{:02x}{:02x}{:02x}".format(*(round(255 * part) for part in hls_to_rgb(turn / 64, 0.6, 0.7)))
+    for turn in range(64)
+)

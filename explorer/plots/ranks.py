@@ -1,14 +1,15 @@
 """Ranks and singular values, from the steps that have finished so far."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from explorer.plots import palette
 from explorer.plots.figure import Axis, Dots, Figure, Line, Lines, Rule
-from explorer.plots.series import shades, tolerance_line
-from solver import Solution, Step
+from explorer.plots.series import shades, steps_at, tolerance_line
+from solver import Solution, Step, TrainStep
 
 # Beyond these the plot of all singular values is a solid block, and slow to draw.
 _MOST_STEPS = 512
@@ -23,11 +24,15 @@ def plot_ranks(
 
     With ``times``, a marker follows the step that ends at each of them.
     """
-    now = [steps[max(round(n * time / times[-1]), 1) - 1] for time in times[:-1]]
-    marker = [{"x": [step.index], "y": [step.rank]} for step in now]
+    marker = [{"x": [step.index], "y": [step.rank]} for step in steps_at(steps, times)]
     direct = [step for step in steps if step.direct]
     layers = [
-        Line("columns of Φ", *_series(steps, "columns"), color=palette.GUIDE, width=2),
+        Line(
+            "full rank" if steps and isinstance(steps[0], TrainStep) else "columns of Φ",
+            *_series(steps, "columns"),
+            color=palette.GUIDE,
+            width=2,
+        ),
         Line("pinned", *_series(pinned.steps if pinned else (), "rank"), color=palette.PINNED),
         Line("rank", *_series(steps, "rank"), color=palette.LOW_RANK),
         Dots("direct", *_series(direct, "rank"), color=palette.ORANGE, width=5),
@@ -40,12 +45,15 @@ def plot_ranks(
     return Figure("Rank at each step", _step_axis(last), counts, layers, times=times)
 
 
-def plot_singular_values(steps: Sequence[Step], n: int, tolerance: float, chosen: int) -> Figure:
+def plot_singular_values(
+    steps: Sequence[Step], n: int, tolerance: float, chosen: int, bond: int = 1
+) -> Figure:
     """Each σᵢ/σ₁, followed through the steps.
 
     The blocks' edges move by half a block at each step, so odd and even steps have curves of their
     own: one curve through both would be a zigzag. Those of the chosen step's kind are shaded.
     """
+    steps = [_at_bond(step, bond) for step in steps]
     every = 2 * (1 + n // _MOST_STEPS)
     depth = max((len(step.singular_values) for step in steps), default=0)
     stride = 1 + depth // _MOST_CURVES
@@ -72,12 +80,15 @@ def plot_singular_values(steps: Sequence[Step], n: int, tolerance: float, chosen
 
 
 def plot_decay(
-    step: Step | None, index: int, tolerance: float, pinned: Solution | None = None
+    step: Step | None, index: int, tolerance: float, pinned: Solution | None = None, bond: int = 1
 ) -> Figure:
     """The singular values of one step: those kept, and the first few that were dropped."""
+    place = f"step {index}" + (f", bond {bond}" if isinstance(step, TrainStep) else "")
+    step = step and _at_bond(step, bond)
     values, rank = (_relative(step), step.rank) if step else (np.empty(0), 0)
     numbers = np.arange(1, len(values) + 1)
-    before = _relative(pinned.steps[min(index, pinned.n) - 1]) if pinned else np.empty(0)
+    then = _at_bond(pinned.steps[min(index, pinned.n) - 1], bond) if pinned else None
+    before = _relative(then) if then else np.empty(0)
     layers = [
         Dots(
             "pinned",
@@ -92,8 +103,16 @@ def plot_decay(
         tolerance_line(tolerance),
     ]
     lowest = min(tolerance, pinned.tolerance) if pinned else tolerance
-    title = f"Decay at step {index}" + (" (direct)" if step and step.direct else "")
+    title = f"Decay at {place}" + (" (direct)" if step and step.direct else "")
     return Figure(title, Axis("i", whole=True, limits=(0, None)), _ratio_axis(lowest), layers)
+
+
+def _at_bond(step: Step, bond: int) -> Step:
+    """A train's step, seen at one bond. They count from 1."""
+    if not isinstance(step, TrainStep):
+        return step
+    index = min(bond, len(step.ranks)) - 1
+    return replace(step, rank=step.ranks[index], singular_values=step.spectra[index])
 
 
 def _series(steps: Sequence[Step], name: str) -> tuple[list[int], list[int]]:

@@ -1,11 +1,33 @@
 """Pieces that several plots share."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from explorer.plots import palette
 from explorer.plots.figure import Array, Axis, Dots, Layer, Line, Rule
+from solver import Step
+
+
+@dataclass(frozen=True, eq=False)
+class Film:
+    """u[k] at the time t[k], on the places x or on a plane. The last time is T."""
+
+    x: Any
+    t: Any
+    u: Any
+
+
+def height(u: Any, wave: bool = False) -> Any:
+    """What is drawn of u: itself, or |u|² if it is complex or known to be a ``wave``."""
+    return np.abs(u) ** 2 if wave or np.iscomplexobj(u) else u
+
+
+def steps_at(steps: Sequence[Step], times: Any) -> list[Step]:
+    """The step that ends at each of a film's times but the last."""
+    return [steps[max(round(len(steps) * time / times[-1]), 1) - 1] for time in times[:-1]]
 
 
 def marked_line(label: str, x: Any, y: Any, color: str, marker: str = "circle") -> list[Layer]:

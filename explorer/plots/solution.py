@@ -1,29 +1,21 @@
 """The solution, and the problem that it solves."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from explorer.plots import palette
-from explorer.plots.figure import Axis, Dots, Figure, Line, Lines, Rule
+from explorer.plots.figure import Axis, Dots, Figure, Layer, Line, Lines, Rule
+from explorer.plots.series import Film, height
 from explorer.state.numerals import scientific
-from solver import Answer, Problem, Solution
+from solver import Problem, Solution
 
 Window = tuple[float, float]
 
 _SAMPLES = 401
-
-
-@dataclass(frozen=True, eq=False)
-class Film:
-    """u[k] at the places x and the time t[k]. The last time is T."""
-
-    x: Any
-    t: Any
-    u: Any
 
 
 def plot_solution(
@@ -31,37 +23,42 @@ def plot_solution(
     x0: float,
     solution: Solution | None,
     *,
-    exact: Callable[..., Any] | None = None,
-    converged: Answer | None = None,
-    pinned: Solution | None = None,
     film: Film | None = None,
+    **others: Callable[..., Any] | None,
 ) -> Figure:
-    """The n-step solution, in front of the curves that it should be compared with."""
-    x = _samples(window, solution)
-    if converged is not None and converged.error >= 1:  # no better than the curve in front of it
-        converged = None
-    rough = converged is not None and not converged.converged
-    behind = (
-        f"converged to {scientific(converged.error, 1)}" if converged and rough else "converged"
-    )
+    """The n-step solution, among the ``others`` that it should be ``compared`` with."""
+    x = samples(window, solution)
+    converged, pinned, exact = compared(x, **others)
     point = ([x0], [solution(x0)]) if solution else ()
-    before = _curve(pinned, _samples(pinned.window, pinned)) if pinned else ()
     frames = [{"x": film.x, "y": u} for u in film.u[:-1]] if film else []
-    at_the_end = [
-        Line(behind, *_curve(converged, x), color=palette.CONVERGED, width=8, alpha=0.45),
-        Line("pinned", *before, color=palette.PINNED),
-        Line("exact", *_curve(exact, x), color=palette.EXACT, dash="dashed", width=2),
-        Dots("u(x₀,T)", *point, color=palette.MONTE_CARLO, width=9, legend=False),
-    ]
-    final = [replace(layer, final=True) for layer in at_the_end]
     layers = [
-        *final[:2],
+        converged,
+        pinned,
         Line("low rank", *_curve(solution, x), color=palette.LOW_RANK, frames=frames),
         Rule("x₀", x=[x0], upright=True, legend=False),
-        *final[2:],
+        exact,
+        Dots("u(x₀,T)", *point, color=palette.MONTE_CARLO, width=9, legend=False, final=True),
     ]
     axes = Axis("x", limits=window), Axis("u")
     return Figure("Solution u(x,T)", *axes, layers, times=film.t if film else ())
+
+
+def compared(
+    x: Any, *, converged: Any = None, pinned: Any = None, exact: Any = None
+) -> list[Layer]:
+    """The curves of an ``Answer``, another ``Solution`` and a closed form, all for the time T."""
+    if converged is not None and converged.error >= 1:  # no better than the curve in front of it
+        converged = None
+    rough = converged is not None and not converged.converged
+    behind = f"converged to {scientific(converged.error, 1)}" if rough else "converged"
+    before = _curve(pinned, samples(pinned.window, pinned)) if pinned else ()
+    name = "pinned |u|²" if pinned and np.iscomplexobj(pinned.u) else "pinned"
+    curves = [
+        Line(behind, *_curve(converged, x), color=palette.CONVERGED, width=8, alpha=0.45),
+        Line(name, *before, color=palette.PINNED),
+        Line("exact", *_curve(exact, x), color=palette.EXACT, dash="dashed", width=2),
+    ]
+    return [replace(curve, final=True) for curve in curves]
 
 
 @lru_cache(maxsize=64)  # a class opens the same problem
@@ -70,19 +67,26 @@ def plot_problem(problem: Problem, window: Window) -> Figure:
     start, end = problem.profile(window), problem.profile(window, problem.T)
     swing = _widest_swing(problem, start.x)
     between = problem.profile(window, swing) if swing else None
-    middle = (between.x, between.potential) if between else ()
+    middle = (between.x, between.potential.real) if between else ()
     steady = not swing and np.array_equal(start.potential, end.potential, equal_nan=True)
-    late = () if steady else (end.x, end.potential)
-    spikes = [[position] * 2 for position, _ in start.sources], [[0, m] for _, m in start.sources]
+    late = () if steady else (end.x, end.potential.real)
+    spikes = [[at] * 2 for at, _ in start.sources], [[0, m.real] for _, m in start.sources]
+    V, f = start.potential, start.initial
     layers = [
-        Line("V(x)" if steady else "V(x,0)", start.x, start.potential, color=palette.VERMILION),
+        Line("V(x)" if steady else "V(x,0)", start.x, V.real, color=palette.VERMILION),
+        Line("Im V", *_imaginary(start.x, V), color=palette.VERMILION, dash="dotted"),
         Line(f"V(x,{swing:g})" if swing else "", *middle, color=palette.PURPLE, dash="dotted"),
         Line("V(x,T)", *late, color=palette.ORANGE, dash="dashed"),
-        Line("f(x)", start.x, start.initial, color=palette.SKY, right=True),
+        Line("Re f" if f.imag.any() else "f(x)", start.x, f.real, color=palette.SKY, right=True),
+        Line("Im f", *_imaginary(start.x, f), color=palette.GREEN, width=1.5, right=True),
         Lines("point source (its mass)", *spikes, color=palette.BLUE, width=4, right=True),
     ]
     x = Axis("x", limits=window)
     return Figure("Potential V and data f", x, Axis("V"), layers, right=Axis("f", reach=(0,)))
+
+
+def _imaginary(x: Any, values: Any) -> tuple[Any, ...]:
+    return (x, values.imag) if values.imag.any() else ()
 
 
 def _widest_swing(problem: Problem, x: Any) -> float:
@@ -96,10 +100,10 @@ def _widest_swing(problem: Problem, x: Any) -> float:
     return times[np.argmax(swings)] if max(swings) / 2 > last else 0.0
 
 
-def _samples(window: Window, solution: Solution | None) -> Any:
+def samples(window: Window, solution: Solution | None) -> Any:
     """Enough points for a smooth curve, and for a peak that only a fine mesh resolves."""
     return np.linspace(*window, min(max(_SAMPLES, solution.points + 1 if solution else 0), 2001))
 
 
 def _curve(function: Callable[..., Any] | None, x: Any) -> tuple[Any, ...]:
-    return () if function is None else (x, function(x))
+    return () if function is None else (x, height(function(x)))

@@ -6,7 +6,7 @@ import numpy as np
 
 from explorer.plots import palette
 from explorer.plots.figure import Array, Axis, Dots, Figure, Heat, Line, Lines, Rule
-from explorer.plots.series import tolerance_line
+from explorer.plots.series import height, tolerance_line
 from solver.studies import Anatomy, Replay
 
 Window = tuple[float, float]
@@ -21,7 +21,10 @@ _WIDE_RANGE = 100  # values that differ by more than this factor get a log scale
 def plot_function(inside: Anatomy, window: Window, mesh: Window, close_up: bool) -> Figure:
     """The function, in a colour that changes from block to block. ``mesh`` is the longest one."""
     x, y = inside.close_up if close_up else inside.function
-    if not close_up:
+    name = "real part" if np.iscomplexobj(y) else "value"
+    if close_up:
+        y = y.real
+    else:
         stride = 1 + y.size // _MOST_POINTS
         x, y = x[:, ::stride], np.abs(y[:, ::stride])
     log = not close_up and _spans_decades(y.max(axis=1))
@@ -39,7 +42,7 @@ def plot_function(inside: Anatomy, window: Window, mesh: Window, close_up: bool)
     return Figure(
         "The function, cut into blocks",
         Axis("x", limits=(None, None) if close_up else (mesh[0] - margin, mesh[1] + margin)),
-        Axis("value" if close_up else "magnitude", log=log, limits=limits),
+        Axis(name if close_up else "magnitude", log=log, limits=limits),
         layers,
     )
 
@@ -72,16 +75,20 @@ def plot_basis(inside: Anatomy, rank: int) -> Figure:
     levels = np.arange(1, count + 1)[:, None]
     layers = [
         Rule("block's ends", x=[0, inside.length], upright=True, legend=False, dash="dotted"),
-        Lines("before", [x] * count, levels + gains * before[:count], width=4, alpha=0.5),
+        Lines("before", [x] * count, levels + gains * before[:count].real, width=4, alpha=0.5),
         Lines(
             "after convolution",
             [spread] * count,
-            levels + gains * after[:count],
+            levels + gains * after[:count].real,
             color=palette.VERMILION,
         ),
     ]
     title = f"The first {count} of {rank} basis vectors" if count < rank else "The basis vectors"
-    vectors = Axis("vector", whole=True, limits=(0.3, max(count, 1) + 0.7))
+    vectors = Axis(
+        "vector" + ", real part" * np.iscomplexobj(before),
+        whole=True,
+        limits=(0.3, max(count, 1) + 0.7),
+    )
     return Figure(title, Axis("x, from the start of a block"), vectors, layers)
 
 
@@ -104,7 +111,7 @@ def plot_spectrum(inside: Anatomy, rank: int, tolerance: float) -> Figure:
 
 def plot_history(run: Replay, time: float) -> Figure:
     peaks, window, T = np.abs(run.u).max(axis=1), run.solution.window, run.solution.problem.T
-    values, scale = run.u, Axis("u")
+    values, scale = height(run.u), Axis("|u|²" if np.iscomplexobj(run.u) else "u")
     if _spans_decades(peaks):
         lowest = max(peaks.min() / 1e3, peaks.max() * 1e-16)
         values, scale = np.abs(run.u).clip(min=lowest), Axis("|u|", log=True)

@@ -15,6 +15,7 @@ import param
 from explorer.state.numerals import quote, read_number, write_number
 
 LARGEST = 1e12  # of any length, time or constant; its reciprocal is the smallest
+NOWHERE = -1  # the position of a value that a slider cannot show, such as a list
 
 _LOG_STOPS = ("1", "1.2", "1.5", "2", "2.5", "3", "4", "5", "6", "8")
 _MOST_STOPS = 512  # more than a slider has pixels
@@ -178,7 +179,7 @@ class Choice(Field):
     __slots__ = ("options",)
     kind = "menu"
 
-    def __init__(self, default: str, *, options: Mapping[str, str], **others: Any) -> None:
+    def __init__(self, default: Any, *, options: Mapping[str, str], **others: Any) -> None:
         self.options = dict(options)
         super().__init__(default=default, **others)
 

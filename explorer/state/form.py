@@ -79,9 +79,7 @@ class Form(param.Parameterized):
                 try:
                     self.assign(name, self.field(name).read(text))
                 except ValueError as error:
-                    said = "" if quote(text) in str(error) else f"{quote(text)}: "
-                    message = f"In the link, {said}{error} The default is used instead."
-                    complaints[name] = Complaint(message, text, False, _unknown(error))
+                    complaints[name] = refusal_in_link(text, error)
             self.complaints = complaints
 
     def limit(self, name: str, low: float, high: float) -> None:
@@ -93,6 +91,12 @@ class Form(param.Parameterized):
     def blocked(self) -> bool:
         """Whether a box shows typed text that is not in force."""
         return any(complaint.typed for complaint in self.complaints.values())
+
+
+def refusal_in_link(text: str, error: ValueError) -> Complaint:
+    said = "" if quote(text) in str(error) else f"{quote(text)}: "
+    message = f"In the link, {said}{error} The default is used instead."
+    return Complaint(message, text, False, _unknown(error))
 
 
 def _unknown(error: ValueError) -> str | None:

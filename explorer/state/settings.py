@@ -9,19 +9,19 @@ from typing import Any
 
 import param
 
+from explorer.state.axes import Covariance, Intervals, Numbers, is_nested, resized, resized_matrix
 from explorer.state.fields import (
     LARGEST,
     AutoCount,
     Choice,
     Count,
     Field,
-    Interval,
     Number,
     Switch,
     linear_stops,
     log_stops,
 )
-from explorer.state.form import Complaint, Form
+from explorer.state.form import Complaint, Form, refusal_in_link
 from explorer.state.link import read_query, write_query
 from explorer.state.numerals import quote
 from explorer.state.sketch import sketched
@@ -33,7 +33,9 @@ MOST_PARAMETERS = 12
 SEED = 1  # fixed, so that a link shows everybody the same Monte Carlo run
 
 _FORMULAS = ("potential", "initial")
-_PROBLEM = (*_FORMULAS, "sigma", "T", "drift", "parameters")
+KIND = ("dimension", "equation", "order")
+_PROBLEM = (*KIND, *_FORMULAS, "sigma", "T", "drift", "parameters")
+_BY_AXIS = ("sigma", "drift", "window", "x0")
 _FROM_PRESET = (*_PROBLEM, "n", "tolerance", "window", "x0")
 _UNBOUNDED = (-LARGEST, LARGEST)
 _POSITIVE = (1 / LARGEST, LARGEST)
@@ -45,10 +47,22 @@ def _fits_the_page(preset: Preset) -> bool:
         problem = Problem(**{name: getattr(preset, name) for name in _PROBLEM})
     except ProblemError:
         return False
-    return problem == preset.problem() and getattr(preset, "dimension", 1) == 1
+    return problem == preset.problem() and not isinstance(preset.drift, str)
 
 
 PRESETS = {name: preset for name, preset in presets.items() if _fits_the_page(preset)}
+
+
+class Order(Choice):
+    """A choice whose names are whole numbers."""
+
+    __slots__ = ()
+
+    def read(self, text: str) -> Any:
+        return int(super().read(text))
+
+    def position(self, value: Any) -> int:
+        return super().position(str(value))
 
 
 class Settings(Form):
@@ -57,17 +71,31 @@ class Settings(Form):
         options={name: preset.title for name, preset in PRESETS.items()},
         label="Preset",
     )
+    equation = Choice(
+        "diffusion",
+        options={"diffusion": "Diffusion", "schrodinger": "Schrödinger"},
+        label="Equation",
+    )
+    order = Order(
+        2,
+        options={"2": "2", "4": "4", "6": "6"},
+        label="Order",
+        doc="Of the derivative in x, for diffusion.",
+    )
+    dimension = Count(
+        1, bounds=(1, 100), stops=(1, 2, 3, 4, 5, 7, 10, 14, 20, 30, 50), label="Dimension"
+    )
     potential = Field("0", label="V(x,t)", doc="The potential. Edit, and press Enter.")
     initial = Field("1", label="f(x)", doc="Initial data; delta(x) is a source.")
     parameters = param.Dict({}, doc="The formulas' named constants.")
-    sigma = Number(
+    sigma = Covariance(
         bounds=_POSITIVE,
         stops=log_stops(1e-3, 4),
         label="σ",
         doc="Diffusion: paths spread as √(2σt).",
     )
     T = Number(bounds=_POSITIVE, stops=log_stops(0.01, 50), label="T", doc="The final time.")
-    drift = Number(
+    drift = Numbers(
         bounds=_UNBOUNDED,
         stops=linear_stops(-2, 2),
         label="Drift b",
@@ -95,7 +123,7 @@ class Settings(Form):
         label="Rule",
         doc="How V is integrated in time along a path.",
     )
-    window = Interval((-2.0, 2.0), label="Window", doc="Where u is wanted; also a block's length.")
+    window = Intervals((-2.0, 2.0), label="Window", doc="Where u is wanted; also a block's length.")
     points = AutoCount(
         None,
         bounds=(2, 10**6),
@@ -103,7 +131,7 @@ class Settings(Form):
         label="M",
         doc="Mesh points in a block: the rows of Φ.",
     )
-    x0 = Number(bounds=(-2, 2), label="x₀", doc="Where paths start. Or click the plot of u.")
+    x0 = Numbers(bounds=(-2, 2), label="x₀", doc="Where paths start. Or click the plot of u.")
     paths = Count(
         20_000,
         bounds=(100, 10**9),
@@ -118,8 +146,11 @@ class Settings(Form):
         doc="Evenly spread points instead of random ones.",
     )
 
+    notice = param.String("", doc="What the last choice changed besides itself.")
+
     def __init__(self) -> None:
         super().__init__()
+        self._loading = False  # while a link is half read, its problem need not make sense
         self._sliders: dict[str, Number] = {}
         self.assign("preset", DEFAULT_PRESET)
 
@@ -137,6 +168,39 @@ class Settings(Form):
         """The keywords for ``monte_carlo``."""
         names = ("x0", "n", "paths", "rule", "sampler")
         return {name: self.get(name) for name in names} | {"seed": SEED}
+
+    @property
+    def box(self) -> tuple[tuple[float, float], ...]:
+        """The window, for each axis."""
+        return self.window if is_nested(self.window) else (self.window,) * self.dimension
+
+    @property
+    def point(self) -> tuple[float, ...]:
+        """x₀, for each axis."""
+        return self.x0 if isinstance(self.x0, tuple) else (self.x0,) * self.dimension
+
+    @property
+    def scene(self) -> str:
+        """Changes when a plot's axes come to mean something else."""
+        return f"{self.preset} {self.window} {self.dimension} {self.equation} {self.order}"
+
+    @property
+    def wave(self) -> bool:
+        return bool(self.equation == "schrodinger")
+
+    @property
+    def signed(self) -> bool:
+        """Whether the kernel is anything but a probability."""
+        return self.wave or self.order > 2
+
+    @property
+    def why_no_paths(self) -> str:
+        """What Monte Carlo "does not apply to", and after a colon why. Empty if it applies."""
+        problem: Any = self.problem
+        if self.signed:
+            kind = "waves" if self.wave else f"order {self.order}"
+            return f"{kind}: the kernel changes sign, so there is no probability over paths"
+        return "a point source: no path ends exactly on it" if problem.initial.has_delta else ""
 
     @property
     def edited(self) -> bool:
@@ -157,10 +221,24 @@ class Settings(Form):
                     self.enter(name, complaint.text)
 
     def load(self, texts: Mapping[str, str]) -> None:
-        # A formula needs its constants, x0 needs the window, and the preset resets them all.
-        order = {"preset": 0} | dict.fromkeys(_FORMULAS, 2) | {"x0": 3}
-        self.assign("preset", DEFAULT_PRESET)
-        super().load(dict(sorted(texts.items(), key=lambda item: order.get(item[0], 1))))
+        """The problem's fields depend on each other, so they are judged together."""
+        # The preset resets all, lists need the dimension, and x0 needs the window.
+        order = {"preset": 0, "dimension": 1, "window": 3, "x0": 4}
+        texts = dict(sorted(texts.items(), key=lambda item: order.get(item[0], 2)))
+        self._choose(DEFAULT_PRESET)
+        self._loading = True
+        try:
+            super().load(texts)
+        finally:
+            self._loading = False
+        try:
+            self._problem()
+        except ProblemError as error:
+            suspects = error.field, *KIND, *reversed(texts)
+            name = next(name for name in suspects if name in texts)
+            refusal = refusal_in_link(texts.pop(name), error)
+            self.load(texts)
+            self.complaints = self.complaints | {name: refusal}
 
     def sketch(self, name: str, x: list[float], y: list[float], height: float) -> None:
         """Take a formula from a stroke across a plot of the given height."""
@@ -193,15 +271,57 @@ class Settings(Form):
         }
 
     def assign(self, name: str, value: Any) -> None:
+        self.notice = ""
         if name == "preset":
             self._choose(value)
         elif name.startswith(PARAMETER):
             self._set_parameter(name, value)
+        elif name in KIND and not self._loading:
+            self._set_kind(name, value)
         else:
-            if name in _PROBLEM:
-                self._problem(**{name: value})
-            setattr(self, name, value)
-        self.limit("x0", *self.window)
+            self._set(name, value)
+        self._settle()
+
+    def _set(self, name: str, value: Any) -> None:
+        changes = {name: value} | (self._resized(value) if name == "dimension" else {})
+        self._check(**{key: each for key, each in changes.items() if key in _PROBLEM})
+        self.param.update(changes)
+
+    def _check(self, **changes: Any) -> None:
+        if changes and not self._loading:
+            self._problem(**changes)
+
+    def _settle(self) -> None:
+        """Fit the lists to the dimension, and x₀ to the window."""
+        for name in _BY_AXIS:
+            self.field(name).count = self.dimension
+        lows, highs = zip(*self.box, strict=True)
+        self.field("x0").bounds = min(lows), max(highs)
+        self.x0 = resized(tuple(map(min, map(max, self.point, lows), highs)), self.dimension)
+
+    def _resized(self, dimension: int) -> dict[str, Any]:
+        """The values that are given for each axis, for another number of axes."""
+        lists = {name: self.get(name) for name in _BY_AXIS if isinstance(self.get(name), tuple)}
+        values = {name: resized(value, dimension) for name, value in lists.items()}
+        if is_nested(self.sigma):
+            values["sigma"] = resized_matrix(self.sigma, dimension)
+        return values | ({} if is_nested(self.window) else {"window": self.window})
+
+    def _set_kind(self, name: str, value: Any) -> None:
+        """Keep the problem if it can be of the new kind, and else open a preset that can.
+
+        A preset of the line also gives way in several dimensions, where it would be mere stripes.
+        """
+        leaves_line = name == "dimension" and self.dimension == 1 < value
+        reason = ""
+        if self.edited or not leaves_line:
+            try:
+                return self._set(name, value)
+            except ProblemError:
+                reason = "The last problem cannot be posed with that choice; Back returns to it."
+        self._choose(_nearest_preset({key: self.get(key) for key in KIND} | {name: value}, name))
+        self._set(name, value)
+        self.notice = reason
 
     def _choose(self, name: str) -> None:
         preset = presets[name]
@@ -221,7 +341,7 @@ class Settings(Form):
         name, parameters = PARAMETER + key, self.parameters | {key: value}
         if len(parameters) > MOST_PARAMETERS:
             raise ValueError(f"The explorer has room for {MOST_PARAMETERS} parameters.")
-        self._problem(parameters=parameters)
+        self._check(parameters=parameters)
         stops = self.field(name).stops(value)
         if name not in self._sliders or not stops[0] <= value <= stops[-1]:
             self._sliders[name] = _parameter_slider(name, value)
@@ -256,6 +376,20 @@ def _build(constants: tuple[tuple[str, float], ...], **values: Any) -> Problem:
     problem: Any = Problem(parameters=dict(constants), **values)
     names = {*problem.potential.names, *problem.initial.names}
     return replace(problem, parameters={key: value for key, value in constants if key in names})
+
+
+def _nearest_preset(kind: Mapping[str, Any], chosen: str) -> str:
+    """The first of those most like a kind of problem, above all in the field just chosen."""
+
+    def gaps(preset: Preset) -> tuple[float, ...]:
+        differs = {
+            "dimension": min(preset.dimension, 3) != min(kind["dimension"], 3),
+            "equation": preset.equation != kind["equation"],
+            "order": (preset.order > 2) != (kind["order"] > 2),
+        }
+        return differs[chosen], differs["equation"], sum(differs.values())
+
+    return min(PRESETS.values(), key=gaps).name
 
 
 def _parameter_slider(name: str, value: float) -> Number:

@@ -2,6 +2,7 @@
 
 from explorer.tabs.base import Tab
 from explorer.tabs.convergence import ConvergenceTab
+from explorer.tabs.dimensions import DimensionsTab
 from explorer.tabs.lessons import LessonsTab
 from explorer.tabs.paths import PathsTab
 from explorer.tabs.ranks import RanksTab
@@ -14,5 +15,6 @@ TABS: tuple[type[Tab], ...] = (
     ConvergenceTab,
     RanksTab,
     PathsTab,
+    DimensionsTab,
     LessonsTab,
 )  # fmt: skip

@@ -11,7 +11,7 @@ from explorer.jobs.runner import Call
 from explorer.state.form import Form
 from explorer.state.settings import Settings
 from explorer.verdict import Verdict, convergence, judge
-from explorer.widgets import Chart, Control, Prose, Widget
+from explorer.widgets import Chart, Control, Prose, Widget, markup
 from solver import Solution, solve
 from solver.studies import true_solution
 
@@ -71,6 +71,11 @@ class Tab(Form):
         raise NotImplementedError
 
     @property
+    def plots(self) -> tuple[str, ...]:
+        """The keys of the charts that the whole tab shows for the current settings."""
+        return (*self.charts,)
+
+    @property
     def companion(self) -> str | None:
         """The key of another tab to keep open beside this one."""
         return None
@@ -113,11 +118,20 @@ class Tab(Form):
         unseen = (name for name in self.complaints if self.controls.get(name) not in shown)
         return [self.complaints[name].message for name in unseen]
 
-    def move_x0(self, x: float, _: float) -> None:
-        """Answer a click on a plot whose horizontal axis is x."""
-        low, high = self.settings.window
-        places = max(0, 2 - math.floor(math.log10(high - low)))  # about a pixel
-        self.settings.enter("x0", repr(min(max(round(x, places), low), high)))
+    def move_x0(self, *place: float, axes: tuple[int, ...] = (0,)) -> None:
+        """Answer a click on a plot that lies along these axes."""
+        point = list(self.settings.point)
+        for axis, x in zip(axes, place, strict=False):
+            low, high = self.settings.box[axis]
+            digits = max(0, 2 - math.floor(math.log10(high - low)))  # about a pixel
+            point[axis] = min(max(round(x, digits), low), high)
+        self.settings.enter("x0", ",".join(map(repr, point)))
+
+    def decline(self, reason: str) -> None:
+        """Say why the whole tab does not apply, wherever its charts are."""
+        self.headline.draw(markup.paragraph(reason, "aside"))
+        for chart in self.charts.values():
+            chart.decline(reason)
 
     def control(self, field: str) -> Control:
         """The widget for one of this tab's fields."""

@@ -59,7 +59,10 @@ class ConvergenceTab(Tab):
         )
         if not (rungs := so_far(climbing)):
             return
-        self._rungs.draw(plot_rungs(rungs, settings.rule))
+        if settings.dimension == 1:
+            self._rungs.draw(plot_rungs(rungs, settings.rule))
+        else:
+            self._rungs.decline("Only on a line can the solutions be drawn over each other.")
         self._errors.draw(plot_errors(rungs, settings.rule, settings.n))
         self._orders.draw(ladder_table(rungs, settings.rule))
         timings = None
@@ -68,7 +71,8 @@ class ConvergenceTab(Tab):
             timings = so_far(self.compute("Timing", time_methods, settings.problem, **options))
         if timings:
             self._times.draw(plot_times(timings))
-        self.headline.draw(notes(rungs, timings, last="" if settings.points else _AUTO_MESH))
+        automatic = settings.dimension == 1 and not settings.points
+        self.headline.draw(notes(rungs, timings, last=_AUTO_MESH if automatic else ""))
 
     def _draw_paper(self) -> None:
         heavy = self.heavy == self.view

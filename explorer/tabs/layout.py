@@ -29,11 +29,11 @@ class Layout:
         main = self._companion(front) if front.companion else front
         beside = [] if present or main is front else [front]
         if present or (beside and address.plots):
-            plots = (*main.charts,)[:1] if address.plots is None else address.plots
+            plots = main.plots[:1] if address.plots is None else address.plots
             tabs = self._set_stage(plots)
             results: Widget = self._stage
         else:
-            plots, tabs, results = (*main.charts,), [main], main.panel
+            plots, tabs, results = main.plots, [main], main.panel
         for key, tab in self._owners.items():
             tab.charts[key].wanted = key in plots
 

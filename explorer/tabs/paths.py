@@ -15,9 +15,8 @@ from solver.studies import Paths, Study, race, sample_paths
 RACE = {"paths": 2**20, "seed": SEED, "budget": 10.0}
 
 _FEW = 10  # paths that count, below which a standard error means little
-_NO_PATHS = (
-    "Monte Carlo does not apply to a point source: no path ends exactly on it, so every weight is "
-    "0. Try a narrow Gaussian for f."
+_NO_PICTURE = (
+    "Paths are drawn as x against t, which needs one dimension. The race needs no picture."
 )
 _UNRELIABLE = "Warning: with up to {:,} paths, the standard error is not to be trusted."
 _MARKS = "Marks: errors made. Lines: standard errors."
@@ -42,19 +41,23 @@ class PathsTab(Tab):
         self._race = Chart("race", "Error at x₀ against time")
         again = Button("Draw other paths", self._reseed)
         side = Box(self._weights, self._race, kind="grid", columns=1)
-        charts = Box(self._paths, side, kind="grid", columns=2)
-        tools = Box(self.control("count"), again, kind="row")
+        self._charts = Box(self._paths, side, kind="grid", columns=2)
+        self._tools = Box(self.control("count"), again, kind="row")
         self.controls["seed"] = again
-        self._page = Box(tools, self._notes, charts, kind="fill")
+        self._page = Box(self._tools, self._notes, self._charts, kind="fill")
         return Box(self.headline, self._page, kind="fill")
 
     def refresh(self) -> None:
-        problem: Any = self.settings.problem
-        self._page.visible = not problem.initial.has_delta
-        if not self._page.visible:
-            self.headline.draw(markup.paragraph(_NO_PATHS, "warning"))
-            return
-        self._draw_sample()
+        reason, line = self.settings.why_no_paths, self.settings.dimension == 1
+        self._page.visible, self._tools.visible = not reason, line
+        if reason:
+            return self.decline(readout.no_paths(reason))
+        self._paths.visible = self._weights.visible = line
+        self._charts.columns = 2 if line else 1
+        if line:
+            self._draw_sample()
+        else:
+            self.headline.draw(markup.paragraph(_NO_PICTURE, "aside"))
         if self._race.wanted:
             self._draw_race()
 

@@ -12,6 +12,9 @@ from explorer.widgets import Box, Chart, Prose, markup
 from solver import Solution
 from solver.studies import HermiteEstimate, hermite_estimate, sweep_block, sweep_tolerance
 
+_NO_BLOCKS = "A tensor train has no blocks, so there is no length to vary."
+_NO_ESTIMATE = "The paper's estimate of the rank in advance is for the blocks of a line."
+
 
 class RanksTab(Tab):
     key, title = "ranks", "Ranks"
@@ -25,11 +28,23 @@ class RanksTab(Tab):
         self._spectra = Chart("hermite-spectra", "Singular values of each φₗ")
         self._bound = Chart("hermite-bound", "Estimated and measured rank")
         sweeps = Box(self._by_tolerance, self._errors, self._by_block, kind="grid")
-        estimate = Box(self._coefficients, self._spectra, self._bound, kind="grid")
-        halves = Box(self.headline, sweeps, kind="fill"), Box(self._verdict, estimate, kind="fill")
-        return Box(Box(*halves, kind="grid", columns=1), kind="fill")
+        self._estimate = Box(self._coefficients, self._spectra, self._bound, kind="grid")
+        lower = Box(self._verdict, self._estimate, kind="fill")
+        halves = Box(Box(self.headline, sweeps, kind="fill"), lower, kind="grid", columns=1)
+        return Box(halves, kind="fill")
 
     def refresh(self) -> None:
+        self._estimate.visible = self.settings.dimension == 1
+        if self._estimate.visible:
+            self._expand()
+        else:
+            self._verdict.draw(markup.paragraph(_NO_ESTIMATE, "aside"))
+            for chart in self._estimate.find(Chart):
+                chart.decline(_NO_ESTIMATE)
+        if any(chart.wanted for chart in (self._by_tolerance, self._errors, self._by_block)):
+            self._draw_sweeps()
+
+    def _expand(self) -> None:
         settings = self.settings
         problem, tolerance, window = settings.problem, settings.tolerance, settings.window
         estimate = self.compute(
@@ -38,8 +53,6 @@ class RanksTab(Tab):
         solution = self.solving().result
         if estimate:
             self._draw_estimate(estimate, solution)
-        if any(chart.wanted for chart in (self._by_tolerance, self._errors, self._by_block)):
-            self._draw_sweeps()
 
     def _draw_estimate(self, estimate: HermiteEstimate, solution: Solution | None) -> None:
         tolerance = self.settings.tolerance
@@ -51,11 +64,11 @@ class RanksTab(Tab):
 
     def _draw_sweeps(self) -> None:
         settings = self.settings
-        n, (left, right) = min(settings.n, MOST_STEPS), settings.window
+        n, (left, right) = min(settings.n, MOST_STEPS), settings.box[0]
         shared = {
             "problem": settings.problem,
             "n": n,
-            "window": (left, right),
+            "window": settings.window,
             "rule": settings.rule,
         }
         tightening = self.compute(
@@ -64,10 +77,12 @@ class RanksTab(Tab):
         if tolerances := so_far(tightening):
             self._by_tolerance.draw(plot_rank_by_tolerance(tolerances, settings.tolerance))
             self._errors.draw(plot_error_by_tolerance(tolerances, settings.tolerance))
-        stretching = self.compute(
-            "Varying the block", sweep_block, **shared, tolerance=settings.tolerance
-        )
-        if blocks := so_far(stretching):
+        blocks = None
+        if settings.dimension > 1:
+            self._by_block.decline(_NO_BLOCKS)
+        elif blocks := so_far(
+            self.compute("Varying the block", sweep_block, **shared, tolerance=settings.tolerance)
+        ):
             self._by_block.draw(plot_rank_by_block(blocks, right - left))
         if tolerances or blocks:
             self.headline.draw(

@@ -14,6 +14,10 @@ from solver import Solution
 from solver.studies import Anatomy, Replay, replay
 
 _ROUNDING = 1e-16
+_NO_BLOCKS = (
+    "This tab opens the blocks of a line, and a tensor train has none: its ranks and singular "
+    "values, for each step and bond, are on the Solution tab."
+)
 
 
 class Rank(OptionalCount):
@@ -50,11 +54,15 @@ class StepTab(Tab):
         self._error = Chart("step-error", "Error of Φ")
         self._history = Chart("step-history", "u(x,t) over all time", on_click=self._move_step)
         charts = self._function, self._phi, self._basis, self._spectrum, self._error, self._history
-        controls = Box(*map(self.control, ("step", "rank", "view")), kind="row")
-        return Box(controls, self.headline, self._remarks, Box(*charts, kind="grid"), kind="fill")
+        self._controls = Box(*map(self.control, ("step", "rank", "view")), kind="row")
+        self._page = Box(self._remarks, Box(*charts, kind="grid"), kind="fill")
+        return Box(self._controls, self.headline, self._page, kind="fill")
 
     def refresh(self) -> None:
         settings = self.settings
+        self._controls.visible = self._page.visible = settings.dimension == 1
+        if settings.dimension > 1:
+            return self.decline(_NO_BLOCKS)
         self.limit("step", 1, settings.n)
         solution = self.solving().result
         if not solution:

@@ -4,19 +4,34 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from explorer.state.numerals import write_number
-from explorer.state.settings import PARAMETER, Settings
-from solver import Solution
+from explorer.state.settings import KIND, PARAMETER, Settings
+from solver import Solution, TrainStep, presets
 
 _LONGEST_STEM = 120
 
 
-def solution_csv(solution: Solution) -> str:
-    """u on the mesh that it was computed on."""
-    return _csv("x,u", zip(solution.x.tolist(), solution.u.tolist(), strict=True))
+def solution_csv(solution: Solution) -> str | None:
+    """u on the mesh that it was computed on. In several dimensions the map's own points serve."""
+    if solution.problem.dimension > 1:
+        return None
+    u = solution.u
+    columns = {"re_u": u.real, "im_u": u.imag} if np.iscomplexobj(u) else {"u": u}
+    return _csv(
+        ",".join(["x", *columns]), np.column_stack([solution.x, *columns.values()]).tolist()
+    )
 
 
 def ranks_csv(solution: Solution) -> str:
+    if trains := _trains(solution):
+        bonds = (
+            (step.index, float(step.time), bond, rank)
+            for step in trains
+            for bond, rank in enumerate(step.ranks, start=1)
+        )
+        return _csv("step,time,bond,rank", bonds)
     rows = (
         (int(step.index), float(step.time), int(step.rank), int(step.columns), int(step.direct))
         for step in solution.steps
@@ -25,12 +40,23 @@ def ranks_csv(solution: Solution) -> str:
 
 
 def singular_values_csv(solution: Solution) -> str:
+    spectra: dict[tuple[int, ...], Any] = {
+        (step.index, bond): values
+        for step in _trains(solution)
+        for bond, values in enumerate(step.spectra, start=1)
+    }
+    header = "step,bond,i,singular_value" if spectra else "step,i,singular_value"
+    spectra = spectra or {(int(step.index),): step.singular_values for step in solution.steps}
     rows = (
-        (int(step.index), number, float(value))
-        for step in solution.steps
-        for number, value in enumerate(step.singular_values, start=1)
+        (*place, number, float(value))
+        for place, values in spectra.items()
+        for number, value in enumerate(values, start=1)
     )
-    return _csv("step,i,singular_value", rows)
+    return _csv(header, rows)
+
+
+def _trains(solution: Solution) -> list[TrainStep]:
+    return [step for step in solution.steps if isinstance(step, TrainStep)]
 
 
 def _csv(header: str, rows: Iterable[tuple[float, ...]]) -> str:
@@ -43,7 +69,10 @@ def python_script(settings: Settings) -> str:
     problem: Any = settings.problem
     arguments = {name: settings.get(name) for name in ("potential", "initial", "sigma", "T")}
     arguments |= {"drift": settings.drift, "parameters": dict(problem.parameters)}
-    sampled = not problem.initial.has_delta
+    for name in KIND:
+        if settings.get(name) != settings.field(name).default:
+            arguments[name] = settings.get(name)
+    sampled = not settings.why_no_paths
     lines = [
         "from explorer.verdict import warnings_for",
         f"from solver import Problem, {'monte_carlo, ' if sampled else ''}solve",
@@ -52,8 +81,8 @@ def python_script(settings: Settings) -> str:
         *(f"    {name}={value!a}," for name, value in arguments.items() if value),
         ")",
         f"solution = solve(\n    problem, {_keywords(settings.options)}\n)",
-        f'print("low rank:", solution({settings.x0!r}))',
-        'print("largest rank:", max(solution.ranks))',
+        f'print("low rank:", solution({", ".join(map(repr, settings.point))}))',
+        'print("largest rank:", solution.ranks.max())',
     ]
     if sampled:
         lines += [
@@ -71,9 +100,13 @@ def python_script(settings: Settings) -> str:
 
 def file_stem(settings: Settings) -> str:
     """The settings that tell runs apart, in characters that every file system takes."""
-    names = *settings.parameter_fields(), "sigma", "T", "n"
+    names = [*settings.parameter_fields(), "sigma", "T", "n"]
+    names = [name for name in names if not isinstance(settings.get(name), tuple)]
+    preset = presets[settings.preset]
+    kinds = (name for name in KIND if settings.get(name) != getattr(preset, name))
+    kind = [f"{name}-{settings.get(name)}" for name in kinds]
     values = (name.removeprefix(PARAMETER) + write_number(settings.get(name)) for name in names)
-    stem = "_".join([settings.preset + "-edited" * settings.edited, *values])
+    stem = "_".join([settings.preset + "-edited" * settings.edited, *kind, *values])
     return re.sub(r"[^\w.-]", "", stem, flags=re.ASCII)[:_LONGEST_STEM]
 
 

@@ -1,12 +1,17 @@
-"""u at a series of times, for the clock to play."""
+"""Pictures of u that take work: on a plane, and at a series of times for the clock to play."""
 
 from typing import Any
 
 import numpy as np
 
-from explorer.plots.solution import Film
+from explorer.plots.maps import SAMPLES, Cut
+from explorer.plots.series import Film
 from solver import Solution
 from solver.studies import replay
+
+
+def slice_of(solution: Solution, axes: tuple[int, int], through: Any, **_: Any) -> Cut:
+    return Cut(*solution.slice(axes, through, points=SAMPLES))
 
 
 def film_of(solution: Solution, **observers: Any) -> Film:

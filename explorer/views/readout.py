@@ -1,6 +1,7 @@
 """The first page's numbers, and what they mean."""
 
 import math
+from decimal import Decimal
 from typing import Any
 
 from explorer.state.numerals import duration, scientific, significant, write_number
@@ -10,11 +11,18 @@ from solver import ErrorSplit, Estimate, Solution
 Tile = tuple[str, str, str]
 
 
-def low_rank_tile(solution: Solution, x0: float) -> Tile:
-    name = f"u({write_number(x0)}, T) by low rank"
-    value = solution(x0)
-    detail = f"the {solution.n}-step integral: {significant(value, 12)}"
-    return name, significant(value, 7), f"{detail} in {duration(solution.seconds)}"
+def low_rank_tile(solution: Solution, x0: tuple[float, ...]) -> Tile:
+    place = ", ".join(map(write_number, x0)) if len(x0) <= 2 else "x₀"
+    name, value = f"u({place}, T)", solution(*x0)
+    digits = significant(value.real, 12)
+    if isinstance(value, complex):
+        name, value, digits = f"|{name}|²", abs(value) ** 2, f"u = {value:.4g}".replace("j", "i")
+    detail = f"the {solution.n}-step integral: {digits} in {duration(solution.seconds)}"
+    return f"{name} by low rank", significant(value, 7), detail
+
+
+def no_paths(reason: str) -> str:
+    return f"Monte Carlo does not apply to {reason}."
 
 
 def monte_carlo_tile(estimate: Estimate | None, value: float, reason: str) -> Tile:
@@ -27,6 +35,17 @@ def monte_carlo_tile(estimate: Estimate | None, value: float, reason: str) -> Ti
         plus_minus(estimate.value, estimate.error),
         f"{gap} standard errors apart, {duration(estimate.seconds)}",
     )
+
+
+def storage_tile(solution: Solution) -> Tile:
+    """The train beside the full grid, which may be too large for a float."""
+    grid = (
+        f"{solution.grid_size:,}"
+        if solution.grid_size < 1e7
+        else f"{Decimal(solution.grid_size):.1e}"
+    )
+    detail = f"the full grid has {grid.replace('+', '')}; largest rank\xa0{solution.ranks.max()}"
+    return "Numbers stored", f"{solution.stored:,}", detail
 
 
 def rank_tile(solution: Solution) -> Tile:
@@ -80,14 +99,17 @@ def describe_pin(pinned: Solution, current: Solution) -> str:
 
 def _describe(solution: Solution) -> dict[str, str]:
     problem: Any = solution.problem
-    numbers = {"σ": problem.sigma, "T": problem.T, "b": problem.drift, "n": solution.n}
+    numbers = {"T": problem.T, "n": solution.n, "d": problem.dimension, "order": problem.order}
     return {
+        "equation": problem.equation,
         "V": problem.potential.text,
         "f": problem.initial.text,
+        "σ": Settings.param.sigma.write(problem.sigma),
+        "b": Settings.param.drift.write(problem.drift),
         **{name: write_number(value) for name, value in (problem.parameters | numbers).items()},
         "tolerance": write_number(solution.tolerance),
         "rule": solution.rule,
-        "window": ",".join(map(write_number, solution.window)),
+        "window": Settings.param.window.write(solution.window),
         "M": str(solution.points),
     }
 

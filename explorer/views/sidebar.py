@@ -6,9 +6,24 @@ from explorer.state.settings import Settings
 from explorer.widgets import Box, Button, Control
 from solver import ProblemError, presets
 
+_TERMS = ("drift", "order")
 _FOLDS = {
     "Monte Carlo check": ("x0", "paths", "sampler"),
-    "Advanced": ("rule", "window", "points", "drift"),
+    "Advanced": ("rule", "window", "points"),
+}
+# Lines of help for waves, and for several dimensions, where the fields' own would mislead.
+_FOR_WAVES = {
+    "sigma": "ħ/2m: a wave of frequency k travels at 2σk.",
+    "initial": "Initial data; i is √−1.",
+}
+_FOR_SPACE = {
+    "potential": "In x, y, z, or x[1] to x[d], and r.",
+    "sigma": "One number, one for each axis, or rows with ; between.",
+    "drift": "One number, or one for each axis.",
+    "tolerance": "How much of the train each step may drop.",
+    "window": "Where u is wanted: a pair, or one for each axis with ; between.",
+    "points": "The least mesh points across the window.",
+    "x0": "A number for each axis. Or click a map.",
 }
 _LONGEST_TYPESET = 160  # characters; a longer formula would shrink to a smudge
 _SYMBOLS = {"potential": "V", "initial": "f", "points": "M", "sigma": "σ"}
@@ -22,12 +37,17 @@ class Sidebar:
         self._folds = [
             Box(*self._for(*names), kind="fold", title=title) for title, names in _FOLDS.items()
         ]
+        self._terms = Box(*self._for(*_TERMS), kind="fold", title="More terms")
         reset = Button("Reset to preset", lambda: settings.reset({"preset": settings.preset}))
         self.view = Box(
-            Box(*self._for("preset", "potential", "initial"), kind="group formulas"),
+            Box(
+                *self._for("preset", "equation", "dimension", "potential", "initial"),
+                kind="group formulas",
+            ),
             self._constants,
             Box(*self._for("sigma", "T"), kind="group"),
             Box(*self._for("n", "tolerance"), kind="group", title="Low rank"),
+            self._terms,
             *self._folds,
             Box(reset, kind="row"),
             kind="sidebar",
@@ -47,15 +67,27 @@ class Sidebar:
         faults = {error.field: _in_page_terms(str(error)) for error in errors}
         for name, control in controls.items():
             control.fault = faults.get(name, "")
-        for fold in self._folds:
+        for fold in (self._terms, *self._folds):
             fold.opened = any(control.error for control in fold.find(Control))
+        self._terms.opened |= any(
+            settings.get(name) != settings.field(name).default for name in _TERMS
+        )
+        helps = (_FOR_SPACE if settings.dimension > 1 else {}) | (
+            _FOR_WAVES if settings.wave else {}
+        )
+        for name in _FOR_SPACE | _FOR_WAVES:
+            controls[name].help = helps.get(name, settings.field(name).doc)
 
         for name in ("potential", "initial"):
             formula = getattr(settings.problem, name)
             legible = len(formula.text) <= _LONGEST_TYPESET
             controls[name].tex = f"{_SYMBOLS[name]} = {formula.latex}" if legible else ""
-        about = presets[settings.preset].note if note else ""
+        preset = presets[settings.preset]
+        about = preset.note if note else ""
+        if (settings.equation, settings.order) != (preset.equation, preset.order):
+            about = "The preset's formulas, in another equation."
         controls["preset"].help = "The formulas have been edited." if settings.edited else about
+        controls["dimension"].help = settings.notice
 
     def alerts(self, errors: list[ProblemError], shown: Collection[Control]) -> list[str]:
         """Messages for above the plots: what has no control in sight, and pointers to what has."""

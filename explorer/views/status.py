@@ -5,9 +5,17 @@ from explorer.state.settings import Settings
 
 
 def equation(settings: Settings) -> str:
-    drift = r" + b\,u_x" if settings.drift else ""
-    parts = (rf"u_t = \sigma\,u_{{xx}}{drift} - V(x,t)\,u", "u(x,0) = f(x)", r"x \in \mathbb{R}")
-    return r",\qquad ".join(parts)
+    """The one that is being solved, with only the terms that it has."""
+    d = settings.dimension
+    spread = {2: r"\sigma\,u_{xx}", 4: r"-\sigma\,u_{xxxx}", 6: r"\sigma\,\partial_x^6 u"}
+    motion, drift, space = spread[settings.order], r" + b\,u_x", r"x \in \mathbb{R}"
+    if d > 1:
+        lists = isinstance(settings.sigma, tuple)
+        motion = r"\nabla\cdot\sigma\nabla u" if lists else r"\sigma\,\Delta u"
+        drift, space = r" + b\cdot\nabla u", rf"{space}^{{{d}}}"
+    motion += drift if settings.drift else ""
+    law = rf"i\,u_t = -{motion} + V(x,t)\,u" if settings.wave else rf"u_t = {motion} - V(x,t)\,u"
+    return r",\qquad ".join([law, "u(x,0) = f(x)", space])
 
 
 def describe_progress(pending: list[Snapshot]) -> tuple[str, float]:

@@ -109,5 +109,7 @@ function penBar(widget, state, plot) {
     widget.send({pen, x: stroke.map(({x}) => x), y, height: high - low})
     take(null)
   }
-  return {bar: h("div", {class: "tools"}, ...buttons), begin: extend, extend, end}
+  const bar = h("div", {class: "tools"}, ...buttons)
+  widget.follow(["drawable"], () => (bar.hidden = !state.drawable) && take(null))
+  return {bar, begin: extend, extend, end}
 }

@@ -42,6 +42,7 @@ class Chart(Display):
         self.key, self.label, self.title = key, label, label
         self.clickable, self.pens = bool(on_click), [pen[:2] for pen in self._pens]
         self.message, self.doubtful = "", False
+        self.drawable = True  # whether its pens are offered
         self.wanted = True  # if not, its tab may leave out the work for it
         self._source: object = None
         self._figure: Figure | None = None
@@ -66,6 +67,13 @@ class Chart(Display):
         if self.wanted and source != self._source:
             self._figure = figure() if isinstance(figure, partial) else figure
             self._source, self._drawing = source, describe(self._figure)
+
+    def decline(self, reason: str) -> None:
+        """Say why there is nothing to draw for these settings."""
+        self._touch()
+        self.message, self.doubtful = reason, False
+        self._source = self._figure = None
+        self._drawing = {"legend": [], "blueprint": None, "film": None}
 
     def state(self) -> dict[str, Any]:
         return super().state() | self._drawing

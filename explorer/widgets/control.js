@@ -17,6 +17,7 @@ function controlView(widget, state, page) {
 
   const inputs = {slider: sliderInput, player: playerInput, menu: menuInput, switch: switchInput, checks: checksInput}
   const input = (inputs[state.kind] ?? textInput)(state, (text, gesture) => send({text}, gesture), page)
+  const label = h("label", {for: state.id})
   const help = h("p", {class: "help", id: `${state.id}-help`})
   const formula = h("div", {class: "formula"})
   const error = h("p", {class: "complaint", id: `${state.id}-error`, role: "alert"})
@@ -33,11 +34,11 @@ function controlView(widget, state, page) {
     input.main.ariaInvalid = Boolean(state.error)
     if (state.error) error.scrollIntoView({block: "nearest"})
   })
+  widget.follow(["label"], () => (label.textContent = state.label))
   widget.follow(["tex"], () => {
     formula.replaceChildren(...(state.tex ? [h("span", {class: "math"}, state.tex)] : []))
     typeset(formula)
   })
-  const label = h("label", {for: state.id}, state.label)
   return h("div", {class: `control ${state.kind}`}, label, ...input.parts, formula, help, error, offer)
 }
 
@@ -75,6 +76,7 @@ function sliderInput(state, send) {
   function update() {
     if (timer) return
     box.update()
+    slider.hidden = state.position < 0
     slider.max = state.stops.length - 1
     slider.value = state.position
     slider.ariaValueText = state.text

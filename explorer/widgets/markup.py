@@ -36,7 +36,7 @@ def _in_dollars(match: re.Match[str]) -> str:
     return f"${inline.strip()}$" if inline else f"$${block.strip()}$$" if block else match[0]
 
 
-def paragraph(text: str, kind: Literal["", "note", "warning", "error"] = "") -> Markup:
+def paragraph(text: str, kind: Literal["", "note", "aside", "warning", "error"] = "") -> Markup:
     return Markup('<p class="{}">{}</p>').format(kind, text)
 
 

@@ -1,0 +1,48 @@
+"""Dimensions: the curse, and how the tensor train lifts it."""
+
+from dataclasses import replace
+from functools import partial
+
+from explorer.plots.dimensions import plot_size_by_dimension, plot_time_by_dimension
+from explorer.state.fields import Count
+from explorer.state.settings import SEED
+from explorer.tabs.base import Tab
+from explorer.views.studies import notes, so_far
+from explorer.widgets import Box, Chart
+from solver import Problem, ProblemError
+from solver.studies import time_dimensions
+
+_CHAIN = "This is the chain of oscillators, as the sidebar's problem is not one for any dimension."
+_MARKS = "Marks are runs, and lines beyond them are forecasts."
+
+
+class DimensionsTab(Tab):
+    key, title = "dimensions", "Dimensions"
+
+    top = Count(50, bounds=(3, 100), stops=(3, 5, 10, 20, 30, 50, 100), label="Up to d")
+
+    def build(self) -> Box:
+        self._times = Chart("time-by-dimension", "Time against dimension")
+        self._sizes = Chart("size-by-dimension", "Memory against dimension")
+        charts = Box(self._times, self._sizes, kind="grid", columns=2)
+        return Box(Box(self.control("top"), kind="row"), self.headline, charts, kind="fill")
+
+    def refresh(self) -> None:
+        own = self._own_problem()
+        window = {"window": self.settings.box[0]} if own else {}
+        options = {"dimension": self.top, "seed": SEED, **window}
+        timing = self.compute("Adding dimensions", time_dimensions, own, **options)
+        if study := so_far(timing):
+            self._times.draw(partial(plot_time_by_dimension, study, self.top))
+            self._sizes.draw(partial(plot_size_by_dimension, study, self.top))
+            self.headline.draw(notes(study, last=_MARKS if own else f"{_MARKS} {_CHAIN}"))
+
+    def _own_problem(self) -> Problem | None:
+        """The sidebar's, if it reads in every dimension of the study."""
+        problem = self.settings.problem
+        if problem.dimension == 1 or self.settings.why_no_paths or len(set(self.settings.box)) > 1:
+            return None
+        try:
+            return replace(replace(problem, dimension=self.top), dimension=2)
+        except ProblemError:
+            return None
