@@ -134,13 +134,11 @@ class Phases(Layer):
 
     phase: Any = ()
     width: float = 1
-    legend: bool = False
+    swatch = "hues"
     data_fields = (*Layer.data_fields, "phase")
 
     def element(self) -> hv.Element:
-        strips = hv.Rectangles([(1.0, 1.0, 2.0, 2.0, 0.0)], vdims="phase")
-        colours = {"cmap": list(palette.PHASES), "clim": (-np.pi, np.pi), "colorbar": True}
-        return self._styled(strips, color="phase", clabel=self.label, **colours)
+        return self._styled(hv.Rectangles([(1.0, 1.0, 2.0, 2.0)]))
 
     def columns(self, x: Axis, y: Axis) -> Columns:
         along = x.mask(self.x)
@@ -150,7 +148,7 @@ class Phases(Layer):
             "right": along + half,
             "bottom": np.zeros_like(along),
             "top": y.mask(self.y),
-            "color": np.asarray(self.phase, float),
+            "phase": np.asarray(self.phase, float),
         }
 
     def extent(self, columns: Columns) -> tuple[Array, Array]:

@@ -1,6 +1,7 @@
 """From a figure's structure to an empty Bokeh plot, through HoloViews."""
 
 import json
+import math
 import threading
 from typing import Any
 
@@ -10,9 +11,10 @@ from bokeh import models
 from bokeh.document import Document
 from bokeh.embed import json_item
 from bokeh.models.annotations.legends import ColorBar
+from bokeh.transform import linear_cmap
 
-from explorer.plots.figure import Axis, Dots, Figure, Heat, Line, Lines
-from explorer.plots.palette import GREY
+from explorer.plots.figure import Axis, Dots, Figure, Heat, Line, Lines, Phases
+from explorer.plots.palette import GREY, PHASES
 
 RIGHT = "right"  # the name of the right-hand axis's range
 
@@ -75,7 +77,9 @@ def _render(figure: Figure) -> Any:
         # The theme's variables do not reach a colour bar, so it has a grey that suits both.
         bar.update(width=10, padding=4, bar_line_color=None, background_fill_color=None)
         bar.update(title_text_color=GREY, major_label_text_color=GREY)
-        bar.update(title_text_font_style="normal")
+        bar.update(title_text_font_style="normal", major_tick_line_color=None)
+        if not isinstance(bar.color_mapper, models.LogColorMapper):
+            bar.formatter = models.CustomJSTickFormatter(code=_SHORTEST)
     for renderer, layer in zip(plot.renderers, figure.layers, strict=True):
         renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
         renderer.data_source.data = {name: [] for name in layer.columns(figure.x, figure.y)}
@@ -83,6 +87,9 @@ def _render(figure: Figure) -> Any:
             renderer.y_range_name = RIGHT
         if isinstance(layer, Lines):
             renderer.glyph.update(line_color="color", line_alpha="alpha")
+        if isinstance(layer, Phases):  # outlined too, or seams would show between the strips
+            hue = linear_cmap("phase", PHASES, -math.pi, math.pi)
+            renderer.glyph.update(fill_color=hue, line_color=hue)
     _add_tools(plot, figure)
     return plot
 

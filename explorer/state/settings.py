@@ -24,8 +24,8 @@ from explorer.state.fields import (
 from explorer.state.form import Complaint, Form, refusal_in_link
 from explorer.state.link import read_query, write_query
 from explorer.state.numerals import quote
-from explorer.state.sketch import sketched
 from solver import Preset, Problem, ProblemError, presets
+from solver.studies import fit_formula
 
 DEFAULT_PRESET = "cauchy"
 PARAMETER = "parameter."  # the field of a formula's constant a is "parameter.a"
@@ -243,7 +243,7 @@ class Settings(Form):
     def sketch(self, name: str, x: list[float], y: list[float], height: float) -> None:
         """Take a formula from a stroke across a plot of the given height."""
         try:
-            self.enter(name, sketched(x, y, height))
+            self.enter(name, fit_formula(x, y, height))
         except ValueError as error:
             self.complaints = {name: Complaint(str(error))}
 
@@ -318,7 +318,7 @@ class Settings(Form):
             try:
                 return self._set(name, value)
             except ProblemError:
-                reason = "The last problem cannot be posed with that choice; Back returns to it."
+                reason = "Opened because the last problem cannot be posed that way. Back undoes it."
         self._choose(_nearest_preset({key: self.get(key) for key in KIND} | {name: value}, name))
         self._set(name, value)
         self.notice = reason

@@ -12,7 +12,7 @@ from explorer.widgets import Box, Chart
 from solver import Problem, ProblemError
 from solver.studies import time_dimensions
 
-_CHAIN = "This is the chain of oscillators, as the sidebar's problem is not one for any dimension."
+_CHAIN = "The problem is the chain of oscillators, as the sidebar's is not for every dimension."
 _MARKS = "Marks are runs, and lines beyond them are forecasts."
 
 

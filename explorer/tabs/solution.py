@@ -28,8 +28,8 @@ class SolutionTab(Tab):
 
     step = Count(16, bounds=(1, 8192), label="Step", doc="Whose decay is plotted.")
     bond = Count(1, bounds=(1, _MAX_AXIS), label="Bond", doc="Between this axis and the next.")
-    across = Count(1, bounds=(1, _MAX_AXIS), label="Across", doc="The maps' horizontal axis.")
-    up = Count(2, bounds=(1, _MAX_AXIS), label="Up", doc="The maps' vertical axis.")
+    across = Count(1, bounds=(1, _MAX_AXIS), label="Map across", doc="The maps' horizontal axis.")
+    up = Count(2, bounds=(1, _MAX_AXIS), label="Map up", doc="The maps' vertical axis.")
     time = Moment(None, bounds=(0, 1), label="Time")
     pin = Run(None, doc="An earlier run, drawn beside the current one.")
 
@@ -70,7 +70,7 @@ class SolutionTab(Tab):
         self._spare = Box(self._values, self._decay, self._initial, self._history, self._spectrum)
         self._spare.visible = False
         tools = Box(self._clock, self._notes, self._pin, self.control("step"), kind="toolbar")
-        self._axes = Box(*map(self.control, ("across", "up", "bond")), kind="row")
+        self._axes = Box(*map(self.control, ("across", "up", "bond")), kind="row compact")
         return Box(self.headline, tools, self._axes, self._spare, self._grid, kind="fill")
 
     @property

@@ -16,7 +16,7 @@ def low_rank_tile(solution: Solution, x0: tuple[float, ...]) -> Tile:
     name, value = f"u({place}, T)", solution(*x0)
     digits = significant(value.real, 12)
     if isinstance(value, complex):
-        name, value, digits = f"|{name}|²", abs(value) ** 2, f"u = {value:.4g}".replace("j", "i")
+        name, value, digits = f"|{name}|²", abs(value) ** 2, f"{value:.3g}".replace("j", "i")
     detail = f"the {solution.n}-step integral: {digits} in {duration(solution.seconds)}"
     return f"{name} by low rank", significant(value, 7), detail
 

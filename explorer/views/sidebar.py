@@ -18,10 +18,10 @@ _FOR_WAVES = {
 }
 _FOR_SPACE = {
     "potential": "In x, y, z, or x[1] to x[d], and r.",
-    "sigma": "One number, one for each axis, or rows with ; between.",
+    "sigma": "A number, one for each axis, or a matrix: 2,1;1,2",
     "drift": "One number, or one for each axis.",
     "tolerance": "How much of the train each step may drop.",
-    "window": "Where u is wanted: a pair, or one for each axis with ; between.",
+    "window": "One pair, or one for each axis: -2,2;0,1",
     "points": "The least mesh points across the window.",
     "x0": "A number for each axis. Or click a map.",
 }
@@ -86,8 +86,8 @@ class Sidebar:
         about = preset.note if note else ""
         if (settings.equation, settings.order) != (preset.equation, preset.order):
             about = "The preset's formulas, in another equation."
-        controls["preset"].help = "The formulas have been edited." if settings.edited else about
-        controls["dimension"].help = settings.notice
+        about = "The formulas have been edited." if settings.edited else about
+        controls["preset"].help = settings.notice or about
 
     def alerts(self, errors: list[ProblemError], shown: Collection[Control]) -> list[str]:
         """Messages for above the plots: what has no control in sight, and pointers to what has."""

@@ -8,6 +8,7 @@ from solver.studies._ladder import Ladder, ladder
 from solver.studies._paper import reproduce
 from solver.studies._paths import Paths, sample_paths
 from solver.studies._replay import Replay, replay
+from solver.studies._sketch import fit_formula
 from solver.studies._speed import race, time_methods
 from solver.studies._study import Study, StudyProgress
 from solver.studies._sweeps import sweep_block, sweep_tolerance
@@ -22,6 +23,7 @@ __all__ = [
     "Replay",
     "Study",
     "StudyProgress",
+    "fit_formula",
     "hermite_estimate",
     "ladder",
     "race",

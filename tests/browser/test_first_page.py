@@ -67,7 +67,7 @@ def test_every_control_changes_the_plotted_data(explorer):
     def check():
         return assert_shows(explorer, CAUCHY.problem(**changes), **options)
 
-    explorer.unfold("Advanced", "Monte Carlo check")
+    explorer.unfold("Advanced", "Monte Carlo check", "More terms")
     for act, label, text, target, change in [
         (explorer.nudge, "σ", "ArrowRight", changes, {"sigma": 0.6}),
         (explorer.type, "T", "0,5", changes, {"T": 0.5}),

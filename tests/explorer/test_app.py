@@ -18,57 +18,13 @@ from explorer.tabs import solution as first_page
 from explorer.tabs.lessons import LessonsTab
 from explorer.widgets import Chart, Control, Prose
 from solver.studies import replay
+from tests.explorer.kernel import charts, in_a_kernel, layer, settled, shown, tell, until
 from tests.solver.references import AMPLE
 
 
 @pytest.fixture(autouse=True)
 def ample_budget(monkeypatch):
     monkeypatch.setattr(verdict, "BUDGET", AMPLE)
-
-
-def in_a_kernel(test):
-    """Run a coroutine on a loop of its own: Playwright may be holding the main thread's."""
-
-    @wraps(test)
-    def run(**fixtures):
-        with ThreadPoolExecutor(1) as thread:
-            thread.submit(asyncio.run, test(**fixtures)).result()
-
-    return run
-
-
-def shown(link, **options):
-    explorer = Explorer(link, **options)
-    explorer.__panel__().hear({})
-    return explorer
-
-
-async def until(condition):
-    async with asyncio.timeout(90):
-        while not condition():
-            await asyncio.sleep(0.01)
-
-
-async def settled(explorer):
-    """The page's words, once its work is done."""
-    page = explorer.__panel__().root
-    await until(lambda: not page.status)
-    return " ".join([*page.alerts, *(prose.html for prose in page.find(Prose))])
-
-
-def charts(explorer):
-    return {chart.key: chart for chart in explorer.__panel__().root.find(Chart)}
-
-
-def layer(explorer, key, label):
-    return next(each for each in charts(explorer)[key].figure.layers if each.label == label)
-
-
-def tell(explorer, **message):
-    """As the page's header does."""
-    page = explorer.__panel__()
-    page.hear({"to": page.root.id, **message})
-    return page.root
 
 
 @pytest.fixture

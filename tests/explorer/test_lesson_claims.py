@@ -3,6 +3,7 @@
 import math
 import re
 
+import numpy as np
 import pytest
 
 from explorer.app import Explorer
@@ -36,10 +37,10 @@ class Student:
         return solve(self.settings.problem, **self.settings.options)
 
     def value(self):
-        return self.solve()(self.settings.x0)
+        return self.solve()(*self.settings.point)
 
     def rank(self):
-        return max(self.solve().ranks)
+        return self.solve().ranks.max()
 
     def error(self):
         problem, window = self.settings.problem, self.settings.window
@@ -137,6 +138,35 @@ def test_option():
     wild = student.move(sigma=0.18, drift=-0.13).value()
     assert student.reads(f"{wild:.7f}")
     assert 1.7 < wild / calm < 2
+
+
+def test_coupling():
+    student = Student("coupling")
+    for tilt, rank in ((0, 1), (0.1, 7), (0.785, 14)):
+        assert student.move(**{"parameter.tilt": tilt}).rank() == rank
+        assert student.reads(rank)
+    assert student.move(**{"parameter.tilt": 1.571}).rank() < 7
+
+
+def test_curse():
+    student = Student("curse")
+    assert student.solve().grid_size == pytest.approx(45**3, rel=0.3)
+    for dimension, power, stored in ((10, 17, 56_000), (20, 33, 150_000)):
+        solution = student.move(dimension=dimension).solve()
+        assert math.log10(solution.grid_size) == pytest.approx(power, abs=1)
+        assert student.about(stored, solution.stored)
+        assert student.reads(solution.ranks.max())
+
+
+def test_imaginary_time():
+    student, x = Student("imaginary-time"), np.linspace(-6, 6, 121)
+    for equation, peak, height in (("schrodinger", 2.5, 1), ("diffusion", 0, None)):
+        u = np.abs(student.move(equation=equation).solve()(x))
+        assert x[u.argmax()] == pytest.approx(peak)
+        assert student.reads(peak)
+        share = height or math.exp(-(2.5**2) / 4 - math.pi)
+        assert u.max() == pytest.approx(share / math.pi**0.25, rel=1e-3)
+    assert student.reads(f"{u.max():.4f}")
 
 
 @pytest.mark.parametrize("path", sorted((ASSETS / "lessons").glob("*.md")), ids=lambda p: p.stem)

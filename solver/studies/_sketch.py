@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from scipy.special import expit
 
-from explorer.state.numerals import write_number
+from solver import ProblemError
+from solver._base import checks
 
 _SAMPLES = 121
 _TREMBLE = 0.02  # of the plot's height: how far a hand strays from the curve that it means
@@ -15,14 +16,19 @@ _WIDTHS = np.geomspace(0.025, 0.4, 20)  # of a bump or a step, as shares of the 
 _DAMPING = 1e-3  # keeps neighbouring bumps from growing large and cancelling
 
 
-def sketched(x: Sequence[float], y: Sequence[float], height: float) -> str:
+def fit_formula(x: Sequence[float], y: Sequence[float], height: float) -> str:
     """A level, a smooth step to the stroke's other end, and as few Gaussians as the rest needs.
 
     Beyond the stroke the formula levels off, so it is bounded wherever paths go. ``height`` is
-    that of the plot.
+    that of the plot: the formula comes within 2% of it, if 12 Gaussians allow.
+
+    >>> x = np.linspace(-2, 2, 41)
+    >>> fit_formula(x, np.full(41, 0.5), height=1)
+    '0.5'
     """
+    height = checks.positive("height", abs(checks.number("height", height)))
     grid, values = _as_a_function(np.asarray(x, float), np.asarray(y, float))
-    slack, length = _TREMBLE * abs(height), grid[-1] - grid[0]
+    slack, length = _TREMBLE * height, grid[-1] - grid[0]
     left, right = (
         0.0 if abs(end) < 2 * slack else _round(end, slack / 4) for end in values[[0, -1]]
     )
@@ -36,14 +42,14 @@ def sketched(x: Sequence[float], y: Sequence[float], height: float) -> str:
     terms = [(left, ""), (rise, f"*sigmoid({_argument(*ramps[step])})")]
     for index, weight in sorted(bumps):
         terms.append((_round(weight, slack / 4), f"*exp(-({_argument(*shapes[index])})^2)"))
-    text = " + ".join(write_number(weight) + shape for weight, shape in terms if weight)
+    text = " + ".join(_written(weight) + shape for weight, shape in terms if weight)
     return text.replace("+ -", "- ") or "0"
 
 
 def _as_a_function(x: Any, y: Any) -> tuple[Any, Any]:
     """Even samples of a stroke. Where it doubles back, its first pass counts."""
     if len(x) < 2 or len(x) != len(y) or not np.isfinite([x, y]).all() or x[0] == x[-1]:
-        raise ValueError("Draw a curve from one side of the plot towards the other.")
+        raise ProblemError("Draw a curve from one side of the plot towards the other.", "x")
     onwards = x * np.sign(x[-1] - x[0])
     new = np.flatnonzero(onwards == np.maximum.accumulate(onwards))
     new = new[np.argsort(x[new])]
@@ -81,8 +87,12 @@ def _beside(rows: Any, basis: Any) -> Any:
 
 
 def _argument(centre: float, width: float) -> str:
-    shift = f"(x{'-' if centre > 0 else '+'}{write_number(abs(centre))})" if centre else "x"
-    return f"{shift}/{write_number(width)}"
+    shift = f"(x{'-' if centre > 0 else '+'}{_written(abs(centre))})" if centre else "x"
+    return f"{shift}/{_written(width)}"
+
+
+def _written(value: float) -> str:
+    return repr(float(value)).removesuffix(".0")
 
 
 def _round(value: float, precision: float) -> float:
