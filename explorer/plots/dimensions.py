@@ -19,14 +19,18 @@ _HEADROOM = 100  # above that guide; the grid's curve leaves through the top
 
 def plot_time_by_dimension(study: Study[Any], top: int) -> Figure:
     layers = _curves(study, "seconds", *_METHODS)
-    seconds = Axis("processor time (s)", log=True, limits=(_floor(study, "seconds"), _HEADROOM * _DAY))
+    seconds = Axis(
+        "processor time (s)", log=True, limits=(_floor(study, "seconds"), _HEADROOM * _DAY)
+    )
     guide = Rule("a day", y=[_DAY], dash="dotted")
     return Figure("Time against dimension", _dimensions(top), seconds, [*layers, guide])
 
 
 def plot_size_by_dimension(study: Study[Any], top: int) -> Figure:
     layers = _curves(study, "numbers", "lowrank", "reach")
-    numbers = Axis("numbers stored", log=True, limits=(_floor(study, "numbers"), _HEADROOM * _TERABYTE))
+    numbers = Axis(
+        "numbers stored", log=True, limits=(_floor(study, "numbers"), _HEADROOM * _TERABYTE)
+    )
     guide = Rule("a terabyte", y=[_TERABYTE], dash="dotted")
     return Figure("Memory against dimension", _dimensions(top), numbers, [*layers, guide])
 

@@ -51,5 +51,3 @@ def tell(explorer, **message):
     page = explorer.__panel__()
     page.hear({"to": page.root.id, **message})
     return page.root
-
-

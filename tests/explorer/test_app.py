@@ -1,22 +1,18 @@
 """The whole explorer without a browser, as it runs in a notebook."""
 
-import asyncio
 import gc
 import re
 import time
 import weakref
-from concurrent.futures import ThreadPoolExecutor
-from functools import wraps
 
 import pytest
 
 from explorer import verdict
-from explorer.app import Explorer
 from explorer.jobs.runner import Runner
 from explorer.tabs import base, step
 from explorer.tabs import solution as first_page
 from explorer.tabs.lessons import LessonsTab
-from explorer.widgets import Chart, Control, Prose
+from explorer.widgets import Control
 from solver.studies import replay
 from tests.explorer.kernel import charts, in_a_kernel, layer, settled, shown, tell, until
 from tests.solver.references import AMPLE

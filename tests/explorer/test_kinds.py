@@ -98,7 +98,9 @@ async def test_the_maps_lie_through_x0_along_the_chosen_axes():
     z, x = np.linspace(-2, 0, 101), np.linspace(-1, 1, 101)[:, None]
     V = x + 2 + 3 * z
     assert layer(explorer, "problem", "V").values == pytest.approx(V)
-    assert layer(explorer, "u", "u").values == pytest.approx(np.exp(-0.2 * V + 7 * 0.2**3 / 3), 1e-3)
+    assert layer(explorer, "u", "u").values == pytest.approx(
+        np.exp(-0.2 * V + 7 * 0.2**3 / 3), 1e-3
+    )
     assert layer(explorer, "ranks", "rank").values.tolist() == [[1] * 4] * 2
 
     charts(explorer)["initial"].hear({"x": -0.25, "y": 5})
@@ -119,7 +121,10 @@ async def test_a_wave_is_drawn_as_its_density_with_its_phase():
     assert np.sqrt(fill.y) * np.exp(1j * fill.phase) == pytest.approx(exact, abs=2e-3)
     peaks = np.linspace(-6, 6, 401)[1::2][run.values.argmax(axis=1)]
     assert peaks == pytest.approx(2.5 * np.cos(np.linspace(0, 1, 33)), abs=0.04)
-    spectrum, limits = layer(explorer, "spectrum", "spectrum"), layer(explorer, "spectrum", "the mesh's limit")
+    spectrum, limits = (
+        layer(explorer, "spectrum", "spectrum"),
+        layer(explorer, "spectrum", "the mesh's limit"),
+    )
     assert spectrum.y[np.abs(spectrum.x) > limits.x[1]].max() < 1e-8
 
 
@@ -128,7 +133,12 @@ async def test_a_wave_is_drawn_as_its_density_with_its_phase():
 @in_a_kernel
 async def test_every_tab_works_or_says_why_not(kind, monkeypatch):
     monkeypatch.setattr("explorer.tabs.paths.RACE", {"paths": 1024, "budget": 0.1})
-    for tab, study in (("ranks", "sweep_tolerance"), ("ranks", "sweep_block"), ("convergence", "ladder"), ("convergence", "time_methods")):
+    for tab, study in (
+        ("ranks", "sweep_tolerance"),
+        ("ranks", "sweep_block"),
+        ("convergence", "ladder"),
+        ("convergence", "time_methods"),
+    ):
         module = importlib.import_module(f"explorer.tabs.{tab}")
         monkeypatch.setattr(module, study, partial(getattr(module, study), budget=0.05))
     explorer = shown(f"{kind}&{QUICK}&convergence.top=32&dimensions.top=3")
@@ -139,4 +149,5 @@ async def test_every_tab_works_or_says_why_not(kind, monkeypatch):
         assert not any(control.error for control in page.find(Control))
         assert charts(explorer) or 'class="aside"' in words
         for chart in charts(explorer).values():
-            assert (chart.figure or chart.message) and not chart.stale, chart.key
+            assert chart.figure or chart.message, chart.key
+            assert not chart.stale, chart.key

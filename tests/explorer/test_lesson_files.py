@@ -122,7 +122,8 @@ def test_numbers_order_a_teachers_lessons_but_do_not_name_them(tmp_path, monkeyp
         (tmp_path / name).write_text(TEXT, encoding="utf-8")
     monkeypatch.setenv(FOLDER_VARIABLE, str(tmp_path))
     lessons = find_lessons()
-    assert list(lessons)[-3:] == ["option", "first", "last"]
+    assert list(lessons)[-2:] == ["first", "last"]
+    assert list(lessons).index("option") == 7
     assert lessons["option"] == LESSON
 
 

@@ -1,0 +1,31 @@
+"""Several dimensions and waves, in one visit."""
+
+import numpy as np
+import pytest
+
+from solver import presets
+
+
+def test_choosing_a_dimension_or_an_equation_redraws_the_page(explorer):
+    explorer.open("n=8&paths=1000").nudge("Dimension")
+    assert (explorer.query["preset"], explorer.query["dimension"]) == ("tilted_trap", "2")
+    x = np.linspace(-2, 2, 101)
+    (image,) = explorer.layers("u")["u"]["image"]
+    assert image == pytest.approx(presets["tilted_trap"].exact()(x, x[:, None]).ravel(), abs=1e-3)
+    area = explorer.chart("initial").locator("div.area")
+    size = area.bounding_box()
+    area.click(position={"x": 0.7 * size["width"], "y": 0.15 * size["height"]})
+    explorer.page.wait_for_function("!location.search.includes('x0=0,0&')")
+    assert all(float(each) > 0.5 for each in explorer.settle().query["x0"].split(","))
+
+    explorer.choose("Preset", "coherent")
+    fill = explorer.layers("u")["phase"]
+    exact = presets["coherent"].exact()((fill["left"] + fill["right"]) / 2)
+    assert np.sqrt(fill["top"]) * np.exp(1j * fill["phase"]) == pytest.approx(exact, abs=3e-3)
+    explorer.field("Time slider").fill("0")
+    start = explorer.settle().layers("u")["phase"]
+    assert start["left"][start["top"].argmax()] == pytest.approx(2.5, abs=0.1)
+
+    explorer.choose("Equation", "diffusion")
+    assert explorer.layers("monte-carlo")["mean, 95% band"]["y"].size
+    assert not explorer.chart("spectrum").count()
