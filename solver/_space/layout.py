@@ -130,7 +130,7 @@ class Layout:
         lean = self.space.spreads * askew(len(seeds))[:, None]
         chosen = self.cloud[:, 1:][:, : max(3, RANDOM_LINES // len(seeds))]
         beside = [seeds + distance * lean for distance in PASSING[which]]
-        return np.hstack([*beside, chosen + which * MOVED * lean])
+        return np.hstack([*beside, chosen + (PASSING[0][0], MOVED)[which] * lean])
 
     def _potential_lines(self, seeds: Array, which: int) -> Lines:
         """Their mean. A line inside an infinite wall would hide all the others."""

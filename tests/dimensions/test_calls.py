@@ -199,6 +199,12 @@ def test_a_curved_break_and_a_rank_at_its_limit_are_named():
     assert "rank hit its limit" in " ".join(answer.warnings)
 
 
+def test_paths_from_a_point_in_line_with_a_pole_are_not_refused():
+    hydrogen = Problem("-1/r", "exp(-r)", 0.5, 1, dimension=3)
+    estimate = monte_carlo(hydrogen, [1, 0, 0], 32, paths=2**13, seed=1)
+    assert estimate.value == pytest.approx(np.exp(0.5 - 1), rel=0.05)
+
+
 @pytest.mark.parametrize("call", [solve, converge, monte_carlo])
 @pytest.mark.parametrize("reports", [1, 3])
 def test_a_call_stops_when_cancelled(call, reports):
