@@ -9,6 +9,9 @@ from solver.studies import true_solution
 
 ACCURACY = 1e-8  # of the converged curve, where the budget allows
 BUDGET = 2.0  # seconds that it may take
+# In several dimensions a digit costs more, above all for a wave, and no converged curve is drawn.
+_SPACE_ACCURACY = {"diffusion": 1e-5, "schrodinger": 3e-3}
+_SPACE_BUDGETS = 5
 
 _VISIBLE = 3e-3  # a relative error of about one pixel
 _GROSS = 1e-2  # one that a class would notice
@@ -33,7 +36,10 @@ def warnings_for(solution: Solution, estimate: Estimate | None = None) -> list[s
 
 def convergence(solution: Solution) -> dict[str, Any]:
     """The keywords for the true solution that a run is compared with."""
-    return {"accuracy": ACCURACY, "window": solution.window, "budget": BUDGET}
+    problem, accuracy, budget = solution.problem, ACCURACY, BUDGET
+    if problem.dimension > 1:
+        accuracy, budget = _SPACE_ACCURACY[problem.equation], _SPACE_BUDGETS * BUDGET
+    return {"accuracy": accuracy, "window": solution.window, "budget": budget}
 
 
 def judge(solution: Solution, truth: Callable[..., Any] | None, *, done: bool) -> Verdict:

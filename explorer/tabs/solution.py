@@ -78,7 +78,8 @@ class SolutionTab(Tab):
         settings = self.settings
         check = "spectrum" if settings.signed else "monte-carlo"
         if settings.dimension > 1:
-            return "u", "problem", "initial", "ranks", "decay", check
+            last = "singular-values" if settings.wave else check
+            return "u", "problem", "initial", "ranks", "decay", last
         if settings.wave:
             return "u", "history", check, "problem", "ranks", "decay"
         return "u", "problem", check, "ranks", "singular-values", "decay"

@@ -47,7 +47,10 @@ pn.Column(slider, pn.pane.Str(pn.bind(str, slider), css_classes=["echo"])).serva
 """
 
 # The layer of each plot that holds its result.
-_LAYERS = {"u": "low rank", "singular-values": "even steps", "decay": "kept"}
+_LAYERS = {
+    "cauchy": {"u": "low rank", "singular-values": "even steps", "decay": "kept"},
+    "tilted_trap": {"u": "u", "decay": "kept"},
+}
 
 # From the key press that moves a slider to the frame after all that is watched has been redrawn.
 # The ranks may come out the same, so their plot counts as redrawn with the others.
@@ -73,9 +76,28 @@ _STOPWATCH = """(layers) => {
     })
 }"""
 
+# Seconds from choosing a preset to its picture of u, and the longest with no new word of progress.
+_FIRST_PICTURE = """async (menu, [preset, layer]) => {
+    const status = menu.getRootNode().querySelector(".status span")
+    const plots = () => Bokeh.documents.map((each) => each.roots()[0])
+    const filled = (renderer) => renderer.name == layer && renderer.data_source.data.image.length
+    const drawn = () => plots().some((plot) => plot.name == "u" && plot.renderers.some(filled))
+    const start = performance.now()
+    let [words, heard, silence] = ["", start, 0]
+    menu.value = preset
+    menu.dispatchEvent(new Event("change"))
+    while (!drawn()) {
+        await new Promise(requestAnimationFrame)
+        silence = Math.max(silence, performance.now() - heard)
+        if (status.textContent != words) [words, heard] = [status.textContent, performance.now()]
+    }
+    await new Promise(requestAnimationFrame)
+    return [(performance.now() - start) / 1000, silence / 1000]
+}"""
 
-def slider_latency(repeats=15):
-    """Median seconds from a slider's release to redrawn plots, and for a bare Panel round trip."""
+
+def latencies(repeats=15):
+    """Median seconds for a bare round trip, two sliders, and the double slit's first picture."""
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         path = find_browser(playwright) or sys.exit(NO_BROWSER)
         page = launch(playwright, path).new_page(viewport={"width": 1440, "height": 900})
@@ -83,13 +105,18 @@ def slider_latency(repeats=15):
         app.write_text(_BARE_APP)
         with panel_serve(log, app) as (address, _):
             page.goto(address)
-            bare = _time_presses(page, page.get_by_role("slider"), {}, repeats, lambda: None)
+            times = [_time_presses(page, page.get_by_role("slider"), {}, repeats, lambda: None)]
         with panel_serve(log) as (address, _):
-            # Each press reaches a σ that the cache has not seen.
-            explorer = ExplorerPage(page, address).open("sigma=2")
-            slider = explorer.field("σ slider")
-            ours = _time_presses(page, slider, _LAYERS, repeats, explorer.settle, "ArrowLeft")
-    return float(np.median(ours)), float(np.median(bare))
+            for preset, layers in _LAYERS.items():
+                # Each press reaches a σ that the cache has not seen.
+                explorer = ExplorerPage(page, address).open(f"preset={preset}&sigma=2")
+                slider = explorer.field("σ slider")
+                times += [
+                    _time_presses(page, slider, layers, repeats, explorer.settle, "ArrowLeft")
+                ]
+            menu = explorer.open().field("Preset")
+            picture, silence = menu.evaluate(_FIRST_PICTURE, ["double_slit", "|u|²"])
+    return *(float(np.median(each)) for each in times), picture, silence
 
 
 def _time_presses(page, slider, layers, repeats, settle, key="ArrowRight"):
@@ -232,12 +259,24 @@ def classroom(count, *flags, seconds=60, interval=5, commit=None):
 
 
 def rows():
-    ours, bare = slider_latency()
+    bare, ours, plane, picture, silence = latencies()
     yield Row(
         "Slider released to four plots redrawn, against a bare Panel round trip",
         f"{ours / bare:.1f}× ({shown(ours)}, {shown(bare)})",
         "at most 3×",
         ours / bare <= 3,
+    )
+    yield Row(
+        "A slider on `tilted_trap`, against a slider on `cauchy`",
+        f"{plane / ours:.1f}× ({shown(plane)}, {shown(ours)})",
+        "at most 3×",
+        plane / ours <= 3,
+    )
+    yield Row(
+        "From choosing `double_slit` to its first picture",
+        f"{shown(picture)}, with new progress at least every {shown(silence)}",
+        "about 3 s",
+        picture <= 3.3,
     )
     now, then = (classroom(30, seconds=0, commit=commit).opening for commit in (None, RELEASE))
     yield Row(
