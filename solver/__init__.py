@@ -1,6 +1,7 @@
 """Solve u_t = σ·u_xx + b·u_x − V(x,t)·u on the whole line, by low-rank path integrals."""
 
 from solver._api.converge import converge
+from solver._api.evolve import Evolution, evolve
 from solver._api.monte_carlo import monte_carlo
 from solver._api.progress import Progress
 from solver._api.results import Answer, Solution
@@ -11,6 +12,7 @@ from solver._base.errors import Cancelled, ProblemError
 from solver._formula import Formula
 from solver._model.presets import Preset, presets
 from solver._model.problem import Landscape, Problem, Profile
+from solver._model.walls import Wall
 from solver._paths.estimate import Estimate
 from solver._step.records import Step
 from solver._train.engine import TrainStep
@@ -20,6 +22,7 @@ __all__ = [
     "Cancelled",
     "ErrorSplit",
     "Estimate",
+    "Evolution",
     "Formula",
     "Landscape",
     "Preset",
@@ -31,7 +34,9 @@ __all__ = [
     "Solution",
     "Step",
     "TrainStep",
+    "Wall",
     "converge",
+    "evolve",
     "monte_carlo",
     "presets",
     "solve",

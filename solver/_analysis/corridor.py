@@ -17,14 +17,14 @@ class Corridor:
 
     window: Window
     free: Propagator
+    carried: Window | None = None  # where a drift that varies takes the window
+    bounds: Window = (-math.inf, math.inf)  # beyond which nothing is needed
 
     def ends(self, distance: float = 0.0) -> Window:
-        (left, right), shift, margin = (
-            self.window,
-            self.free.shift,
-            float(self.free.extent(distance)),
-        )
-        return left + min(0, shift) - margin, right + max(0, shift) + margin
+        (left, right), shift = self.carried or self.window, self.free.shift
+        margin = float(self.free.extent(distance))
+        low, high = left + min(0, shift) - margin, right + max(0, shift) + margin
+        return max(low, self.bounds[0]), min(high, self.bounds[1])
 
     def both_sides(self, distances: Array) -> Array:
         (low, high), margins = self.ends(), self.free.extent(distances)

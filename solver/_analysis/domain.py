@@ -6,7 +6,8 @@ from abc import ABC, abstractmethod
 from solver._analysis.corridor import Corridor
 from solver._analysis.roughness import Roughness
 from solver._analysis.watch import Spectrum, Watch
-from solver._base.types import Array, Window
+from solver._base.types import EPSILON, Array, Window
+from solver._model.images import Mirrors
 from solver._step.action import Action
 from solver._step.equation import Equation
 from solver._step.propagator import CUT
@@ -28,11 +29,12 @@ class Domain(ABC):
     probes: Array
     has_data: bool | None
     last: Watch
+    mirrors: Mirrors | None = None  # in which the grid copies images, and does not compute them
     held = 1.0  # the share of a mesh's frequencies for which a step is exact
 
     def __init__(self, equation: Equation, window: Window, tolerance: float) -> None:
         self.equation, self.window, self.tolerance = equation, window, tolerance
-        self.corridor = Corridor(window, equation.free)
+        self.corridor = self._corridor(window)
         self.lost = 0.0
 
     @abstractmethod
@@ -51,6 +53,15 @@ class Domain(ABC):
             previous: The u of the last try, on a smaller domain.
         """
 
+    @property
+    def least_share(self) -> float:
+        """Of u's size at its largest time. When it is less, rounding hides the tolerance."""
+        return 0.0 if self.equation.free.is_diffusion else min(1e3 * EPSILON / self.tolerance, 1.0)
+
+    def mesh(self, spacing: float) -> tuple[float, float, range]:
+        """The origin, the spacing and the indices of the grid's mesh, at least as fine as asked."""
+        return self.window[0], spacing, self.indices(spacing)
+
     def cut(self, n: int) -> float:
         """How many spreads of one step to keep."""
         return CUT
@@ -63,3 +74,6 @@ class Domain(ABC):
         """Begin a run, which keeps its running function in `phi`."""
         self.last = Watch(x, phi)
         return self.last
+
+    def _corridor(self, window: Window) -> Corridor:
+        return Corridor(window, self.equation.free)

@@ -43,20 +43,32 @@ class Horizon:
                 V.landmarks(*ends, T / 2),
             ]
         )
-        self._corridor, self._opaque = corridor, f.opaque
+        self._corridor, self._opaque = (
+            corridor,
+            f.opaque or bool(equation.source and equation.source.opaque),
+        )
+        self._is_lifted = equation.lift is not None
         self._data = np.full(len(RINGS), -np.inf)  # the log of the largest |f| in each ring
         positions, masses = f.deltas(*ends)
         self.learn(positions, masses / equation.free.spread)
         self.learn(x, f.values(x))
+        times = (np.arange(TIMES) + 0.5) / TIMES * T
+        if source := equation.source:
+            places = np.append(x, source.landmarks(*ends, T / 2))
+            self.learn(places, T * np.abs(source.table(places, times)).max(axis=0))
+            for t in times:
+                positions, masses = source.deltas(*ends, t)
+                self.learn(positions, T * masses / equation.free.spread)
         distance = corridor.remoteness(x)
 
         x = np.concatenate([x, corridor.both_sides(BEYOND)])
-        times = (np.arange(TIMES) + 0.5) / TIMES * T
         gains = np.broadcast_to(-T * V.table(x, times[:1] if V.steady else times), (TIMES, len(x)))
         at_home = np.fmax.reduce(gains[:, : len(distance)][:, distance == 0], axis=1, keepdims=True)
         _refuse_runaway(x[len(distance) :], gains[:, len(distance) :] - 2 * at_home.clip(0))
         gains = _largest_within(distance, gains[:, : len(distance)])
-        gains = np.where(np.isnan(gains), 0.0, np.maximum(gains, -1e100))
+        gains = np.where(
+            np.isnan(gains), 0.0, np.maximum(gains, 0.0 if source else -1e100)
+        )  # a source's paths may be short
         # Only the paths of diffusion are known to pay for a detour, or for crossing a high V.
         self._gain, self._is_diffusion = gains.mean(axis=0), equation.free.is_diffusion
         self._paths = _best_paths(gains) if self._is_diffusion else self._gain - RINGS**2 / 2
@@ -66,7 +78,13 @@ class Horizon:
     @property
     def has_data(self) -> bool | None:
         """Whether f is anywhere other than 0. None if it was 0 wherever it could be tried."""
-        return True if self._data.max() > -np.inf else None if self._opaque else False
+        return (
+            True
+            if self._data.max() > -np.inf or self._is_lifted
+            else None
+            if self._opaque
+            else False
+        )
 
     @property
     def runs_away(self) -> bool:

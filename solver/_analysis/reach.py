@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from solver._analysis.corridor import Corridor
 from solver._analysis.domain import Domain
 from solver._analysis.horizon import FARTHEST, Horizon
 from solver._analysis.roughness import BROAD, Roughness
@@ -23,33 +25,46 @@ SPARE = 1.0  # spreads surveyed beyond the need, which tends to grow again
 BISECTIONS = 3
 TRIM_MARGIN = 1.2  # for the shorter steps still to come, which notice the domain's ends sooner
 PATCHABLE = 4.0  # mesh points per spread from which a step's kernel interpolates well
+BETWEEN_WALLS = 32  # the fewest cells, so that a patch reads no further than the nearest images
 NEAR = 0.25  # spreads from the window within which a break's layer is long felt
 
 
 class Reach(Domain):
     """A corridor, out to the `distance` that the last integral needed.
 
+    Args:
+        folded: Whether the grid alone will use it, which needs no images beyond the nearest.
+
     Attributes:
+        least: A distance that is known to be needed, and `enough` one that takes in both walls.
         measured: A distance that was tried and found to be enough, where the bound asks for more.
     """
 
-    def __init__(self, equation: Equation, window: Window, tolerance: float) -> None:
+    def __init__(
+        self, equation: Equation, window: Window, tolerance: float, *, folded: bool = False
+    ) -> None:
+        self.mirrors, self._folded = equation.mirrors, folded
         super().__init__(equation, window, min(tolerance, LOOSEST))
+        self.least, self.enough = 0.0, math.inf
+        if folded and self.mirrors:
+            walls = np.array([self.mirrors.left, self.mirrors.right])
+            self.enough = float(self.corridor.remoteness(walls).max())
         self.distance = self._travel = math.sqrt(-2 * math.log(self.tolerance)) + 1
         self.roughness = Roughness(equation, self.corridor, self.distance, self.tolerance)
         self.probes, self.measured = self.roughness.probes(), math.inf
-        self.horizon = Horizon(equation, self.corridor)
-        self.horizon.learn(self.roughness.initial.x, self.roughness.initial.values)
+        self.horizon = Horizon(self._bounded(), self.corridor)
+        self.horizon.learn(*self.roughness.data)
         self.has_data = self.horizon.has_data
 
     @cached_property
     def has_layer(self) -> bool:
-        """Whether V ends with a break in or beside the window."""
-        edges, spread = self.roughness.potentials[-1].edges, self.equation.free.spread
-        breaks, (left, right) = edges[:-1][np.diff(edges) < spread / BROAD], self.window
-        near = (left - NEAR * spread < breaks) & (breaks < right + NEAR * spread)
-        is_known = self.equation.free.is_diffusion
-        return is_known and not self.roughness.potential_is_broad and bool(near.any())
+        """Whether V or the source ends with a break in or beside the window."""
+        found, spread, (left, right) = self.roughness, self.equation.free.spread, self.window
+        surveys = [found.potentials[-1]] * (not found.potential_is_broad) + found.sources[-1:]
+        breaks = [each.edges[:-1][np.diff(each.edges) < spread / BROAD] for each in surveys]
+        x = np.concatenate([*breaks, found.source_deltas(self.equation.T)[0]])
+        near = (left - NEAR * spread < x) & (x < right + NEAR * spread)
+        return self.equation.free.is_diffusion and bool(near.any())
 
     def tighten(self, tolerance: float) -> None:
         """Hold a tolerance from now on, if it is much tighter than the present one."""
@@ -59,6 +74,18 @@ class Reach(Domain):
 
     def indices(self, spacing: float) -> range:
         return self.corridor.between(*self.corridor.ends(self.distance), spacing)
+
+    def mesh(self, spacing: float) -> tuple[float, float, range]:
+        """With walls, it has a point on each, and ends there."""
+        if (mirrors := self.mirrors) is None:
+            return super().mesh(spacing)
+        if mirrors.width < math.inf:
+            spacing = mirrors.width / max(math.ceil(mirrors.width / spacing), BETWEEN_WALLS)
+        low, high = np.clip(self.corridor.ends(self.distance), mirrors.left, mirrors.right)
+        self.corridor.between(low, high, spacing)  # refuses too many
+        first = round((low - mirrors.wall) / spacing)
+        last = max(round((high - mirrors.wall) / spacing), first + 1)
+        return mirrors.wall, spacing, range(first, last + 1)
 
     def narrow(self, action: Action, spacing: float) -> float:
         # On a coarse mesh a patch is itself inexact, and is kept for what samples could miss.
@@ -75,7 +102,7 @@ class Reach(Domain):
     def review(self, n: int, u: Array, previous: Array | None) -> bool:
         cut, limit = self.cut(n), self.horizon.limit
         needed, travel = self.horizon.extent(self.tolerance * np.abs(u).max())
-        needed = min(needed, self.measured)
+        needed = max(min(needed, self.measured, self.enough), self.least)
         self._travel = min(travel, 2 * min(needed, self.distance * WIDENING))
         if needed <= self.distance:
             if enough := self.cut(n) <= cut + 1:
@@ -114,6 +141,20 @@ class Reach(Domain):
         self.measured = TRIM_MARGIN * enough
         self.distance = min(whole, self.measured)
 
+    def _corridor(self, window: Window) -> Corridor:
+        corridor, mirrors = super()._corridor(window), self.mirrors
+        if not (self._folded and mirrors):
+            return corridor
+        bounds = (
+            min(window[0], mirrors.left - mirrors.width),
+            max(window[1], mirrors.right + mirrors.width),
+        )
+        return replace(corridor, bounds=bounds)
+
+    def _bounded(self) -> Equation:
+        """The equation whose paths the horizon bounds."""
+        return self.equation
+
     def _widen(self, distance: float) -> None:
         self.distance = distance
         if distance > self.roughness.distance:
@@ -121,5 +162,5 @@ class Reach(Domain):
 
     def _survey(self, distance: float) -> None:
         self.roughness = Roughness(self.equation, self.corridor, distance, self.tolerance)
-        self.horizon.learn(self.roughness.initial.x, self.roughness.initial.values)
+        self.horizon.learn(*self.roughness.data)
         self.has_data = self.horizon.has_data

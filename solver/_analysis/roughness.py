@@ -1,13 +1,15 @@
 """What V and f look like on the stretch of the line that paths cover."""
 
+from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
 
 from solver._analysis.corridor import Corridor
+from solver._analysis.tracker import Tracker
 from solver._base.errors import ProblemError
 from solver._base.monitor import Monitor
-from solver._base.types import EPSILON, Array
+from solver._base.types import Array
 from solver._model.coefficient import Coefficient
 from solver._numerics.panels import Survey, Surveyor
 from solver._step.equation import Equation
@@ -18,8 +20,7 @@ TIMES = (0.0, 0.382, 0.707, 1.0)  # shares of T at which V is surveyed; no usual
 BREAK = 1e-4  # a panel this much narrower than the paths' spread holds a jump, a kink or a pole
 BROAD = 128  # features down to this fraction of the spread are cheap to resolve
 MAX_PROBES = 2000
-SEARCHED = 1e-4  # of a range: about how well a search places the break of a function
-REMEMBERED = 4096  # times whose panels are kept
+MOMENTS = 6  # the most times that are surveyed beyond those
 ZOOM = 16  # from one search of a function to the next
 
 
@@ -34,12 +35,20 @@ class Roughness:
         self.potential_term = equation.potential
         self._ends, self._spread = corridor.ends(distance), equation.free.spread
         self._tolerance = min(max(tolerance / 10, 1e-13), 1e-8)
-        self.times = [share * self._T for share in (TIMES[:1] if self._V.steady else TIMES)]
+        self.times = self._times(self._V)
         self.potentials = [self._survey_potential(t) for t in self.times]
-        self._later: dict[float, Array] = {}  # a ladder of n comes back to the same times
-        self._moves = False  # whether V's breaks have been seen to
+        self.edges_at = Tracker(
+            self._V, self.times, self.potentials, self.potential_surveyor
+        ).edges_at
         self.initial = self._survey_initial()
         self.deltas = self._f.deltas(*self._ends)
+        self._source, self._lift, self.sources = equation.source, equation.lift, list[Survey]()
+        if source := self._source:
+            times = self._times(source)
+            self.sources = [self._source_surveyor(t).survey(*self._ends) for t in times]
+            self.source_edges_at = Tracker(
+                source, times, self.sources, self._source_surveyor
+            ).edges_at
 
     @property
     def potential_scale(self) -> float:
@@ -49,9 +58,31 @@ class Roughness:
     def initial_scale(self) -> float:
         return 0.0 if len(self.deltas[0]) else self.initial.scale
 
+    @property
+    def source_scale(self) -> float:
+        if self._source and self._source.has_deltas:
+            return 0.0
+        return min((survey.scale for survey in self.sources), default=np.inf)
+
+    @property
+    def data(self) -> tuple[Array, Array]:
+        """Places, and the samples of f and of T times the source that stood out there."""
+        x = np.concatenate([survey.x for survey in (self.initial, *self.sources)])
+        return x, np.concatenate([self.initial.values, *(self._T * s.values for s in self.sources)])
+
+    def source_deltas(self, t: float) -> Array:
+        """Their places and masses, as two rows."""
+        return np.array(self._source.deltas(*self._ends, t)) if self._source else np.empty((2, 0))
+
+    @property
+    def is_broad(self) -> bool:
+        """Whether the source is, as well as V."""
+        return self.potential_is_broad and self.source_scale > self._spread / BROAD
+
     @cached_property
-    def initial_changes_sign(self) -> bool:
-        values = np.append(self.initial.values, self.deltas[1])
+    def data_change_sign(self) -> bool:
+        masses = [self.source_deltas(share * self._T)[1] for share in TIMES]
+        values = np.concatenate([self.data[1], self.deltas[1], *masses])
         return bool(values.min() < 0 < values.max())
 
     @property
@@ -66,38 +97,35 @@ class Roughness:
     @property
     def unresolved(self) -> float:
         """The relative error from what the surveys gave up on."""
-        return self.initial.unresolved + max(survey.unresolved for survey in self.potentials)
+        return self.initial.unresolved + max(
+            s.unresolved for s in (*self.potentials, *self.sources)
+        )
 
     def probes(self) -> Array:
         """Points of the window at which to compare curves: even ones, and more at features."""
         (left, right), shift = self.corridor.window, self.corridor.free.shift
         count = int(np.clip(2 * (right - left) / self._spread, 64, MAX_PROBES))
         carried = np.concatenate([self.initial.edges, self.deltas[0]]) - shift
-        marks = np.unique(np.concatenate([carried, *(each.edges for each in self.potentials)]))
+        marks = np.unique(
+            np.concatenate(
+                [
+                    carried,
+                    self.source_deltas(self._T)[0],
+                    *(each.edges for each in (*self.potentials, *self.sources)),
+                ]
+            )
+        )
         marks = marks[(left < marks) & (marks < right)]
         marks = marks[:: 1 + len(marks) // MAX_PROBES]
         return np.union1d(np.linspace(left, right, count + 1), marks)
 
-    def edges_at(self, t: float) -> Array:
-        """Of panels on which V is smooth at the time t."""
-        if self._V.steady:
-            return self.potentials[0].edges
-        if (edges := self._later.get(t)) is None:
-            surveyor, (low, high) = self.potential_surveyor(t), self._ends
-            survey = min(self.potentials, key=lambda survey: survey.scale)
-            if self._moves or not surveyor.fits(survey):
-                finest = 32 * EPSILON * max(-low, high) + self._V.opaque * SEARCHED * (high - low)
-                survey, self._moves = surveyor.survey_from_pins(low, high, finest), True
-            edges = survey.edges
-            if len(self._later) < REMEMBERED:
-                self._later[t] = edges
-        return edges
-
     def check_defined(self, times: Array, x: Array, monitor: Monitor) -> None:
         """Look for a fault of V that lies between the times surveyed."""
-        for t in times[:1] if self._V.steady else times:
+        for t in times[:1] if self._V.steady and not self._source else times:
             monitor.check()
             self._checked_potential(float(t), x)
+            if self._source:
+                self._checked_data(self._source, float(t), x)
 
     def _checked_potential(self, t: float, x: Array) -> Array:
         values = self._V.values(x, t)
@@ -128,26 +156,45 @@ class Roughness:
         return survey
 
     def initial_surveyor(self) -> Surveyor:
-        def f(x: Array) -> Array:
-            values = self._f.values(x)
-            if np.isnan(values).any():
-                raise self._f.undefined(self._nearest(x, np.isnan(values)), 0.0)
-            if np.abs(values).max() > 1e305:
-                where = self._nearest(x, np.abs(values) > 1e305)
-                raise ProblemError(
-                    f"initial overflows at x = {where:.4g}, where paths go: the integral "
-                    "diverges, or is too large for a float. Lower T or sigma.",
-                    "initial",
-                )
-            return values
+        return self._data_surveyor(self._f, 0.0)
 
+    def _source_surveyor(self, t: float) -> Surveyor:
+        """A lift that changes is fed in with the source, and jumps where that may not."""
+        assert self._source is not None
+        surveyor, lift, T = self._data_surveyor(self._source, t), self._lift, self._T
+        if lift is None or lift.steady:
+            return surveyor
+        others = T * np.array([0.17, 0.53, 0.89])
+
+        def fed(x: Array) -> Array:
+            return (
+                surveyor.function(x)
+                + ([0.6, -1.1, 0.83] @ lift.table(x.ravel(), others)).reshape(x.shape) / T
+            )
+
+        return replace(surveyor, function=fed)
+
+    def _data_surveyor(self, term: Coefficient, t: float) -> Surveyor:
         return Surveyor(
-            function=f,
+            function=partial(self._checked_data, term, t),
             tolerance=self._tolerance,
             length=self._spread,
             weight=self.corridor.influence,
-            pins=self._pins(self._f, 0.0),
+            pins=self._pins(term, t),
         )
+
+    def _checked_data(self, term: Coefficient, t: float, x: Array) -> Array:
+        values = term.values(x, t)
+        if np.isnan(values).any():
+            raise term.undefined(self._nearest(x, np.isnan(values)), t)
+        if np.abs(values).max() > 1e305:
+            where = self._nearest(x, np.abs(values) > 1e305)
+            raise ProblemError(
+                f"{term.field} overflows at x = {where:.4g}, where paths go: the integral "
+                "diverges, or is too large for a float. Lower T or sigma.",
+                term.field,
+            )
+        return values
 
     def _survey_initial(self) -> Survey:
         survey = self.initial_surveyor().survey(*self._ends)
@@ -159,6 +206,16 @@ class Roughness:
                 "initial",
             )
         return survey
+
+    def _times(self, term: Coefficient) -> list[float]:
+        """At which to survey a term: a few, and those at which a formula switches or pulses."""
+        if term.steady:
+            return [0.0]
+        moments = term.moments(sum(self.corridor.window) / 2)
+        moments = moments[(moments > 0) & (moments < self._T)]
+        return np.union1d(
+            self._T * np.array(TIMES), moments[:: 1 + len(moments) // MOMENTS]
+        ).tolist()
 
     def _pins(self, coefficient: Coefficient, t: float) -> Array:
         """What has to be searched is searched again and again, closing in on the window."""

@@ -1,7 +1,6 @@
 """How V behaves in time: where it jumps, and whether a ladder of steps has seen all of it."""
 
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
@@ -32,16 +31,26 @@ class Timeline:
     """
 
     def __init__(self, equation: Equation, corridor: Corridor, smooth_in_x: bool) -> None:
-        self._V, self._T = V, T = equation.potential, equation.T
+        self._T, drift = equation.T, equation.drift and equation.drift.speed
         self.breaks, self.is_smooth = np.empty(0), True
-        if V.steady:
+        terms = equation.potential, equation.source, equation.lift, drift
+        self._terms = [term for term in terms if term and not term.steady]
+        if not self._terms:
             return
-        low, high = corridor.ends(1.0)
+        (low, high), self._ends = corridor.ends(1.0), corridor.ends(FAR)
         self._x = low + (high - low) * PLACES
-        if not V.opaque:  # a pulse may be narrow as well as brief
-            marks = V.landmarks(*corridor.ends(FAR), T / 2)
-            self._x = np.append(self._x, marks[:: 1 + len(marks) // LANDMARKS])
-        edges = _survey(self._mean, V, float(self._x[len(PLACES) // 2])).edges
+        self._nudges = 1e-3 * equation.free.spread * np.array([-1, 1])
+        for term in self._terms:  # a pulse may be narrow as well as brief
+            if not term.opaque or term is equation.source:
+                times = self._T * (PLACES[1::2] if term.opaque else PLACES[3:4])
+                marks = np.unique(np.concatenate([term.landmarks(*self._ends, t) for t in times]))
+                self._x = np.append(self._x, marks[:: 1 + len(marks) // LANDMARKS])
+        if equation.mirrors:
+            self._x = equation.mirrors.fold(self._x)[0]
+        self._sizes = [
+            1.0 if term is equation.potential else self._size(term) for term in self._terms
+        ]
+        edges = _survey(self._mean, self._terms, float(self._x[len(PLACES) // 2])).edges
         self._known = Interpolant(self._mean, edges)
         self._find_breaks(edges, np.diff(edges))
         if len(self.breaks) > MAX_BREAKS or (not smooth_in_x and not self._are_shared()):
@@ -50,7 +59,7 @@ class Timeline:
     @property
     def longest(self) -> float:
         """Of the stretches between breaks."""
-        return max(end - start for start, end in pairwise([0.0, *self.breaks.tolist(), self._T]))
+        return float(np.diff([0.0, *self.breaks, self._T]).max())
 
     def stretches(self, count: int) -> list[tuple[float, int]]:
         """The stretches between breaks, each with `count` steps."""
@@ -58,10 +67,26 @@ class Timeline:
 
     def miss(self, action: Action) -> complex:
         """The error of the action's rule in the integral of V's mean, which is known."""
-        if self._V.steady:
+        if not self._terms:
             return 0.0
         times, weights = action.quadrature()
         return (weights @ self._known(times)).item() - self._known.integral
+
+    def misses(self, action: Action) -> list[complex]:
+        """The same at each of its stops, and then at its end."""
+        if not (self._terms and action.stops):
+            return [0.0] * len(action.stops) + [self.miss(action)]
+        ends, values = [*action.stops, action.n], self._known(action.times)
+        terms = action.weights * values
+        onward = terms[ends] * [
+            1.0 if n in action.first_steps else 0.5 * (n < action.n) for n in ends
+        ]
+        if joints := action.first_steps[1:]:
+            times, weights = np.array([action.samples(node)[1] for node in joints]).T
+            terms[joints] += weights * self._known(times)
+        return (
+            np.cumsum(terms)[ends] - onward - self._known.integral_to(action.times[ends], 0.0)
+        ).tolist()
 
     def _find_breaks(self, edges: Array, widths: Array) -> None:
         """Each run of short panels closes in on one break, which lies among its shortest."""
@@ -81,12 +106,33 @@ class Timeline:
     def _are_shared(self) -> bool:
         """Whether the breaks are switches in time, and not a moving edge passing one place."""
         gap = 1e-7 * self._T
-        before, after = (self._V.table(self._x, self.breaks + side) for side in (-gap, gap))
-        jumps = np.abs(after - before)
-        return bool(((jumps > 1e-3 * jumps.max(axis=1, keepdims=True)).sum(axis=1) > 1).all())
+
+        def jumps(x: Array) -> Array:
+            return np.abs(self._table(self.breaks + gap, x) - self._table(self.breaks - gap, x))
+
+        here, beside = jumps(self._x), np.maximum(*(jumps(self._x + side) for side in self._nudges))
+        return bool((np.minimum(here, beside).max(axis=1) > 1e-3 * here.max(axis=1)).all())
+
+    def _table(self, times: Array, x: Array) -> Array:
+        """(times, columns): V at the places, and the other terms as if they were rates too."""
+        pairs = zip(self._terms, self._sizes, strict=True)
+        return np.hstack([self._columns(term, times, x) / size for term, size in pairs])
+
+    def _columns(self, term: Coefficient, times: Array, x: Array) -> Array:
+        table = term.table(x, times)
+        if not term.has_deltas:
+            return table
+        masses = [term.deltas(*self._ends, t)[1][:1].sum() for t in times.tolist()]
+        return np.column_stack([table, np.array(masses) / term.scales.length])
+
+    def _size(self, term: Coefficient) -> float:
+        times = np.append(self._T * PLACES, term.moments(float(self._x[0])))
+        return self._T * float(
+            np.nan_to_num(np.abs(self._columns(term, times, self._x))).max() or 1 / self._T
+        )
 
     def _mean(self, t: Array) -> Array:
-        values = self._V.table(self._x, t.ravel())
+        values = self._table(t.ravel(), self._x)
         finite = np.isfinite(values)
         if not finite.all():
             wall = (values == np.inf) & finite.any(axis=1, keepdims=True)
@@ -103,10 +149,10 @@ class _NotASum(Exception):
 def steadied(equation: Equation, corridor: Corridor) -> Equation:
     """If V is v(x) + a(t), as its text or its samples show: the equation with a(t) at its mean.
 
-    That has the same solution at T, and its steps all have the same factor.
+    All its steps have the same factor, and it has the same solution at T.
     """
     V, T, (low, high) = equation.potential, equation.T, corridor.ends(FAR)
-    if V.steady:
+    if V.steady or equation.source or equation.drift:
         return equation
     x = np.append(np.linspace(*corridor.window, GRID // 4), np.linspace(low, high, GRID))
     if V.opaque:
@@ -130,19 +176,20 @@ def steadied(equation: Equation, corridor: Corridor) -> Equation:
 
     try:
         level(T * PLACES[::3])  # most that are not show it at once
-        survey = _survey(level, V, float(x[0]))
-        mean = Interpolant(level, survey.edges).integral / T
+        survey = _survey(level, [V], float(x[0]))
+        course = Interpolant(level, survey.edges)
     except _NotASum:
         return equation
     if survey.unresolved > 1e-12:
         return equation
-    return replace(equation, potential=Held.of(V, T, mean))
+    return replace(equation, potential=Held.of(V, T, course.integral / T), level=course)
 
 
-def _survey(course: Function, V: Coefficient, x: float) -> Survey:
-    """A survey in time, of a course of V that is about the one at x."""
-    T, depth = V.scales.duration, 3 if V.opaque else 4  # a function costs a call for each time
-    survey = Surveyor(course, 1e-12, T, 1 / T, pins=V.moments(x), depth=depth).survey(0.0, T)
+def _survey(course: Function, terms: list[Coefficient], x: float) -> Survey:
+    """A survey in time, of a course of some terms that is about the one at x."""
+    T, pins = terms[0].scales.duration, np.concatenate([term.moments(x) for term in terms])
+    depth = 3 if any(term.opaque for term in terms) else 4  # a function costs a call for each time
+    survey = Surveyor(course, 1e-12, T, 1 / T, pins=pins, depth=depth).survey(0.0, T)
     if survey.unresolved > 1e-3 and survey.peak[1] * T > 1e9:
         raise _singular(survey.peak[0])
     return survey
@@ -150,6 +197,7 @@ def _survey(course: Function, V: Coefficient, x: float) -> Survey:
 
 def _singular(t: float) -> ProblemError:
     return ProblemError(
-        f"potential is infinite or undefined at t = {t:.4g}. It must be finite from 0 to T.",
+        f"potential or another term is infinite or undefined at t = {t:.4g}. Each must be finite "
+        "from 0 to T.",
         "potential",
     )

@@ -2,26 +2,29 @@
 
 import math
 import time
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from solver._api import verdict
 from solver._api.engines import engine_for
-from solver._api.ladder import climb
+from solver._api.ladder import Limit, climb
 from solver._api.progress import Observer, monitored
 from solver._api.results import Answer
 from solver._base import checks
-from solver._base.monitor import Signal
+from solver._base.monitor import Monitor, Signal
 from solver._base.threads import numerics
-from solver._model.problem import Problem, checked_problem
+from solver._model.problem import Problem, checked_problem, checked_window, until
+from solver._model.walls import WINDOW
 
 
 def converge(
     problem: Problem,
     accuracy: float = 1e-8,
     *,
-    window: ArrayLike = (-2.0, 2.0),
+    window: ArrayLike = WINDOW,
     budget: float = 8.0,
     progress: Observer | None = None,
     cancel: Signal | None = None,
@@ -39,39 +42,56 @@ def converge(
     >>> answer.converged, round(answer(0.0), 7)
     (True, 0.6366198)
     """
-    began = time.perf_counter()
-    window = checks.window(window, checked_problem(problem).dimension)
+    window = checked_window(checked_problem(problem), window)
     accuracy = checks.relative_error("accuracy", accuracy)
     budget = checks.positive("budget", budget)
     monitor = monitored(progress, cancel)
     monitor.begin("ladder", 0.0)
     with numerics():
-        engine = engine_for(problem, window, accuracy, budget, monitor)
-        weights, rungs, error, vanishes = climb(engine, accuracy, budget, monitor)
+        (answer,) = answers(problem, [problem.T], accuracy, window, budget, monitor)
     monitor.finish()
+    return answer
 
-    u = weights @ np.array([rung.u for rung in rungs])
-    warnings = verdict.vanishing(u, engine.has_data) if vanishes else ()
-    if warnings or error >= 1:
-        error = math.inf  # the true u may be any amount smaller than this one
-        warnings = warnings or (
-            "No digit of u is certain: it keeps changing as n grows.",
-            *engine.doubts,
+
+def answers(
+    problem: Problem,
+    times: Sequence[float],
+    accuracy: float,
+    window: Any,
+    budget: float,
+    monitor: Monitor,
+) -> list[Answer]:
+    """u at each of some ascending times, from one ladder."""
+    began, spent = time.perf_counter(), monitor.spent
+    engine = engine_for(until(problem, times[-1]), window, accuracy, budget, monitor, times[:-1])
+    limits = climb(engine, accuracy, budget - (monitor.spent - spent), monitor)
+
+    def answer(t: float, limit: Limit) -> Answer:
+        weights, rungs, error, vanishes = limit
+        u = weights @ np.array([rung.u for rung in rungs])
+        warnings = verdict.vanishing(u, engine.has_data) if vanishes else ()
+        if warnings or error >= 1:
+            error = math.inf  # the true u may be any amount smaller than this one
+            warnings = warnings or (
+                "No digit of u is certain: it keeps changing as n grows.",
+                *engine.doubts,
+            )
+        elif error > accuracy:
+            warnings = (
+                f"The error is about {error:.1e}, short of the {accuracy:g} asked for.",
+                *engine.doubts,
+            )
+        return Answer(
+            problem=until(problem, t),
+            window=window,
+            x=engine.probes,
+            u=u,
+            error=error,
+            converged=not warnings,
+            n=rungs[-1].n,
+            warnings=warnings,
+            seconds=time.perf_counter() - began,
+            _terms=tuple(zip(weights.tolist(), (rung.curve for rung in rungs), strict=True)),
         )
-    elif error > accuracy:
-        warnings = (
-            f"The error is about {error:.1e}, short of the {accuracy:g} asked for.",
-            *engine.doubts,
-        )
-    return Answer(
-        problem=problem,
-        window=window,
-        x=engine.probes,
-        u=u,
-        error=error,
-        converged=not warnings,
-        n=rungs[-1].n,
-        warnings=warnings,
-        seconds=time.perf_counter() - began,
-        _terms=tuple(zip(weights.tolist(), (rung.curve for rung in rungs), strict=True)),
-    )
+
+    return [*map(answer, times, limits)]

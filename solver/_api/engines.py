@@ -1,5 +1,6 @@
 """Which engine `converge` climbs with."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from solver._analysis.corridor import Corridor
@@ -17,14 +18,20 @@ MARGIN = 30  # the mesh and the reach are held this far below the accuracy
 
 
 def engine_for(
-    problem: Problem, window: Any, accuracy: float, budget: float, monitor: Monitor
+    problem: Problem,
+    window: Any,
+    accuracy: float,
+    budget: float,
+    monitor: Monitor,
+    earlier: Sequence[float] = (),
 ) -> Engine:
+    """Its rungs also stop at the `earlier` times."""
     tolerance = max(min(accuracy, 1e-4) / MARGIN, 1e-15)
     if problem.dimension == 1:
         equation = Equation.of(problem)
         equation = steadied(equation, Corridor(window, equation.free))
         engine = WaveRungs if isinstance(equation.free, Fresnel) else DiffusionRungs
-        return engine(equation, window, tolerance)
+        return engine(equation, window, tolerance, earlier)
     return SpaceRungs(
         problem, window, tolerance=tolerance, accuracy=accuracy, budget=budget, monitor=monitor
     )

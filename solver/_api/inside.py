@@ -6,7 +6,8 @@ from solver._api.solve import METHODS
 from solver._api.verdict import PROMISE
 from solver._base.errors import ProblemError
 from solver._model.coefficient import Coefficient
-from solver._model.problem import checked_problem, on_the_line
+from solver._model.problem import checked_problem, checked_window, on_the_line
+from solver._model.walls import WINDOW
 from solver._paper.anatomy import Anatomy, dissect
 from solver._paper.lowrank import LowRank, State
 from solver._paths.sampling import SAMPLERS
@@ -19,6 +20,7 @@ __all__ = [
     "ORDERS",
     "PROMISE",
     "SAMPLERS",
+    "WINDOW",
     "Action",
     "Anatomy",
     "Coefficient",
@@ -27,6 +29,7 @@ __all__ = [
     "State",
     "Walk",
     "checked_problem",
+    "checked_window",
     "dissect",
     "monitored",
     "on_the_line",

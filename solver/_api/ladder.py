@@ -59,39 +59,68 @@ class Limit(NamedTuple):
     vanishes: bool = False  # whether it is 0, or too small for a float
 
 
-def climb(engine: Engine, accuracy: float, budget: float, monitor: Monitor) -> Limit:
-    """The best limit within the budget. The first rung is exempt, or there would be no curve."""
-    rungs: list[Rung] = []
-    outcome: Limit | Overflow
+def climb(engine: Engine, accuracy: float, budget: float, monitor: Monitor) -> list[Limit]:
+    """The best limit within the budget, at each of the engine's times.
+
+    The first rung is exempt from the budget, or there would be no curve.
+    """
+    climbs: list[_Climb] = []
+    start, overflow = monitor.spent, None
     for count in _counts(engine):
         began = monitor.spent
         try:
             monitor.begin("ladder", 1 - 0.85 * (1 - monitor.fraction))
-            rung = engine.rung(count, monitor)
-        except Overflow as overflow:
-            rungs, outcome = [], overflow
+            last = engine.rung(count, monitor)
+        except Overflow as trouble:
+            climbs, overflow = [], trouble
+            if count >= FORGIVEN and engine.resolves(count):
+                break
         except (OutOfTime, ProblemError) as trouble:
             if count == 4 or getattr(trouble, "field", "window") != "window":
                 raise
             break  # the time or the mesh has met its limit
         else:
-            rungs = [*rungs, rung] if np.abs(rung.u).max() >= SMALLEST else []
-            outcome = _extrapolated(rungs or [rung], engine.order)
-        if isinstance(outcome, Limit) and rungs:
-            if outcome.error + engine.floor <= accuracy or outcome.error < engine.floor:
+            rungs = [*last.earlier, last]
+            climbs = climbs or [_Climb(engine, accuracy) for _ in rungs]
+            for each, rung in zip(climbs, rungs, strict=True):
+                each.take(count, rung)
+            if all(each.is_over for each in climbs):
                 break
-        elif count >= FORGIVEN and (engine.resolves(count) or not engine.has_data):
-            if isinstance(outcome, Limit):
-                return outcome._replace(error=0.0, vanishes=True)
+        has_estimate = any(len(each.rungs) >= RUNGS for each in climbs)
+        deadline = start + (budget if has_estimate else max(budget, GRACE))
+        if count >= TOP or monitor.spent + GROWTH * (monitor.spent - began) > deadline:
             break
-        allowed = budget if len(rungs) >= RUNGS else max(budget, GRACE)
-        if count >= TOP or monitor.spent + GROWTH * (monitor.spent - began) > allowed:
-            break
-        monitor.budget = allowed
+        monitor.budget = deadline
     monitor.budget = math.inf
-    if isinstance(outcome, Overflow):
-        raise outcome
-    return outcome._replace(error=outcome.error + engine.floor)
+    if overflow and not climbs:
+        raise overflow
+    return [each.limit for each in climbs]
+
+
+class _Climb:
+    """The rungs of one time, and their best limit so far."""
+
+    limit: Limit
+
+    def __init__(self, engine: Engine, accuracy: float) -> None:
+        self._engine, self._accuracy = engine, accuracy
+        self.rungs: list[Rung] = []
+        self.is_over = False
+
+    def take(self, count: int, rung: Rung) -> None:
+        if self.is_over:
+            return
+        engine = self._engine
+        floor = engine.floor if rung.floor is None else rung.floor
+        if np.abs(rung.u).max() < SMALLEST:
+            self.is_over = count >= FORGIVEN and (engine.resolves(count) or not engine.has_data)
+            self.rungs, error = [], floor if self.is_over else math.inf
+            self.limit = Limit(np.ones(1), [rung], error, vanishes=self.is_over)
+            return
+        self.rungs.append(rung)
+        weights, rungs, error, _ = _extrapolated(self.rungs, engine.order)
+        self.limit = Limit(weights, rungs, error + floor)
+        self.is_over = error + floor <= self._accuracy or error < floor
 
 
 def _extrapolated(rungs: Sequence[Rung], order: int | None) -> Limit:

@@ -83,7 +83,9 @@ class Methods:
     def _mesh(self) -> Mesh:
         reference, domain = self.plan.reference, self.domain
         return Mesh(
-            integrand=Integrand(reference.action, domain, self._spacing),
+            integrand=Integrand(
+                reference.action.untilted(), domain, domain.window[0], self._spacing
+            ),
             window=domain.window,
             cut=reference.cut,
             points=len(self.x),

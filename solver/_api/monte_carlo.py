@@ -9,6 +9,7 @@ from solver._base import checks
 from solver._base.monitor import Signal
 from solver._base.threads import numerics
 from solver._model.problem import Problem, checked_problem
+from solver._model.walls import check_between
 from solver._paths.estimate import Estimate
 from solver._paths.sampling import SAMPLERS, cores, sample
 from solver._paths.weights import Walk
@@ -50,6 +51,7 @@ def monte_carlo(
     began = time.perf_counter()
     problem, n = checked_problem(problem), checked_steps(n, rule)
     point = checks.each_axis("x0", x0, problem.dimension)
+    check_between("x0", point[0], point[0], problem.left, problem.right)
     paths = checks.whole("paths", paths, 2, checks.MAX_PATHS)
     sampler, seed = checks.choice("sampler", sampler, SAMPLERS), checks.seed(seed)
     workers = cores() if workers is None else checks.whole("workers", workers, 1, 1024)

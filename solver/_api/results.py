@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver._analysis.watch import Spectrum
-from solver._api.evaluable import Evaluable
+from solver._api.calculus import Smooth
 from solver._api.views import Terms
 from solver._base.console import printable
 from solver._base.types import Array, Function, Indices
@@ -21,7 +21,7 @@ from solver._train.engine import TrainStep
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution(Evaluable):
+class Solution(Smooth):
     """The n-step path integral on a window. Call it for u anywhere in the closed window.
 
     Attributes:
@@ -141,7 +141,7 @@ class Solution(Evaluable):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Answer(Evaluable):
+class Answer(Smooth):
     """u(x, T) on a window. Call it for u anywhere in the closed window.
 
     Attributes:

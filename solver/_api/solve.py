@@ -20,7 +20,8 @@ from solver._base.threads import numerics
 from solver._base.types import Array, Window
 from solver._grid.grid import integrate
 from solver._mesh.spacing import MIN_POINTS, Plan, domain_for, fewest_points, plan
-from solver._model.problem import Problem, checked_problem
+from solver._model.problem import Problem, checked_problem, checked_window
+from solver._model.walls import WINDOW
 from solver._paper.mesh import overlap_for
 from solver._step.action import Action, checked_steps
 from solver._step.curve import Curve
@@ -37,7 +38,7 @@ def solve(
     n: int = 100,
     *,
     tolerance: float = 1e-10,
-    window: ArrayLike = (-2.0, 2.0),
+    window: ArrayLike = WINDOW,
     points: int | None = None,
     method: str = "lowrank",
     rule: str = "trapezoid",
@@ -48,7 +49,7 @@ def solve(
 
     Args:
         tolerance: For the cross, the mesh and the kernel's tails, from 1e-15 to 0.5.
-        window: One pair for all axes, or a pair for each.
+        window: One pair for all axes, or a pair for each. By default it fits the walls.
         points: M, the mesh points in the window. By default, about the fewest that will do.
         method: "lowrank" is the paper's algorithm, "direct" its baseline of FFTs over the whole
             mesh, and "reach" a plain convolution only where paths go. In several dimensions
@@ -68,7 +69,7 @@ def solve(
     """
     problem, n = checked_problem(problem), checked_steps(n, rule)
     tolerance = checks.relative_error("tolerance", tolerance)
-    window = checks.window(window, problem.dimension)
+    window = checked_window(problem, window)
     method = checks.choice("method", method, METHODS)
     if points is not None:
         points = checks.whole("points", points, 2, checks.MAX_POINTS)

@@ -1,18 +1,19 @@
 """The grid as an engine for `converge`, for diffusion of any order."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from solver._analysis.reach import Reach
+from solver._analysis.horizon import FARTHEST
 from solver._analysis.stiffness import Stiffness, is_low_in_wells
 from solver._base.monitor import Monitor
 from solver._base.types import Array, Function, Window
-from solver._grid.grid import convolve, integrate
+from solver._grid.grid import convolve, integrate, levelled
 from solver._grid.rungs import ROUNDING, GridRungs
 from solver._mesh.layer import Layered
-from solver._mesh.spacing import spacing_for
+from solver._mesh.spacing import reach_for, spacing_for
 from solver._model.derived import Mapped
 from solver._step.equation import Equation
 from solver._step.records import Rung
@@ -22,62 +23,80 @@ REMEASURE = 2.5  # times the n at which the sensitivity was last measured
 
 
 class DiffusionRungs(GridRungs):
-    def __init__(self, equation: Equation, window: Window, tolerance: float) -> None:
-        self._domain = Reach(equation, window, tolerance)
-        super().__init__(self._domain, tolerance)
-        self._n, self._measured_at, self._envelope, self._sensitivity = 0, 0, 0.0, 1.0
-
-    @property
-    def floor(self) -> float:
-        noise = ROUNDING * math.sqrt(self._n) + self._domain.roughness.unresolved
-        return self._tolerance + self._sensitivity * noise
+    def __init__(
+        self, equation: Equation, window: Window, tolerance: float, earlier: Sequence[float]
+    ) -> None:
+        self._domain = reach_for(equation, window, tolerance, folded=True)
+        super().__init__(self._domain, tolerance, earlier)
+        self._measured_at, self.floor = 0, tolerance
+        self._envelopes, self._sensitivities = np.zeros(len(earlier) + 1), np.ones(len(earlier) + 1)
 
     @property
     def sensitivity(self) -> float:
-        return self._sensitivity
+        return float(self._sensitivities.max())
 
     @property
     def has_data(self) -> bool | None:
         return self._domain.has_data
 
     def resolves(self, count: int) -> bool:
-        return is_low_in_wells(self._domain.roughness, self._step(count))
+        step, mirrors = self._step(count), self._equation.mirrors
+        if mirrors and step.spread > mirrors.width:  # the images would cancel to rounding
+            return False
+        is_tame = not self._equation.drift or self._domain.cut(count) < FARTHEST
+        return is_tame and is_low_in_wells(self._domain.roughness, step)
 
     def rung(self, count: int, monitor: Monitor) -> Rung:
         action, domain = self._action(count), self._domain
         spacing = spacing_for(action, domain.roughness, domain.tolerance)
-        plain, u = integrate(domain, action, spacing, monitor)
+        last, u = integrate(domain, action, spacing, monitor)
         if self._is_worth_trimming(count, spacing):
-            domain.trim(u, lambda: convolve(domain, action, spacing, monitor)(self.probes))
-        curve: Function = plain
+            domain.trim(
+                u, lambda: levelled(convolve(domain, action, spacing, monitor), self.probes, 0)
+            )
+        curves: Sequence[Function] = (*last.earlier, last)
+        rows = last.rows if last.earlier else u[None]
         if domain.has_layer:
-            curve = Layered(plain, domain.roughness)
-            u = curve(self.probes)
-        self._n = action.n
-        if domain.roughness.initial_changes_sign:
-            self._measure_sensitivity(count, spacing, u, monitor)
-        stiffness = Stiffness(domain.roughness, self._step(count))
-        return Rung(
-            n=action.n,
-            curve=curve,
-            u=u,
-            miss=self._timeline.miss(action),
-            stiffness=0.0 if domain.roughness.potential_is_broad else stiffness.at_breaks,
-            unseen=stiffness.unseen,
+            curves = [Layered(curve, domain.roughness) for curve in (*last.earlier, last)]
+            rows = np.array([curve(self.probes) for curve in curves])
+        if domain.roughness.data_change_sign or self._equation.lift:
+            self._measure_sensitivity(count, spacing, rows, monitor)
+        noise = ROUNDING * math.sqrt(action.n) + domain.roughness.unresolved
+        floors = self._tolerance + self._sensitivities * noise
+        stiffness, self.floor = Stiffness(domain.roughness, self._step(count)), float(floors[-1])
+        at_breaks = 0.0 if domain.roughness.potential_is_broad else stiffness.at_breaks
+        return self._rung(
+            last, curves, [*rows], floors, np.full(len(rows), stiffness.unseen), at_breaks
         )
 
     def _is_worth_trimming(self, count: int, spacing: float) -> bool:
         """Only once the steps see V as all shorter ones will, and the rungs begin to be dear."""
-        domain = self._domain
-        dear = count * len(domain.indices(spacing)) > DEAR and domain.measured == math.inf
-        return dear and self._equation.potential.steady and self.resolves(count)
+        domain, equation = self._domain, self._equation
+        if equation.drift or min(domain.measured, domain.enough) < math.inf:
+            return False
+        is_steady = all(term.steady for term in (equation.potential, equation.source) if term)
+        return is_steady and count * len(domain.mesh(spacing)[2]) > DEAR and self.resolves(count)
 
-    def _measure_sensitivity(self, count: int, spacing: float, u: Array, monitor: Monitor) -> None:
-        """Every error is relative to the solution for |f|, which may be far larger than u."""
+    def _measure_sensitivity(
+        self, count: int, spacing: float, rows: Array, monitor: Monitor
+    ) -> None:
+        """Every error is relative to the solution for |f| and |source|, which may be far larger."""
         if count > REMEASURE * self._measured_at:
-            sizes = replace(self._equation, initial=Mapped.of(self._equation.initial, np.abs))
-            curve = convolve(self._domain, self._action(count, sizes), spacing, monitor)
-            self._measured_at, self._envelope = count, float(np.abs(curve(self.probes)).max())
-        if size := float(np.abs(u).max()):
-            self._sensitivity = max(self._envelope / size, 1.0)
-            self._domain.tighten(self._tolerance / self._sensitivity)
+            f, source, lift = self._equation.initial, self._equation.source, self._equation.lift
+            sizes = replace(
+                self._equation,
+                initial=Mapped.of(f, np.abs),
+                source=source and Mapped.of(source, np.abs),
+                lift=None,
+            )
+            last = convolve(self._domain, self._action(count, sizes), spacing, monitor)
+            curves = (*last.earlier, last)
+            envelopes = np.abs([curve(self.probes) for curve in curves])
+            if lift:
+                envelopes += np.abs(
+                    lift.table(self.probes, np.array([c.action.times[-1] for c in curves]))
+                )
+            self._measured_at, self._envelopes = count, envelopes.max(axis=1)
+        found = np.abs(rows).max(axis=1)
+        self._sensitivities = np.where(found > 0, np.fmax(self._envelopes / found, 1.0), 1.0)
+        self._domain.tighten(self._tolerance / self.sensitivity)

@@ -1,13 +1,17 @@
 """The grid as an engine for `converge`: it picks the rule and the mesh for each n."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import Any
 
 from solver._analysis.domain import Domain
 from solver._analysis.timeline import Timeline
-from solver._base.types import EPSILON
+from solver._base.types import EPSILON, Array, Function
 from solver._step.action import ORDERS, Action
+from solver._step.curve import Curve
 from solver._step.equation import Equation
+from solver._step.records import Rung
+from solver._step.schedule import Schedule
 
 ROUNDING = 4 * EPSILON  # of one step, relative to what |f| would give; the steps' add up as √n
 
@@ -15,14 +19,13 @@ ROUNDING = 4 * EPSILON  # of one step, relative to what |f| would give; the step
 class GridRungs(ABC):
     """What diffusion and waves share: the rule, and the stretches of time."""
 
-    def __init__(self, domain: Domain, tolerance: float) -> None:
+    def __init__(self, domain: Domain, tolerance: float, earlier: Sequence[float]) -> None:
         self._equation, self._tolerance, self.probes = domain.equation, tolerance, domain.probes
-        broad = domain.roughness.potential_is_broad
+        broad = domain.roughness.is_broad
         self._timeline = Timeline(self._equation, domain.corridor, broad)
+        self._schedule = Schedule(self._equation.T, self._timeline.breaks.tolist(), earlier)
         smooth = broad and self._timeline.is_smooth
-        self._rule = (
-            "gradient" if smooth and "gradient" in self._equation.free.rules else "trapezoid"
-        )
+        self._rule = "gradient" if smooth and "gradient" in self._equation.rules else "trapezoid"
         self.order = ORDERS[self._rule] if smooth else None
 
     @property
@@ -39,9 +42,29 @@ class GridRungs(ABC):
             "rounding counts that much more.",
         )
 
+    def _rung(
+        self,
+        last: Curve,
+        curves: Sequence[Function],
+        rows: Sequence[Array],
+        floors: Array,
+        unseen: Array,
+        stiffness: float = 0.0,
+    ) -> Rung:
+        """One for the last time, which holds those of the earlier ones. The arrays go by time."""
+        ends, misses = [*last.action.stops, last.action.n], self._timeline.misses(last.action)
+        *earlier, final = (
+            Rung(n=n, curve=curve, u=u, miss=miss, stiffness=stiffness, unseen=hidden, floor=floor)
+            for n, curve, u, miss, hidden, floor in zip(
+                ends, curves, rows, misses, unseen.tolist(), floors.tolist(), strict=True
+            )
+        )
+        return final._replace(earlier=tuple(earlier))
+
     def _action(self, count: int, equation: Equation | None = None) -> Action:
-        return Action(equation or self._equation, self._rule, self._timeline.stretches(count))
+        stretches, stops = self._schedule.stretches(count), self._schedule.stops(count)
+        return Action(equation or self._equation, self._rule, stretches, stops)
 
     def _step(self, count: float) -> Any:
         """The longest step, with so many in each stretch."""
-        return self._equation.free.lasting(self._timeline.longest / count)
+        return self._equation.free.lasting(self._schedule.longest / count)

@@ -1,12 +1,15 @@
 """The grid as an engine for `converge`, for waves."""
 
+from collections.abc import Sequence
 from functools import partial
+
+import numpy as np
 
 from solver._analysis.stiffness import is_low_in_wells
 from solver._analysis.waves import WaveDomain
 from solver._base.monitor import Monitor
-from solver._base.types import Window
-from solver._grid.grid import convolve, integrate
+from solver._base.types import SMALLEST, Window
+from solver._grid.grid import convolve, integrate, levelled
 from solver._grid.rungs import GridRungs
 from solver._step.equation import Equation
 from solver._step.records import Rung
@@ -15,9 +18,11 @@ LENIENCE = 10  # what the watch lets pass is a bound on the error, so it needs l
 
 
 class WaveRungs(GridRungs):
-    def __init__(self, equation: Equation, window: Window, tolerance: float) -> None:
+    def __init__(
+        self, equation: Equation, window: Window, tolerance: float, earlier: Sequence[float]
+    ) -> None:
         self._domain = domain = WaveDomain(equation, window, LENIENCE * tolerance)
-        super().__init__(domain, domain.tolerance)
+        super().__init__(domain, domain.tolerance, earlier)
         self.order, self.has_data, self._n = (
             None if domain.is_rough else self.order,
             domain.has_data,
@@ -55,6 +60,13 @@ class WaveRungs(GridRungs):
             curve, u = domain.settle(action, partial(integrate, domain, action, monitor=monitor))
         else:  # steps this long make frequencies of their own, which are not worth following
             curve = convolve(domain, action, domain.spacing(self._step(count)), monitor)
-            u = curve(self.probes)
-        self._n, unseen = action.n, domain.lost if is_followed and self._is_short(count) else 1.0
-        return Rung(n=action.n, curve=curve, u=u, miss=self._timeline.miss(action), unseen=unseen)
+            u = levelled(curve, self.probes, domain.least_share)
+        self._n, rows = action.n, curve.rows if curve.earlier else u[None]
+        shares = np.abs(u).max() / np.fmax(
+            np.abs(rows).max(axis=1), SMALLEST
+        )  # errors are absolute
+        floors = self._tolerance * np.fmax(shares, 1) + (self.floor - self._tolerance) * shares
+        unseen = (
+            domain.lost * shares if is_followed and self._is_short(count) else np.ones(len(rows))
+        )
+        return self._rung(curve, (*curve.earlier, curve), [*rows], floors, unseen)

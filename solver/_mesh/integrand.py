@@ -1,88 +1,153 @@
-"""What multiplies the running function at each node in time, on a uniform mesh."""
+"""What each node in time does to the running function, on a uniform mesh."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import repeat
 
 import numpy as np
 
 from solver._analysis.domain import Domain
-from solver._base.types import Array, Indices
+from solver._base.types import Array, Function, Indices
 from solver._numerics.patches import Patch, patch
 from solver._step.action import Action
 
 
 class Integrand:
-    """f·exp(−w·V·δt) at node 0, and exp(−w·V·δt) at the others, at x = origin + spacing·index."""
+    """At x = origin + spacing·index, a node multiplies by its `values` and adds its `addends`.
 
-    def __init__(self, action: Action, domain: Domain, spacing: float) -> None:
-        self.action = action
-        self.roughness = roughness = domain.roughness
-        self.origin, self.spacing = domain.window[0], spacing
+    The values are exp(−w·V·δt), and at node 0 that times f. The addends come from a source.
+    """
+
+    def __init__(self, action: Action, domain: Domain, origin: float, spacing: float) -> None:
+        self.action, self.origin, self.spacing = action, origin, spacing
+        self._found = found = domain.roughness
         self._narrow = domain.narrow(action, spacing)
         self._rough = (
-            not roughness.potential_is_broad and roughness.potential_scale < self._narrow * spacing
+            not found.potential_is_broad and found.potential_scale < self._narrow * spacing
         )
-        self._patches: dict[tuple[float, ...], Patch | None] = {}
+        self._rough_source = found.source_scale < self._narrow * spacing
+        self._patches: dict[tuple[object, ...], Patch | None] = {}
 
     @property
     def is_quick(self) -> bool:
         """Whether a step's values are sure to cost little beside its convolution."""
-        V = self.action.equation.potential
-        return V.steady or not (self._rough or V.opaque)
+        equation = self.action.equation
+        V = equation.potential
+        is_plain = not (self._rough or V.opaque or equation.drift)
+        return (V.steady or is_plain) and (not equation.source or equation.source.steady)
+
+    @property
+    def is_fed(self) -> bool:
+        return self.action.equation.source is not None
 
     def values(self, node: int, starts: Indices, offsets: Indices) -> Array:
-        """The values at the indices starts[:, None] + offsets."""
-        x = (self.origin + self.spacing * starts)[:, None] + self.spacing * offsets
-        values = self._at(node, x)
-        if (patch := self.patch(node)) is not None:
-            patch.apply(starts[:, None] + offsets, values)
-        return values
+        """At the indices starts[:, None] + offsets."""
+        return self._sampled(partial(self._factor, node), self._factor_patch(node), starts, offsets)
+
+    def addends(self, node: int, starts: Indices, offsets: Indices) -> Array:
+        return self._sampled(partial(self._addend, node), self._addend_patch(node), starts, offsets)
+
+    def patches(self, node: int) -> list[Patch]:
+        found = self._factor_patch(node), self.is_fed and self._addend_patch(node)
+        return [each for each in found if each]
 
     def x(self, indices: range) -> Array:
         return self.origin + self.spacing * np.arange(indices.start, indices.stop)
 
-    def line(self, node: int, indices: range) -> Array:
-        return self.values(node, np.array([indices.start]), np.arange(len(indices)))[0]
+    def first_line(self, indices: range) -> Array:
+        """The running function after node 0."""
+        place = np.array([indices.start]), np.arange(len(indices))
+        return (self.values(0, *place) + (self.addends(0, *place) if self.is_fed else 0))[0]
 
     def inner_lines(self, indices: range) -> Iterator[Array]:
-        """`line` for each of the nodes 1..n−1."""
+        """The values of each of the nodes 1..n−1."""
 
         def patched(node: int, values: Array) -> Array:
-            if (patch := self.patch(node)) is not None:
+            if (patch := self._factor_patch(node)) is not None:
                 inside = slice(*np.searchsorted(patch.nodes, [indices.start, indices.stop]))
                 values[patch.nodes[inside] - indices.start] = patch.values[inside]
             return values
 
         return self.action.inner_factors(self.x(indices), patched)
 
-    def patch(self, node: int) -> Patch | None:
-        if node and not self._rough:
-            return None
-        key = self.action.likeness(node) if node else ()
-        known = self._patches  # replaced and never changed, as replays may share it across threads
-        if key not in known:
-            known = dict([*list(known.items())[-2:], (key, self._make_patch(node))])
-            self._patches = known
-        return known[key]
+    def inner_addends(self, indices: range) -> Iterator[Array | None]:
+        """Their addends, or None for each if there is no source."""
+        if not self.is_fed:
+            yield from repeat(None)
+        place = np.array([indices.start]), np.arange(len(indices))
+        known: dict[tuple[float, ...], Array] = {}
+        for node in range(1, self.action.n):
+            if (key := self._likeness(node)) not in known:
+                known = dict([*list(known.items())[-1:], (key, self.addends(node, *place)[0])])
+            yield known[key]
 
-    def _at(self, node: int, x: Array) -> Array:
+    def _sampled(
+        self, function: Function, patch: Patch | None, starts: Indices, offsets: Indices
+    ) -> Array:
+        values = function((self.origin + self.spacing * starts)[:, None] + self.spacing * offsets)
+        if patch is not None:
+            patch.apply(starts[:, None] + offsets, values)
+        return values
+
+    def _factor(self, node: int, x: Array) -> Array:
         factor = self.action.factor(node, x)
         if node == 0:
             factor *= self.action.equation.initial.values(x)
         return factor
 
-    def _make_patch(self, node: int) -> Patch | None:
-        roughness, origin, spacing = self.roughness, self.origin, self.spacing
-        edges, positions, masses = np.empty((3, 0))
-        if node == 0:
-            edges, (positions, masses) = roughness.initial.edges, roughness.deltas
-            masses = masses * self.action.factor(0, positions)
-        if self._rough:
-            for t in self.action.moments(node):
-                edges = np.union1d(edges, roughness.edges_at(t))
+    def _addend(self, node: int, x: Array) -> Array:
+        return self.action.amount(node, x) * np.exp(self.action.onward(node, x))
+
+    def _likeness(self, node: int) -> tuple[float, ...]:
+        """A key that two nodes share if their addends are the same function of x."""
+        source = self.action.equation.source
+        return self.action.likeness(node) if node and source and source.steady else (node,)
+
+    def _factor_patch(self, node: int) -> Patch | None:
+        if node and not self._rough:
+            return None
+
+        def make() -> Patch | None:
+            edges, places, masses = np.empty((3, 0))
+            if node == 0:
+                edges, (places, masses) = self._found.initial.edges, self._found.deltas
+                masses = masses * self.action.factor(0, places)
+            return self._patch(partial(self._factor, node), node, edges, places, masses)
+
+        return self._remembered(self.action.likeness(node) if node else (), make)
+
+    def _addend_patch(self, node: int) -> Patch | None:
+        if not (self._rough or self._rough_source):
+            return None
+
+        def make() -> Patch | None:
+            found, samples = self._found, self.action.samples(node)
+            edges = np.concatenate([found.source_edges_at(t) for t, _ in samples])
+            deltas = [found.source_deltas(t) * np.array([[1], [weight]]) for t, weight in samples]
+            places, masses = np.hstack(deltas)
+            masses = masses * np.exp(self.action.onward(node, places))
+            return self._patch(partial(self._addend, node), node, np.unique(edges), places, masses)
+
+        return self._remembered(("source", *self._likeness(node)), make)
+
+    def _remembered(
+        self, key: tuple[object, ...], make: Callable[[], Patch | None]
+    ) -> Patch | None:
+        known = self._patches  # replaced and never changed, as replays may share it across threads
+        if key not in known:
+            known = self._patches = dict([*list(known.items())[-4:], (key, make())])
+        return known[key]
+
+    def _patch(
+        self, function: Function, node: int, edges: Array, places: Array, masses: Array
+    ) -> Patch | None:
+        origin, spacing = self.origin, self.spacing
+        for t, _ in self.action.samples(node) if self._rough else ():
+            edges = np.union1d(edges, self._found.edges_at(t))
         return patch(
-            lambda index: self._at(node, origin + spacing * index),
+            lambda index: function(origin + spacing * index),
             (edges - origin) / spacing,
             self._narrow,
-            (positions - origin) / spacing,
+            (places - origin) / spacing,
             masses / spacing,
         )

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from solver._analysis.domain import Domain
+from solver._analysis.flow import Flow
 from solver._analysis.reach import PATCHABLE, Reach
 from solver._analysis.roughness import Roughness
 from solver._analysis.waves import Integrate, WaveDomain
@@ -20,6 +21,7 @@ from solver._step.spectral import Fresnel
 
 MIN_POINTS = 32  # fewer rows than this would cap the ranks that there are to see
 REFINEMENT = 1.27
+TILTED = 1.15  # a drift that spreads paths apart makes the kernel narrower than a free step's
 FINEST = 10.0  # points per spread from which a mesh that stops improving has met rounding
 ROUNDING = 1e-12  # a gap below this has too, on any mesh
 PATIENCE = 3  # refinements in a row that may fail to halve the gap
@@ -50,13 +52,18 @@ def spacing_for(
     for_potential = sampled(roughness.potential_scale)
     if not roughness.potential_is_broad:
         for_potential = min(for_potential, patched)
-    return 1 / max(for_potential, min(sampled(roughness.initial_scale), patched))
+    for_data = sampled(min(roughness.initial_scale, roughness.source_scale))
+    return 1 / (max(for_potential, min(for_data, patched)) * (TILTED if action.tilt else 1))
 
 
 def domain_for(equation: Equation, window: Window, tolerance: float) -> Domain:
     if isinstance(equation.free, Fresnel):
         return WaveDomain(equation, window, min(tolerance, 1e-6))
-    return Reach(equation, window, tolerance)
+    return reach_for(equation, window, tolerance)
+
+
+def reach_for(equation: Equation, window: Window, tolerance: float, folded: bool = False) -> Reach:
+    return (Flow if equation.drift else Reach)(equation, window, tolerance, folded=folded)
 
 
 def fewest_points(action: Action, window: Window) -> int:

@@ -106,6 +106,11 @@ class Coefficient(ABC):
         return np.empty(0)
 
     @property
+    def is_zero(self) -> bool:
+        """Whether it is known to be 0 everywhere."""
+        return False
+
+    @property
     def is_sum(self) -> bool:
         """Whether it is known to be a function of x plus one of t."""
         return self.steady
@@ -114,7 +119,7 @@ class Coefficient(ABC):
     def has_deltas(self) -> bool:
         return False
 
-    def deltas(self, low: float, high: float) -> tuple[Array, Array]:
+    def deltas(self, low: float, high: float, t: float = 0.0) -> tuple[Array, Array]:
         """The positions and masses of its deltas, which `values` leaves out."""
         return np.empty(0), np.empty(0)
 
@@ -150,6 +155,11 @@ class Typed(Coefficient):
         return self.formula.moments(0.0, self.scales.duration, x)
 
     @property
+    def is_zero(self) -> bool:
+        is_constant = not (self.formula.names & {"x", "t"} or self.has_deltas)
+        return is_constant and not self.formula(0.0)
+
+    @property
     def is_sum(self) -> bool:
         return structure.is_sum(self.formula)
 
@@ -157,7 +167,7 @@ class Typed(Coefficient):
     def has_deltas(self) -> bool:
         return self.formula.has_delta
 
-    def deltas(self, low: float, high: float) -> tuple[Array, Array]:
-        positions, masses = self.formula.point_sources(low, high)
+    def deltas(self, low: float, high: float, t: float = 0.0) -> tuple[Array, Array]:
+        positions, masses = self.formula.point_sources(low, high, t)
         inside = (low <= positions) & (positions <= high)
         return positions[inside], masses[inside]

@@ -1,6 +1,9 @@
 """Coefficients that are made from others."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+
+import numpy as np
 
 from solver._base.errors import ProblemError
 from solver._base.types import Array, Function
@@ -42,8 +45,8 @@ class Mapped(Derived):
     def has_deltas(self) -> bool:
         return self.inner.has_deltas
 
-    def deltas(self, low: float, high: float) -> tuple[Array, Array]:
-        positions, masses = self.inner.deltas(low, high)
+    def deltas(self, low: float, high: float, t: float = 0.0) -> tuple[Array, Array]:
+        positions, masses = self.inner.deltas(low, high, t)
         return positions, self.function(masses)
 
 
@@ -69,3 +72,36 @@ class Held(Derived):
 
     def landmarks(self, low: float, high: float, t: float = 0.0) -> Array:
         return self.inner.landmarks(low, high, self.time)
+
+
+@dataclass(frozen=True, eq=False)
+class Combined(Coefficient):
+    """A function of several terms, with the features of them all and the deltas of the first."""
+
+    function: Callable[[Array, float], Array]
+    parts: tuple[Coefficient, ...]
+
+    @classmethod
+    def of(cls, function: Callable[[Array, float], Array], *parts: Coefficient) -> "Combined":
+        steady, opaque = all(p.steady for p in parts), any(p.opaque for p in parts)
+        return cls(parts[0].field, parts[0].scales, function, parts, steady=steady, opaque=opaque)
+
+    def sample(self, x: Array, t: float) -> Array:
+        return self.function(x, t)
+
+    def undefined(self, x: float, t: float) -> ProblemError:
+        guilty = (part for part in self.parts if np.isnan(part.values(np.array([x]), t)).any())
+        return next(guilty, self.parts[-1]).undefined(x, t)
+
+    def landmarks(self, low: float, high: float, t: float = 0.0) -> Array:
+        return np.unique(np.concatenate([part.landmarks(low, high, t) for part in self.parts]))
+
+    def moments(self, x: float) -> Array:
+        return np.unique(np.concatenate([part.moments(x) for part in self.parts]))
+
+    @property
+    def has_deltas(self) -> bool:
+        return self.parts[0].has_deltas
+
+    def deltas(self, low: float, high: float, t: float = 0.0) -> tuple[Array, Array]:
+        return self.parts[0].deltas(low, high, t)

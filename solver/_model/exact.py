@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ive, kve, ndtr
+from scipy.special import exprel, ive, kve, ndtr
 
 from solver._base.types import Array
 from solver._model.motion import as_matrix
@@ -35,12 +35,12 @@ def oscillator(problem: Problem, x: ArrayLike) -> Array:
     return np.sqrt(beta / (np.pi * y)) * np.exp((first - last) / 2 - rate * np.square(x))
 
 
-def call_option(problem: Problem, *x: ArrayLike) -> Array:
-    """Black and Scholes's price, on the mean of the axes."""
+def call_option(problem: Problem, *x: ArrayLike, above: float = -math.inf) -> Array:
+    """Black and Scholes's price, on the mean of the axes. It pays only `above` a level."""
     rate, strike = problem.parameters["rate"], problem.parameters["strike"]
     mean = np.mean(np.broadcast_arrays(*x), axis=0) + np.mean(problem.drift) * problem.T
     deviation = math.sqrt(2 * as_matrix(problem.sigma, problem.dimension).mean() * problem.T)
-    moneyness = (mean - (math.log(strike) if strike > 0 else -math.inf)) / deviation
+    moneyness = (mean - max(math.log(strike) if strike > 0 else -math.inf, above)) / deviation
     share = np.exp(mean + deviation**2 / 2) * ndtr(moneyness + deviation)
     return np.exp(-rate * problem.T) * (share - strike * ndtr(moneyness))
 
@@ -83,3 +83,35 @@ def coherent(problem: Problem, x: ArrayLike) -> Array:
     place, momentum, gap = a * cos, -mass * omega * a * sin, np.subtract(x, a * cos)
     phase = mass * slope / y * gap**2 / 2 + momentum * (gap + place / 2) - angle / 2
     return np.exp(1j * phase) / math.sqrt(abs(y) * math.sqrt(math.pi))
+
+
+def rod(problem: Problem, x: ArrayLike) -> Array:
+    """By the images of the hot end, or once heat has crossed the rod, by Fourier's series."""
+    x, spread, k = (
+        np.asarray(x, float)[..., None],
+        math.sqrt(2 * problem.sigma * problem.T),
+        np.arange(40),
+    )
+    if spread < 0.5:
+        u = 2 * (ndtr(-(2 * k + x) / spread) - ndtr((x - 2 * k - 2) / spread)).sum(axis=-1)
+    else:
+        w = np.pi * (k + 1)
+        u = 1 - x[..., 0] - (2 / w * np.sin(w * x) * np.exp(-((w * spread) ** 2) / 2)).sum(axis=-1)
+    return problem.parameters["hot"] * u
+
+
+def barrier_option(problem: Problem, x: ArrayLike) -> Array:
+    """The plain call on what lies above the wall, less its image."""
+    assert problem.left is not None
+    wall, x = problem.left.at, np.asarray(x, float)
+    plain, image = (call_option(problem, place, above=wall) for place in (x, 2 * wall - x))
+    return plain - np.exp(problem.drift / problem.sigma * (wall - x)) * image
+
+
+def vasicek(problem: Problem, x: ArrayLike) -> Array:
+    """The integral of the rate is normal. Gauss's rule gives its variance, for any pull."""
+    pull, mean, T = problem.parameters["pull"], problem.parameters["mean"], problem.T
+    places, weights = np.polynomial.legendre.leggauss(200)
+    s = T * (1 + places) / 2
+    variance = problem.sigma * T * weights @ (s * exprel(-pull * s)) ** 2
+    return np.exp(variance / 2 - mean * T - np.subtract(x, mean) * T * exprel(-pull * T))

@@ -13,6 +13,8 @@ from solver._base.frozen import FrozenDict
 from solver._base.types import Array, Window
 from solver._model import exact
 from solver._model.problem import Problem
+from solver._model.terms import Tied
+from solver._model.walls import Wall
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +29,7 @@ class Preset:
     sigma: Any
     T: float
     n: int
-    drift: float = 0.0
+    drift: Any = 0.0
     parameters: Mapping[str, float] = field(default_factory=dict)
     tolerance: float = 1e-10
     window: Window = (-2.0, 2.0)
@@ -35,6 +37,9 @@ class Preset:
     dimension: int = field(default=1, kw_only=True)
     equation: str = field(default="diffusion", kw_only=True)
     order: int = field(default=2, kw_only=True)
+    source: str | None = field(default=None, kw_only=True)
+    left: Wall | None = field(default=None, kw_only=True)
+    right: Wall | None = field(default=None, kw_only=True)
     _solution: Callable[..., Array] | None = field(default=None, repr=False)
     _allows_drift: bool = field(default=False, repr=False)
 
@@ -43,7 +48,19 @@ class Preset:
 
     def problem(self, **changes: Any) -> Problem:
         """The preset's problem, with any of `Problem`'s arguments changed."""
-        names = ("potential", "initial", "sigma", "T", "drift", "dimension", "equation", "order")
+        names = (
+            "potential",
+            "initial",
+            "sigma",
+            "T",
+            "drift",
+            "dimension",
+            "equation",
+            "order",
+            "source",
+            "left",
+            "right",
+        )
         arguments = {name: getattr(self, name) for name in names} | changes
         arguments["parameters"] = {**self.parameters, **changes.get("parameters", {})}
         return Problem(**arguments)
@@ -51,23 +68,22 @@ class Preset:
     def exact(self, problem: Problem | None = None) -> Callable[..., Array] | None:
         """u(x, T) in closed form, if `problem` is this preset with only its numbers changed."""
         problem = self.problem() if problem is None else problem
-        if self._solution is None or (np.any(problem.drift) and not self._allows_drift):
+        if self._solution is None or (problem.dimension > 1) != (self.dimension > 1):
             return None
-        kind = self.dimension > 1, self.equation, self.order
-        if (problem.dimension > 1, problem.equation, problem.order) != kind:
-            return None
+        numbers = {
+            name: getattr(problem, name) for name in ("sigma", "T", "parameters", "dimension")
+        }
+        if self._allows_drift and not callable(problem.drift):
+            numbers["drift"] = problem.drift
         try:
-            own = Problem(
-                *(self.potential, self.initial, problem.sigma, problem.T),
-                parameters=problem.parameters,
-                dimension=problem.dimension,
-                equation=problem.equation,
-            )
+            own = self.problem(**numbers)
         except ProblemError:
             return None
-        if (own.potential, own.initial) != (problem.potential, problem.initial):
+        kept = ("potential", "initial", "equation", "order", "source", "left", "right")
+        same = all(getattr(own, name) == getattr(problem, name) for name in kept)
+        if not (same and np.all(np.equal(own.drift, problem.drift))):
             return None
-        return partial(self._solution, problem)
+        return partial(self._solution, own)
 
 
 _ALL = (
@@ -173,13 +189,13 @@ _ALL = (
         "option",
         "Call option",
         "The Black–Scholes price of a call, with x the log of the share price. The payoff has a "
-        "kink and grows without bound, and the rank is still small. Keep the drift at rate − σ.",
+        "kink and grows without bound, and the rank is still small. The drift follows rate − σ.",
         potential="rate",
         initial="max(exp(x) - strike, 0)",
         parameters={"rate": 0.05, "strike": 1.0},
         sigma=0.045,
         T=1.0,
-        drift=0.005,
+        drift=Tied.of(0.005, "rate - sigma", r"\mathrm{rate} - \sigma", ("rate", "sigma")),
         n=32,
         window=(-1.0, 1.0),
         _solution=exact.call_option,
@@ -243,8 +259,8 @@ _ALL = (
         parameters={"height": 2.5, "width": 0.5, "k": 2.0},
         sigma=0.5,
         T=9.0,
-        n=192,
-        tolerance=1e-8,
+        n=128,
+        tolerance=1e-6,
         window=(-20.0, 20.0),
         equation="schrodinger",
     ),
@@ -291,6 +307,69 @@ _ALL = (
         n=32,
         window=(-5.0, 5.0),
         order=4,
+    ),
+    Preset(
+        "rod",
+        "Rod with a hot end",
+        "Each wall is a mirror, so the rod is one period of an endless pattern. All blocks are "
+        "then alike, and the rank is tiny.",
+        potential="0",
+        initial="0",
+        parameters={"hot": 1.0},
+        left=Wall(0, value="hot"),
+        right=Wall(1),
+        sigma=0.1,
+        T=0.5,
+        n=32,
+        window=(0.0, 1.0),
+        x0=0.3,
+        _solution=exact.rod,
+    ),
+    Preset(
+        "barrier",
+        "Barrier option",
+        "A call that dies if the share ever falls to the barrier. A negative image of the payoff "
+        "behind the wall cancels every path that touches it, even between two steps.",
+        potential="rate",
+        initial="max(exp(x) - strike, 0)",
+        parameters={"rate": 0.05, "strike": 1.0},
+        drift="rate - sigma",
+        left=Wall(-0.2),
+        sigma=0.045,
+        T=1.0,
+        n=32,
+        window=(-0.2, 0.8),
+        _solution=exact.barrier_option,
+    ),
+    Preset(
+        "vasicek",
+        "Vasicek bond",
+        "The price of a bond, when the short rate x is pulled back to its mean. The pull is a "
+        "drift that varies, and a change of factor turns it into a trap.",
+        potential="x",
+        initial="1",
+        parameters={"pull": 0.5, "mean": 0.04},
+        drift="pull*(mean - x)",
+        sigma=0.0002,
+        T=10.0,
+        n=128,
+        window=(-0.02, 0.12),
+        x0=0.04,
+        _solution=exact.vasicek,
+    ),
+    Preset(
+        "fokker_planck",
+        "Fokker–Planck",
+        "A density in the force F = x − x³ of a double well: the drift is −F, and V is F′. It "
+        "starts in one well, and its mass stays 1 as it spills into the other.",
+        potential="1 - 3*x^2",
+        initial="exp(-8*(x+1)^2)*sqrt(8/pi)",
+        drift="x^3 - x",
+        sigma=0.25,
+        T=3.0,
+        n=128,
+        tolerance=1e-8,
+        x0=-1.0,
     ),
 )
 

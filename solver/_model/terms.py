@@ -2,7 +2,8 @@
 
 import inspect
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from numbers import Complex, Real
 from typing import Any, NamedTuple
 
@@ -10,7 +11,9 @@ import numpy as np
 
 from solver._base import checks
 from solver._base.errors import ProblemError
+from solver._base.types import Array
 from solver._formula import Formula, parse
+from solver._model.motion import checked_drift
 from solver._model.signatures import XT, X, adapted
 
 
@@ -20,6 +23,34 @@ class Scope(NamedTuple):
     constants: Mapping[str, float]
     dimension: int = 1
     imaginary: bool = False
+
+
+class Tied(float):
+    """A drift that is a number, but was typed in terms of sigma or parameters, and follows them."""
+
+    text: str
+    latex: str
+    names: frozenset[str]
+
+    @classmethod
+    def of(cls, value: float, text: str, latex: str = "", names: Iterable[str] = ()) -> "Tied":
+        number = cls(value)
+        number.text, number.latex, number.names = text, latex, frozenset(names)
+        return number
+
+
+def drift_term(given: Any, scope: Scope) -> Any:
+    """A float, or one for each axis; or on the line, what `term` gives."""
+    given = given.text if isinstance(given, Tied) else given
+    if not (isinstance(given, str) or callable(given) or hasattr(given, "free_symbols")):
+        return checked_drift(given, scope.dimension)
+    found = term("drift", given, scope)
+    if not isinstance(found, Formula) or found.names & {"x", "t"}:
+        return found
+    value = checks.number(
+        "drift", found(np.zeros(scope.dimension) if scope.dimension > 1 else 0.0).item()
+    )
+    return Tied.of(value, found.text, found.latex, found.names) if found.names else value
 
 
 def term(field: str, given: Any, scope: Scope) -> Callable[..., Any]:
@@ -46,9 +77,21 @@ def term(field: str, given: Any, scope: Scope) -> Callable[..., Any]:
             "lambda X: …, with X[0] and X[1] or with x, y = X inside.",
             field,
         )
+    if field in ("left", "right"):
+        return _OfTime(given)
     timed = field != "initial"
     function = adapted(given, field, timed)
     return function.function if function.forms[0] == (XT if timed else X) else function
+
+
+@dataclass(frozen=True)
+class _OfTime:
+    """A function of t alone, as one of (x, t)."""
+
+    function: Callable[[float], Any]
+
+    def __call__(self, x: Array, t: float) -> Any:
+        return self.function(t)
 
 
 def _symbolic(field: str, expression: Any, scope: Scope) -> Callable[..., Any]:

@@ -12,13 +12,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from solver._base.types import EPSILON, Array, Function
+from solver._base.types import EPSILON, Array, Function, Indices
 
 DEGREE = 16
 NODES = (1 + chebyshev.chebpts2(DEGREE + 1)) / 2  # on [0, 1], ends included, so no jump hides
 GAPS = np.diff(NODES)
 TO_SERIES = np.linalg.inv(chebyshev.chebvander(2 * NODES - 1, DEGREE)).T
 MEANS = np.array([0 if k % 2 else 1 / (1 - k * k) for k in range(DEGREE + 1)])  # of each term
+ANTIDERIVATIVES = chebyshev.chebint(np.eye(DEGREE + 1), lbnd=-1, scl=0.5, axis=1)  # on [0, 1]
 OVERLAP = 0.02  # a panel is tested a little past its ends, or a kink between two would pass both
 # Mesh points per panel at which plain samples are as exact as its polynomial, even beside a pole.
 SAMPLED = 3.5
@@ -55,15 +56,35 @@ class Interpolant:
     """A function, as the polynomials that match it on the panels of a survey."""
 
     def __init__(self, function: Function, edges: Array) -> None:
-        self._edges, self._widths = edges, np.diff(edges)
+        self.edges, self._widths = edges, np.diff(edges)
         self._series = function(edges[:-1, None] + self._widths[:, None] * NODES) @ TO_SERIES
-        self.integral = (self._widths @ self._series @ MEANS).item()
+        self._areas = self._widths * (self._series @ MEANS)
+        self.integral = self._areas.sum().item()
 
     def __call__(self, x: Array) -> Array:
-        panels = np.searchsorted(self._edges[1:-1], x)
-        places = 2 * (x - self._edges[panels]) / self._widths[panels] - 1
-        terms = np.cos(np.arccos(places.clip(-1, 1))[:, None] * np.arange(DEGREE + 1))
-        return np.einsum("ij,ij->i", terms, self._series[panels])
+        return self._at(self._series, x)[0]
+
+    def derivative(self, x: Array, order: int) -> Array:
+        scale = (2 / self._widths[:, None]) ** order
+        return self._at(scale * chebyshev.chebder(self._series, order, axis=1), x)[0]
+
+    def integral_to(self, x: Array, start: float) -> Array:
+        """From the edge at or before `start`, so that far panels spoil nothing near it."""
+        first = int(np.searchsorted(self.edges[1:-1], start, "right"))
+        before, after = np.cumsum(self._areas[:first][::-1])[::-1], np.cumsum(self._areas[first:])
+        parts, panels = self._at(self._widths[:, None] * (self._series @ ANTIDERIVATIVES), x)
+        return parts + np.concatenate([-before, [0], after])[panels]
+
+    def _at(self, series: Array, x: Array) -> tuple[Array, Indices]:
+        """By Clenshaw's recurrence, with each x on its own panel."""
+        panels = np.searchsorted(self.edges[1:-1], x, "right")
+        twice = 4 * (x - self.edges[panels]) / self._widths[panels] - 2
+        sizes = np.abs(series).max(axis=1, keepdims=True)
+        count = np.flatnonzero((np.abs(series) > 8 * EPSILON * sizes).any(axis=0)).max(initial=0)
+        now = later = np.zeros(np.shape(x), series.dtype)
+        for terms in series.T[count:0:-1]:
+            now, later = terms[panels] + twice * now - later, now
+        return series[panels, 0] + twice / 2 * now - later, panels
 
 
 class _Look(NamedTuple):
@@ -125,8 +146,9 @@ class Surveyor:
         edges = np.union1d(np.linspace(low, high, EVEN + 1), graded)
         left, width = edges[:-1], np.diff(edges)
         look = self._look(left, width, low, high)
-        good = self._is_good(look, width, self.floor)
-        return self._refine(left, width, look, good, ~good, self.floor, 0)
+        floor = max(self.floor, self._mass(look.x, look.values, width))
+        good = self._is_good(look, width, floor)
+        return self._refine(left, width, look, good, ~good, floor, 0)
 
     def _refine(
         self,
@@ -179,7 +201,8 @@ class Surveyor:
         """Whether panels that were made for another function also suit this one."""
         width = np.diff(survey.edges)
         look = self._look(survey.edges[:-1], width, *survey.edges[[0, -1]])
-        good = self._is_good(look._replace(error=look.error / 100), width, self.floor)
+        floor = max(self.floor, self._mass(look.x, look.values, width))
+        good = self._is_good(look._replace(error=look.error / 100), width, floor)
         return bool((good | (width < 1e-11 * self.length)).all())  # those were given up on
 
     def _look(self, left: Array, width: Array, low: float, high: float) -> _Look:

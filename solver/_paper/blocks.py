@@ -95,6 +95,8 @@ def _live_after(by_block: Array, held: range, mesh: Mesh, node: int) -> range:
     """The blocks at the next node that are near the window, or that a non-zero block touches."""
     allowed, near = mesh.blocks(node + 1), mesh.near_blocks(node + 1)
     start, stop = near.start, near.stop
+    if mesh.action.equation.source:  # it may feed any of them
+        return allowed
     if by_block.size and by_block[0].any() and by_block[-1].any():
         start, stop = held.start - mesh.overlap, held.stop
     elif len(filled := np.flatnonzero(by_block.any(axis=1))):

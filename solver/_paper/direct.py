@@ -22,11 +22,14 @@ def direct(mesh: Mesh, monitor: Monitor) -> Ending:
         new = phi[:count] if node and not mesh.kept else np.empty(count, phi.dtype)
         for low in range(0, count, size):
             high = min(low + size, count)
-            values = mesh.factors(node, first + np.arange(low, high, M), mesh.offsets).ravel()
+            starts = first + np.arange(low, high, M)
+            values = mesh.factors(node, starts, mesh.offsets).ravel()
             if node:
                 at = first - start
                 terms = padded(phi, at + low + kernel.first, at + high + kernel.last)
                 values *= kernel.by_fft(terms, M)
+            if mesh.integrand.is_fed:
+                values += mesh.addends(node, starts, mesh.offsets).ravel()
             new[low:high] = tame(values)
             monitor.check()
         phi, start, done = new, first, done + len(blocks)

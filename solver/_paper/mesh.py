@@ -12,7 +12,7 @@ from solver._base.types import Array, Indices, Window
 from solver._mesh.integrand import Integrand
 from solver._numerics.convolution import Kernel, padded
 from solver._step.action import Action
-from solver._step.curve import Curve, finite
+from solver._step.curve import Curve, closed
 from solver._step.records import Step
 
 SHORT = 256  # taps up to which a plain sum costs about as much as an FFT
@@ -123,7 +123,13 @@ class Mesh:
 
     def factors(self, node: int, starts: Indices, offsets: Indices) -> Array:
         """The integrand at the indices starts[:, None] + offsets."""
-        values = self.integrand.values(node, starts, offsets)
+        return self._dropped(self.integrand.values(node, starts, offsets), starts, offsets)
+
+    def addends(self, node: int, starts: Indices, offsets: Indices) -> Array:
+        """The same for what a source adds."""
+        return self._dropped(self.integrand.addends(node, starts, offsets), starts, offsets)
+
+    def _dropped(self, values: Array, starts: Indices, offsets: Indices) -> Array:
         if self.kept:
             indices = starts[:, None] + offsets
             np.putmask(values, (indices < self.kept.start) | (indices >= self.kept.stop), 0.0)
@@ -153,13 +159,22 @@ class Ending:
 
     def curve(self) -> Curve:
         mesh = self.mesh
-        return Curve(mesh.action, mesh.window, mesh.spacing, mesh.cut, self.start, self.phi)
+        return Curve(
+            mesh.action,
+            mesh.window,
+            mesh.spacing,
+            mesh.cut,
+            mesh.window[0] + mesh.spacing * self.start,
+            self.phi,
+        )
 
     def on_mesh(self, x: Array) -> Array:
         """The same at the window's own points x, where the last step is one convolution."""
         mesh, kernel = self.mesh, self.mesh.kernel
         terms = padded(self.phi, kernel.first - self.start, len(x) + kernel.last - self.start)
-        return finite(mesh.convolve(terms) * mesh.action.factor(mesh.n, x), x)
+        return mesh.action.equation.outward(
+            x, closed(mesh.action, x, mesh.convolve(terms)), mesh.action.middle(mesh.n)
+        )
 
 
 def avoiding_overflow(mesh: Mesh, run: Callable[[Mesh], Ending]) -> Ending:

@@ -88,7 +88,10 @@ class Phi:
             factors = self.mesh.factors(self.node, starts, offsets).T
         else:
             factors = self.mesh.factors(self.node, offsets, starts)
-        return self.function.times(factors, rows, columns)
+        values = self.function.times(factors, rows, columns)
+        if self.mesh.integrand.is_fed:
+            values += self.mesh.addends(self.node, starts, offsets).T
+        return values
 
     def curve(self) -> Curve:
         """The integral across the window, had this step been the last."""
@@ -98,7 +101,14 @@ class Phi:
         )
         start, values = int(self.starts[reached][0]), self.unscaled(ALL, np.flatnonzero(reached))
         action = mesh.action.stopped(steps)
-        return Curve(action, mesh.window, mesh.spacing, mesh.cut, start, values.T.ravel())
+        return Curve(
+            action,
+            mesh.window,
+            mesh.spacing,
+            mesh.cut,
+            mesh.window[0] + mesh.spacing * start,
+            values.T.ravel(),
+        )
 
     def _roving(self, count: int, turn: int = 0) -> int:
         """A number below `count` that, from step to step, visits them all evenly."""
@@ -106,6 +116,6 @@ class Phi:
 
     def _resolving_rows(self, stride: int) -> Indices:
         rows = np.arange(self._roving(stride), self.mesh.points, stride)
-        if stride > 1 and (patch := self.mesh.integrand.patch(self.node)) is not None:
-            return np.union1d(rows, (patch.nodes - self.starts[0]) % self.mesh.points)
+        for patch in self.mesh.integrand.patches(self.node) if stride > 1 else ():
+            rows = np.union1d(rows, (patch.nodes - self.starts[0]) % self.mesh.points)
         return rows

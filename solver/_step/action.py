@@ -1,6 +1,7 @@
 """The time integral of V along a path, as a sum over the nodes of a rule."""
 
 from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 from itertools import cycle, islice, pairwise
 
 import numpy as np
@@ -22,13 +23,23 @@ class Action:
 
     Args:
         stretches: The end time and the number of equal steps of each stretch of [0, T]. There are
-            several only where V jumps in time.
+            several only where V jumps in time, or u is wanted at uneven times.
+        stops: The nodes before the last at which u is wanted too.
+
+    Attributes:
+        tilt: A drift whose change of factor is kept inside each step. Otherwise it is part of the
+            nodes' factors, and each step is a plain convolution.
     """
 
     def __init__(
-        self, equation: Equation, rule: str, stretches: Sequence[tuple[float, int]]
+        self,
+        equation: Equation,
+        rule: str,
+        stretches: Sequence[tuple[float, int]],
+        stops: Sequence[int] = (),
     ) -> None:
-        self.equation, self.rule = equation, rule
+        self.equation, self.rule, self.stops = equation, rule, stops
+        self.tilt = None if equation.mirrors else equation.drift
         self.n = sum(count for _, count in stretches)
         self.durations = np.empty(self.n)
         self.times, self.weights = np.zeros((2, self.n + 1))
@@ -51,13 +62,37 @@ class Action:
     def uniform(cls, equation: Equation, n: int, rule: str) -> "Action":
         """The paper's n equal steps, from a caller's unchecked arguments."""
         n = checked_steps(n, rule)
-        if rule not in equation.free.rules:
-            raise ProblemError(f"rule={rule!r} is offered for order 2 alone.", "rule")
+        if rule not in equation.rules:
+            raise ProblemError(
+                f"rule={rule!r} is offered for order 2 alone, and not with a source, with a drift "
+                "that changes in time, or with a wall whose value V or a drift acts on.",
+                "rule",
+            )
         return cls(equation, rule, [(equation.T, n)])
 
     def stopped(self, n: int) -> "Action":
-        """The first n of its equal steps, with the rule closed after them."""
-        return Action(self.equation, self.rule, [(self.equation.T * n / self.n, n)])
+        """Its first n steps, with the rule closed after them."""
+        action = copy(self)
+        action.n, action.stops, action.durations = n, (), self.durations[:n]
+        action.times, action.weights = self.times[: n + 1].copy(), self.weights[: n + 1].copy()
+        action._joints = {node: joint for node, joint in self._joints.items() if node < n}
+        if n in self._joints:
+            action.times[n], action.weights[n] = self._joints[n]
+        elif n < self.n:
+            action.weights[n] /= 2
+        return action
+
+    def untilted(self) -> "Action":
+        """The same integral, with steps that are plain convolutions."""
+        action = copy(self)
+        action.tilt = None
+        return action
+
+    def middle(self, index: int) -> float:
+        """The time at which a step takes the drift and the walls; outside the steps, 0 and T."""
+        if not 0 <= index < self.n:
+            return float(self.times[0 if index < 0 else -1])
+        return float(self.times[index] + self.durations[index] / 2)
 
     @property
     def first_steps(self) -> list[int]:
@@ -79,18 +114,33 @@ class Action:
         if node in self._joints:
             t, weight = self._joints[node]
             values -= weight * V.values(x, t)
+        if self._is_gauged and (node in (0, self.n) or not self.equation.potential.steady):
+            values += self._gauge(node, x) - self._gauge(node - 1, x)
         return self._coupled(values)
+
+    def amount(self, node: int, x: Array) -> Array:
+        """What the source adds at a node, less what the lift gains from one step to the next."""
+        source, lift = self.equation.source, self.equation.lift
+        assert source is not None
+        values = np.sum([weight * source.values(x, t) for t, weight in self.samples(node)], axis=0)
+        if lift and not lift.steady:
+            values -= lift.values(x, self.middle(node)) - lift.values(x, self.middle(node - 1))
+        return values
+
+    def onward(self, node: int, x: Array) -> Array:
+        """The part of a node's exponent that acts on its `amount`, which enters in the middle."""
+        share = 1.0 if node == 0 or node in self._joints else 0.5
+        values = (
+            -share * self.weights[node] * self.equation.potential.values(x, float(self.times[node]))
+        )
+        return values + self._gauge(node, x) if self._is_gauged else values
 
     def factor(self, node: int, x: Array) -> Array:
         exponent = self.exponent(node, x)
         return np.exp(exponent, out=exponent)
 
-    def moments(self, node: int) -> list[float]:
-        """The times at which a node evaluates V: two, if V jumps there."""
-        return [float(self.times[node]), *self._joints.get(node, ())[:1]]
-
     def samples(self, node: int) -> list[tuple[float, float]]:
-        """Those times, each with its w·δt."""
+        """The times at which a node evaluates V, each with its w·δt: two, if V jumps there."""
         own = float(self.times[node]), float(self.weights[node])
         return [own, self._joints[node]] if node in self._joints else [own]
 
@@ -123,6 +173,15 @@ class Action:
         """Whether the rule adds the square of V's slope at this node."""
         return self.rule == "gradient" and node % 2 == 1
 
+    @property
+    def _is_gauged(self) -> bool:
+        return self.equation.drift is not None and self.tilt is None
+
+    def _gauge(self, index: int, x: Array) -> Array:
+        """The logarithm of the factor by which u is changed during a step."""
+        drift = self.equation.drift
+        return drift.gauge(x, self.middle(index)) if drift and 0 <= index < self.n else 0 * x
+
     def _coupled(self, exponent: Array) -> Array:
         coupling = self.equation.free.coupling
         return exponent if coupling == 1 else coupling * exponent
@@ -135,6 +194,10 @@ class Action:
             step = self.step(nodes.start)
             values[::2] += step.gradient_weight * V.slopes(x, times[::2], OFFSET * step.spread) ** 2
         values *= -self.weights[nodes, None]
+        if self._is_gauged:
+            values += np.diff(
+                [self._gauge(k, x) for k in range(nodes.start - 1, nodes.stop)], axis=0
+            )
         values = self._coupled(values)
         return np.exp(values, out=values)
 

@@ -85,6 +85,10 @@ class Propagator(ABC):
         """About how much of a value carries across a gap, from 1 down to 0."""
         return np.exp(-0.5 * self.remoteness(gap) ** 2)
 
+    def log_at(self, distance: Array, spacing: float) -> Array:
+        """The logarithm of `at`, for diffusion alone. It never underflows."""
+        raise NotImplementedError
+
     def layer(self, distance: Array) -> Array:
         """The integral from 0 of the kernel with the symbol 1/(exp(z) − 1) − 1/z.
 
@@ -116,9 +120,11 @@ class Gaussian(Propagator):
         return self.sigma * self.duration**2 / 6  # Chin's scheme
 
     def at(self, distance: Array, spacing: float) -> Array:
-        spread = self.spread
-        height = spacing / (spread * math.sqrt(2 * math.pi))
-        return height * np.exp(-0.5 * ((distance - self.shift) / spread) ** 2)
+        return np.exp(self.log_at(distance, spacing))
+
+    def log_at(self, distance: Array, spacing: float) -> Array:
+        height = spacing / (self.spread * math.sqrt(2 * math.pi))
+        return math.log(height) - 0.5 * ((distance - self.shift) / self.spread) ** 2
 
     def density(self, error: float = 0.0) -> float:
         # The trapezoid rule's error is 2·exp(−2π²·(points per spread)²).

@@ -39,6 +39,8 @@ class Rung(NamedTuple):
         miss: Its rule's error in a known integral over time.
         stiffness: The largest change of V·δt across a jump or kink.
         unseen: A bound on the relative error that no comparison with other rungs would show.
+        earlier: The same run, stopped at each earlier time that is wanted.
+        floor: Its relative error from all but the time step, if that is not the engine's `floor`.
     """
 
     n: int
@@ -47,3 +49,5 @@ class Rung(NamedTuple):
     miss: complex = 0.0
     stiffness: float = 0.0
     unseen: float = 0.0
+    earlier: tuple["Rung", ...] = ()
+    floor: float | None = None

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver import Answer, Problem, solve
-from solver._api.inside import ORDERS, Equation, Observer, checked_problem
+from solver._api.inside import ORDERS, WINDOW, Equation, Observer, checked_problem, checked_window
 from solver._base import checks
 from solver._base.monitor import Signal
 from solver._base.threads import numerics
@@ -62,7 +62,7 @@ def ladder(
     problem: Problem,
     n: int = 512,
     *,
-    window: Window = (-2.0, 2.0),
+    window: Window = WINDOW,
     budget: float = 20.0,
     progress: Observer | None = None,
     cancel: Signal | None = None,
@@ -77,7 +77,7 @@ def ladder(
     >>> round(rungs.rows[-1].order, 3), round(rungs.rows[-1].extrapolated_order)
     (1.997, 4)
     """
-    window, ns = checks.window(window, checked_problem(problem).dimension), doublings(FIRST, n)
+    window, ns = checked_window(checked_problem(problem), window), doublings(FIRST, n)
     call = partial(solve, problem, tolerance=NOISE, window=window, method=surest_method(problem))
     if problem.dimension > 1:
         x = call(FIRST, tolerance=LOOKING, method="lowrank", cancel=cancel).x

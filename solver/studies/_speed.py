@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver import Problem, monte_carlo, solve
-from solver._api.inside import METHODS, SAMPLERS, Observer, checked_problem
+from solver._api.inside import METHODS, SAMPLERS, WINDOW, Observer, checked_problem, checked_window
 from solver._base import checks
 from solver._base.monitor import Signal
 from solver._base.types import Window
@@ -51,7 +51,7 @@ def time_methods(
     n: int = 512,
     *,
     tolerance: float = 1e-10,
-    window: Window = (-2.0, 2.0),
+    window: Window = WINDOW,
     points: int | None = None,
     rule: str = "trapezoid",
     budget: float = 20.0,
@@ -84,7 +84,7 @@ def race(
     n: int = 100,
     *,
     paths: int = 2**20,
-    window: Window = (-2.0, 2.0),
+    window: Window = WINDOW,
     points: int | None = None,
     rule: str = "trapezoid",
     seed: int | None = None,
@@ -94,7 +94,7 @@ def race(
 ) -> Study[Lap]:
     """Error against time: Monte Carlo and Sobol with ever more paths, low rank ever tighter."""
     dimension, seed = checked_problem(problem).dimension, checks.seed(seed)
-    window = checks.window(window, dimension)
+    window = checked_window(problem, window)
     sides = zip(checks.each_axis("x0", x0, dimension), np.reshape(window, (-1, 2)), strict=True)
     x0 = [checks.number("x0", x, *ends) for x, ends in sides]
     paths = checks.whole("paths", paths, FEWEST_PATHS, checks.MAX_PATHS)

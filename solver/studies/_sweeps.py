@@ -5,8 +5,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from solver import Problem, solve, split_error
-from solver._api.inside import Observer, checked_problem, on_the_line
-from solver._base import checks
+from solver._api.inside import WINDOW, Observer, checked_problem, checked_window, on_the_line
 from solver._base.monitor import Signal
 from solver._base.types import Window
 from solver.studies._bench import Bench
@@ -40,7 +39,7 @@ def sweep_tolerance(
     problem: Problem,
     n: int = 100,
     *,
-    window: Window = (-2.0, 2.0),
+    window: Window = WINDOW,
     points: int | None = None,
     rule: str = "trapezoid",
     budget: float = 20.0,
@@ -48,7 +47,7 @@ def sweep_tolerance(
     cancel: Signal | None = None,
 ) -> Study[ToleranceRow]:
     """The largest rank and the true error at each tolerance from 1e-2 to 1e-14."""
-    window = checks.window(window, checked_problem(problem).dimension)
+    window = checked_window(checked_problem(problem), window)
     truth = true_solution(problem, window=window, cancel=cancel)
     empty = Study[ToleranceRow](notes=(describe(truth),))
     bench = Bench(empty, len(DIGITS), budget, progress, cancel)
@@ -66,7 +65,7 @@ def sweep_block(
     n: int = 100,
     *,
     tolerance: float = 1e-10,
-    window: Window = (-2.0, 2.0),
+    window: Window = WINDOW,
     rule: str = "trapezoid",
     budget: float = 20.0,
     progress: Observer | None = None,
@@ -79,7 +78,7 @@ def sweep_block(
     array([1., 2., 3., 4., 5., 6., 7., 8.])
     """
     on_the_line(problem, "sweep_block", "A train has no blocks.")
-    left, right = checks.interval(window)
+    left, right = checked_window(problem, window)
     centre = (left + right) / 2
     bench = Bench(Study[BlockRow](), len(SIXTEENTHS), budget, progress, cancel)
     call = partial(solve, problem, n, tolerance=tolerance, rule=rule)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from solver import Answer, Problem, converge, presets
-from solver._api.inside import Observer, checked_problem
+from solver._api.inside import WINDOW, Observer, checked_problem
 from solver._base.monitor import Signal
 from solver._base.types import Array, Window
 
@@ -13,7 +13,7 @@ Truth = Answer | Callable[..., Array]
 def true_solution(
     problem: Problem,
     *,
-    window: Window = (-2.0, 2.0),
+    window: Window = WINDOW,
     accuracy: float = 1e-11,
     budget: float = 2.0,
     progress: Observer | None = None,

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from solver import Problem, converge
-from tests.generated import waves
+from tests.generated import terms, waves
 from tests.generated.families import FAMILIES, between, spanning
 from tests.solver.references import gap
 
-ALL = [*FAMILIES, *waves.FAMILIES]
+ALL = [*FAMILIES, *waves.FAMILIES, *terms.FAMILIES]
 
 
 class Case(NamedTuple):
@@ -49,6 +49,10 @@ def case(seed, families=FAMILIES):
         (between(random, 0.1, 0.7), between(random, 1, 3) * random.choice([-1, 1])),  # away
     ][random.integers(4)]
     y = plain.centre + middle + half * np.linspace(-1, 1, 61)
+    if plain.room:
+        y = np.linspace(
+            *(plain.room if random.random() < 0.6 else np.sort(random.uniform(*plain.room, 2))), 61
+        )
     close = np.add.outer(plain.breaks, np.outer([-1, 1], np.geomspace(1e-6, 0.3, 12))).ravel()
     y = np.append(y, close[(y[0] < close) & (close < y[60])])
 
@@ -57,18 +61,22 @@ def case(seed, families=FAMILIES):
     )
     origin = length * between(random, -30, 30) * (random.random() < 0.3)
     names = {"x": f"((x - ({origin}))/{length})", "t": f"(t/{time})"}
+    lifted = plain.restated(names, origin, length, time, size)
     problem = Problem(
         f"({plain.potential.format(**names)})/{time}",
         f"{size}*({plain.initial.format(**names)})",
         sigma=length ** plain.keywords.get("order", 2) / time,
         T=plain.T * time,
-        drift=plain.drift * length / time,
-        **plain.keywords,
+        **{"drift": plain.drift * length / time, **plain.keywords, **lifted},
     )
     form = ["formulas", "functions"][int(random.random() < 0.4)]
     if form == "functions":
         V, f = problem.potential, problem.initial
         problem = replace(problem, potential=lambda x, t: V(x, t), initial=lambda x: f(x))
+        if callable(b := problem.drift):
+            problem = replace(problem, drift=lambda x, t: b(x, t))
+        if (S := problem.source) and not S.has_delta:
+            problem = replace(problem, source=lambda x, t: S(x, t))
     x, u = origin + length * y, plain.exact(y)
     return Case(
         name=f"{seed}: {family.__name__} as {form}",

@@ -12,6 +12,8 @@ from numpy.polynomial.hermite import herm2poly, hermval
 from scipy.integrate import solve_ivp
 from scipy.special import ndtr
 
+from solver import Wall
+
 SMOOTH, ROUGH = (3, 10), (2, 6)  # the digits that are asked for
 
 
@@ -26,6 +28,24 @@ class Plain(NamedTuple):
     centre: float = 0.0  # of the action at the time T
     noise: float = 0.0  # the absolute error of `exact`
     keywords: Mapping = MappingProxyType({})  # of Problem
+    speed: str = ""  # a drift that varies
+    source: str = ""
+    walls: Mapping = MappingProxyType({})  # for each side: its place, "value" or "slope", and that
+    room: tuple = ()  # in which the window must lie
+
+    def restated(self, names, origin, length, time, size):
+        """Those three in other units, as keywords of `Problem`."""
+        keywords = {}
+        if self.speed:
+            keywords["drift"] = f"{length / time}*({self.speed.format(**names)})"
+        if self.source:
+            keywords["source"] = f"{size / time}*({self.source.format(**names)})"
+        for side, (at, kind, held) in self.walls.items():
+            scale = size / length if kind == "slope" else size
+            keywords[side] = Wall(
+                origin + length * at, **{kind: f"{scale}*({held.format(**names)})"}
+            )
+        return keywords
 
 
 def spanning(random, low, high):

@@ -2,11 +2,12 @@
 
 import pytest
 
-from tests.generated import waves
+from tests.generated import terms, waves
 from tests.generated.cases import case, outcome
 from tests.solver.references import AMPLE
 
 CASES = [*map(case, range(36)), *(case(seed, waves.FAMILIES) for seed in range(16))]
+CASES += [case(seed, terms.FAMILIES) for seed in range(14)]
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)

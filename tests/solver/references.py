@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from solver import Problem, ProblemError, converge
+from solver import Problem, ProblemError, Wall, converge
 
 AMPLE = 300  # a budget in seconds: a slow machine must not decide a test
 
@@ -37,7 +37,8 @@ def check_case(case):
     budget = 0.5 if case.get("may_fall_short") else AMPLE
 
     def answered():
-        problem = Problem(**case["problem"])
+        given = case["problem"]
+        problem = Problem(**given | {s: Wall(**given[s]) for s in ("left", "right") if s in given})
         return converge(problem, case["accuracy"], window=case["window"], budget=budget)
 
     if "refuse" in case:

@@ -1,0 +1,64 @@
+"""Derivatives and integrals of a result on the line, from polynomials that match it."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solver._api.evaluable import Evaluable
+from solver._base import checks
+from solver._base.threads import numerics
+from solver._base.types import Array
+from solver._model.problem import on_the_line
+from solver._numerics.panels import Interpolant, Surveyor
+
+PINS = 128  # of the result's own points, which the polynomials must match too
+
+
+class Smooth(Evaluable):
+    """A result whose fluxes, Greeks and masses can be read off."""
+
+    def derivative(self, x: ArrayLike, order: int = 1) -> Any:
+        """∂ⁿu/∂xⁿ, for an order up to 4. Each order costs a digit or two of the accuracy."""
+        curve, order = self._fitted("derivative"), checks.whole("order", order, 0, 4)
+        points = self._inside(0, x)
+        values = curve.derivative(points.ravel(), order).reshape(points.shape)
+        return values if points.ndim else values.item()
+
+    def integral(self, a: ArrayLike, b: ArrayLike) -> Any:
+        """∫u dx from a to b, both in the window."""
+        return self._between(self._fitted("integral"), a, b)
+
+    def probability(self, a: ArrayLike, b: ArrayLike) -> Any:
+        """∫|u|² dx from a to b, which for a normalised wave is the chance to find it there."""
+        curve = self._fitted("probability")
+        halves = np.union1d(curve.edges, (curve.edges[1:] + curve.edges[:-1]) / 2)
+        return self._between(Interpolant(lambda x: np.abs(curve(x)) ** 2, halves), a, b)
+
+    def _between(self, curve: Interpolant, a: ArrayLike, b: ArrayLike) -> Any:
+        values = curve.integral_to(self._inside(0, b), 0) - curve.integral_to(self._inside(0, a), 0)
+        return values if values.ndim else values.item()
+
+    def _fitted(self, what: str) -> Interpolant:
+        on_the_line(self.problem, what, "Use slice or marginal.")
+        return self._curve_fit
+
+    @cached_property
+    def _curve_fit(self) -> Interpolant:
+        """It follows u a little closer than u's own error, and so leaves out the mesh's ripples."""
+        left, right = self.window
+
+        def u(x: Array) -> Array:
+            return self(x)
+
+        with numerics():
+            surveyor = Surveyor(
+                function=u,
+                tolerance=min(max(self.error / 30, 1e-13), 1e-8),
+                length=(right - left) / 8,
+                floor=float(np.abs(self.u).max()),
+                pins=self.x[:: 1 + len(self.x) // PINS],
+                depth=4,
+            )
+            return Interpolant(u, surveyor.survey(left, right).edges)

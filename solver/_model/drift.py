@@ -1,0 +1,111 @@
+"""A drift b(x, t) as a change of factor.
+
+With g = ∫b dx/2σ, the function exp(g)·u diffuses freely, and is absorbed at the further rate
+b²/4σ + b_x/2. Within each step g is held at the step's middle time, so its own change never enters.
+"""
+
+import numpy as np
+
+from solver._base.errors import ProblemError
+from solver._base.types import Array, Window
+from solver._model.coefficient import Coefficient
+from solver._model.images import Mirrors
+from solver._numerics.panels import Interpolant, Survey, Surveyor
+
+TIMES = (0.0, 0.382, 0.707, 1.0)  # shares of T at which b is surveyed
+ROOM = 4.0  # lengths surveyed beyond what is asked for, so that it need seldom be done again
+DIFFERENCES = np.array([4 / 5, -1 / 5, 4 / 105, -1 / 280])  # of eighth order, for a function's b_x
+
+
+class Drift:
+    """b between the walls, and reflected behind them. Its gauge is 0 at `centre`."""
+
+    def __init__(self, speed: Coefficient, sigma: float, mirrors: Mirrors | None) -> None:
+        self.speed, self.sigma, self._mirrors = speed, sigma, mirrors
+        self.centre, self._length = 0.0, speed.scales.length
+        self._edges = np.empty(0)
+        self._known: tuple[float, Interpolant | None] = 0.0, None
+
+    def look_from(self, window: Window) -> None:
+        """Put the gauge's zero in the window, where it matters most that it stays in range."""
+        self.centre = float(self._folded(np.array(sum(window) / 2)))
+        self._edges, self._known = np.empty(0), (0.0, None)
+
+    def velocity(self, x: Array, t: float) -> Array:
+        if self._mirrors is None:
+            return self.speed.values(x, t)
+        y, count = self._mirrors.fold(x)
+        return self.speed.values(y, t) * (1 - 2 * (count % 2))
+
+    def gauge(self, x: Array, t: float) -> Array:
+        y, t = self._folded(x), 0.0 if self.speed.steady else t
+        edges = self._edges_over(y)
+        time, known = self._known
+        if known is None or time != t or known.edges is not edges:
+            known = Interpolant(lambda x: self._finite(x, t), edges)
+            self._known = t, known
+        return known.integral_to(y, self.centre) / (2 * self.sigma)
+
+    def rate(self, y: Array, t: float) -> Array:
+        """b²/4σ + b_x/2, between the walls."""
+        if self.speed.opaque:
+            offset = (
+                max(np.diff(self._edges_over(np.array(self.centre))).min(), self._length / 128)
+                / 100
+            )
+            ahead, behind = self.speed.values(
+                np.add.outer(offset * np.outer([1, -1], np.arange(1, 5)), y), t
+            )
+            slope = np.tensordot(DIFFERENCES, ahead - behind, 1) / offset
+        else:
+            slope = self.speed.slope(y, t, 0.0)
+        return self.speed.values(y, t) ** 2 / (4 * self.sigma) + slope / 2
+
+    def refuse_jumps(self, low: float, high: float) -> None:
+        """A jump in b would put a delta in the rate, which no rule in time can follow."""
+        if self._mirrors is not None:
+            low, high = self._mirrors.covered(low, high)
+        for t, survey in self._surveys(low, high):
+            edges, T = survey.edges, self.speed.scales.duration
+            narrow = np.flatnonzero(np.diff(edges) < 1e-9 * self._length)
+            leaps = np.abs(self._finite(edges[narrow + 1], t) - self._finite(edges[narrow], t))
+            if leaps.max(initial=0.0) * T > 1e-6 * self._length:
+                raise ProblemError(
+                    f"drift jumps near x = {round(edges[narrow[leaps.argmax()]], 9) + 0:.4g}, "
+                    "which is not offered. Give it a width, as tanh(x/0.05) does for sign(x).",
+                    "drift",
+                )
+
+    def _folded(self, x: Array) -> Array:
+        return x if self._mirrors is None else self._mirrors.fold(x)[0]
+
+    def _finite(self, x: Array, t: float) -> Array:
+        """Where b is undefined so is its rate, and that is judged by whether paths go there."""
+        return np.nan_to_num(self.speed.values(x, t)).clip(-1e100, 1e100)
+
+    def _edges_over(self, y: Array) -> Array:
+        edges, low, high = self._edges, y.min(initial=self.centre), y.max(initial=self.centre)
+        if not len(edges) or low < edges[0] or high > edges[-1]:
+            room = max(ROOM * self._length, (high - low) / 4)
+            low, high = min([low - room, *edges[:1]]), max([high + room, *edges[-1:]])
+            if self._mirrors is not None:
+                low, high = max(low, self._mirrors.left), min(high, self._mirrors.right)
+            found = [survey.edges for _, survey in self._surveys(low, high)]
+            # Each panel's rounding is relative to its own largest value, so they start short.
+            graded = self.centre + self._length * np.outer([-1, 1], 2.0 ** np.arange(-1, 60))
+            edges = self._edges = np.unique(
+                np.concatenate([*found, graded.ravel().clip(low, high), [self.centre]])
+            )
+        return edges
+
+    def _surveys(self, low: float, high: float) -> list[tuple[float, Survey]]:
+        b, T = self.speed, self.speed.scales.duration
+
+        def at(t: float) -> Survey:
+            pins, floor = b.landmarks(low, high, t), self._length / T
+            surveyor = Surveyor(
+                lambda x: self._finite(x, t), 1e-13, self._length, floor, pins=pins, depth=5
+            )
+            return surveyor.survey(low, high)
+
+        return [(share * T, at(share * T)) for share in (TIMES[:1] if b.steady else TIMES)]

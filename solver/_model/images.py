@@ -1,0 +1,124 @@
+"""The method of images: a problem between walls, as one on the whole line."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver._base.errors import ProblemError
+from solver._base.types import Array
+from solver._model.coefficient import Coefficient
+from solver._model.derived import Derived
+
+MAX_LANDMARKS = 600  # in one range; the images nearest to its middle are kept
+
+
+@dataclass(frozen=True)
+class Mirrors:
+    """The walls' places, infinite where there is none, and the sign that each gives to an image."""
+
+    left: float = -math.inf
+    right: float = math.inf
+    left_sign: int = 1
+    right_sign: int = 1
+
+    @property
+    def width(self) -> float:
+        return self.right - self.left
+
+    def fold(self, x: Array) -> tuple[Array, Array]:
+        """The place between the walls of which x is an image, and how often it was reflected.
+
+        The count is negative on the left.
+        """
+        if self.width == math.inf:
+            count = (x > self.right).astype(int) - (x < self.left)
+            y = np.where(count, 2 * self.wall - x, x)
+        else:
+            count = np.floor((x - self.left) / self.width).astype(int) * (x != self.right)
+            y = x - count * self.width
+            y = np.where(count % 2, self.left + self.right - y, y)
+        return y.clip(
+            math.nextafter(self.left, math.inf), math.nextafter(self.right, -math.inf)
+        ), count
+
+    def signs(self, count: Array) -> Array:
+        """Of the image of u after so many reflections."""
+        return self.left_sign ** (count // 2 % 2) * self.right_sign ** ((count + 1) // 2 % 2)
+
+    def images(self, y: Array, low: float, high: float) -> tuple[Array, Array]:
+        """(counts, y): the images that may lie between two places, and their counts as a column."""
+        first, last = self.fold(np.array([low, high]))[1]
+        count = np.arange(first - 1, last + 2)[:, None]
+        if self.width == math.inf:
+            count = np.array([[0], [1 if self.right < math.inf else -1]])
+            return np.where(count, 2 * self.wall - y, y), count
+        return np.where(count % 2, self.left + self.right - y, y) + count * self.width, count
+
+    def covered(self, low: float, high: float) -> tuple[float, float]:
+        """The part between the walls of which a range is an image."""
+        y, (first, last) = self.fold(np.array([low, high]))
+        crossed = [self.right if count % 2 == 0 else self.left for count in range(first, last)[:2]]
+        return min(*y, *crossed), max(*y, *crossed)
+
+    @property
+    def wall(self) -> float:
+        """The left one, if there is one."""
+        return self.left if self.left > -math.inf else self.right
+
+
+@dataclass(frozen=True, eq=False)
+class Mirrored(Derived):
+    """`inner` between the walls, and its images behind them: as those of u, or else all upright."""
+
+    mirrors: Mirrors
+    signed: bool
+
+    @classmethod
+    def of(cls, inner: Coefficient, mirrors: Mirrors, *, signed: bool) -> "Mirrored":
+        return cls(
+            inner.field,
+            inner.scales,
+            inner,
+            mirrors,
+            signed,
+            steady=inner.steady,
+            opaque=inner.opaque,
+        )
+
+    def sample(self, x: Array, t: float) -> Array:
+        y, count = self.mirrors.fold(x)
+        return self.inner.sample(y, t) * self._signs(count)
+
+    def samples(self, x: Array, times: Array) -> Array:
+        y, count = self.mirrors.fold(x)
+        return self.inner.samples(y, times) * self._signs(count)
+
+    def undefined(self, x: float, t: float) -> ProblemError:
+        return self.inner.undefined(float(self.mirrors.fold(np.array(x))[0]), t)
+
+    def landmarks(self, low: float, high: float, t: float = 0.0) -> Array:
+        marks = self.inner.landmarks(*self.mirrors.covered(low, high), t)
+        x = np.unique(self.mirrors.images(marks, low, high)[0])
+        x = x[(low <= x) & (x <= high)]
+        return np.sort(x[np.argsort(np.abs(x - (low + high) / 2))[:MAX_LANDMARKS]])
+
+    def moments(self, x: float) -> Array:
+        return self.inner.moments(float(self.mirrors.fold(np.array(x))[0]))
+
+    @property
+    def is_sum(self) -> bool:
+        return self.inner.is_sum and not self.signed
+
+    @property
+    def has_deltas(self) -> bool:
+        return self.inner.has_deltas
+
+    def deltas(self, low: float, high: float, t: float = 0.0) -> tuple[Array, Array]:
+        places, masses = self.inner.deltas(*self.mirrors.covered(low, high), t)
+        x, count = self.mirrors.images(places, low, high)
+        inside = (low <= x) & (x <= high)
+        return x[inside], np.broadcast_to(masses * self._signs(count), x.shape)[inside]
+
+    def _signs(self, count: Array) -> Array | int:
+        return self.mirrors.signs(count) if self.signed else 1

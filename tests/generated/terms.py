@@ -1,0 +1,154 @@
+"""Families with walls, sources and drifts that vary, with σ = 1 as in `families.py`."""
+
+import numpy as np
+import sympy
+from scipy.integrate import quad, solve_ivp
+from scipy.special import erfc
+
+from tests.generated.families import Plain, between, spanning
+
+x, t = sympy.symbols("x t")
+
+
+def text(expression):
+    return str(sympy.sympify(expression).subs({x: sympy.Symbol("{x}"), t: sympy.Symbol("{t}")}))
+
+
+def linear_drift(random):
+    """With b = αx + β and a linear V, u stays exp(−p·x² + q·x + r). The drift may dwarf σ."""
+    pull = spanning(random, 0.1, 3) * random.choice([-1, -1, 1])
+    T, reach = spanning(random, 0.1, 3 if pull < 0 else 1.5) / abs(pull), spanning(random, 1, 60)
+    swing, push, slope = (between(random, -1, 1) * (random.random() < 0.4) for _ in range(3))
+    start = spanning(random, 0.1, 3) / reach**2
+    push, slope = push * min(reach, 10), slope / reach
+
+    def change(t, y):
+        p, q, _ = y
+        alpha, beta = pull * (1 + 0.5 * swing * np.sin(t)), push
+        return (
+            2 * alpha * p - 4 * p * p,
+            (alpha - 4 * p) * q - 2 * beta * p - slope,
+            q * (q + beta) - 2 * p,
+        )
+
+    p, q, r = solve_ivp(change, (0, T), [start, 0, 0], "DOP853", rtol=3e-14, atol=1e-18).y[:, -1]
+    return Plain(
+        f"({slope})*{{x}}",
+        f"exp(-{start}*{{x}}^2)",
+        T,
+        lambda x: np.exp(-p * x**2 + q * x + r),
+        digits=(3, 8),
+        speed=f"({pull})*(1 + {0.5 * swing}*sin({{t}}))*{{x}} + ({push})"
+        if swing
+        else f"({pull})*{{x}} + ({push})",
+        room=(-reach, reach),
+    )
+
+
+def boltzmann(random):
+    """exp(−U) stands still under the force −U′."""
+    a, k = between(random, 0.2, 2), between(random, 0.5, 2)
+    U = [a * (x**2 - k) ** 2 / 2, a * sympy.cos(k * x), a * sympy.sqrt(1 + x**2)][
+        random.integers(3)
+    ]
+    return Plain(
+        text(-U.diff(x, 2)),
+        text(sympy.exp(-U)),
+        spanning(random, 0.05, 3),
+        sympy.lambdify(x, sympy.exp(-U)),
+        digits=(3, 8),
+        speed=text(U.diff(x)),
+        room=(-2.5, 2.5),
+    )
+
+
+def manufactured(random, walls=True):
+    """The source and the walls are made to fit a chosen u."""
+    k, rate, T = between(random, 0.3, 2), between(random, 0, 2), spanning(random, 0.03, 2)
+    u = between(random, -1, 2) + sympy.cos(k * x + between(random, 0, 6)) * sympy.cos(rate * t)
+    V = [0, between(random, -1, 3), x**2 / 4 + t][random.integers(3)]
+    b = [0, 0, between(random, -2, 2), -x + sympy.sin(x) / 2][random.integers(4)]
+    ends, held = {"left": between(random, -2, 0), "right": between(random, 0.2, 2)}, {}
+    for side in [["left"], ["right"], [*ends], [*ends]][random.integers(4)] * walls:
+        kind = "value" if b != 0 or random.random() < 0.5 else "slope"
+        held[side] = (
+            ends[side],
+            kind,
+            text((u if kind == "value" else u.diff(x)).subs(x, ends[side])),
+        )
+    return Plain(
+        text(V),
+        text(u.subs(t, 0)),
+        T,
+        sympy.lambdify(x, u.subs(t, T)),
+        digits=(2, 5) if walls else (3, 8),
+        speed=text(b),
+        source=text(u.diff(t) - u.diff(x, 2) - b * u.diff(x) + V * u),
+        walls=held,
+        room=tuple(ends.values()),
+        breaks=tuple(ends.values()),
+    )
+
+
+def fed(random):
+    return manufactured(random, walls=False)
+
+
+def cooling(random):
+    """From u = 1 between two cold walls, under a drift, until u may be tiny."""
+    width, drift = spanning(random, 0.3, 3), between(random, -6, 6) * (random.random() < 0.5)
+    T, w = spanning(random, 0.003, 10) * width**2, np.pi * np.arange(1, 200) / width
+    T = min(T, 100 / (drift**2 + 1))
+    amounts = (
+        2 / width * w * (1 - np.cos(w * width) * np.exp(drift * width / 2)) / (w**2 + drift**2 / 4)
+    )
+    amounts *= np.exp(-(w**2 + drift**2 / 4) * T)
+    return Plain(
+        "0",
+        "1",
+        T,
+        lambda x: np.exp(-drift * x / 2) * (np.sin(np.outer(x, w)) @ amounts),
+        digits=(3, 8),
+        drift=drift,
+        walls={"left": (0.0, "value", "0"), "right": (width, "value", "0")},
+        room=(0.0, width),
+        noise=1e-15 * np.abs(amounts).sum() * np.exp(max(-drift, 0) * width / 2),
+    )
+
+
+def switched_on(random):
+    """A wall is heated, or a point begins to leak, at some time."""
+    when = between(random, 0.1, 0.8)
+    rest = 1 - when
+    if random.random() < 0.5:
+        wall = {"left": (0.0, "value", f"{{t}} > {when}")}
+        return Plain(
+            "0", "0", 1.0, lambda x: erfc(x / np.sqrt(4 * rest)), (2, 6), walls=wall, room=(0, 3)
+        )
+
+    def leaked(x):
+        return [
+            quad(
+                lambda s, y=y: np.exp(-(y**2) / (4 * s * s)),
+                0,
+                np.sqrt(rest),
+                epsabs=1e-12,
+                limit=200,
+            )[0]
+            for y in x
+        ] / np.sqrt(np.pi)
+
+    return Plain(
+        "0",
+        "0",
+        1.0,
+        leaked,
+        (2, 4),
+        source=f"delta({{x}})*({{t}} > {when})",
+        room=(-2, 2),
+        breaks=(0.0,),
+        noise=1e-6,
+    )
+
+
+FAMILIES = [linear_drift, linear_drift, boltzmann, manufactured, fed, cooling, switched_on]

@@ -1,0 +1,202 @@
+"""Walls, sources and drifts that vary."""
+
+import math
+import pickle
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.special import erf, ndtr
+
+from solver import Problem, ProblemError, Wall, converge, monte_carlo, presets, solve
+from solver.studies import ladder, replay
+from tests.solver.references import AMPLE, cases, check_case, gap, name_of
+
+METHODS = ["lowrank", "direct", "reach"]
+# Each with its window and the solution that it was made from.
+MADE = {
+    "source": (
+        Problem("x^2", "cos(x)", 0.5, 1, source="cos(x)*(1 + (1 + t)*(0.5 + x^2))"),
+        (-2, 2),
+        lambda x: 2 * np.cos(x),
+    ),
+    "drift": (
+        Problem("0", "cos(x)", 0.5, 1, drift=lambda x: -x),
+        (-2, 2),
+        lambda x: np.cos(x / math.e) * np.exp(-(1 - math.e**-2) / 4),
+    ),
+    "swinging drift": (
+        Problem("0", "cos(x)", 0.5, 1, drift="2*t"),
+        (-2, 2),
+        lambda x: np.cos(x + 1) * math.exp(-0.5),
+    ),
+    "moving values": (
+        Problem("0", "x^2", 0.5, 1, left=Wall(0, value="t"), right=Wall(1, slope=lambda t: 2)),
+        (0, 1),
+        lambda x: x**2 + 1,
+    ),
+    "two slopes": (
+        Problem("0", "x^2", 0.5, 1, left=Wall(-1, slope=-2), right=Wall(1, slope=2)),
+        (-1, 1),
+        lambda x: x**2 + 1,
+    ),
+    "all of them": (
+        Problem("1", "x", 0.5, 1, "-x", source="(2 + 2*t + 1)*x", right=Wall(1, value="1 + t")),
+        (-1, 1),
+        lambda x: 2 * x,
+    ),
+}
+
+
+@pytest.mark.parametrize("case", cases("terms"), ids=name_of)
+def test_known_solutions(case):
+    check_case(case)
+
+
+@pytest.mark.parametrize(("problem", "window", "exact"), MADE.values(), ids=MADE)
+def test_every_method_and_monte_carlo_agree_on_the_integral(problem, window, exact):
+    lowrank, *others = (solve(problem, 32, window=window, method=method) for method in METHODS)
+    x = np.linspace(*window, 11)[1:-1]
+    for solution in (lowrank, *others):
+        assert solution.warnings == ()
+        assert gap(solution(x), lowrank(x)) < 1e-8
+        assert gap(solution.u, solution(solution.x)) < 1e-9
+    assert gap(lowrank(x), exact(x)) < 2e-3
+    assert lowrank.ranks.max() > 0
+    estimate = monte_carlo(problem, x[2], 32, paths=8192, seed=1, sampler="sobol")
+    assert estimate.distance(lowrank(x[2])) < 4
+    assert estimate.error < 0.02
+
+
+@pytest.mark.parametrize(("problem", "window", "exact"), MADE.values(), ids=MADE)
+def test_converge_gives_the_solution_that_was_put_in(problem, window, exact):
+    answer = converge(problem, 1e-4, window=window, budget=AMPLE)
+    assert gap(answer.u, exact(answer.x)) <= answer.error + 1e-14 <= 1e-4
+
+
+def test_a_leak_by_every_method():
+    """The rule sums the heat kernel over the nodes."""
+    problem, x, ages = Problem("0", "0", 0.5, 1, source="delta(x - 0.3)"), 0.9, np.arange(1, 9) / 8
+    kernels = np.exp(-(0.6**2) / (2 * ages)) / np.sqrt(2 * np.pi * ages)
+    expected = (kernels.sum() - kernels[-1] / 2) / 8
+    for method in METHODS:
+        assert solve(problem, 8, method=method)(x) == pytest.approx(expected, rel=1e-9)
+    assert monte_carlo(problem, x, 8, paths=20_000, seed=1).distance(expected) < 4
+
+
+def test_monte_carlo_misses_no_crossing_between_steps():
+    """Looking at the two nodes alone would give 0.50."""
+    estimate = monte_carlo(Problem("0", "1", 0.5, 1, left=Wall(0)), 0.3, 2, paths=10**5, seed=1)
+    assert estimate.distance(erf(0.3 / math.sqrt(2))) < 4
+
+
+def test_nothing_is_evaluated_behind_a_wall():
+    failures = []
+
+    def inside(x):
+        failures.extend(x[(x < 1) | (x > 2)])
+        return np.log(x)
+
+    problem = Problem(inside, inside, 0.1, 1, left=Wall(1), right=Wall(2, slope=0))
+    answer = converge(problem, 1e-4, budget=AMPLE)
+    assert gap(solve(problem, 64)(answer.x), answer.u) < 1e-3
+    assert monte_carlo(problem, 1.5, 8, paths=100).value > 0
+    assert (answer.window, failures) == ((1, 2), [])
+
+
+@pytest.mark.parametrize(
+    ("walls", "window"),
+    [({"left": Wall(3)}, (3, 7)), ({"right": Wall(0)}, (-4, 0)), ({"left": Wall(-5)}, (-2, 2))],
+)
+def test_the_default_window_fits_the_walls(walls, window):
+    problem = Problem("0", "1", 1, 1, **walls)
+    assert converge(problem).window == solve(problem, 4).window == problem.window == window
+
+
+@pytest.mark.parametrize(
+    "potential", ["inf*(x < 0.25)", "inf*(x <= 0.25)", lambda x: np.where(x < 0.25, np.inf, 0)]
+)
+def test_an_infinite_potential_is_solved_as_a_wall(potential):
+    answer = converge(Problem(potential, "1", 1, 1), 1e-10, budget=AMPLE)
+    assert answer.converged
+    assert gap(answer.u, erf(np.maximum(answer.x - 0.25, 0) / 2)) < 1e-10
+
+
+def test_an_infinite_well_is_the_particle_in_a_box():
+    problem = Problem("inf*(abs(x) > 1)", "cos(pi*x/2)", 0.5, 1, equation="schrodinger")
+    answer = converge(problem, budget=AMPLE)
+    state = np.cos(np.pi * answer.x / 2) * (abs(answer.x) < 1)
+    assert gap(answer.u, state * np.exp(-1j * np.pi**2 / 8)) < 1e-8
+
+
+def test_a_cold_rod_keeps_its_digits_long_after():
+    answer = converge(Problem("0", "1", 1, 20, left=Wall(0), right=Wall(1)), budget=AMPLE)
+    assert answer.converged
+    assert gap(answer.u, 4 / np.pi * np.sin(np.pi * answer.x) * np.exp(-20 * np.pi**2)) < 1e-8
+
+
+def test_a_drift_whose_factor_would_overflow():
+    answer = converge(Problem("0", "cos(x)", 5e-5, 2, drift="-x"), 1e-6, budget=AMPLE)
+    exact = np.cos(answer.x * math.exp(-2)) * math.exp(-2.5e-5 * (1 - math.exp(-4)))
+    assert gap(answer.u, exact) <= answer.error <= 1e-6
+
+
+@pytest.mark.parametrize("name", ["rod", "barrier", "vasicek"])
+@pytest.mark.parametrize("factor", [1, 9])
+def test_presets_exact_solutions(name, factor):
+    preset = presets[name]
+    problem = preset.problem(sigma=factor * preset.sigma)
+    answer = converge(problem, window=preset.window, budget=AMPLE)
+    assert gap(answer.u, preset.exact(problem)(answer.x)) < 1e-8
+    assert pickle.loads(pickle.dumps(answer))(preset.x0) == answer(preset.x0)
+    assert preset.exact(preset.problem(source="1")) is None
+
+
+def test_the_fokker_planck_preset_keeps_its_mass():
+    answer = converge(presets["fokker_planck"].problem(), window=(-3, 3), budget=AMPLE)
+    assert answer.integral(-3, 3) == pytest.approx(1, rel=1e-7)
+
+
+def test_the_options_drift_follows_the_rate_and_sigma():
+    problem = presets["option"].problem(parameters={"rate": 0.1})
+    price = ndtr(0.145 / 0.3) - math.exp(-0.1) * ndtr(0.055 / 0.3)
+    assert converge(problem, window=(-1, 1))(0.0) == pytest.approx(price, rel=1e-8)
+    assert replace(problem, sigma=0.02).drift == pytest.approx(0.08)
+    assert type(presets["option"].problem(drift=0.005).drift) is float
+
+
+def test_the_studies_take_walls():
+    problem = presets["rod"].problem()
+    run = replay(solve(problem, 8))
+    assert gap(run.u[3], presets["rod"].exact(replace(problem, T=0.25))(run.x)) < 1e-8
+    assert ladder(problem, 8).rows[-1].error < 1e-10
+
+
+@pytest.mark.parametrize(
+    ("call", "field", "words"),
+    [
+        (lambda: Wall(0, value=1, slope=1), "slope", "not both"),
+        (lambda: Wall("a"), "at", "number"),
+        (lambda: Problem("0", "1", 1, 1, left=0), "left", "must be a Wall"),
+        (lambda: Problem("0", "1", 1, 1, right=Wall(0, value="x")), "right", "x"),
+        (
+            lambda: converge(Problem("0", "1", 1, 1, left=Wall(0, value="sqrt(0.5-t)"))),
+            "left",
+            "t =",
+        ),
+        (lambda: monte_carlo(Problem("0", "1", 1, 1, left=Wall(1))), "x0", "behind the wall"),
+        (lambda: solve(Problem("0", "1", 1, 1, 1, left=Wall(0, slope=0))), "drift", "not offered"),
+        (lambda: converge(Problem("0", "1", 1, 1, "-sign(x)")), "drift", "jumps near x = 0"),
+        (lambda: converge(Problem("0", "1", 1, 1, "sqrt(x)")), "drift", "undefined"),
+        (lambda: converge(Problem("0", "1", 1e-5, 1, 1, left=Wall(0))), "drift", "too strong"),
+        (lambda: converge(Problem("0", "1", 1, 1, source="log(x)")), "source", "undefined"),
+        (lambda: solve(Problem("0", "1", 1, 1, source="1"), rule="gradient"), "rule", "source"),
+        (lambda: Problem("0", "1", 1, 1, order=4, left=Wall(0)), "left", "not offered"),
+        (lambda: Problem("0", "1", 1, 1, "-x", dimension=2), "drift", "not offered"),
+        (lambda: Problem("0", "1", 1, 1, source="1", equation="schrodinger"), "source", "not off"),
+    ],
+)
+def test_refusals_name_their_cause(call, field, words):
+    with pytest.raises(ProblemError, match=words) as refusal:
+        call()
+    assert refusal.value.field == field
