@@ -112,7 +112,7 @@ class Reach(Domain):
             self._widen(min(needed + 0.5, self.distance * WIDENING, limit))
             return False
         change = math.inf if previous is None else relative_gap(previous, u)
-        if limit >= FARTHEST and change <= max(self.tolerance, 1e-11):
+        if not self.horizon.runs_away and change <= max(self.tolerance, 1e-11):
             self.distance /= WIDENING
             return True
         raise Overflow(

@@ -118,9 +118,10 @@ def test_a_tail_far_below_the_peak_keeps_its_digits():
 
 
 @pytest.mark.parametrize("n", [4, 64])
-def test_growth_by_a_hundred_orders_of_magnitude(n):
+@pytest.mark.parametrize("drift", [0.005, "rate - sigma"])
+def test_growth_by_a_hundred_orders_of_magnitude(n, drift):
     preset = presets["option"]
-    problem = preset.problem(sigma=4, T=50)
+    problem = preset.problem(sigma=4, T=50, drift=drift)
     solution = solve(problem, n, window=preset.window)
     assert gap(solution.u, preset.exact(problem)(solution.x)) < 1e-8
 
