@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -50,14 +51,15 @@ class Flow(Reach):
 
     def cut(self, n: int) -> float:
         """A plain kernel must reach as far as the drift goes in a step, too."""
-        free, x = self.equation.free, np.linspace(*self.corridor.ends(1.0), 33)
-        times = free.duration * np.array(
-            [0.0] if self._drift.speed.steady else [0.1, 0.4, 0.6, 0.9]
-        )
-        speed = max(np.nanmax(np.abs(self._drift.velocity(x, t))) for t in times)
-        return min(
-            super().cut(n) + 1.2 * speed * free.duration / free.spread / math.sqrt(n), FARTHEST
-        )
+        free = self.equation.free
+        shift = self._fastest * free.duration / free.spread / math.sqrt(n)
+        return min(super().cut(n) + 1.2 * shift, FARTHEST)
+
+    @cached_property
+    def _fastest(self) -> float:
+        x, T = np.linspace(*self.corridor.ends(1.0), 33), self.equation.T
+        times = T * np.array([0.0] if self._drift.speed.steady else [0.1, 0.4, 0.6, 0.9])
+        return max(np.nanmax(np.abs(self._drift.velocity(x, t))) for t in times)
 
     def review(self, n: int, u: Array, previous: Array | None) -> bool:
         if self._narrower:
@@ -96,6 +98,8 @@ def _carried(equation: Equation, drift: Drift, window: Window) -> Window:
     spread, T, (left, right) = equation.free.spread, equation.T, window
     margins = NOISE * spread * np.array([-1, 0, 0, 1])
     x = np.array([left, left, right, right]) + margins
+    if drift.speed.steady and (drift.velocity(x, 0.0) * [1, 1, -1, -1] >= 0).all():
+        return window  # the flow leads only inwards
     escape, (low, high) = ESCAPE * max(right - left, spread), _data_range(equation, drift, window)
     seen = [x - margins]
     for t in T * (1 - (np.arange(STEPS) + 0.5) / STEPS):

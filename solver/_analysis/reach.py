@@ -9,7 +9,7 @@ import numpy as np
 
 from solver._analysis.corridor import Corridor
 from solver._analysis.domain import Domain
-from solver._analysis.horizon import FARTHEST, Horizon
+from solver._analysis.horizon import Horizon
 from solver._analysis.roughness import BROAD, Roughness
 from solver._base.errors import Overflow
 from solver._base.types import Array, Window

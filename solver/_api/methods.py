@@ -35,11 +35,12 @@ class Result:
 
 @dataclass(frozen=True)
 class Methods:
-    """The ways to the integral at `x`, the mesh of the window."""
+    """The ways to the integral at `x`, the mesh of the window, on blocks of as many points."""
 
     domain: Domain
     plan: Plan
     x: Array
+    block: float
     monitor: Monitor
 
     def reach(self) -> Result:
@@ -78,7 +79,7 @@ class Methods:
 
     @property
     def _spacing(self) -> float:
-        return (self.domain.window[1] - self.domain.window[0]) / len(self.x)
+        return self.block / len(self.x)
 
     def _mesh(self) -> Mesh:
         reference, domain = self.plan.reference, self.domain
@@ -99,7 +100,9 @@ class Methods:
         return replace(self._ended(ending), lowrank=LowRank(ending.mesh, tolerance, stride))
 
     def _ended(self, ending: Ending) -> Result:
-        result = self._measured(ending.curve(), ending.on_mesh(self.x))
+        curve, (left, right) = ending.curve(), self.domain.window
+        u = ending.on_mesh(self.x) if self.block == right - left else curve(self.x)
+        result = self._measured(curve, u)
         return replace(result, steps=ending.steps, notes=verdict.notes(ending.mesh, ending.steps))
 
     def _measured(self, curve: Curve, u: Array) -> Result:

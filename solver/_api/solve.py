@@ -17,9 +17,9 @@ from solver._base import checks
 from solver._base.errors import ProblemError
 from solver._base.monitor import Monitor, Signal
 from solver._base.threads import numerics
-from solver._base.types import Array, Window
+from solver._base.types import Array
 from solver._grid.grid import integrate
-from solver._mesh.spacing import MIN_POINTS, Plan, domain_for, fewest_points, plan
+from solver._mesh.spacing import MIN_POINTS, Plan, block_length, domain_for, fewest_points, plan
 from solver._model.problem import Problem, checked_problem, checked_window
 from solver._model.walls import WINDOW
 from solver._paper.mesh import overlap_for
@@ -104,10 +104,11 @@ def _solve_on_line(
     began = time.perf_counter()
     action = Action.uniform(Equation.of(problem), n, rule)
     fewest = fewest_points(action, window)
-    _check_memory(action.shortest, action.n, window, max(points or MIN_POINTS, fewest), method)
+    block = window[1] - window[0] if points else block_length(action, window)
+    _check_memory(action.shortest, action.n, block, max(points or MIN_POINTS, fewest), method)
     domain = domain_for(action.equation, window, tolerance)
     Timeline(action.equation, domain.corridor, True)  # refuses a pole between the nodes
-    chosen = _plan(action, domain, tolerance, method, monitor)
+    chosen = _plan(action, domain, tolerance, None if method == "reach" else block, monitor)
     if points is not None and points < fewest:
         raise ProblemError(
             "points is too small for the mesh to resolve one step's kernel. "
@@ -115,9 +116,9 @@ def _solve_on_line(
             "points",
         )
     points = points or chosen.points
-    _check_memory(action.step(0, chosen.reference.cut), action.n, window, points, method)
+    _check_memory(action.step(0, chosen.reference.cut), action.n, block, points, method)
     x = np.linspace(window[0], window[1], points, endpoint=False)
-    methods = Methods(domain, chosen, x, monitor)
+    methods = Methods(domain, chosen, x, block, monitor)
     result = methods.lowrank(tolerance) if method == "lowrank" else getattr(methods, method)()
     warnings = verdict.vanishing(chosen.reference(domain.probes), domain.has_data)
     warnings = warnings or verdict.warnings(chosen, result.error, tolerance, points, result.steps)
@@ -137,22 +138,24 @@ def _solve_on_line(
         seconds=time.perf_counter() - began,
         _curve=result.curve,
         _reference=chosen.reference,
-        _spectrum=domain.spectrum((window[1] - window[0]) / points),
+        _spectrum=domain.spectrum(block / points),
         _probes=domain.probes,
         _lowrank=result.lowrank,
     )
 
 
-def _plan(action: Action, domain: Domain, tolerance: float, method: str, monitor: Monitor) -> Plan:
+def _plan(
+    action: Action, domain: Domain, tolerance: float, block: float | None, monitor: Monitor
+) -> Plan:
     def attempt(spacing: float) -> tuple[Curve, Array]:
         monitor.begin("mesh", (monitor.fraction + PLANNING) / 2)
         return integrate(domain, action, spacing, monitor)
 
-    return plan(action, domain, tolerance, attempt, blocks=method != "reach")
+    return plan(action, domain, tolerance, attempt, block=block)
 
 
-def _check_memory(step: Propagator, n: int, window: Window, points: int, method: str) -> None:
-    spacing = (window[1] - window[0]) / points
+def _check_memory(step: Propagator, n: int, block: float, points: int, method: str) -> None:
+    spacing = block / points
     overlap = overlap_for((step.radius(spacing) + abs(step.shift)) / spacing, points)
     columns = 1 + n * overlap
     if method == "direct":

@@ -54,6 +54,10 @@ def warnings(
 
 def notes(mesh: Mesh, steps: Sequence[Step]) -> tuple[str, ...]:
     found, points = [], mesh.points
+    if (block := points * mesh.spacing) > 2 * (mesh.window[1] - mesh.window[0]):
+        found.append(
+            f"The window is far narrower than one step, so the blocks are {block:.3g} long."
+        )
     if mesh.kept:
         low, high = mesh.x(np.array([mesh.kept[0], mesh.kept[-1]]))
         found.append(

@@ -62,4 +62,8 @@ class Layered:
         starts, stops = np.searchsorted(cuts, [x - reach, x + reach])
         cells = np.minimum(starts[:, None] + np.arange((stops - starts).max()), stops[:, None] - 1)
         weights = np.diff(self._step.layer(cuts[cells] - x[:, None]))
-        return np.einsum("ij,ij->i", weights, absorbed[cells[:, :-1].clip(max=len(middles) - 1)])
+        cells = cells[:, :-1].clip(max=len(middles) - 1)
+        if self._action.is_gauged:  # it is the changed function that has this layer
+            there, here = (self._action.gauge(self._action.n - 1, y) for y in (middles, x))
+            weights *= np.exp(there[cells] - here[:, None])
+        return np.einsum("ij,ij->i", weights, absorbed[cells])

@@ -20,6 +20,7 @@ from solver._step.propagator import RESOLVED
 from solver._step.spectral import Fresnel
 
 MIN_POINTS = 32  # fewer rows than this would cap the ranks that there are to see
+CROWDED = 48  # blocks under one step's kernel, past which a longer block saves much time
 REFINEMENT = 1.27
 TILTED = 1.15  # a drift that spreads paths apart makes the kernel narrower than a free step's
 FINEST = 10.0  # points per spread from which a mesh that stops improving has met rounding
@@ -32,7 +33,7 @@ EFFORT = 2e8  # steps × points × points per spread: about a second
 class Plan:
     """A mesh that holds the tolerance, and the result on the next finer one to check against."""
 
-    points: int
+    points: int  # in a block, or else in the window
     reference: Curve
     uncertainty: float  # the relative error of the reference
 
@@ -66,6 +67,13 @@ def reach_for(equation: Equation, window: Window, tolerance: float, folded: bool
     return (Flow if equation.drift else Reach)(equation, window, tolerance, folded=folded)
 
 
+def block_length(action: Action, window: Window) -> float:
+    """The window's own, unless one step would then span a great many blocks."""
+    width, step = window[1] - window[0], action.shortest
+    span = 2 * float(step.extent(step.cut))
+    return span if span > CROWDED * width else width
+
+
 def fewest_points(action: Action, window: Window) -> int:
     """The smallest M that resolves a step."""
     points = (window[1] - window[0]) * action.shortest.density()
@@ -84,18 +92,18 @@ def plan(
     tolerance: float,
     integrate: Integrate,
     *,
-    blocks: bool,
+    block: float | None,
 ) -> Plan:
     """Try finer and finer meshes with `integrate(spacing)`, which gives u at the probes too.
 
-    With `blocks`, each mesh tried is one that the window's M points could really be.
+    Given the length of a `block`, each mesh tried is one that its M points could really be.
     """
-    width, step = domain.window[1] - domain.window[0], action.shortest
+    width, step = block or domain.window[1] - domain.window[0], action.shortest
     # A loose tolerance is there to show the truncation, so the mesh stays out of its way.
     target = max(min(tolerance, 1e-6) / 2, EPSILON * (32 + action.n / 4))
 
     def fitted(spacing: float) -> float:
-        if blocks or spacing < width / MIN_POINTS:
+        if block:
             return width / max(MIN_POINTS, 2 * math.ceil(width / spacing / 2))
         return spacing
 

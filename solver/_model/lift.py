@@ -1,9 +1,10 @@
 """What is subtracted from u, so that each wall holds 0."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
-from numpy.polynomial import Polynomial
+from numpy.polynomial.polynomial import polyder, polyval
 
 from solver._base.errors import ProblemError
 from solver._base.types import Array
@@ -16,37 +17,45 @@ class Lift(Coefficient):
     """The polynomial of lowest degree that has the walls' values and slopes.
 
     Attributes:
-        parts: What each wall holds, as a term in t, and the polynomial that this multiplies.
+        data: What each wall holds, as a term in t.
+        shapes: (3, walls): the coefficients that each of those multiplies.
     """
 
-    parts: tuple[tuple[Coefficient, Polynomial], ...]
+    origin: float
+    data: tuple[Coefficient, ...]
+    shapes: Array
 
     @classmethod
     def of(cls, walls: list[Wall], data: list[Coefficient]) -> "Lift":
         origin, only_slopes = walls[0].at, all(wall.value is None for wall in walls)
-        powers = [
-            Polynomial.basis(k + only_slopes, [origin - 1, origin + 1]) for k in range(len(walls))
+        powers = np.eye(3)[only_slopes : only_slopes + len(walls)].T  # (coefficients, powers)
+        held = [
+            polyval(w.at - origin, polyder(powers) if w.value is None else powers) for w in walls
         ]
-        held = [[(p.deriv() if w.value is None else p)(w.at) for p in powers] for w in walls]
-        shapes = [sum(map(Polynomial.__mul__, powers, row)) for row in np.linalg.inv(held).T]
-        steady = all(datum.steady for datum in data)
-        opaque = any(datum.opaque for datum in data)
-        parts = tuple(zip(data, shapes, strict=True))
-        return cls(data[0].field, data[0].scales, parts, steady=steady, opaque=opaque)  # type: ignore[arg-type]
+        steady, opaque = all(each.steady for each in data), any(each.opaque for each in data)
+        shapes = powers @ np.linalg.inv(held)
+        return cls(
+            data[0].field, data[0].scales, origin, tuple(data), shapes, steady=steady, opaque=opaque
+        )
 
     def sample(self, x: Array, t: float) -> Array:
-        return self.derivative(x, t, 0)
+        constant, slope, half_bend = self.coefficients(t)
+        return constant + (x - self.origin) * (slope + half_bend * (x - self.origin))
 
-    def derivative(self, x: Array, t: float, order: int) -> Array:
-        total = np.zeros(x.shape)
-        for datum, shape in self.parts:
-            if not np.isfinite(held := datum.values(np.zeros(1), t).item()):
-                raise ProblemError(
-                    f"What the {datum.field} wall holds is undefined at t = {t:.4g}.", datum.field
-                )
-            if held and shape.degree() >= order:
-                total += held * (shape.deriv(order) if order else shape)(x)
-        return total
+    def coefficients(self, t: float) -> list[float]:
+        """Of 1, x − origin and its square."""
+        return _coefficients(self, 0.0 if self.steady else t)
 
     def moments(self, x: float) -> Array:
-        return np.concatenate([datum.moments(0.0) for datum, _ in self.parts])
+        return np.concatenate([datum.moments(0.0) for datum in self.data])
+
+
+@lru_cache(maxsize=16)  # a node asks for the same few times again and again
+def _coefficients(lift: Lift, t: float) -> list[float]:
+    held = [datum.values(np.zeros(1), t).item() for datum in lift.data]
+    for datum, value in zip(lift.data, held, strict=True):
+        if not np.isfinite(value):
+            raise ProblemError(
+                f"What the {datum.field} wall holds is undefined at t = {t:.4g}.", datum.field
+            )
+    return (lift.shapes @ held).tolist()

@@ -93,8 +93,7 @@ def _leftover(
     lift: Lift, V: Coefficient, speed: Coefficient | None, sigma: float, source: Coefficient | None
 ) -> Coefficient | None:
     """The source, plus what the right-hand side of the equation makes of the lift."""
-    is_straight = all(shape.degree() < 2 for _, shape in lift.parts)
-    if lift.steady and is_straight and V.is_zero and speed is None:
+    if lift.steady and not lift.coefficients(0.0)[2] and V.is_zero and speed is None:
         return source
     function = partial(_fed, lift, V, speed, sigma, source)
     return Combined.of(function, *(term for term in (source, lift, V, speed) if term))
@@ -109,9 +108,10 @@ def _fed(
     x: Array,
     t: float,
 ) -> Array:
-    values = sigma * lift.derivative(x, t, 2) - V.sample(x, t) * lift.sample(x, t)
+    _, slope, half_bend = lift.coefficients(t)
+    values = 2 * sigma * half_bend - V.sample(x, t) * lift.sample(x, t)
     if speed:
-        values += speed.sample(x, t) * lift.derivative(x, t, 1)
+        values += speed.sample(x, t) * (slope + 2 * half_bend * (x - lift.origin))
     return values + source.sample(x, t) if source else values
 
 

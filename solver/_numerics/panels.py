@@ -71,18 +71,23 @@ class Interpolant:
     def integral_to(self, x: Array, start: float) -> Array:
         """From the edge at or before `start`, so that far panels spoil nothing near it."""
         first = int(np.searchsorted(self.edges[1:-1], start, "right"))
-        before, after = np.cumsum(self._areas[:first][::-1])[::-1], np.cumsum(self._areas[first:])
-        parts, panels = self._at(self._widths[:, None] * (self._series @ ANTIDERIVATIVES), x)
+        before, after = self._areas[:first][::-1].cumsum()[::-1], self._areas[first:].cumsum()
+        parts, panels = self._at(self._antiderivatives, x)
         return parts + np.concatenate([-before, [0], after])[panels]
+
+    @cached_property
+    def _antiderivatives(self) -> Array:
+        series = self._widths[:, None] * (self._series @ ANTIDERIVATIVES)
+        sizes = np.abs(series)
+        counts = (sizes > 8 * EPSILON * sizes.max(axis=1, keepdims=True)).any(axis=0)
+        return series[:, : np.flatnonzero(counts).max(initial=0) + 1]  # few, for a polynomial
 
     def _at(self, series: Array, x: Array) -> tuple[Array, Indices]:
         """By Clenshaw's recurrence, with each x on its own panel."""
         panels = np.searchsorted(self.edges[1:-1], x, "right")
         twice = 4 * (x - self.edges[panels]) / self._widths[panels] - 2
-        sizes = np.abs(series).max(axis=1, keepdims=True)
-        count = np.flatnonzero((np.abs(series) > 8 * EPSILON * sizes).any(axis=0)).max(initial=0)
         now = later = np.zeros(np.shape(x), series.dtype)
-        for terms in series.T[count:0:-1]:
+        for terms in series.T[:0:-1]:
             now, later = terms[panels] + twice * now - later, now
         return series[panels, 0] + twice / 2 * now - later, panels
 

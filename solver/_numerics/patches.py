@@ -5,6 +5,7 @@ integral into the usual sum h·Σ K(xᵢ)·gᵢ, with gᵢ = ∫ g·Lᵢ / h. Wh
 only the nodes near its rough places need a patch. All positions here are in units of the mesh.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -49,16 +50,28 @@ def patch(
     rough = edges[1:] - edges[:-1] < narrow
     if not (rough.any() or len(sources)):
         return None
-    marked = np.floor(np.concatenate([edges[:-1][rough], sources])).astype(np.intp)
-    nodes = _around(marked, HALF + 3)
+    nodes, points, weights = _quadrature(edges.tobytes(), rough.tobytes(), sources.tobytes())
+    values = np.append(weights * function(points), masses)
+    return Patch(nodes, _spread(np.append(points, sources), values, nodes))
+
+
+@lru_cache(maxsize=4)  # a term that changes in time mostly keeps its breaks in place
+def _quadrature(edge_bytes: bytes, rough: bytes, sources: bytes) -> tuple[Indices, Array, Array]:
+    """The nodes near the rough panels and the sources, and Gauss's rule on all that they read."""
+    edges = np.frombuffer(edge_bytes)
+    marked = np.append(edges[:-1][np.frombuffer(rough, bool)], np.frombuffer(sources))
+    nodes = _around(np.floor(marked).astype(np.intp), HALF + 3)
     cells = _around(nodes, HALF)
     cuts = np.union1d(cells, edges).clip(edges[0], edges[-1])
     left, width = cuts[:-1], np.diff(cuts)
-    needed = (width > 0) & (width <= 1) & np.isin(np.floor(left + width / 2).astype(np.intp), cells)
+    inside = np.isin(np.floor(left + width / 2).astype(np.intp), cells)
+    needed = (width > 0) & (width <= 1) & inside
     left, width = left[needed, None], width[needed, None]
-    points = (left + width * (1 + GAUSS_NODES) / 2).ravel()
-    weights = (width * GAUSS_WEIGHTS / 2).ravel() * function(points)
-    return Patch(nodes, _spread(np.append(points, sources), np.append(weights, masses), nodes))
+    return (
+        nodes,
+        (left + width * (1 + GAUSS_NODES) / 2).ravel(),
+        (width * GAUSS_WEIGHTS / 2).ravel(),
+    )
 
 
 def _around(nodes: Indices, distance: int) -> Indices:

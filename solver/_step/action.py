@@ -114,8 +114,8 @@ class Action:
         if node in self._joints:
             t, weight = self._joints[node]
             values -= weight * V.values(x, t)
-        if self._is_gauged and (node in (0, self.n) or not self.equation.potential.steady):
-            values += self._gauge(node, x) - self._gauge(node - 1, x)
+        if self.is_gauged and (node in (0, self.n) or not self.equation.potential.steady):
+            values += self.gauge(node, x) - self.gauge(node - 1, x)
         return self._coupled(values)
 
     def amount(self, node: int, x: Array) -> Array:
@@ -133,7 +133,7 @@ class Action:
         values = (
             -share * self.weights[node] * self.equation.potential.values(x, float(self.times[node]))
         )
-        return values + self._gauge(node, x) if self._is_gauged else values
+        return values + self.gauge(node, x) if self.is_gauged else values
 
     def factor(self, node: int, x: Array) -> Array:
         exponent = self.exponent(node, x)
@@ -174,10 +174,11 @@ class Action:
         return self.rule == "gradient" and node % 2 == 1
 
     @property
-    def _is_gauged(self) -> bool:
+    def is_gauged(self) -> bool:
+        """Whether the nodes' factors hold a drift's change of factor."""
         return self.equation.drift is not None and self.tilt is None
 
-    def _gauge(self, index: int, x: Array) -> Array:
+    def gauge(self, index: int, x: Array) -> Array:
         """The logarithm of the factor by which u is changed during a step."""
         drift = self.equation.drift
         return drift.gauge(x, self.middle(index)) if drift and 0 <= index < self.n else 0 * x
@@ -194,9 +195,9 @@ class Action:
             step = self.step(nodes.start)
             values[::2] += step.gradient_weight * V.slopes(x, times[::2], OFFSET * step.spread) ** 2
         values *= -self.weights[nodes, None]
-        if self._is_gauged:
+        if self.is_gauged:
             values += np.diff(
-                [self._gauge(k, x) for k in range(nodes.start - 1, nodes.stop)], axis=0
+                [self.gauge(k, x) for k in range(nodes.start - 1, nodes.stop)], axis=0
             )
         values = self._coupled(values)
         return np.exp(values, out=values)

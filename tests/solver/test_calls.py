@@ -39,7 +39,7 @@ def problem(_, **changes):
         (solve, "n", [0, -4, 2.5, 10**9, math.nan, "8", True]),
         (solve, "tolerance", [0, 1, -1e-3, math.nan, 1e-20]),
         (solve, "window", [(2, -2), (1, 1), (0, math.inf), 2, (1, 2, 3), "ab"]),
-        (solve, "window", [(0, 1e9), (0, 1e-12)]),
+        (solve, "window", [(0, 1e9), (1, 1 + 1e-12)]),
         (solve, "points", [0, 1, 3, 10**9, 100.5]),
         (solve, "method", ["svd", None]),
         (solve, "rule", ["midpoint", ["simpson"]]),

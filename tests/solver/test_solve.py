@@ -117,8 +117,7 @@ def test_a_tail_far_below_the_peak_keeps_its_digits():
     assert "directly" in solution.notes[0]
 
 
-@pytest.mark.parametrize("n", [4, 64])
-@pytest.mark.parametrize("drift", [0.005, "rate - sigma"])
+@pytest.mark.parametrize(("n", "drift"), [(4, 0.005), (64, 0.005), (2, "rate - sigma")])
 def test_growth_by_a_hundred_orders_of_magnitude(n, drift):
     preset = presets["option"]
     problem = preset.problem(sigma=4, T=50, drift=drift)
@@ -228,3 +227,13 @@ def test_the_split_names_the_dominant_error():
     tight = split_error(solve(preset.problem(), n=64), preset.exact())
     assert tight.time_step == pytest.approx(1.4e-4, rel=0.02)
     assert (tight.dominant, tight.truncation < 1e-9) == ("time step", True)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("window", [(0.497, 0.503), (0, 1e-12)])
+def test_a_narrow_window_gets_longer_blocks(method, window):
+    problem, x = presets["oscillator"].problem(), np.linspace(*window, 5)
+    solution = solve(problem, 64, window=window, method=method)
+    assert gap(solution(x), oscillator_steps(x, 1, 0.25, 10, 64)) < 1e-9
+    assert gap(solution.u, oscillator_steps(solution.x, 1, 0.25, 10, 64)) < 1e-9
+    assert (solution.warnings, solution.columns.max(initial=0) < 200) == ((), True)
