@@ -7,7 +7,8 @@ from bokeh.palettes import Greys256
 
 from explorer.plots import palette
 from explorer.plots.figure import Axis, Dots, Figure, Heat, Layer, Line, Lines, Rule
-from explorer.plots.series import log_axis
+from explorer.plots.series import log_axis, walls
+from solver import Problem
 from solver.studies import Paths, Study
 
 _GROUND = tuple(Greys256[:140:-1])  # white to light grey, on which every colour of path shows
@@ -20,7 +21,7 @@ _SAMPLERS = {
 }
 
 
-def plot_paths(paths: Paths) -> Figure:
+def plot_paths(paths: Paths, problem: Problem) -> Figure:
     """Time runs upwards, as in the picture of u(x,t), so the paths fan out downwards."""
     strength = np.abs(paths.weights) / (np.abs(paths.weights).max() or 1.0)
     known = paths.potential[np.isfinite(paths.potential)]
@@ -37,7 +38,7 @@ def plot_paths(paths: Paths) -> Figure:
         x, alphas = paths.x[chosen], _FAINTEST + (1 - _FAINTEST) * strength[chosen]
         layers.append(Lines(label, x, [paths.t] * len(x), color=color, alphas=alphas, width=1.3))
     heaviest = (paths.x[strength.argmax()], paths.t) if strength.any() else ()
-    layers.append(Line("heaviest", *heaviest, color=palette.VERMILION))
+    layers += [Line("heaviest", *heaviest, color=palette.VERMILION), walls(problem)]
     return Figure(
         "Paths from x₀, shaded by weight",
         Axis("x"),

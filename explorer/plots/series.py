@@ -8,7 +8,9 @@ import numpy as np
 
 from explorer.plots import palette
 from explorer.plots.figure import Array, Axis, Dots, Layer, Line, Rule
-from solver import Step
+from solver import Problem, Step
+
+_BEHIND = 0.04  # of the window, shown behind a wall
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +20,7 @@ class Film:
     x: Any
     t: Any
     u: Any
+    warnings: tuple[str, ...] = ()
 
 
 def height(u: Any, wave: bool = False) -> Any:
@@ -36,6 +39,20 @@ def marked_line(label: str, x: Any, y: Any, color: str, marker: str = "circle") 
         Line(label, x, y, color=color, width=2),
         Dots(f"{label} ", x, y, color=color, marker=marker, width=8, legend=False),
     ]
+
+
+def walls(problem: Problem | None, window: tuple[float, float] = (-np.inf, np.inf)) -> Rule:
+    """Those that stand within a window."""
+    places = (wall.at for wall in (problem.left, problem.right) if wall) if problem else ()
+    inside = [at for at in places if window[0] <= at <= window[1]]
+    return Rule("wall", x=inside, upright=True, dash="solid", width=6, alpha=0.8, fit=False)
+
+
+def x_axis(window: tuple[float, float], problem: Problem | None) -> Axis:
+    """The window, with room to see a wall at either end."""
+    (low, high), ends = window, walls(problem, window).x
+    room = _BEHIND * (high - low)
+    return Axis("x", limits=(low - room * (low in ends), high + room * (high in ends)))
 
 
 def tolerance_line(tolerance: float) -> Rule:

@@ -9,9 +9,9 @@ import numpy as np
 
 from explorer.plots import palette
 from explorer.plots.figure import Axis, Dots, Figure, Layer, Line, Lines, Rule
-from explorer.plots.series import Film, height
+from explorer.plots.series import Film, height, walls, x_axis
 from explorer.state.numerals import scientific
-from solver import Problem, Solution
+from solver import Formula, Problem, Solution
 
 Window = tuple[float, float]
 
@@ -31,7 +31,9 @@ def plot_solution(
     converged, pinned, exact = compared(x, **others)
     point = ([x0], [solution(x0)]) if solution else ()
     frames = [{"x": film.x, "y": u} for u in film.u[:-1]] if film else []
+    problem = solution.problem if solution else None
     layers = [
+        walls(problem, window),
         converged,
         pinned,
         Line("low rank", *_curve(solution, x), color=palette.LOW_RANK, frames=frames),
@@ -39,7 +41,7 @@ def plot_solution(
         exact,
         Dots("u(x₀,T)", *point, color=palette.MONTE_CARLO, width=9, legend=False, final=True),
     ]
-    axes = Axis("x", limits=window), Axis("u")
+    axes = x_axis(window, problem), Axis("u")
     return Figure("Solution u(x,T)", *axes, layers, times=film.t if film else ())
 
 
@@ -70,9 +72,15 @@ def plot_problem(problem: Problem, window: Window) -> Figure:
     middle = (between.x, between.potential.real) if between else ()
     steady = not swing and np.array_equal(start.potential, end.potential, equal_nan=True)
     late = () if steady else (end.x, end.potential.real)
-    spikes = [[at] * 2 for at, _ in start.sources], [[0, m.real] for _, m in start.sources]
     V, f = start.potential, start.initial
+    drift, source = (_term(each, start.x) for each in (problem.drift, problem.source))
+    feeds = problem.source.point_sources(*window) if isinstance(problem.source, Formula) else ((), ())
+    points = [*start.sources, *zip(*feeds, strict=True)]
+    spikes = [[at] * 2 for at, _ in points], [[0, mass.real] for _, mass in points]
     layers = [
+        walls(problem, window),
+        Line("drift b(x,0)", *drift, color=palette.GREEN, dash="dashed", width=2),
+        Line("source s(x,0)", *source, color=palette.PURPLE, dash="dashed", right=True),
         Line("V(x)" if steady else "V(x,0)", start.x, V.real, color=palette.VERMILION),
         Line("Im V", *_imaginary(start.x, V), color=palette.VERMILION, dash="dotted"),
         Line(f"V(x,{swing:g})" if swing else "", *middle, color=palette.PURPLE, dash="dotted"),
@@ -81,8 +89,13 @@ def plot_problem(problem: Problem, window: Window) -> Figure:
         Line("Im f", *_imaginary(start.x, f), color=palette.GREEN, width=1.5, right=True),
         Lines("point source (its mass)", *spikes, color=palette.BLUE, width=4, right=True),
     ]
-    x = Axis("x", limits=window)
+    x = x_axis(window, problem)
     return Figure("Potential V and data f", x, Axis("V"), layers, right=Axis("f", reach=(0,)))
+
+
+def _term(term: Any, x: Any) -> tuple[Any, ...]:
+    """Its curve at the start, if it is a formula."""
+    return (x, term(x, 0.0)) if isinstance(term, Formula) else ()
 
 
 def _imaginary(x: Any, values: Any) -> tuple[Any, ...]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from explorer.plots import palette
 from explorer.plots.figure import Array, Axis, Dots, Figure, Heat, Line, Lines, Rule
-from explorer.plots.series import height, tolerance_line
+from explorer.plots.series import height, tolerance_line, walls, x_axis
 from solver.studies import Anatomy, Replay
 
 Window = tuple[float, float]
@@ -117,9 +117,10 @@ def plot_history(run: Replay, time: float) -> Figure:
         values, scale = np.abs(run.u).clip(min=lowest), Axis("|u|", log=True)
     layers = [
         Heat(scale.label, window, (0, T), values=values, scale=scale),
+        walls(run.solution.problem, window),
         Rule("this step", y=[time], color=palette.VERMILION, dash="solid", width=2.5),
     ]
-    return Figure("u(x,t) over all time", Axis("x", limits=window), Axis("t"), layers)
+    return Figure("u(x,t) over all time", x_axis(window, run.solution.problem), Axis("t"), layers)
 
 
 def _matrix(label: str, inside: Anatomy, values: Array, lowest: float | None) -> Heat:

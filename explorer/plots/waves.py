@@ -7,7 +7,7 @@ import numpy as np
 
 from explorer.plots import palette
 from explorer.plots.figure import Axis, Band, Figure, Heat, Line, Phases, Rule
-from explorer.plots.series import Film, height, tolerance_line
+from explorer.plots.series import Film, height, tolerance_line, walls, x_axis
 from explorer.plots.solution import compared, samples
 from solver import Solution
 
@@ -37,6 +37,7 @@ def plot_wave(
     converged, pinned, exact = compared(x, **others)
     layers = [
         Band("V", **ground(problem.T), color=palette.GREY, alpha=0.35, right=True, frames=grounds),
+        walls(problem, window),
         converged,
         Phases("phase", x, height(u), phase=np.angle(u), frames=fills),
         Line("low rank", x, height(u), color=palette.LOW_RANK, width=2, frames=curves),
@@ -44,7 +45,7 @@ def plot_wave(
         pinned,
         exact,
     ]
-    axes = Axis("x", limits=window), Axis("|u|²", reach=(0,))
+    axes = x_axis(window, problem), Axis("|u|²", reach=(0,))
     times = film.t if film else ()
     return Figure("Wave |u(x,T)|² over V", *axes, layers, right=Axis("V"), times=times)
 
@@ -57,9 +58,10 @@ def plot_run(solution: Solution, film: Film, playing: bool) -> Figure:
     now = [{"y": [t]} for t in film.t[:-1]] if playing else []
     layers = [
         Heat(name, window, (film.t[0] - half, T + half), values=height(film.u), scale=Axis(name)),
+        walls(solution.problem, window),
         Rule("now", color=palette.VERMILION, dash="solid", width=2.5, legend=False, frames=now),
     ]
-    axes = Axis("x", limits=window), Axis("t", limits=(0, T))
+    axes = x_axis(window, solution.problem), Axis("t", limits=(0, T))
     return Figure(f"{name} in space and time", *axes, layers, times=film.t if playing else ())
 
 

@@ -24,7 +24,8 @@ from explorer.state.fields import (
 from explorer.state.form import Complaint, Form, refusal_in_link
 from explorer.state.link import read_query, write_query
 from explorer.state.numerals import quote
-from solver import Preset, Problem, ProblemError, presets
+from explorer.state.terms import Boundary, Drift, Order, clipped, held_by, window_between
+from solver import Formula, Preset, Problem, ProblemError, presets
 from solver.studies import fit_formula
 
 DEFAULT_PRESET = "cauchy"
@@ -32,7 +33,8 @@ PARAMETER = "parameter."  # the field of a formula's constant a is "parameter.a"
 MOST_PARAMETERS = 12
 SEED = 1  # fixed, so that a link shows everybody the same Monte Carlo run
 
-_FORMULAS = ("potential", "initial")
+WALLS = ("left", "right")
+_FORMULAS = ("potential", "initial", "source", *WALLS)
 KIND = ("dimension", "equation", "order")
 _PROBLEM = (*KIND, *_FORMULAS, "sigma", "T", "drift", "parameters")
 _BY_AXIS = ("sigma", "drift", "window", "x0")
@@ -41,34 +43,10 @@ _UNBOUNDED = (-LARGEST, LARGEST)
 _POSITIVE = (1 / LARGEST, LARGEST)
 
 
-def _fits_the_page(preset: Preset) -> bool:
-    """Whether the controls can say all that a preset says."""
-    try:
-        problem = Problem(**{name: getattr(preset, name) for name in _PROBLEM})
-    except ProblemError:
-        return False
-    return problem == preset.problem() and not isinstance(preset.drift, str)
-
-
-PRESETS = {name: preset for name, preset in presets.items() if _fits_the_page(preset)}
-
-
-class Order(Choice):
-    """A choice whose names are whole numbers."""
-
-    __slots__ = ()
-
-    def read(self, text: str) -> Any:
-        return int(super().read(text))
-
-    def position(self, value: Any) -> int:
-        return super().position(str(value))
-
-
 class Settings(Form):
     preset = Choice(
         DEFAULT_PRESET,
-        options={name: preset.title for name, preset in PRESETS.items()},
+        options={name: preset.title for name, preset in presets.items()},
         label="Preset",
     )
     equation = Choice(
@@ -95,12 +73,16 @@ class Settings(Form):
         doc="Diffusion: paths spread as √(2σt).",
     )
     T = Number(bounds=_POSITIVE, stops=log_stops(0.01, 50), label="T", doc="The final time.")
-    drift = Numbers(
+    drift = Drift(
+        0.0,
         bounds=_UNBOUNDED,
         stops=linear_stops(-2, 2),
         label="Drift b",
-        doc="Adds b·∂u/∂x to the equation.",
+        doc="Adds b·∂u/∂x. A number, or a formula in x and t.",
     )
+    source = Field("", label="Source s", doc="Added to u's rate: a formula.")
+    left = Boundary(None, label="Left wall", doc="Such as 0, value=sin(t)")
+    right = Boundary(None, label="Right wall", doc="Such as 1, slope=0")
     n = Count(
         bounds=(4, 8192),
         stops=tuple(m * 2**k for k in range(1, 13) for m in (2, 3) if m * 2**k <= 8192),
@@ -200,12 +182,17 @@ class Settings(Form):
         if self.signed:
             kind = "waves" if self.wave else f"order {self.order}"
             return f"{kind}: the kernel changes sign, so there is no probability over paths"
-        return "a point source: no path ends exactly on it" if problem.initial.has_delta else ""
+        pointlike = problem.initial.has_delta or (problem.source and problem.source.has_delta)
+        return "a point source: no path lands exactly on it" if pointlike else ""
 
     @property
     def edited(self) -> bool:
-        """Whether the formulas differ from the preset's."""
-        return any(self.get(name) != getattr(presets[self.preset], name) for name in _FORMULAS)
+        """Whether the formulas or the walls differ from the preset's."""
+        return any(self.get(name) != own for name, own in self._preset_formulas().items())
+
+    def formula(self, text: str) -> Formula:
+        """Some text, read with this problem's constants."""
+        return _read(text, self.problem)
 
     def parameter_fields(self) -> list[str]:
         """The fields of the constants that the formulas use."""
@@ -225,7 +212,7 @@ class Settings(Form):
         # The preset resets all, lists need the dimension, and x0 needs the window.
         order = {"preset": 0, "dimension": 1, "window": 3, "x0": 4}
         texts = dict(sorted(texts.items(), key=lambda item: order.get(item[0], 2)))
-        self._choose(DEFAULT_PRESET)
+        self.assign("preset", DEFAULT_PRESET)
         self._loading = True
         try:
             super().load(texts)
@@ -263,8 +250,8 @@ class Settings(Form):
     def texts(self) -> dict[str, str]:
         """Every number is written out, so a link keeps its meaning if a default changes."""
         texts = super().texts()
-        for name in _FORMULAS:
-            if texts[name] == getattr(presets[self.preset], name):
+        for name, own in self._preset_formulas().items():
+            if self.get(name) == own:
                 del texts[name]
         return texts | {
             name: self.field(name).write(self.get(name)) for name in self.parameter_fields()
@@ -282,10 +269,28 @@ class Settings(Form):
             self._set(name, value)
         self._settle()
 
+    def _preset_formulas(self) -> dict[str, Any]:
+        """A drift counts among them if it is a formula, there or here."""
+        own = preset_values(self.preset)
+        typed = isinstance(own["drift"], str) or isinstance(self.drift, str)
+        return {name: own[name] for name in (*_FORMULAS, *["drift"] * typed)}
+
     def _set(self, name: str, value: Any) -> None:
-        changes = {name: value} | (self._resized(value) if name == "dimension" else {})
+        changes = {name: value} | self._consequences(name, value)
         self._check(**{key: each for key, each in changes.items() if key in _PROBLEM})
         self.param.update(changes)
+
+    def _consequences(self, name: str, value: Any) -> dict[str, Any]:
+        """The fields that must change along with one."""
+        if name == "dimension":
+            return self._resized(value)
+        if self.dimension == 1 and name == "window":
+            return {"window": clipped(value, self.left, self.right)}
+        if self.dimension == 1 and name in WALLS:
+            before, walls = self.get(name), {side: self.get(side) for side in WALLS} | {name: value}
+            if value and not (before and before.at == value.at):
+                return {"window": window_between(self.window, **walls, moved=before and before.at)}
+        return {}
 
     def _check(self, **changes: Any) -> None:
         if changes and not self._loading:
@@ -325,13 +330,11 @@ class Settings(Form):
 
     def _choose(self, name: str) -> None:
         preset = presets[name]
-        values = {field: getattr(preset, field) for field in _FROM_PRESET}
-        values["parameters"] = dict(preset.parameters)
         self._sliders = {
             PARAMETER + key: _parameter_slider(PARAMETER + key, value)
             for key, value in preset.parameters.items()
         }
-        self.param.update(values, preset=name, points=None)
+        self.param.update(preset_values(name), preset=name, points=None)
 
     def _set_parameter(self, name: str, value: float) -> None:
         # The solver checks the name, and knows that β is beta.
@@ -370,12 +373,29 @@ class Run(Field):
         return write_query(value.texts()) if value else ""
 
 
+def preset_values(name: str) -> dict[str, Any]:
+    """A preset, as the fields hold it."""
+    preset = presets[name]
+    return {field: getattr(preset, field) for field in _FROM_PRESET} | {
+        "parameters": dict(preset.parameters),
+        "drift": getattr(preset.drift, "text", preset.drift),
+        "source": preset.source or "",
+    }
+
+
 @lru_cache(maxsize=256)
-def _build(constants: tuple[tuple[str, float], ...], **values: Any) -> Problem:
+def _build(constants: tuple[tuple[str, float], ...], source: str, **values: Any) -> Problem:
     """The problem, with only the constants that its formulas use."""
-    problem: Any = Problem(parameters=dict(constants), **values)
-    names = {*problem.potential.names, *problem.initial.names}
+    problem = Problem(parameters=dict(constants), source=source or None, **values)
+    held = (_read(held_by(values[side])[1], problem) for side in WALLS if values[side])
+    terms = problem.potential, problem.initial, problem.drift, problem.source, *held
+    names = {name for term in terms for name in getattr(term, "names", ())}
     return replace(problem, parameters={key: value for key, value in constants if key in names})
+
+
+@lru_cache(maxsize=64)
+def _read(text: str, problem: Problem) -> Any:
+    return replace(problem, potential=text).potential
 
 
 def _nearest_preset(kind: Mapping[str, Any], chosen: str) -> str:
@@ -389,7 +409,7 @@ def _nearest_preset(kind: Mapping[str, Any], chosen: str) -> str:
         }
         return differs[chosen], differs["equation"], sum(differs.values())
 
-    return min(PRESETS.values(), key=gaps).name
+    return min(presets.values(), key=gaps).name
 
 
 def _parameter_slider(name: str, value: float) -> Number:

@@ -70,7 +70,7 @@ class PathsTab(Tab):
         if paths and not solving.error:  # a divergent integral still has paths, and a finite mean
             solution = solving.result
             value = solution(settings.x0) if solution else None
-            self._paths.draw(plot_paths(paths))
+            self._paths.draw(plot_paths(paths, settings.problem))
             self._weights.draw(plot_weights(paths, value))
             doubts = self.verify(solution).warnings if solution else ()
             self.headline.draw(markup.tiles(_tiles(paths, value)) + markup.warnings(doubts))

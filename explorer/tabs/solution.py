@@ -15,7 +15,7 @@ from explorer.state.settings import Run
 from explorer.tabs.base import Tab
 from explorer.verdict import Verdict, convergence, sampling_doubts
 from explorer.views import export, readout
-from explorer.views.motion import film_of, slice_of
+from explorer.views.motion import evolution_of, film_of, slice_of, slices_of
 from explorer.widgets import Box, Button, Chart, Clock, Prose, markup
 from explorer.widgets.chart import Pen
 from solver import Estimate, ProblemError, Solution, Step, converge, monte_carlo
@@ -136,9 +136,11 @@ class SolutionTab(Tab):
         return self._pinned if alike else None
 
     def _frames(self, solution: Solution) -> Film | None:
-        if self.settings.dimension > 1:
-            return None
-        return self.compute("Making frames", film_of, solution).result
+        label, plane = "Making frames", self._plane
+        if self.settings.dimension == 1:
+            return self.compute(label, film_of, solution).result
+        run = self.compute(label, evolution_of, solution.problem, solution.window).result
+        return run and self.compute(label, slices_of, run, plane.axes, plane.through).result
 
     def _draw_problem(self) -> None:
         settings = self.settings
@@ -189,7 +191,9 @@ class SolutionTab(Tab):
             (readout.rank_tile if settings.dimension == 1 else readout.storage_tile)(solution),
             readout.error_tile(split, verdict.exact is not None, verdict.done),
         ]
-        doubts = *verdict.warnings, *sampling_doubts(estimate)
+        if settings.wave and settings.dimension == 1:
+            tiles[1:2] = readout.probability_tiles(solution, settings.x0)
+        doubts = *verdict.warnings, *sampling_doubts(estimate), *getattr(self._film, "warnings", ())
         self.headline.draw(markup.tiles(tiles) + markup.warnings(doubts))
         notes = [readout.advice(split, settings)] if split else []
         notes += [

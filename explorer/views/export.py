@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from explorer.state.numerals import write_number
-from explorer.state.settings import KIND, PARAMETER, Settings
-from solver import Solution, TrainStep, presets
+from explorer.state.settings import KIND, PARAMETER, WALLS, Settings
+from solver import Solution, TrainStep, Wall, presets
 
 _LONGEST_STEM = 120
 
@@ -68,17 +68,19 @@ def python_script(settings: Settings) -> str:
     """A script for the first page's numbers. Formulas go in as string literals, never as code."""
     problem: Any = settings.problem
     arguments = {name: settings.get(name) for name in ("potential", "initial", "sigma", "T")}
-    arguments |= {"drift": settings.drift, "parameters": dict(problem.parameters)}
+    arguments |= {name: settings.get(name) for name in ("drift", "source", *WALLS)}
+    arguments["parameters"] = dict(problem.parameters)
+    walls = "Wall, " if settings.left or settings.right else ""
     for name in KIND:
         if settings.get(name) != settings.field(name).default:
             arguments[name] = settings.get(name)
     sampled = not settings.why_no_paths
     lines = [
         "from explorer.verdict import warnings_for",
-        f"from solver import Problem, {'monte_carlo, ' if sampled else ''}solve",
+        f"from solver import Problem, {walls}{'monte_carlo, ' if sampled else ''}solve",
         "",
         "problem = Problem(",
-        *(f"    {name}={value!a}," for name, value in arguments.items() if value),
+        *(f"    {name}={_literal(value)}," for name, value in arguments.items() if value),
         ")",
         f"solution = solve(\n    problem, {_keywords(settings.options)}\n)",
         f'print("low rank:", solution({", ".join(map(repr, settings.point))}))',
@@ -108,6 +110,12 @@ def file_stem(settings: Settings) -> str:
     values = (name.removeprefix(PARAMETER) + write_number(settings.get(name)) for name in names)
     stem = "_".join([settings.preset + "-edited" * settings.edited, *kind, *values])
     return re.sub(r"[^\w.-]", "", stem, flags=re.ASCII)[:_LONGEST_STEM]
+
+
+def _literal(value: Any) -> str:
+    if isinstance(value, Wall):
+        return f"Wall({value.at!r}, {_keywords({'value': value.value, 'slope': value.slope})})"
+    return ascii(value)
 
 
 def _keywords(values: dict[str, Any]) -> str:

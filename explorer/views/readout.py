@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from explorer.state.numerals import duration, scientific, significant, write_number
-from explorer.state.settings import Settings
+from explorer.state.settings import WALLS, Settings
 from solver import ErrorSplit, Estimate, Solution
 
 Tile = tuple[str, str, str]
@@ -19,6 +19,18 @@ def low_rank_tile(solution: Solution, x0: tuple[float, ...]) -> Tile:
         name, value, digits = f"|{name}|²", abs(value) ** 2, f"{value:.3g}".replace("j", "i")
     detail = f"the {solution.n}-step integral: {digits} in {duration(solution.seconds)}"
     return f"{name} by low rank", significant(value, 7), detail
+
+
+def probability_tiles(solution: Solution, x0: float) -> list[Tile]:
+    low, high = solution.window
+    return [
+        (
+            f"Probability {side} of x₀",
+            f"{solution.probability(*ends):.4f}",
+            "∫|u|² from {:g} to {:g}".format(*ends),
+        )
+        for side, ends in (("left", (low, x0)), ("right", (x0, high)))
+    ]
 
 
 def no_paths(reason: str) -> str:
@@ -105,7 +117,9 @@ def _describe(solution: Solution) -> dict[str, str]:
         "V": problem.potential.text,
         "f": problem.initial.text,
         "σ": Settings.param.sigma.write(problem.sigma),
-        "b": Settings.param.drift.write(problem.drift),
+        "b": Settings.param.drift.write(getattr(problem.drift, "text", problem.drift)),
+        "s": problem.source.text if problem.source else "none",
+        **{f"{side} wall": Settings.param[side].write(getattr(problem, side)) or "none" for side in WALLS},
         **{name: write_number(value) for name, value in (problem.parameters | numbers).items()},
         "tolerance": write_number(solution.tolerance),
         "rule": solution.rule,

@@ -1,12 +1,13 @@
 """The controls that every tab shares."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from typing import Any
 
-from explorer.state.settings import Settings
+from explorer.state.settings import Settings, preset_values
 from explorer.widgets import Box, Button, Control
 from solver import ProblemError, presets
 
-_TERMS = ("drift", "order")
+_TERMS = ("drift", "source", "left", "right", "order")
 _FOLDS = {
     "Monte Carlo check": ("x0", "paths", "sampler"),
     "Advanced": ("rule", "window", "points"),
@@ -26,6 +27,7 @@ _FOR_SPACE = {
     "x0": "A number for each axis. Or click a map.",
 }
 _LONGEST_TYPESET = 160  # characters; a longer formula would shrink to a smudge
+_TYPESET = {"potential": "V", "initial": "f", "drift": "b", "source": "s"}
 _SYMBOLS = {"potential": "V", "initial": "f", "points": "M", "sigma": "σ"}
 
 
@@ -37,17 +39,19 @@ class Sidebar:
         self._folds = [
             Box(*self._for(*names), kind="fold", title=title) for title, names in _FOLDS.items()
         ]
-        self._terms = Box(*self._for(*_TERMS), kind="fold", title="More terms")
+        self._terms = Box(kind="group formulas")
+        self._more = Box(kind="fold", title="More terms: drift, source, walls")
         reset = Button("Reset to preset", lambda: settings.reset({"preset": settings.preset}))
         self.view = Box(
             Box(
                 *self._for("preset", "equation", "dimension", "potential", "initial"),
                 kind="group formulas",
             ),
+            self._terms,
             self._constants,
             Box(*self._for("sigma", "T"), kind="group"),
             Box(*self._for("n", "tolerance"), kind="group", title="Low rank"),
-            self._terms,
+            self._more,
             *self._folds,
             Box(reset, kind="row"),
             kind="sidebar",
@@ -67,21 +71,23 @@ class Sidebar:
         faults = {error.field: _in_page_terms(str(error)) for error in errors}
         for name, control in controls.items():
             control.fault = faults.get(name, "")
-        for fold in (self._terms, *self._folds):
+        # The preset's own terms are in sight. No edit moves a control from under the pointer.
+        own = _in_use(preset_values(settings.preset))
+        self._terms.items, self._terms.visible = [*self._for(*own)], bool(own)
+        self._more.items = [*self._for(*(name for name in _TERMS if name not in own))]
+        for fold in (self._more, *self._folds):
             fold.opened = any(control.error for control in fold.find(Control))
-        self._terms.opened |= any(
-            settings.get(name) != settings.field(name).default for name in _TERMS
-        )
+        self._more.opened |= bool({*_in_use({name: settings.get(name) for name in _TERMS})} - {*own})
         helps = (_FOR_SPACE if settings.dimension > 1 else {}) | (
             _FOR_WAVES if settings.wave else {}
         )
         for name in _FOR_SPACE | _FOR_WAVES:
             controls[name].help = helps.get(name, settings.field(name).doc)
 
-        for name in ("potential", "initial"):
-            formula = getattr(settings.problem, name)
-            legible = len(formula.text) <= _LONGEST_TYPESET
-            controls[name].tex = f"{_SYMBOLS[name]} = {formula.latex}" if legible else ""
+        for name, symbol in _TYPESET.items():
+            text = getattr(formula := getattr(settings.problem, name), "text", "")
+            legible = 0 < len(text) <= _LONGEST_TYPESET
+            controls[name].tex = f"{symbol} = {formula.latex}" if legible else ""
         preset = presets[settings.preset]
         about = preset.note if note else ""
         if (settings.equation, settings.order) != (preset.equation, preset.order):
@@ -109,6 +115,10 @@ class Sidebar:
         for name in set(fields) - self._made.keys():
             self._made[name] = Control(self._settings, name)
         return [self._made[name] for name in fields]
+
+
+def _in_use(values: Mapping[str, Any]) -> list[str]:
+    return [name for name in _TERMS if values[name] != Settings.param[name].default]
 
 
 def _in_page_terms(fault: str) -> str:

@@ -1,7 +1,12 @@
 """The header's equation and the words beside the progress bar."""
 
 from explorer.jobs.claims import Snapshot
-from explorer.state.settings import Settings
+from explorer.state.numerals import write_number
+from explorer.state.settings import WALLS, Settings
+from explorer.state.terms import held_by
+from solver import Wall
+
+_LONGEST_HELD = 24  # characters of a formula that the header has room for
 
 
 def equation(settings: Settings) -> str:
@@ -13,9 +18,19 @@ def equation(settings: Settings) -> str:
         lists = isinstance(settings.sigma, tuple)
         motion = r"\nabla\cdot\sigma\nabla u" if lists else r"\sigma\,\Delta u"
         drift, space = r" + b\cdot\nabla u", rf"{space}^{{{d}}}"
+    if callable(settings.problem.drift):
+        drift = r" + b(x,t)\,u_x"
     motion += drift if settings.drift else ""
     law = rf"i\,u_t = -{motion} + V(x,t)\,u" if settings.wave else rf"u_t = {motion} - V(x,t)\,u"
-    return r",\qquad ".join([law, "u(x,0) = f(x)", space])
+    law += " + s(x,t)" if settings.source else ""
+    walls = [_condition(settings, settings.get(side)) for side in WALLS if settings.get(side)]
+    return (r",\quad " if walls else r",\qquad ").join([law, "u(x,0) = f(x)", *(walls or [space])])
+
+
+def _condition(settings: Settings, wall: Wall) -> str:
+    name, text = held_by(wall)
+    held = settings.formula(text).latex if len(text) <= _LONGEST_HELD else "g(t)"
+    return rf"{'u' if name == 'value' else 'u_x'}({settings.formula(write_number(wall.at)).latex},t) = {held}"
 
 
 def describe_progress(pending: list[Snapshot]) -> tuple[str, float]:

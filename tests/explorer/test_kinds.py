@@ -2,13 +2,14 @@
 
 import importlib
 import itertools
+import math
+import re
 from functools import partial
 
 import numpy as np
 import pytest
 
 from explorer.state.link import write_query
-from explorer.state.settings import PRESETS
 from explorer.tabs import TABS
 from explorer.views.status import equation
 from explorer.widgets import Control
@@ -24,7 +25,7 @@ CHOICES = [
 QUICK = "n=4&tolerance=1e-5&T=0.2&paths=1000"
 
 
-@pytest.mark.parametrize("name", PRESETS)
+@pytest.mark.parametrize("name", presets)
 def test_every_choice_of_dimension_or_equation_gives_a_problem(name):
     for field, value in CHOICES:
         settings = opened(f"preset={name}")
@@ -115,7 +116,10 @@ async def test_the_maps_lie_through_x0_along_the_chosen_axes():
 @in_a_kernel
 async def test_a_wave_is_drawn_as_its_density_with_its_phase():
     explorer = shown("preset=coherent&T=1&n=32")
-    await settled(explorer)
+    words = await settled(explorer)
+    right = (1 + math.erf(2.5 * math.cos(1))) / 2
+    tiles = re.findall(r"Probability \w+ of x₀</dt><dd[^>]*>([\d.]+)", words)
+    assert list(map(float, tiles)) == pytest.approx([1 - right, right], abs=2e-4)
     fill, run = layer(explorer, "u", "phase"), layer(explorer, "history", "|u|²")
     exact = presets["coherent"].exact(explorer.settings.problem)(fill.x)
     assert np.sqrt(fill.y) * np.exp(1j * fill.phase) == pytest.approx(exact, abs=2e-3)
@@ -128,8 +132,19 @@ async def test_a_wave_is_drawn_as_its_density_with_its_phase():
     assert spectrum.y[np.abs(spectrum.x) > limits.x[1]].max() < 1e-8
 
 
+@in_a_kernel
+async def test_u_moves_in_two_dimensions():
+    explorer = shown(f"preset=tilted_trap&{QUICK}&solution.time=0.5")
+    assert "Warning" not in await settled(explorer)
+    times, frames = charts(explorer)["u"].figure.times, layer(explorer, "u", "u").frames
+    trap, x = presets["tilted_trap"], np.linspace(-2, 2, 101)
+    assert frames[0]["values"] == pytest.approx(np.exp(-(x**2 + x[:, None] ** 2) / 2))
+    exact = trap.exact(trap.problem(T=times[12]))
+    assert frames[12]["values"] == pytest.approx(exact(x, x[:, None]), abs=0.01)
+
+
 @pytest.mark.filterwarnings("error::numpy.exceptions.ComplexWarning")
-@pytest.mark.parametrize("kind", ["preset=tilted_trap", "preset=coherent", "preset=free&order=4"])
+@pytest.mark.parametrize("kind", ["preset=tilted_trap", "preset=coherent", "preset=free&order=4", "preset=barrier"])
 @in_a_kernel
 async def test_every_tab_works_or_says_why_not(kind, monkeypatch):
     monkeypatch.setattr("explorer.tabs.paths.RACE", {"paths": 1024, "budget": 0.1})

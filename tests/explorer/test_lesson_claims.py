@@ -135,7 +135,7 @@ def test_option():
     calm = student.value()
     assert student.reads(f"{calm:.7f}")
     assert student.move(n=4).value() == pytest.approx(calm, abs=1e-9)
-    wild = student.move(sigma=0.18, drift=-0.13).value()
+    wild = student.move(sigma=0.18).value()
     assert student.reads(f"{wild:.7f}")
     assert 1.7 < wild / calm < 2
 
@@ -156,6 +156,31 @@ def test_curse():
         assert math.log10(solution.grid_size) == pytest.approx(power, abs=1)
         assert student.about(stored, solution.stored)
         assert student.reads(solution.ranks.max())
+
+
+def test_tunnelling():
+    student, k = Student("tunnelling"), np.linspace(0.01, 4, 400)
+    packet = np.exp(-4.5 * (k - 2) ** 2)
+    for height, width in ((2.5, 0.5), (4, 0.5), (4, 1)):
+        s, c = np.sinh(np.pi * k * width), np.cosh(np.pi / 2 * np.sqrt(8 * height * width**2 - 1))
+        textbook = s**2 / (s**2 + c**2)
+        averaged = np.average(textbook, weights=packet)
+        student.move(**{"parameter.height": height, "parameter.width": width})
+        through = student.solve().probability(0, 25)
+        assert through == pytest.approx(averaged, rel=0.01)
+        figures = f"{through:.2f}", f"{np.interp(2, k, textbook):.3f}", f"{averaged:.3f}"
+        assert all(map(student.reads, figures))
+
+
+def test_images():
+    student = Student("images")
+    direct, image = (math.exp(-(x**2)) / math.sqrt(math.pi) for x in (0.5, 1.5))
+    assert student.reads(f"{image:.4f}")
+    for wall, sign in (("", 0), ("0", -1), ("0, slope=0", 1)):
+        value = student.move(left=wall).value()
+        assert value == pytest.approx(direct + sign * image, abs=1e-8)
+        assert student.reads(f"{value:.4f}")
+    assert student.reads(student.move(right="2, slope=0").rank())
 
 
 def test_imaginary_time():

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from explorer.state.link import read_query, write_query
 from explorer.state.numerals import read_number, write_number
-from explorer.state.settings import PRESETS, Settings
+from explorer.state.settings import Settings
 from solver import presets
 
 seeded = hypothesis_settings(derandomize=True, deadline=None, database=None)
@@ -86,16 +86,16 @@ def test_a_plus_is_read_as_its_writer_meant_it(query, formula):
     assert read_query(query) == {"potential": formula}
 
 
-@pytest.mark.parametrize("name", PRESETS)
+@pytest.mark.parametrize("name", presets)
 def test_a_link_restores_every_preset_with_changes(name):
     settings = opened(f"preset={name}")
-    for field, text in {"sigma": "0,3", "window": "1; 3", "points": "200", "n": "48"}.items():
+    for field, text in {"sigma": "0,3", "window": "0.1; 0.7", "points": "200", "n": "48"}.items():
         settings.enter(field, text)
     copy = opened(write_query(settings.texts()))
     assert not copy.complaints
     assert (copy.problem, copy.options) == (settings.problem, settings.options)
     assert copy.sampling == settings.sampling
-    assert (copy.sigma, copy.window, copy.point[0]) == (0.3, (1, 3), 1)
+    assert (copy.sigma, copy.window, copy.point[0]) == (0.3, (0.1, 0.7), np.clip(np.ravel(presets[name].x0)[0], 0.1, 0.7))
 
 
 def test_a_bad_field_gets_its_default_and_the_others_apply():

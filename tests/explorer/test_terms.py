@@ -1,0 +1,100 @@
+"""Walls, a drift that varies, and sources."""
+
+import math
+from statistics import NormalDist
+
+import numpy as np
+import pytest
+
+from explorer.state.link import write_query
+from explorer.views.status import equation
+from explorer.widgets import Box, Control
+from solver import Wall, solve
+from tests.explorer.kernel import charts, in_a_kernel, layer, settled, shown
+from tests.explorer.test_settings import opened
+
+
+@pytest.mark.parametrize(
+    ("text", "wall"),
+    [
+        ("", None),
+        ("0,5", Wall(0.5)),
+        ("x = -1, u = 2", Wall(-1, value=2)),
+        ("-pi; slope=max(t, 1)", Wall(-math.pi, slope="max(t, 1)")),
+        ("0 u_x=0", Wall(0, slope=0)),
+    ],
+)
+def test_a_wall_is_read_as_typed_and_survives_a_link(text, wall):
+    settings = opened("preset=rod")
+    settings.enter("left", text)
+    assert (settings.problem.left, settings.complaints) == (wall, {})
+    copy = opened(write_query(settings.texts()))
+    assert (copy.problem, copy.window) == (settings.problem, settings.window)
+
+
+@pytest.mark.parametrize(
+    ("field", "text", "words"),
+    [
+        ("left", "cold", "is not a wall"),
+        ("left", "2", "to the left of"),
+        ("left", "0, value=", ""),
+        ("window", "2,3", "behind a wall"),
+        ("drift", "1e99", "is not between"),
+        ("source", "x^", ""),
+    ],
+)
+def test_a_bad_term_is_refused_and_changes_nothing(field, text, words):
+    settings = opened("preset=rod")
+    before = settings.texts()
+    settings.enter(field, text)
+    assert words in settings.complaints[field].message
+    assert settings.texts() == before
+    assert set(opened(write_query({"preset": "rod", field: text})).complaints) == {field}
+
+
+def test_the_window_keeps_between_the_walls():
+    settings = opened("")
+    for field, text, window in [
+        ("left", "1", (1, 5)),
+        ("left", "0", (0, 4)),
+        ("right", "10", (0, 10)),
+        ("window", "-5,3", (0, 3)),
+        ("right", "10, slope=0", (0, 3)),
+    ]:
+        settings.enter(field, text)
+        assert settings.window == window
+    assert opened("preset=rod&left=2&right=3").window == (2, 3)
+
+
+def test_a_constant_of_any_term_gets_a_slider():
+    settings = opened("preset=free")
+    for field, text in (("left", "0, value=a*t"), ("source", "b"), ("drift", "c*x")):
+        settings.enter(field, text)
+        settings.mend(field)
+    assert settings.parameter_fields() == ["parameter.a", "parameter.b", "parameter.c"]
+    assert all(part in equation(settings) for part in ("b(x,t)", "+ s(x,t)", "u(0,t) = a"))
+
+
+@pytest.mark.parametrize(("stated", "drift"), [("", 0.1 - 0.045), ("&drift=0.005", 0.005)])
+def test_the_options_drift_follows_the_rate_unless_the_link_states_it(stated, drift):
+    settings = opened(write_query(opened(f"preset=option&parameter.rate=0.1{stated}").texts()))
+    normal = NormalDist().cdf
+    price = math.exp(drift + 0.045) * normal(drift / 0.3 + 0.3) - normal(drift / 0.3)
+    assert solve(settings.problem, **settings.options)(0.0) == pytest.approx(price / math.exp(0.1))
+
+
+@in_a_kernel
+async def test_terms_in_use_are_in_sight_and_walls_are_drawn():
+    explorer = shown("preset=rod&n=8&paths=1000")
+    await settled(explorer)
+    fold = next(box for box in explorer.__panel__().root.find(Box) if "terms" in box.title)
+    assert [each.field for each in fold.find(Control)] == ["drift", "source", "order"]
+    assert not fold.opened
+    for key in ("u", "problem"):
+        assert layer(explorer, key, "wall").x == [0, 1]
+        assert charts(explorer)[key].figure.x.limits[0] < 0
+    explorer.settings.enter("source", "x")
+    await settled(explorer)
+    assert fold.opened
+    curve = layer(explorer, "problem", "source s(x,0)")
+    assert np.array_equal(curve.x, curve.y)
