@@ -1,7 +1,7 @@
 """A problem in several dimensions: maps of a plane through x₀, and of the train's ranks."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,9 +9,9 @@ import numpy as np
 from explorer.plots import palette
 from explorer.plots.figure import Axis, Dots, Figure, Heat, Layer, Rule
 from explorer.plots.series import Film, height, steps_at
-from solver import Problem
+from solver import Answer, Problem, Slice, Solution
 
-SAMPLES = 101  # along each side of a map
+_SAMPLES = 101  # along each side of a map
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
@@ -25,9 +25,13 @@ class Plane:
     x0: tuple[float, ...]
 
     @property
-    def through(self) -> tuple[float, ...]:
-        """A point of it that stays put while x₀ moves within it."""
-        return tuple(self.window[k][0] if k in self.axes else x for k, x in enumerate(self.x0))
+    def centred(self) -> "Plane":
+        """The same plane, equal for every x₀ that lies in it."""
+        x0 = tuple(sum(self.window[k]) / 2 if k in self.axes else x for k, x in enumerate(self.x0))
+        return replace(self, x0=x0)
+
+    def cut(self, u: Solution | Answer) -> Slice:
+        return u.slice(self.axes, self.x0, points=_SAMPLES)
 
     @property
     def names(self) -> list[str]:
@@ -46,18 +50,10 @@ class Plane:
         return Figure(title, across, up, [heat, *marks, ring, point], times=times)
 
 
-@dataclass(frozen=True, eq=False)
-class Cut:
-    """A ``Slice`` of u that ``==`` suits."""
-
-    x: Any
-    y: Any
-    u: Any
-
-
-def map_solution(plane: Plane, cut: Cut | None, film: Film | None = None) -> Figure:
-    if cut is None:
+def map_solution(plane: Plane, solution: Solution | None, film: Film | None = None) -> Figure:
+    if solution is None:
         return plane.figure("Solution u({},T)", Heat("u", scale=Axis("u")))
+    cut = plane.cut(solution)
     wave = np.iscomplexobj(cut.u)
     frames = [{"values": height(u).T} for u in film.u[:-1]] if film else []
     heat = _heat("|u|²" if wave else "u", cut, height(cut.u), frames=frames)
@@ -100,7 +96,7 @@ def map_ranks(
 
 
 def _landscape(problem: Problem, plane: Plane) -> Any:
-    return problem.slice(plane.axes, plane.through, window=plane.window, points=SAMPLES)
+    return problem.slice(plane.axes, plane.x0, window=plane.window, points=_SAMPLES)
 
 
 def _heat(label: str, grid: Any, values: Any, **options: Any) -> Heat:

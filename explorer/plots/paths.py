@@ -47,14 +47,15 @@ def plot_paths(paths: Paths, problem: Problem) -> Figure:
     )
 
 
-def plot_weights(paths: Paths, value: float | None) -> Figure:
+def plot_weights(paths: Paths, problem: Problem, value: float | None) -> Figure:
     layers = [
         Dots("weight", paths.x[:, 0], paths.weights, color=palette.GREY, width=7, alpha=0.8),
         Rule("their mean", y=[paths.value], color=palette.MONTE_CARLO, dash="solid", width=2),
         Rule("low rank", y=[] if value is None else [value], color=palette.LOW_RANK, width=2.5),
     ]
     ends = Axis("x where the path ends, at t = 0")
-    return Figure("Weights: f(end) · exp(−∫V dt)", ends, Axis("weight"), layers)
+    plain = not (problem.left or problem.right or problem.source or callable(problem.drift))
+    return Figure("Weights" + ": f(end) · exp(−∫V dt)" * plain, ends, Axis("weight"), layers)
 
 
 def plot_race(race: Study[Any]) -> Figure:

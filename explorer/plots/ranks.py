@@ -54,14 +54,15 @@ def plot_singular_values(
     own: one curve through both would be a zigzag. Those of the chosen step's kind are shaded.
     """
     steps = [_at_bond(step, bond) for step in steps]
-    every = 2 * (1 + n // _MOST_STEPS)
+    kinds = 1 if steps and isinstance(steps[0], TrainStep) else 2  # a train has no blocks
+    every = kinds * (1 + n // _MOST_STEPS)
     depth = max((len(step.singular_values) for step in steps), default=0)
     stride = 1 + depth // _MOST_CURVES
     colors = shades(len(range(0, depth, stride)))
 
     def curves(first: int, **style: Any) -> Lines:
-        label = "even steps" if first else "odd steps"
-        shown = steps[first::every]
+        label = "σ₁, σ₂, …" if kinds == 1 else "even steps" if first else "odd steps"
+        shown = steps[first::every] if first < kinds else []
         table = np.full((depth, len(shown)), np.nan)
         for column, step in enumerate(shown):
             table[: len(step.singular_values), column] = _relative(step)
@@ -69,8 +70,8 @@ def plot_singular_values(
         return Lines(label, x, table[::stride], **style)
 
     layers = [
-        curves(chosen % 2, color=palette.PURPLE, width=1.2),
-        curves((chosen - 1) % 2, color=palette.SHADES[0], colors=colors, width=2),
+        curves(chosen % 2 if kinds == 2 else 1, color=palette.PURPLE, width=1.2),
+        curves((chosen - 1) % kinds, color=palette.SHADES[0], colors=colors, width=2),
         tolerance_line(tolerance),
         Rule("chosen step", x=[chosen], upright=True, dash="dotted", width=2, legend=False),
     ]

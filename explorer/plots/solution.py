@@ -74,7 +74,9 @@ def plot_problem(problem: Problem, window: Window) -> Figure:
     late = () if steady else (end.x, end.potential.real)
     V, f = start.potential, start.initial
     drift, source = (_term(each, start.x) for each in (problem.drift, problem.source))
-    feeds = problem.source.point_sources(*window) if isinstance(problem.source, Formula) else ((), ())
+    feeds = (
+        problem.source.point_sources(*window) if isinstance(problem.source, Formula) else ((), ())
+    )
     points = [*start.sources, *zip(*feeds, strict=True)]
     spikes = [[at] * 2 for at, _ in points], [[0, mass.real] for _, mass in points]
     layers = [

@@ -78,7 +78,7 @@ class Settings(Form):
         bounds=_UNBOUNDED,
         stops=linear_stops(-2, 2),
         label="Drift b",
-        doc="Adds b·∂u/∂x. A number, or a formula in x and t.",
+        doc="Adds b·∂u/∂x: a number or a formula.",
     )
     source = Field("", label="Source s", doc="Added to u's rate: a formula.")
     left = Boundary(None, label="Left wall", doc="Such as 0, value=sin(t)")

@@ -78,7 +78,7 @@ def held_by(wall: Wall) -> tuple[str, str]:
 def window_between(
     window: tuple[float, float], left: Wall | None, right: Wall | None, moved: float | None
 ) -> tuple[float, float]:
-    """From wall to wall. It slides clear of a single wall, or after one that ``moved`` off its end."""
+    """From wall to wall. It slides clear of a single wall, or follows one that ``moved``."""
     low, high = window
     if left and right:
         return left.at, right.at

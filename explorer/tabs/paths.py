@@ -19,6 +19,7 @@ _NO_PICTURE = (
     "Paths are drawn as x against t, which needs one dimension. The race needs no picture."
 )
 _UNRELIABLE = "Warning: with up to {:,} paths, the standard error is not to be trusted."
+_MIRRORS = "A wall is a mirror: behind it, a path meets the images of V and f."
 _MARKS = "Marks: errors made. Lines: standard errors."
 
 
@@ -71,7 +72,7 @@ class PathsTab(Tab):
             solution = solving.result
             value = solution(settings.x0) if solution else None
             self._paths.draw(plot_paths(paths, settings.problem))
-            self._weights.draw(plot_weights(paths, value))
+            self._weights.draw(plot_weights(paths, settings.problem, value))
             doubts = self.verify(solution).warnings if solution else ()
             self.headline.draw(markup.tiles(_tiles(paths, value)) + markup.warnings(doubts))
 
@@ -82,7 +83,8 @@ class PathsTab(Tab):
         laps = so_far(self.compute("Racing", race, settings.problem, **options, **RACE))
         if laps:
             self._race.draw(plot_race(laps))
-            key = f"{_MARKS} {fewer_steps('the race', settings.n)}"
+            mirrors = _MIRRORS if settings.left or settings.right else ""
+            key = f"{_MARKS} {fewer_steps('the race', settings.n)} {mirrors}"
             self._notes.draw(notes(laps, last=key) + _doubts(laps))
 
     def _reseed(self) -> None:

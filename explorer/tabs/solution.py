@@ -15,7 +15,7 @@ from explorer.state.settings import Run
 from explorer.tabs.base import Tab
 from explorer.verdict import Verdict, convergence, sampling_doubts
 from explorer.views import export, readout
-from explorer.views.motion import evolution_of, film_of, slice_of, slices_of
+from explorer.views.motion import evolution_of, film_of, slices_of
 from explorer.widgets import Box, Button, Chart, Clock, Prose, markup
 from explorer.widgets.chart import Pen
 from solver import Estimate, ProblemError, Solution, Step, converge, monte_carlo
@@ -136,11 +136,11 @@ class SolutionTab(Tab):
         return self._pinned if alike else None
 
     def _frames(self, solution: Solution) -> Film | None:
-        label, plane = "Making frames", self._plane
+        label = "Making frames"
         if self.settings.dimension == 1:
             return self.compute(label, film_of, solution).result
         run = self.compute(label, evolution_of, solution.problem, solution.window).result
-        return run and self.compute(label, slices_of, run, plane.axes, plane.through).result
+        return run and self.compute(label, slices_of, run, self._plane.centred).result
 
     def _draw_problem(self) -> None:
         settings = self.settings
@@ -219,10 +219,8 @@ class SolutionTab(Tab):
         self._u.draw(partial(plot, settings.x0, solution, **curves), doubtful=verdict.doubtful)
 
     def _draw_map(self, solution: Solution, verdict: Verdict) -> None:
-        plane = self._plane
-        if cut := self.compute("Slicing", slice_of, solution, plane.axes, plane.through).result:
-            figure = partial(maps.map_solution, plane, cut, self._film)
-            self._u.draw(figure, doubtful=verdict.doubtful)
+        figure = partial(maps.map_solution, self._plane, solution, self._film)
+        self._u.draw(figure, doubtful=verdict.doubtful)
 
     def _draw_run(self, solution: Solution, verdict: Verdict) -> None:
         """The plots of all times at once."""

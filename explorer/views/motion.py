@@ -1,10 +1,10 @@
-"""Pictures of u that take work: on a plane, and at a series of times for the clock to play."""
+"""u at a series of times, for the clock to play."""
 
 from typing import Any
 
 import numpy as np
 
-from explorer.plots.maps import SAMPLES, Cut
+from explorer.plots.maps import Plane
 from explorer.plots.series import Film
 from solver import Cancelled, Evolution, Problem, Solution, evolve
 from solver.studies import replay
@@ -15,23 +15,21 @@ _ACCURACY = 1e-2  # a step or two of the colour bar
 _BUDGET = 15.0
 
 
-def slice_of(solution: Solution, axes: tuple[int, int], through: Any, **_: Any) -> Cut:
-    return Cut(*solution.slice(axes, through, points=SAMPLES))
-
-
 def evolution_of(problem: Problem, window: Any, **observers: Any) -> Evolution:
     """u itself at even times. A point source has no picture, so they then start later."""
     times = np.linspace(0, problem.T, _FRAMES + 1)[getattr(problem.initial, "has_delta", 0) :]
     return evolve(problem, times, _ACCURACY, window=window, budget=_BUDGET, **observers)
 
 
-def slices_of(run: Evolution, axes: tuple[int, int], through: Any, *, cancel: Any, **_: Any) -> Film:
+def slices_of(run: Evolution, plane: Plane, *, cancel: Any, **_: Any) -> Film:
     frames = []
     for answer in run:
         if cancel.is_set():
             raise Cancelled
-        frames.append(answer.slice(axes, through, points=SAMPLES).u)
-    return Film(None, run.t, frames, tuple(f"The frames are rough. {text}" for text in run.warnings))
+        frames.append(plane.cut(answer).u)
+    return Film(
+        None, run.t, frames, tuple(f"The frames are rough. {text}" for text in run.warnings)
+    )
 
 
 def film_of(solution: Solution, **observers: Any) -> Film:

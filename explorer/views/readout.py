@@ -119,7 +119,10 @@ def _describe(solution: Solution) -> dict[str, str]:
         "σ": Settings.param.sigma.write(problem.sigma),
         "b": Settings.param.drift.write(getattr(problem.drift, "text", problem.drift)),
         "s": problem.source.text if problem.source else "none",
-        **{f"{side} wall": Settings.param[side].write(getattr(problem, side)) or "none" for side in WALLS},
+        **{
+            f"{side} wall": Settings.param[side].write(getattr(problem, side)) or "none"
+            for side in WALLS
+        },
         **{name: write_number(value) for name, value in (problem.parameters | numbers).items()},
         "tolerance": write_number(solution.tolerance),
         "rule": solution.rule,

@@ -77,7 +77,9 @@ class Sidebar:
         self._more.items = [*self._for(*(name for name in _TERMS if name not in own))]
         for fold in (self._more, *self._folds):
             fold.opened = any(control.error for control in fold.find(Control))
-        self._more.opened |= bool({*_in_use({name: settings.get(name) for name in _TERMS})} - {*own})
+        self._more.opened |= bool(
+            {*_in_use({name: settings.get(name) for name in _TERMS})} - {*own}
+        )
         helps = (_FOR_SPACE if settings.dimension > 1 else {}) | (
             _FOR_WAVES if settings.wave else {}
         )

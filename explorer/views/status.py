@@ -30,7 +30,8 @@ def equation(settings: Settings) -> str:
 def _condition(settings: Settings, wall: Wall) -> str:
     name, text = held_by(wall)
     held = settings.formula(text).latex if len(text) <= _LONGEST_HELD else "g(t)"
-    return rf"{'u' if name == 'value' else 'u_x'}({settings.formula(write_number(wall.at)).latex},t) = {held}"
+    place = settings.formula(write_number(wall.at)).latex
+    return f"{'u' if name == 'value' else 'u_x'}({place},t) = {held}"
 
 
 def describe_progress(pending: list[Snapshot]) -> tuple[str, float]:

@@ -144,7 +144,9 @@ async def test_u_moves_in_two_dimensions():
 
 
 @pytest.mark.filterwarnings("error::numpy.exceptions.ComplexWarning")
-@pytest.mark.parametrize("kind", ["preset=tilted_trap", "preset=coherent", "preset=free&order=4", "preset=barrier"])
+@pytest.mark.parametrize(
+    "kind", ["preset=tilted_trap", "preset=coherent", "preset=free&order=4", "preset=barrier"]
+)
 @in_a_kernel
 async def test_every_tab_works_or_says_why_not(kind, monkeypatch):
     monkeypatch.setattr("explorer.tabs.paths.RACE", {"paths": 1024, "budget": 0.1})

@@ -180,7 +180,7 @@ def test_images():
         value = student.move(left=wall).value()
         assert value == pytest.approx(direct + sign * image, abs=1e-8)
         assert student.reads(f"{value:.4f}")
-    assert student.reads(student.move(right="2, slope=0").rank())
+    assert student.reads(f"{student.move(right='2, slope=0', T=10).value():.4f}")
 
 
 def test_imaginary_time():

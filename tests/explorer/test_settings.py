@@ -95,7 +95,11 @@ def test_a_link_restores_every_preset_with_changes(name):
     assert not copy.complaints
     assert (copy.problem, copy.options) == (settings.problem, settings.options)
     assert copy.sampling == settings.sampling
-    assert (copy.sigma, copy.window, copy.point[0]) == (0.3, (0.1, 0.7), np.clip(np.ravel(presets[name].x0)[0], 0.1, 0.7))
+    assert (copy.sigma, copy.window, copy.point[0]) == (
+        0.3,
+        (0.1, 0.7),
+        np.clip(np.ravel(presets[name].x0)[0], 0.1, 0.7),
+    )
 
 
 def test_a_bad_field_gets_its_default_and_the_others_apply():
