@@ -394,7 +394,7 @@ def _build(constants: tuple[tuple[str, float], ...], source: str, **values: Any)
 
 
 @lru_cache(maxsize=64)
-def _read(text: str, problem: Problem) -> Any:
+def _read(text: Any, problem: Problem) -> Any:
     return replace(problem, potential=text).potential
 
 

@@ -127,10 +127,10 @@ class Tab(Form):
             point[axis] = min(max(round(x, digits), low), high)
         self.settings.enter("x0", ",".join(map(repr, point)))
 
-    def decline(self, reason: str) -> None:
-        """Say why the whole tab does not apply, wherever its charts are."""
+    def decline(self, reason: str, *charts: Chart) -> None:
+        """Say why some charts do not apply, wherever they are shown. By default, all of them."""
         self.headline.draw(markup.paragraph(reason, "aside"))
-        for chart in self.charts.values():
+        for chart in charts or self.charts.values():
             chart.decline(reason)
 
     def control(self, field: str) -> Control:

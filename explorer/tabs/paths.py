@@ -41,8 +41,8 @@ class PathsTab(Tab):
         self._weights = Chart("path-weights", "Weights")
         self._race = Chart("race", "Error at x₀ against time")
         again = Button("Draw other paths", self._reseed)
-        side = Box(self._weights, self._race, kind="grid", columns=1)
-        self._charts = Box(self._paths, side, kind="grid", columns=2)
+        self._side = Box(self._weights, self._race, kind="grid", columns=1)
+        self._charts = Box(self._paths, self._side, kind="grid", columns=2)
         self._tools = Box(self.control("count"), again, kind="row")
         self.controls["seed"] = again
         self._page = Box(self._tools, self._notes, self._charts, kind="fill")
@@ -53,12 +53,12 @@ class PathsTab(Tab):
         self._page.visible, self._tools.visible = not reason, line
         if reason:
             return self.decline(readout.no_paths(reason))
-        self._paths.visible = self._weights.visible = line
-        self._charts.columns = 2 if line else 1
+        self._charts.items = [self._paths, self._side] if line else [self._race]
+        self._charts.columns = len(self._charts.items)
         if line:
             self._draw_sample()
         else:
-            self.headline.draw(markup.paragraph(_NO_PICTURE, "aside"))
+            self.decline(_NO_PICTURE, self._paths, self._weights)
         if self._race.wanted:
             self._draw_race()
 

@@ -71,7 +71,7 @@ class Chart(Display):
     def decline(self, reason: str) -> None:
         """Say why there is nothing to draw for these settings."""
         self._touch()
-        self.message, self.doubtful = reason, False
+        self.message, self.doubtful, self.stale = reason, False, False
         self._source = self._figure = None
         self._drawing = {"legend": [], "blueprint": None, "film": None}
 

@@ -1,4 +1,4 @@
-"""Several dimensions and waves, in one visit."""
+"""Several dimensions, waves and walls, in one visit."""
 
 import numpy as np
 import pytest
@@ -26,6 +26,12 @@ def test_choosing_a_dimension_or_an_equation_redraws_the_page(explorer):
     start = explorer.settle().layers("u")["phase"]
     assert start["left"][start["top"].argmax()] == pytest.approx(2.5, abs=0.1)
 
+    explorer.field("Time slider").fill("1")
     explorer.choose("Equation", "diffusion")
     assert explorer.layers("monte-carlo")["mean, 95% band"]["y"].size
     assert not explorer.chart("spectrum").count()
+
+    explorer.unfold("More terms").type("Left wall", "1")
+    u = explorer.layers("u")
+    assert (u["wall"]["x"], u["low rank"]["x"][0], explorer.query["left"]) == ([1], 1, "1, value=0")
+    assert abs(u["low rank"]["y"][0]) < 1e-8 * u["low rank"]["y"].max()

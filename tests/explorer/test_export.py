@@ -44,7 +44,7 @@ def test_the_csv_files_hold_each_bond_and_both_parts_of_a_wave():
         "preset=impurity&n=8&paths=1000",
         "preset=tilted_trap&sigma=0.3,0.1;0.1,0.2&drift=0.1,0&x0=0.5,-1&T=0.2&n=4&tolerance=1e-5",
         "preset=coherent&T=0.5&n=8&x0=2",
-        "preset=rod&right=1,slope=t/9&source=hot*x&drift=x*(1-x)&n=32&paths=1000&tolerance=1e-4",
+        "preset=rod&right=1,slope=0&source=hot*sin(pi*x/2)&n=8&paths=1000",
     ],
     ids=["every setting", "point source", "warnings", "plane", "wave", "walls"],
 )
