@@ -56,15 +56,6 @@ class Timeline:
         if len(self.breaks) > MAX_BREAKS or (not smooth_in_x and not self._are_shared()):
             self.breaks, self.is_smooth = np.empty(0), False
 
-    @property
-    def longest(self) -> float:
-        """Of the stretches between breaks."""
-        return float(np.diff([0.0, *self.breaks, self._T]).max())
-
-    def stretches(self, count: int) -> list[tuple[float, int]]:
-        """The stretches between breaks, each with `count` steps."""
-        return [(float(end), count) for end in (*self.breaks, self._T)]
-
     def miss(self, action: Action) -> complex:
         """The error of the action's rule in the integral of V's mean, which is known."""
         if not self._terms:

@@ -1,11 +1,13 @@
 """Derivatives and integrals of a result on the line, from polynomials that match it."""
 
+import math
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from solver._api import views
 from solver._api.evaluable import Evaluable
 from solver._base import checks
 from solver._base.threads import numerics
@@ -31,10 +33,24 @@ class Smooth(Evaluable):
         return self._between(self._fitted("integral"), a, b)
 
     def probability(self, a: ArrayLike, b: ArrayLike) -> Any:
-        """∫|u|² dx from a to b, which for a normalised wave is the chance to find it there."""
+        """∫|u|² dx from a to b, which for a normalised wave is the chance to find it there.
+
+        In several dimensions a and b bound the first axis, and the others span the window.
+        """
+        if self.problem.dimension > 1:
+            return np.vectorize(self._in_slab, otypes=[float])(
+                self._inside(0, a), self._inside(0, b)
+            )[()]
         curve = self._fitted("probability")
         halves = np.union1d(curve.edges, (curve.edges[1:] + curve.edges[:-1]) / 2)
         return self._between(Interpolant(lambda x: np.abs(curve(x)) ** 2, halves), a, b)
+
+    def _in_slab(self, a: float, b: float) -> float:
+        if a == b:
+            return 0.0
+        with numerics():
+            box = [(min(a, b), max(a, b)), *self._box[1:]]
+            return math.copysign(views.squared(self._parts, box, *self._known), b - a)
 
     def _between(self, curve: Interpolant, a: ArrayLike, b: ArrayLike) -> Any:
         values = curve.integral_to(self._inside(0, b), 0) - curve.integral_to(self._inside(0, a), 0)

@@ -33,5 +33,11 @@ def engine_for(
         engine = WaveRungs if isinstance(equation.free, Fresnel) else DiffusionRungs
         return engine(equation, window, tolerance, earlier)
     return SpaceRungs(
-        problem, window, tolerance=tolerance, accuracy=accuracy, budget=budget, monitor=monitor
+        problem,
+        window,
+        tolerance=tolerance,
+        accuracy=accuracy,
+        budget=budget,
+        monitor=monitor,
+        earlier=earlier,
     )

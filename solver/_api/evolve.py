@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver._api.converge import answers
+from solver._api.ladder import GRACE
 from solver._api.progress import Observer, monitored
 from solver._api.results import Answer
 from solver._base import checks
@@ -105,10 +106,16 @@ def evolve(
     wanted = sorted(set(t.tolist()) - {0.0}) or [problem.T]
     found: dict[float, Answer] = {}
     with numerics():
-        for group in runs(wanted) if problem.dimension == 1 else [[each] for each in wanted[::-1]]:
+        goal, retries = accuracy if t.any() else 0.5, problem.dimension > 1
+        for group in runs(wanted):
             share = (budget - monitor.spent) * len(group) / (len(wanted) - len(found))
-            goal = accuracy if t.any() else 0.5
             found |= zip(group, answers(problem, group, goal, window, share, monitor), strict=True)
+        # A train holds u to a share of its peak, which an early u may fall far below in the window.
+        again = [each for each in wanted if retries and wanted[1:] and not found[each].converged]
+        for done, each in enumerate(again):
+            if (share := (budget - monitor.spent) / (len(again) - done)) > GRACE:
+                (alone,) = answers(problem, [each], goal, window, share, monitor)
+                found[each] = min(alone, found[each], key=lambda answer: answer.error)
         last = found[wanted[-1]]
         found[0.0] = _at_start(last, problem)
         ordered = tuple(_at_points(found[each], last.x) for each in t.tolist())
@@ -169,4 +176,4 @@ def _at_start(later: Answer, problem: Problem) -> Answer:
 
 
 def _as_type(function: Any, dtype: Any, x: Array) -> Array:
-    return function(x).astype(dtype)
+    return np.broadcast_to(function(x), x.shape[-1:]).astype(dtype)

@@ -17,7 +17,7 @@ from solver._model.problem import Problem
 from solver._numerics.extrapolation import relative_gap
 from solver._space.factor import Weights
 from solver._space.layout import Mesh
-from solver._space.march import Engine, Stage, Surface, integrate
+from solver._space.march import Engine, Known, Stage, Surface, integrate
 from solver._space.probes import probes
 from solver._space.turning import laid_out
 from solver._train.engine import Trains
@@ -42,10 +42,18 @@ class Run(NamedTuple):
         stopped_at: The rank at which its limit stopped the cross, or else 0.
     """
 
-    surface: Surface
-    u: Array  # at the probes
+    surfaces: list[Surface]  # at each time that is wanted
+    rows: Array  # (times, probes)
     shortfall: float = 0.0
     stopped_at: int = 0
+
+    @property
+    def surface(self) -> Surface:
+        return self.surfaces[-1]
+
+    @property
+    def u(self) -> Array:
+        return self.rows[-1]
 
 
 class Settled(NamedTuple):
@@ -87,14 +95,16 @@ class Runs:
                 return self.trains.at(level, weights.n)
             return FullGrid(mesh, self._monitor.check)
 
-        surface = integrate(self.layout, weights, level, engine, self._monitor, watch)
+        surfaces = integrate(self.layout, weights, level, engine, self._monitor, watch)
         if not self.probes.size:
-            self.probes = probes(self.layout, surface.last)
+            self.probes = probes(self.layout, [each.last for each in surfaces])
+        known: Known = {}
+        rows = np.array([each(self.probes, known) for each in surfaces])
         lost = min(LOST * sum(axis.lost for axis in self.layout.axes), 1.0)
-        if not isinstance(train := surface.last.phi, Train):
-            return Run(surface, surface(self.probes), lost)
+        if not isinstance(train := surfaces[-1].last.phi, Train):
+            return Run(surfaces, rows, lost)
         cross, self._rank = self.trains.cross, max(train.ranks)
-        return Run(surface, surface(self.probes), lost + cross.shortfall, cross.stopped_at)
+        return Run(surfaces, rows, lost + cross.shortfall, cross.stopped_at)
 
     def pilot(self, weights: Weights) -> Run:
         """A first run, which also shows the rank, on which the choice of engine rests."""
@@ -165,7 +175,7 @@ def settle(
         try:
             for level in range(1, LEVELS + 1):
                 reference, before = check(level), best.gap
-                gap = relative_gap(best.run.u, reference.u)
+                gap = max(map(relative_gap, best.run.rows, reference.rows))
                 if is_rough and level > 1:  # one small gap may be luck
                     gap = max(gap, before / FASTEST)
                 stalls = 0 if gap < before / SLOWEST else stalls + 1

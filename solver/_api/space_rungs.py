@@ -1,10 +1,13 @@
 """Several dimensions as an engine for `converge`."""
 
 import math
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import cache
 from itertools import starmap
 from typing import Any
+
+import numpy as np
 
 from solver._analysis.roughness import Roughness
 from solver._analysis.stiffness import Stiffness, is_low_in_wells
@@ -13,10 +16,12 @@ from solver._base.errors import OutOfTime, Overflow, ProblemError
 from solver._base.monitor import Monitor
 from solver._base.types import Array, Function
 from solver._model.problem import Problem
+from solver._space.between import blended, shares
 from solver._space.factor import Weights
 from solver._space.layer import Layered
 from solver._step.propagator import Propagator
 from solver._step.records import Rung
+from solver._step.schedule import Schedule
 
 SHARE = 0.2  # of the accuracy: the gap at which two levels agree
 SLACK = 15.0  # for the cross, whose errors are so uneven that a step smooths most of them away
@@ -25,7 +30,8 @@ PLANNING = 0.1  # the share of the progress bar before the ladder
 FIRST = 4  # the ladder's first count
 WATCHED = 0.02  # of the accuracy
 STRIDES = 4, 32  # the least and most that multiply a wave's counts: long steps make their own waves
-CHECKED = 8  # the count at which the level is settled
+CHECKED = 8  # the count at which the level is settled, unless the first has as many steps
+STOPS = 32  # the most times at which a run stops, if it could blend its nodes instead
 FORECAST = 24  # a usual last count, by which the engine is chosen
 RESERVE = 12  # times the last run: the time that one more level and then a ladder would take
 
@@ -42,17 +48,26 @@ class SpaceRungs:
         accuracy: float,
         budget: float,
         monitor: Monitor,
+        earlier: Sequence[float],
     ) -> None:
-        slack, self._stride = SLACK, 1
-        if problem.equation != "diffusion":  # its mesh is dear, and no step smooths its errors
-            tolerance, slack, self._stride = max(tolerance, accuracy * WATCHED), 1.0, STRIDES[0]
+        self._deadline = monitor.spent + budget
+        is_wave, slack = problem.equation != "diffusion", SLACK
+        if is_wave:  # its mesh is dear, and no step smooths its errors
+            tolerance, slack = max(tolerance, accuracy * WATCHED), 1.0
         self._runs = Runs(problem, window, tolerance, monitor, slack)
         self._layout, self._monitor = self._runs.layout, monitor
-        self._tolerance, self._target, self._budget = tolerance, SHARE * accuracy, budget
+        self._tolerance, self._target = tolerance, SHARE * accuracy
         self._layout.budget = budget
         self.order = 2 if self._layout.is_smooth else None
         self._settled: Settled | None = None
-        while 1 < self._stride < STRIDES[1] and not self.resolves(FIRST // 2):
+        # With very many times, steps that stop at each would be far shorter than accuracy needs.
+        blends = len(earlier) > STOPS and not is_wave and self._layout.is_gentle
+        self._blended = np.array([*earlier, problem.T]) / problem.T if blends else None
+        earlier = () if blends else earlier
+        self._schedule = Schedule(problem.T, self._layout.timeline.breaks.tolist(), earlier)
+        self._stride = math.ceil(STRIDES[0] * self._schedule.longest / problem.T) if is_wave else 1
+        self._checked = FIRST if is_wave or earlier else CHECKED
+        while is_wave and self._stride < STRIDES[1] and not self.resolves(FIRST // 2):
             self._stride *= 2
         with suppress(Overflow):  # which may be the fault of so few steps
             monitor.begin("ladder", PLANNING)
@@ -82,37 +97,44 @@ class SpaceRungs:
 
     def rung(self, count: int, monitor: Monitor) -> Rung:
         settled = self._settled or self._prepare(count)
-        monitor.budget = self._budget  # there is now a curve to fall back on
+        monitor.budget = self._deadline  # there is now a curve to fall back on
         try:
             self._latest = self._refined(self._weights(count), settled)
         except OutOfTime:
             if count > FIRST:
                 raise
-        layout, (surface, u, *_), longest = self._layout, self._latest, self._longest(count)
-        curve: Function = surface
-        if not layout.is_broad and any(map(len, surface.edges)):
-            curve = Layered(surface)
-            u = curve(self.probes)
+        layout, run, longest = self._layout, self._latest, self._longest(count)
+        curves: Sequence[Function] = run.surfaces
+        rows: Iterable[Array] = run.rows
+        if not layout.is_broad and any(map(len, run.surface.edges)):
+            curves = [*map(Layered, run.surfaces)]
+            rows = [curve(self.probes) for curve in curves]
         stiffness = list(starmap(Stiffness, longest)) if layout.is_diffusion else []
-        at_breaks = max((each.at_breaks for each in stiffness), default=0.0)
-        return Rung(
-            n=surface.weights.n,
-            curve=curve,
-            u=u,
-            miss=layout.timeline.miss(surface.weights.action),
-            stiffness=0.0 if layout.is_broad else at_breaks,
-            unseen=sum(each.unseen for each in stiffness) + (not self._is_short(longest[0][1])),
+        at_breaks = max((each.at_breaks for each in stiffness), default=0.0) * (not layout.is_broad)
+        unseen = sum(each.unseen for each in stiffness) + (not self._is_short(longest[0][1]))
+        action = run.surface.weights.action
+        ends, misses = [*action.stops, action.n], layout.timeline.misses(action)
+        if self._blended is not None:
+            weights = shares(self._blended * action.n, action.n)
+            parts = [layout.space.at_start, *curves]
+            rows = weights @ np.array([parts[0](self.probes), *rows])
+            curves = [blended(each, parts) for each in weights]
+            ends, misses = ends[-1:] * len(curves), misses[-1:] * len(curves)
+        *earlier, last = (
+            Rung(n=n, curve=curve, u=u, miss=miss, stiffness=at_breaks, unseen=unseen)
+            for n, curve, u, miss in zip(ends, curves, rows, misses, strict=True)
         )
+        return last._replace(earlier=tuple(earlier))
 
     def _prepare(self, count: int) -> Settled:
         """A pilot, whatever it takes, and then the engine and the level, within the budget."""
         self._latest = pilot = self._runs.pilot(self._weights(count))
-        self._method = self._runs.faster(self._weights(FORECAST))
-        self._monitor.budget, budget = self._budget, self._monitor.budget
+        self._method = self._runs.faster(
+            self._weights(FORECAST if self._checked == CHECKED else CHECKED)
+        )
+        self._monitor.budget, budget = self._deadline, self._monitor.budget
         try:
-            self._settled = self._settle(
-                self._weights(max(count, CHECKED) if self._stride == 1 else count)
-            )
+            self._settled = self._settle(self._weights(max(count, self._checked)))
         except OutOfTime:
             self._settled = Settled(pilot, PILOT, pilot, math.inf)
         finally:
@@ -143,19 +165,19 @@ class SpaceRungs:
             return found
 
         def affordable(level: int) -> bool:
-            return monitor.spent + RESERVE * costs[-1] < self._budget
+            return monitor.spent + RESERVE * costs[-1] < self._deadline
 
         return settle(run, run, self._target, affordable, self._runs.is_rough)
 
     def _weights(self, count: int) -> Weights:
-        return self._layout.weights(
-            "trapezoid", self._layout.timeline.stretches(self._stride * count // 2)
-        )
+        steps, schedule = self._stride * count // 2, self._schedule
+        stops = schedule.stops(steps) if self._blended is None else range(1, steps)
+        return self._layout.weights("trapezoid", schedule.stretches(steps), stops)
 
     def _is_short(self, step: Propagator) -> bool:
         return all(axis.resolves(step.duration) for axis in self._layout.axes)
 
     def _longest(self, count: int) -> list[tuple[Roughness, Propagator]]:
         """Each axis, with its longest step."""
-        duration = self._layout.timeline.longest / (self._stride * count // 2)
+        duration = self._schedule.longest / (self._stride * count // 2)
         return [(axis.roughness, axis.lines.free.lasting(duration)) for axis in self._layout.axes]

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import reduce
-from operator import add
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ from solver._base.errors import ProblemError
 from solver._base.types import Array, Window
 from solver._model.fields import Points
 from solver._space import nodes
+from solver._space.between import Blend
 from solver._space.factor import Factor
 from solver._space.layer import Layered
 from solver._space.march import Surface
@@ -61,29 +61,32 @@ def as_train(terms: Terms, lines: Sequence[Array], known: Array, error: float) -
     def last_step(weight: float, surface: Surface) -> Train:
         phi: Any = surface.last.phi
         train = phi if isinstance(phi, Train) else Train.of(phi.values, tolerance / FINER)
-        first, *others = surface.rows(lines)
+        first, *rest = surface.rows(lines)
         factor = Factor(lines, surface.weights.terms(surface.weights.n))
-        return crossed(train.mapped([weight * first, *others]), factor)
+        return crossed(train.mapped([weight * first, *rest]), factor)
 
     def values(x: Points) -> Array:
         points = np.array(np.broadcast_arrays(*x))
         flat = points.reshape(len(points), -1)
-        return reduce(add, (weight * at(flat) for weight, at in terms)).reshape(points.shape[1:])
+        return Blend(others)(flat).reshape(points.shape[1:])
 
-    if all(isinstance(at, Surface) and at.space.frame is None for _, at in terms):
-        train = reduce(add, (last_step(*term) for term in terms))
-    else:  # the run's own cores lie along other axes, or have been mended
-        train = crossed(Train.product([*map(np.ones_like, lines)]), Factor(lines, data=values))
-    return train.rounded(tolerance)[0]
+    def is_plain(part: Any) -> bool:
+        """Whether its own cores lie along the window's axes, and have not been mended."""
+        return isinstance(part, Surface) and part.space.frame is None
+
+    trains = [last_step(*term) for term in _flat(terms) if is_plain(term[1])]
+    if others := [term for term in _flat(terms) if not is_plain(term[1])]:
+        ones = Train.product([*map(np.ones_like, lines)])
+        trains.append(crossed(ones, Factor(lines, data=values)))
+    total = reduce(lambda total, train: total.rounded(tolerance / FINER)[0] + train, trains)
+    return total.rounded(tolerance)[0]
 
 
 def integrated(
     terms: Terms, box: Sequence[Window], kept: dict[int, Array], known: Array, error: float
 ) -> Array:
     """A result at some coordinates of the `kept` axes, integrated over the window on the others."""
-    last = terms[-1][1]
-    surface = last.plain if isinstance(last, Layered) else last
-    rules = [_rule(surface, axis, ends) for axis, ends in enumerate(box)]
+    rules = _rules(terms, box)
     lines = [kept.get(axis, rule.x) for axis, rule in enumerate(rules)]
     sums = [
         np.eye(len(kept[axis])) if axis in kept else rule.weights[None]
@@ -96,11 +99,35 @@ def integrated(
     return values if list(kept) == sorted(kept) else values.T
 
 
-def _rule(surface: Surface, axis: int, ends: Window) -> nodes.Nodes:
+def squared(terms: Terms, box: Sequence[Window], known: Array, error: float) -> float:
+    """∫|u|² over a box within the window."""
+    rules = _rules(terms, box, fineness=2.0)
+    train = as_train(terms, [rule.x for rule in rules], known, error)
+    spectra = train.scaled([np.sqrt(rule.weights) for rule in rules]).rounded(0.0)[1]
+    return float((spectra[0] ** 2).sum())
+
+
+def _flat(terms: Terms) -> Terms:
+    blends = ((weight, at.terms if isinstance(at, Blend) else [(1, at)]) for weight, at in terms)
+    return [(weight * share, at) for weight, parts in blends for share, at in parts]
+
+
+def _rules(terms: Terms, box: Sequence[Window], fineness: float = 1.0) -> list[nodes.Nodes]:
+    parts = [at.plain if isinstance(at, Layered) else at for _, at in _flat(terms)]
+    if not (surfaces := [part for part in parts if isinstance(part, Surface)]):
+        raise ProblemError(
+            "At t = 0, u is f, which has no mesh to integrate on. Use slice.", "times"
+        )
+    return [_rule(surfaces[-1], axis, ends, fineness) for axis, ends in enumerate(box)]
+
+
+def _rule(surface: Surface, axis: int, ends: Window, fineness: float) -> nodes.Nodes:
     """u is as smooth as the last step makes it, or else as its mesh, but for the breaks of V."""
     steps = surface.weights.steps(surface.weights.n - 1)
     along = surface.space.inward(np.eye(len(steps))[:, axis])
     density = float(np.linalg.norm(along * [step.density() for step in steps]))
     density = density or float(np.abs(along) @ [1 / each.weights[0] for each in surface.last.nodes])
     edges = surface.edges[axis] if surface.space.frame is None else np.empty(0)
-    return nodes.panelled(np.unique(np.append(edges, ends).clip(*ends)), density, OWN_NODES)
+    return nodes.panelled(
+        np.unique(np.append(edges, ends).clip(*ends)), fineness * density, OWN_NODES
+    )

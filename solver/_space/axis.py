@@ -122,10 +122,11 @@ class Axis:
         check_size(density(textures) * (ends[1] - ends[0]))
         return nodes.even(ends, density(textures), self.corridor.window[0])
 
-    def influence(self, x: Array, remaining: float) -> Array:
-        """How much a value counts for the window, with so much time to go."""
+    def influence(self, x: Array, soonest: float, remaining: float) -> Array:
+        """How much a value counts for the window, which is wanted between these times from now."""
         (left, right), free = self.corridor.window, self.corridor.free.lasting(remaining)
-        gap = np.maximum(np.abs(x - (free.shift + (left + right) / 2)) - (right - left) / 2, 0)
+        low, high = sorted([free.shift, free.lasting(soonest).shift])
+        gap = np.maximum(np.maximum(left + low - x, x - right - high), 0)
         return free.influence(gap)
 
     @property

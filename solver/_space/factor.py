@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
@@ -86,6 +87,14 @@ class Weights:
             lean = askew(len(reach)) / np.linalg.norm(askew(len(reach)))
             beside = poles + (reach * lean)[:, None]
             self._groups = [(0, len(reach) - 1, partial(_cut_off, space.potential, beside))]
+
+    def stopped(self, n: int) -> "Weights":
+        """Those of its first n steps."""
+        if n == self.n:
+            return self
+        weights = copy(self)
+        weights.action, weights.n = self.action.stopped(n), n
+        return weights
 
     def steps(self, index: int) -> list[Propagator]:
         """The free motion along each axis, from the node `index` to the next."""

@@ -89,6 +89,12 @@ class Layout:
         return self.space.free[0].is_diffusion
 
     @property
+    def is_gentle(self) -> bool:
+        """Whether u is smooth in time from the very start."""
+        sharp = any(a.roughness.initial_scale < a.lines.free.spread / 2 for a in self.axes)
+        return self.is_smooth and not sharp and not len(self.timeline.breaks)
+
+    @property
     def oblique(self) -> list[str]:
         """The fields that have a jump or a kink across the axes."""
         fields = ("initial", "potential")
@@ -99,8 +105,10 @@ class Layout:
         found = [axis.has_data for axis in self.axes]
         return any(found) or (False if not self.space.initial.axes else None)
 
-    def weights(self, rule: str, stretches: Sequence[tuple[float, int]]) -> Weights:
-        return Weights(self.space, Action(self.axes[0].lines, rule, stretches), self.poles)
+    def weights(
+        self, rule: str, stretches: Sequence[tuple[float, int]], stops: Sequence[int] = ()
+    ) -> Weights:
+        return Weights(self.space, Action(self.axes[0].lines, rule, stretches, stops), self.poles)
 
     def mesh(self, weights: Weights, level: int) -> Mesh:
         """Each level is finer and wider than the one before. Level 0 should hold the tolerance."""

@@ -18,6 +18,8 @@ from solver._step.propagator import Propagator
 NEGLIGIBLE = 1e-100  # the least that a node counts, so that it can be divided by
 CHUNK = 2**21  # weights computed at once
 
+Known = dict[Any, tuple[list[Array], Sequence[Indices]]]  # the last step to some points
+
 
 class Tensor(Protocol):
     """Values on a grid of any dimension."""
@@ -73,20 +75,28 @@ class Surface:
         steps = self.weights.steps(self.weights.n - 1)
         return _matrices(self.last.nodes, steps, lines)
 
-    def __call__(self, x: Array) -> Array:
+    def __call__(self, x: Array, known: Known | None = None) -> Array:
+        """Surfaces of one run that are called at the same points may share what is `known`."""
         y, n = self.space.inward(x), self.weights.n
-        u = self.carried(y) * np.exp(self.weights.exponent(n, y)) if x.size else np.empty(0)
+        u = self.carried(y, known) * np.exp(self.weights.exponent(n, y)) if x.size else np.empty(0)
         if not np.isfinite(u).all():
             raise fault(self.weights, n, NotFinite.among(y, u).point)
         return u
 
-    def carried(self, y: Array) -> Array:
+    def carried(self, y: Array, known: Known | None = None) -> Array:
         """Φ after the last free step, before the last node's weight."""
         size, parts = max(256, CHUNK // sum(len(nodes.x) for nodes in self.last.nodes)), []
         for first in range(0, y.shape[1], size):
-            distinct = (np.unique(each, return_inverse=True) for each in y[:, first : first + size])
-            lines, picks = zip(*distinct, strict=True)
-            parts.append(self.last.phi.contracted(self.rows(lines), picks))
+            key = first, not self.last.node, self.weights.action.durations[-1]
+            if known is None or key not in known:
+                distinct = (
+                    np.unique(each, return_inverse=True) for each in y[:, first : first + size]
+                )
+                lines, picks = zip(*distinct, strict=True)
+                known = {} if known is None else known
+                known.clear()  # the rows are large, and surfaces that share them come in a row
+                known[key] = self.rows(lines), picks
+            parts.append(self.last.phi.contracted(*known[key]))
         return np.concatenate(parts)
 
 
@@ -97,11 +107,16 @@ def integrate(
     engine: Callable[[Mesh], Engine],
     monitor: Monitor,
     watch: Callable[[Stage], object] | None = None,
-) -> Surface:
-    """Run on as much of space as turns out to be needed. `watch` sees Φ at each node."""
+) -> list[Surface]:
+    """One for each of the action's stops and for its end, on as much of space as they need.
+
+    `watch` sees Φ at each node.
+    """
+    ends = {*weights.action.stops, weights.n}
     while True:
         mesh = layout.mesh(weights, level)
         looks: list[list[Look]] = []
+        lasts = []
         pairs = zip(layout.axes, mesh.inner, strict=True)
         transforms = [axis.transform(nodes) for axis, nodes in pairs]
         pace = max(1, weights.n // layout.axes[0].looks)
@@ -109,6 +124,8 @@ def integrate(
             monitor.report((stage.node + 1) / weights.n)
             if watch:
                 watch(stage)
+            if stage.node + 1 in ends:
+                lasts.append(stage)
             if not stage.node or (weights.n - 1 - stage.node) % pace == 0:
                 looks.append(_looks(stage, transforms))
         seen = zip(layout.axes, zip(*looks, strict=True), strict=True)
@@ -116,8 +133,9 @@ def integrate(
             axis.review(each, weights.action.durations, layout.budget) for axis, each in seen
         ]
         if all(reviews):
-            edges = (axis.potential.edges for axis in layout.axes)
-            return Surface(weights, stage, [np.empty(0) if e is None else e for e in edges])
+            found = (axis.potential.edges for axis in layout.axes)
+            edges = [np.empty(0) if each is None else each for each in found]
+            return [Surface(weights.stopped(last.node + 1), last, edges) for last in lasts]
 
 
 def _march(
@@ -129,9 +147,10 @@ def _march(
             if node <= 2 or node - 1 in action.first_steps:
                 matrices = _matrices(nodes, weights.steps(node - 1), [e.x for e in mesh.inner])
             phi, nodes = phi.mapped(matrices), mesh.inner
-        remaining = float(action.durations[node:].sum())
+        stop = min(end for end in (*action.stops, action.n) if end > node)
+        soonest, remaining = (float(action.durations[node:end].sum()) for end in (stop, None))
         counts = [
-            _counts(axis.influence(each.x, remaining) * each.weights)
+            _counts(axis.influence(each.x, soonest, remaining) * each.weights)
             for axis, each in zip(layout.axes, nodes, strict=True)
         ]
         factor = Factor(

@@ -1,5 +1,7 @@
 """Points of the window at which to compare runs. In many dimensions u is 0 at nearly all others."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from solver._base.types import Array
@@ -8,22 +10,26 @@ from solver._space.march import Stage
 
 COORDINATES = 1024  # over all the points of one kind
 FEWEST = 24
+THINNING = 3  # for a run with many times, where the probes would cost more than the steps
 
 
-def probes(layout: Layout, last: Stage) -> Array:
+def probes(layout: Layout, lasts: Sequence[Stage]) -> Array:
     """(axes, count): where Φ is large, across the window, and on the way from one to the other."""
     space, random = layout.space, layout.random
-    count = max(FEWEST, COORDINATES // space.dimension**2)
+    count = max(FEWEST, COORDINATES // space.dimension**2 // (THINNING if lasts[1:] else 1))
     lows, highs = np.array(layout.window).T[:, :, None]
 
     def inside(y: Array) -> Array:
         return space.outward(y).clip(lows, highs)
 
-    counts = [each / nodes.weights for each, nodes in zip(last.counts, last.nodes, strict=True)]
-    drawn = last.phi.scaled(counts).sample(count, random)
-    large = np.array([nodes.x[picks] for nodes, picks in zip(last.nodes, drawn, strict=True)])
+    def sampled(last: Stage) -> Array:
+        counts = [each / nodes.weights for each, nodes in zip(last.counts, last.nodes, strict=True)]
+        drawn = last.phi.scaled(counts).sample(max(2, count // len(lasts)), random)
+        return np.array([nodes.x[picks] for nodes, picks in zip(last.nodes, drawn, strict=True)])
+
     shifts = np.array([[free.shift] for free in space.free])
-    large = inside(large - shifts / (last.node + 1))  # one step of the drift is still to come
+    to_come = shifts / (lasts[-1].node + 1)  # one step of the drift
+    large = inside(np.hstack([*map(sampled, lasts[::-1])]) - to_come)
     peaks = np.hstack([large[:, :1], inside(layout.seeds), inside(layout.seeds - shifts)])
     marks = inside(
         np.array([random.choice(axis.roughness.probes(), count) for axis in layout.axes])

@@ -79,6 +79,10 @@ class Space:
     def outward(self, y: Array) -> Array:
         return y if self.frame is None else self.frame @ y
 
+    def at_start(self, x: Array) -> Array:
+        """f at a user's points (axes, count), without its deltas."""
+        return self.initial.table(self.inward(x), np.zeros(1))[0]
+
     def around(self, window: Any) -> list[Window]:
         """The smallest box that holds a user's window."""
         if self.frame is None:

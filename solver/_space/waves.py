@@ -71,7 +71,7 @@ class WaveAxis:
     def fading(self, x: Array, level: int) -> Array:
         return self._line.fading(x, WIDENING * max(level, 0) * (self._ends[1] - self._ends[0]))
 
-    def influence(self, x: Array, remaining: float) -> Array:
+    def influence(self, x: Array, soonest: float, remaining: float) -> Array:
         return self._free.influence(x)
 
     def transform(self, nodes: Nodes) -> Array | None:
