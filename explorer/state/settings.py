@@ -3,8 +3,6 @@
 import math
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import replace
-from functools import lru_cache
 from typing import Any
 
 import param
@@ -24,8 +22,18 @@ from explorer.state.fields import (
 from explorer.state.form import Complaint, Form, refusal_in_link
 from explorer.state.link import read_query, write_query
 from explorer.state.numerals import quote
-from explorer.state.terms import Boundary, Drift, Order, clipped, held_by, window_between
-from solver import Formula, Preset, Problem, ProblemError, presets
+from explorer.state.posing import (
+    FORMULAS,
+    KIND,
+    PROBLEM,
+    WALLS,
+    build,
+    nearest_preset,
+    preset_values,
+    read_formula,
+)
+from explorer.state.terms import Boundary, Drift, Order, clipped, window_between
+from solver import Formula, Problem, ProblemError, presets
 from solver.studies import fit_formula
 
 DEFAULT_PRESET = "cauchy"
@@ -33,12 +41,7 @@ PARAMETER = "parameter."  # the field of a formula's constant a is "parameter.a"
 MOST_PARAMETERS = 12
 SEED = 1  # fixed, so that a link shows everybody the same Monte Carlo run
 
-WALLS = ("left", "right")
-_FORMULAS = ("potential", "initial", "source", *WALLS)
-KIND = ("dimension", "equation", "order")
-_PROBLEM = (*KIND, *_FORMULAS, "sigma", "T", "drift", "parameters")
 _BY_AXIS = ("sigma", "drift", "window", "x0")
-_FROM_PRESET = (*_PROBLEM, "n", "tolerance", "window", "x0")
 _UNBOUNDED = (-LARGEST, LARGEST)
 _POSITIVE = (1 / LARGEST, LARGEST)
 
@@ -192,7 +195,7 @@ class Settings(Form):
 
     def formula(self, text: str) -> Formula:
         """Some text, read with this problem's constants."""
-        return _read(text, self.problem)
+        return read_formula(text, self.problem)
 
     def parameter_fields(self) -> list[str]:
         """The fields of the constants that the formulas use."""
@@ -221,8 +224,9 @@ class Settings(Form):
         try:
             self._problem()
         except ProblemError as error:
-            suspects = error.field, *KIND, *reversed(texts)
-            name = next(name for name in suspects if name in texts)
+            own = preset_values(self.preset)
+            changed = (name for name in PROBLEM if self.get(name) != own[name])
+            name = next(name for name in (error.field, *changed, *reversed(texts)) if name in texts)
             refusal = refusal_in_link(texts.pop(name), error)
             self.load(texts)
             self.complaints = self.complaints | {name: refusal}
@@ -267,17 +271,19 @@ class Settings(Form):
             self._set_kind(name, value)
         else:
             self._set(name, value)
+        if name in ("preset", *KIND) and not self._loading:
+            self._drop_options()
         self._settle()
 
     def _preset_formulas(self) -> dict[str, Any]:
         """A drift counts among them if it is a formula, there or here."""
         own = preset_values(self.preset)
         typed = isinstance(own["drift"], str) or isinstance(self.drift, str)
-        return {name: own[name] for name in (*_FORMULAS, *["drift"] * typed)}
+        return {name: own[name] for name in (*FORMULAS, *["drift"] * typed)}
 
     def _set(self, name: str, value: Any) -> None:
         changes = {name: value} | self._consequences(name, value)
-        self._check(**{key: each for key, each in changes.items() if key in _PROBLEM})
+        self._check(**{key: each for key, each in changes.items() if key in PROBLEM})
         self.param.update(changes)
 
     def _consequences(self, name: str, value: Any) -> dict[str, Any]:
@@ -295,6 +301,12 @@ class Settings(Form):
     def _check(self, **changes: Any) -> None:
         if changes and not self._loading:
             self._problem(**changes)
+
+    def _drop_options(self) -> None:
+        """Those that were for another kind of problem, and that this one might refuse."""
+        self.points = None
+        if self.order > 2 and self.rule == "gradient":
+            self.rule = "trapezoid"
 
     def _settle(self) -> None:
         """Fit the lists to the dimension, and x₀ to the window."""
@@ -324,7 +336,7 @@ class Settings(Form):
                 return self._set(name, value)
             except ProblemError:
                 reason = "Opened because the last problem cannot be posed that way. Back undoes it."
-        self._choose(_nearest_preset({key: self.get(key) for key in KIND} | {name: value}, name))
+        self._choose(nearest_preset({key: self.get(key) for key in KIND} | {name: value}, name))
         self._set(name, value)
         self.notice = reason
 
@@ -334,7 +346,7 @@ class Settings(Form):
             PARAMETER + key: _parameter_slider(PARAMETER + key, value)
             for key, value in preset.parameters.items()
         }
-        self.param.update(preset_values(name), preset=name, points=None)
+        self.param.update(preset_values(name), preset=name)
 
     def _set_parameter(self, name: str, value: float) -> None:
         # The solver checks the name, and knows that β is beta.
@@ -351,8 +363,8 @@ class Settings(Form):
         self.parameters = parameters
 
     def _problem(self, **changes: Any) -> Problem:
-        values = {name: self.get(name) for name in _PROBLEM} | changes
-        return _build(tuple(values.pop("parameters").items()), **values)
+        values = {name: self.get(name) for name in PROBLEM} | changes
+        return build(tuple(values.pop("parameters").items()), **values)
 
 
 class Run(Field):
@@ -371,45 +383,6 @@ class Run(Field):
 
     def write(self, value: Any) -> str:
         return write_query(value.texts()) if value else ""
-
-
-def preset_values(name: str) -> dict[str, Any]:
-    """A preset, as the fields hold it."""
-    preset = presets[name]
-    return {field: getattr(preset, field) for field in _FROM_PRESET} | {
-        "parameters": dict(preset.parameters),
-        "drift": getattr(preset.drift, "text", preset.drift),
-        "source": preset.source or "",
-    }
-
-
-@lru_cache(maxsize=256)
-def _build(constants: tuple[tuple[str, float], ...], source: str, **values: Any) -> Problem:
-    """The problem, with only the constants that its formulas use."""
-    problem = Problem(parameters=dict(constants), source=source or None, **values)
-    held = (_read(held_by(values[side])[1], problem) for side in WALLS if values[side])
-    terms = problem.potential, problem.initial, problem.drift, problem.source, *held
-    names = {name for term in terms for name in getattr(term, "names", ())}
-    return replace(problem, parameters={key: value for key, value in constants if key in names})
-
-
-@lru_cache(maxsize=64)
-def _read(text: Any, problem: Problem) -> Any:
-    return replace(problem, potential=text).potential
-
-
-def _nearest_preset(kind: Mapping[str, Any], chosen: str) -> str:
-    """The first of those most like a kind of problem, above all in the field just chosen."""
-
-    def gaps(preset: Preset) -> tuple[float, ...]:
-        differs = {
-            "dimension": min(preset.dimension, 3) != min(kind["dimension"], 3),
-            "equation": preset.equation != kind["equation"],
-            "order": (preset.order > 2) != (kind["order"] > 2),
-        }
-        return differs[chosen], differs["equation"], sum(differs.values())
-
-    return min(presets.values(), key=gaps).name
 
 
 def _parameter_slider(name: str, value: float) -> Number:

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from explorer.state.numerals import write_number
-from explorer.state.settings import KIND, PARAMETER, WALLS, Settings
+from explorer.state.posing import KIND, WALLS
+from explorer.state.settings import PARAMETER, Settings
 from solver import Solution, TrainStep, Wall, presets
 
 _LONGEST_STEM = 120

@@ -5,7 +5,8 @@ from decimal import Decimal
 from typing import Any
 
 from explorer.state.numerals import duration, scientific, significant, write_number
-from explorer.state.settings import WALLS, Settings
+from explorer.state.posing import WALLS
+from explorer.state.settings import Settings
 from solver import ErrorSplit, Estimate, Solution
 
 Tile = tuple[str, str, str]

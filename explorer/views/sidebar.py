@@ -3,7 +3,8 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from explorer.state.settings import Settings, preset_values
+from explorer.state.posing import preset_values
+from explorer.state.settings import Settings
 from explorer.widgets import Box, Button, Control
 from solver import ProblemError, presets
 

@@ -2,7 +2,8 @@
 
 from explorer.jobs.claims import Snapshot
 from explorer.state.numerals import write_number
-from explorer.state.settings import WALLS, Settings
+from explorer.state.posing import WALLS
+from explorer.state.settings import Settings
 from explorer.state.terms import held_by
 from solver import Wall
 
