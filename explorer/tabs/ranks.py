@@ -28,18 +28,17 @@ class RanksTab(Tab):
         self._spectra = Chart("hermite-spectra", "Singular values of each φₗ")
         self._bound = Chart("hermite-bound", "Estimated and measured rank")
         sweeps = Box(self._by_tolerance, self._errors, self._by_block, kind="grid")
-        self._estimate = Box(self._coefficients, self._spectra, self._bound, kind="grid")
-        lower = Box(self._verdict, self._estimate, kind="fill")
-        halves = Box(Box(self.headline, sweeps, kind="fill"), lower, kind="grid", columns=1)
+        estimate = Box(self._coefficients, self._spectra, self._bound, kind="grid")
+        self._lower = Box(self._verdict, estimate, kind="fill")
+        halves = Box(Box(self.headline, sweeps, kind="fill"), self._lower, kind="grid", columns=1)
         return Box(halves, kind="fill")
 
     def refresh(self) -> None:
-        self._estimate.visible = self.settings.dimension == 1
-        if self._estimate.visible:
+        self._lower.visible = self.settings.dimension == 1
+        if self._lower.visible:
             self._expand()
         else:
-            self._verdict.draw(markup.paragraph(_NO_ESTIMATE, "aside"))
-            for chart in self._estimate.find(Chart):
+            for chart in self._lower.find(Chart):
                 chart.decline(_NO_ESTIMATE)
         if any(chart.wanted for chart in (self._by_tolerance, self._errors, self._by_block)):
             self._draw_sweeps()
@@ -85,9 +84,9 @@ class RanksTab(Tab):
         ):
             self._by_block.draw(plot_rank_by_block(blocks, right - left))
         if tolerances or blocks:
-            self.headline.draw(
-                notes(tolerances, blocks, last=fewer_steps("these plots", settings.n))
-            )
+            missing = "" if self._lower.visible else _NO_ESTIMATE
+            last = f"{fewer_steps('these plots', settings.n)} {missing}".strip()
+            self.headline.draw(notes(tolerances, blocks, last=last))
 
 
 def _measured(solution: Solution | None) -> str:

@@ -15,10 +15,10 @@ Tile = tuple[str, str, str]
 def low_rank_tile(solution: Solution, x0: tuple[float, ...]) -> Tile:
     place = ", ".join(map(write_number, x0)) if len(x0) <= 2 else "x₀"
     name, value = f"u({place}, T)", solution(*x0)
-    digits = significant(value.real, 12)
+    integral, took = f"the {solution.n}-step integral", duration(solution.seconds)
     if isinstance(value, complex):
-        name, value, digits = f"|{name}|²", abs(value) ** 2, f"{value:.3g}".replace("j", "i")
-    detail = f"the {solution.n}-step integral: {digits} in {duration(solution.seconds)}"
+        return f"|{name}|²", significant(abs(value) ** 2, 5), f"{integral}, in {took}"
+    detail = f"{integral}: {significant(value, 12)} in {took}"
     return f"{name} by low rank", significant(value, 7), detail
 
 

@@ -74,9 +74,15 @@ class Plot {
   fit(limits, keepZoom) {
     for (const [side, [start, end]] of Object.entries(limits)) {
       const heat = this.model.renderers[side.split("colour")[1]]
-      if (heat) heat.glyph.color_mapper.setv({low: start, high: end})
+      if (heat) this.colour(heat.glyph.color_mapper, start, end)
       else if (!keepZoom) this.ranges[side].setv({start, end, reset_start: start, reset_end: end})
     }
+  }
+
+  colour(mapper, low, high) {
+    if (mapper.low == low && mapper.high == high) return
+    mapper.setv({low, high})
+    this.view.invalidate_layout() // Bokeh does not make room for the bar's new labels by itself
   }
 
   ends() {
