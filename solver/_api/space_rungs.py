@@ -16,7 +16,7 @@ from solver._base.errors import OutOfTime, Overflow, ProblemError
 from solver._base.monitor import Monitor
 from solver._base.types import Array, Function
 from solver._model.problem import Problem
-from solver._space.between import blended, shares
+from solver._space.between import Blend, blended, shares
 from solver._space.factor import Weights
 from solver._space.layer import Layered
 from solver._step.propagator import Propagator
@@ -33,6 +33,7 @@ STRIDES = 4, 32  # the least and most that multiply a wave's counts: long steps 
 CHECKED = 8  # the count at which the level is settled, unless the first has as many steps
 STOPS = 32  # the most times at which a run stops, if it could blend its nodes instead
 FORECAST = 24  # a usual last count, by which the engine is chosen
+BIASED = 0.25  # the log of the ratio of two first runs, from which it is worth dividing out
 RESERVE = 12  # times the last run: the time that one more level and then a ladder would take
 
 
@@ -60,6 +61,7 @@ class SpaceRungs:
         self._layout.budget = budget
         self.order = 2 if self._layout.is_smooth else None
         self._settled: Settled | None = None
+        self._bias = 0.0
         # With very many times, steps that stop at each would be far shorter than accuracy needs.
         blends = len(earlier) > STOPS and not is_wave and self._layout.is_gentle
         self._blended = np.array([*earlier, problem.T]) / problem.T if blends else None
@@ -120,6 +122,9 @@ class SpaceRungs:
             rows = weights @ np.array([parts[0](self.probes), *rows])
             curves = [blended(each, parts) for each in weights]
             ends, misses = ends[-1:] * len(curves), misses[-1:] * len(curves)
+        if self._bias:
+            scale = math.exp(-self._bias / action.n**2)
+            curves, rows = [Blend([(scale, run.surface)])], scale * run.rows
         *earlier, last = (
             Rung(n=n, curve=curve, u=u, miss=miss, stiffness=at_breaks, unseen=unseen)
             for n, curve, u, miss in zip(ends, curves, rows, misses, strict=True)
@@ -140,6 +145,8 @@ class SpaceRungs:
         finally:
             self._monitor.budget = budget
         self._latest = self._settled.run
+        if self.order and self._layout.is_diffusion and self.resolves(CHECKED):
+            self._bias = _bias(pilot, self._latest)
         return self._settled
 
     def _refined(self, weights: Weights, settled: Settled) -> Run:
@@ -181,3 +188,14 @@ class SpaceRungs:
         """Each axis, with its longest step."""
         duration = self._schedule.longest / (self._stride * count // 2)
         return [(axis.roughness, axis.lines.free.lasting(duration)) for axis in self._layout.axes]
+
+
+def _bias(coarse: Run, fine: Run) -> float:
+    """The c of a factor exp(c/n²) in u, if it is large.
+
+    Each axis adds to c, and the exponential's own series would then cost the ladder a rung.
+    """
+    peak, (few, more) = np.abs(fine.u).argmax(), (run.surface.weights.n for run in (coarse, fine))
+    change = float(np.log(np.abs(coarse.u[peak] / fine.u[peak])))
+    is_large = len(fine.surfaces) == 1 and few < more and BIASED < abs(change) < math.inf
+    return change / (few**-2 - more**-2) if is_large else 0.0

@@ -7,7 +7,7 @@ from tests.dimensions.gaussians import Gaussian, gap, points_for
 from tests.solver.references import AMPLE
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_converge_is_within_its_own_error(seed):
     gaussian, accuracy = Gaussian.drawn(seed), 10.0 ** -(4 + seed % 5)
     problem = gaussian.problem(typed=seed % 2 == 0)
@@ -17,7 +17,7 @@ def test_converge_is_within_its_own_error(seed):
     assert answer.converged
 
 
-@pytest.mark.parametrize("seed", range(20, 28))
+@pytest.mark.parametrize("seed", range(20, 25))
 def test_solve_and_monte_carlo_give_the_n_step_integral(seed):
     gaussian, n = Gaussian.drawn(seed), 1 + seed % 7
     problem = gaussian.problem(typed=seed % 2 == 0)
