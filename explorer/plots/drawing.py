@@ -14,6 +14,7 @@ Limits = dict[str, tuple[float, float]]
 _MARGIN = 0.05  # of an axis's length, left clear at each fitted end
 # While frames play an axis stays still, unless their heights differ by more than this factor.
 _STEADY = 30
+_STEADY_COLOURS = 5  # as a map fades from sight sooner than a curve
 
 
 def describe(figure: Figure) -> dict[str, Any]:
@@ -117,7 +118,8 @@ def _film(
     for side in axes:
         ends = np.array([each[side] for each in limits])
         heights = np.abs(ends).max(axis=1)
-        if heights.max() / _STEADY <= heights.min():
+        steady = _STEADY_COLOURS if side.startswith("colour") else _STEADY
+        if heights.max() / steady <= heights.min():
             for each in limits:
                 each[side] = float(ends.min()), float(ends.max())
     titles = [figure.title.replace(",T)", f",{time:.3g})") for time in figure.times[:-1]]

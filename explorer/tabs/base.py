@@ -39,6 +39,7 @@ class Tab(Form):
 
     - work that a refresh does not ask for again is cancelled;
     - a ``Chart`` or ``Prose`` that a refresh does not ``draw`` again dims, as out of date;
+    - what does not apply to a problem says so, through ``decline``;
     - progress is shown, and a ``ProblemError`` appears beside the control that it names;
     - a field such as ``rungs`` lives in the address, as ``ladder.rungs``. Its bounds can follow
       the settings through ``self.limit("rungs", low, high)``;

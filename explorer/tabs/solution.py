@@ -191,8 +191,9 @@ class SolutionTab(Tab):
             (readout.rank_tile if settings.dimension == 1 else readout.storage_tile)(solution),
             readout.error_tile(split, verdict.exact is not None, verdict.done),
         ]
-        if settings.wave and settings.dimension == 1:
-            tiles[1:2] = readout.probability_tiles(solution, settings.x0)
+        if settings.wave:
+            sides = readout.probabilities, solution, settings.point[0], settings.box[0]
+            tiles[1:2] = readout.probability_tiles(self.compute("Integrating", *sides).result)
         doubts = *verdict.warnings, *sampling_doubts(estimate), *getattr(self._film, "warnings", ())
         self.headline.draw(markup.tiles(tiles) + markup.warnings(doubts))
         notes = [readout.advice(split, settings)] if split else []

@@ -11,6 +11,8 @@ from solver import ErrorSplit, Estimate, Solution
 
 Tile = tuple[str, str, str]
 
+_WHOLE = 1.01  # more probability than a normalised wave has, whatever its error
+
 
 def low_rank_tile(solution: Solution, x0: tuple[float, ...]) -> Tile:
     place = ", ".join(map(write_number, x0)) if len(x0) <= 2 else "x₀"
@@ -22,16 +24,17 @@ def low_rank_tile(solution: Solution, x0: tuple[float, ...]) -> Tile:
     return f"{name} by low rank", significant(value, 7), detail
 
 
-def probability_tiles(solution: Solution, x0: float) -> list[Tile]:
-    low, high = solution.window
-    return [
-        (
-            f"Probability {side} of x₀",
-            f"{solution.probability(*ends):.4f}",
-            "∫|u|² from {:g} to {:g}".format(*ends),
-        )
-        for side, ends in (("left", (low, x0)), ("right", (x0, high)))
-    ]
+def probabilities(solution: Solution, x0: float, ends: Any, **_: Any) -> tuple[float, float]:
+    """To the left and to the right of x₀, along the first axis."""
+    return solution.probability(ends[0], x0), solution.probability(x0, ends[1])
+
+
+def probability_tiles(found: tuple[float, float] | None) -> list[Tile]:
+    names = "Probability left of x₀", "Probability right of x₀"
+    if found is None:
+        return [(name, "—", "integrating…") for name in names]
+    detail = "∫|u|², not normalised" if sum(found) > _WHOLE else "∫|u|² in the window"
+    return [(name, f"{value:.4f}", detail) for name, value in zip(names, found, strict=True)]
 
 
 def no_paths(reason: str) -> str:

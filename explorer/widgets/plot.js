@@ -26,6 +26,7 @@ class Plot {
       await this.embed(state, Number(weight), type.trim())
     }
     const frame = frameOf(state, moment)
+    this.moving = frame.moving
     this.model.renderers.forEach((renderer, index) => {
       const layer = state[`layer${index}`]
       const changes = frame.moving ? layer.frames[frame.index] : undefined
@@ -82,7 +83,8 @@ class Plot {
   colour(mapper, low, high) {
     if (mapper.low == low && mapper.high == high) return
     mapper.setv({low, high})
-    this.view.invalidate_layout() // Bokeh does not make room for the bar's new labels by itself
+    // Bokeh makes no room for the bar's new labels by itself. In a film, that would make the map shake.
+    if (!this.moving) this.view.invalidate_layout()
   }
 
   ends() {

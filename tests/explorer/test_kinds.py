@@ -152,6 +152,15 @@ async def test_u_moves_in_two_dimensions():
     assert frames[12]["values"] == pytest.approx(exact(x, x[:, None]), abs=0.01)
 
 
+@in_a_kernel
+async def test_a_wave_in_a_plane_has_its_map_and_its_probabilities():
+    link = f"preset=tilted_trap&equation=schrodinger&potential=0&x0=0,1&window=-5,5&{QUICK}"
+    explorer = shown(link)
+    words = await settled(explorer)
+    assert words.count(f">{math.pi / 2:.4f}<") == words.count("not normalised") == 2
+    assert layer(explorer, "u", "|u|²").values.max() == pytest.approx(1 / 1.01, rel=1e-4)
+
+
 @pytest.mark.filterwarnings("error::numpy.exceptions.ComplexWarning")
 @pytest.mark.parametrize(
     "kind", ["preset=tilted_trap", "preset=coherent", "preset=free&order=4", "preset=barrier"]
