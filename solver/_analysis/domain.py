@@ -12,6 +12,8 @@ from solver._step.action import Action
 from solver._step.equation import Equation
 from solver._step.propagator import CUT
 
+BETWEEN_WALLS = 32  # the fewest cells, so that a patch reads no further than the nearest images
+
 
 class Domain(ABC):
     """A stretch of the line around the window, and its `roughness`.
@@ -74,6 +76,17 @@ class Domain(ABC):
         """Begin a run, which keeps its running function in `phi`."""
         self.last = Watch(x, phi)
         return self.last
+
+    def _between_walls(self, spacing: float, low: float, high: float) -> tuple[float, float, range]:
+        """A `mesh` between two places, which has a point on each wall and ends there."""
+        mirrors = self.mirrors
+        assert mirrors is not None
+        if mirrors.width < math.inf:
+            spacing = mirrors.width / max(math.ceil(mirrors.width / spacing), BETWEEN_WALLS)
+        low, high = max(low, mirrors.left), min(high, mirrors.right)
+        self.corridor.between(low, high, spacing)  # refuses too many
+        first, last = (round((end - mirrors.wall) / spacing) for end in (low, high))
+        return mirrors.wall, spacing, range(first, max(last, first + 1) + 1)
 
     def _corridor(self, window: Window) -> Corridor:
         return Corridor(window, self.equation.free)

@@ -9,7 +9,7 @@ import numpy as np
 from solver._analysis.corridor import Corridor
 from solver._analysis.horizon import FARTHEST
 from solver._analysis.reach import WIDENING, Reach
-from solver._base.errors import Overflow, ProblemError
+from solver._base.errors import Overflow
 from solver._base.types import Array, Window
 from solver._model.derived import Combined
 from solver._model.drift import Drift
@@ -20,7 +20,7 @@ STEPS = 32  # for the flow of the window's ends, which need only be about right
 NOISE = 4.0  # spreads by which a path may start off, before the flow magnifies that
 EMPTY = 1e-25  # of the data's size: paths that leave for good through less than this bring nothing
 ESCAPE = 1e4  # lengths of the window, or spreads, beyond which a path has run away
-RANGE = 650.0  # of the gauge's logarithm, where it has to be a float
+NOISY = 1e-5  # a change below this that a further widening does not lessen is rounding
 RECHECK = 3  # times the n at which the domain was last found to be enough
 
 
@@ -34,20 +34,13 @@ class Flow(Reach):
     ) -> None:
         assert equation.drift is not None
         self._drift, self._checked_at, self._narrower = equation.drift, 0, 0.0
+        self._gap = math.inf  # the change that the last widening made
         self._drift.look_from(window)
         super().__init__(equation, window, tolerance, **options)
         ends = self.corridor.ends(self.distance)
         self._drift.refuse_jumps(*ends)
-        if (
-            equation.mirrors
-            and np.abs(self._drift.gauge(np.linspace(*self.corridor.ends(), 65), equation.T)).max()
-            > RANGE
-        ):
-            raise ProblemError(
-                "drift is too strong beside sigma for a problem with a wall: ∫drift·dx/2σ passes "
-                f"{RANGE:g} where paths go. Raise sigma, or narrow the window.",
-                "drift",
-            )
+        if equation.mirrors:
+            self._drift.refuse_overflow(*self.corridor.ends(), "a problem with a wall")
 
     def cut(self, n: int) -> float:
         """A plain kernel must reach as far as the drift goes in a step, too."""
@@ -63,7 +56,10 @@ class Flow(Reach):
 
     def review(self, n: int, u: Array, previous: Array | None) -> bool:
         if self._narrower:
-            if previous is not None and relative_gap(previous, u) <= max(self.tolerance, 1e-12):
+            gap = math.inf if previous is None else relative_gap(previous, u)
+            is_noise, self._gap = self._gap / 3 < gap < NOISY, gap
+            if gap <= max(self.tolerance, 1e-12) or is_noise:
+                self._gap = math.inf
                 self.distance, self._narrower, self._checked_at = self._narrower, 0.0, n
                 self.least = self.distance
                 return True

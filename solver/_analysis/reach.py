@@ -25,7 +25,6 @@ SPARE = 1.0  # spreads surveyed beyond the need, which tends to grow again
 BISECTIONS = 3
 TRIM_MARGIN = 1.2  # for the shorter steps still to come, which notice the domain's ends sooner
 PATCHABLE = 4.0  # mesh points per spread from which a step's kernel interpolates well
-BETWEEN_WALLS = 32  # the fewest cells, so that a patch reads no further than the nearest images
 NEAR = 0.25  # spreads from the window within which a break's layer is long felt
 
 
@@ -76,16 +75,9 @@ class Reach(Domain):
         return self.corridor.between(*self.corridor.ends(self.distance), spacing)
 
     def mesh(self, spacing: float) -> tuple[float, float, range]:
-        """With walls, it has a point on each, and ends there."""
-        if (mirrors := self.mirrors) is None:
+        if self.mirrors is None:
             return super().mesh(spacing)
-        if mirrors.width < math.inf:
-            spacing = mirrors.width / max(math.ceil(mirrors.width / spacing), BETWEEN_WALLS)
-        low, high = np.clip(self.corridor.ends(self.distance), mirrors.left, mirrors.right)
-        self.corridor.between(low, high, spacing)  # refuses too many
-        first = round((low - mirrors.wall) / spacing)
-        last = max(round((high - mirrors.wall) / spacing), first + 1)
-        return mirrors.wall, spacing, range(first, last + 1)
+        return self._between_walls(spacing, *self.corridor.ends(self.distance))
 
     def narrow(self, action: Action, spacing: float) -> float:
         # On a coarse mesh a patch is itself inexact, and is kept for what samples could miss.
@@ -143,13 +135,11 @@ class Reach(Domain):
 
     def _corridor(self, window: Window) -> Corridor:
         corridor, mirrors = super()._corridor(window), self.mirrors
-        if not (self._folded and mirrors):
-            return corridor
-        bounds = (
-            min(window[0], mirrors.left - mirrors.width),
-            max(window[1], mirrors.right + mirrors.width),
+        return (
+            replace(corridor, bounds=mirrors.bounds(window))
+            if self._folded and mirrors
+            else corridor
         )
-        return replace(corridor, bounds=bounds)
 
     def _bounded(self) -> Equation:
         """The equation whose paths the horizon bounds."""

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import fft
 
 from solver._base.types import Array
+from solver._model.images import Mirrors
 
 KAISER = 30.0  # a taper whose own spectrum falls to 1e-13
 
@@ -51,10 +52,7 @@ class WaveWatch(Watch):
     def __init__(self, x: Array, phi: Array, pace: int) -> None:
         super().__init__(x, phi)
         self.pace, self.first_peak = pace, float(np.abs(phi).max())
-        self.profile, self._largest = (
-            np.zeros(len(x)),
-            np.zeros(fft.next_fast_len(len(x), real=True)),
-        )
+        self.profile, self._largest = np.zeros(len(x)), np.zeros(self._length(len(x)))
         self.look()
 
     def look(self) -> None:
@@ -84,3 +82,23 @@ class WaveWatch(Watch):
 
     def _sizes(self) -> Array:
         return self._largest
+
+    def _length(self, count: int) -> int:
+        """Of its FFTs. The ends are empty, so more zeros do no harm."""
+        return fft.next_fast_len(count, real=True)
+
+
+class PeriodicWatch(WaveWatch):
+    """Sees a function between two walls as one whole period of its images."""
+
+    def __init__(self, x: Array, phi: Array, pace: int, mirrors: Mirrors) -> None:
+        spacing, period = (x[-1] - x[0]) / (len(x) - 1), np.arange(4 * (len(x) - 1))
+        self._cell, self._images = phi, mirrors.originals(x[0], spacing, period)
+        super().__init__(x[0] + spacing * period, phi, pace)
+
+    def look(self) -> None:
+        self.phi = self._cell[self._images[0]] * self._images[1]
+        super().look()
+
+    def _length(self, count: int) -> int:
+        return count

@@ -33,6 +33,7 @@ GROWTH = 1.4  # of a band or a domain that was too small
 SPARE = 1.08  # beyond the band or the domain that the last run needed
 COUPLED = 12.0  # over the width of V's narrowest panel: about its highest frequency
 ROUGH_PHASE = 2.0  # of a step at the top of the band, which keeps the whole mesh below resonance
+SWING = 0.7  # radians of V's fastest oscillation in one step; at 2 the steps become unstable
 GROSS = 1e-2  # of the peak: more than this outside the band is a packet, and no tail of a break
 NOISE = 1e-7  # of the peak: a tail below this that a finer mesh does not halve is rounding
 EFFORT = 1e8  # steps × points beyond which a run is not repeated: some seconds
@@ -44,7 +45,6 @@ class WaveDomain(Domain):
 
     Attributes:
         band: The frequency up to which the next mesh is to be exact.
-        is_rough: Whether f or V has a break, and so has all frequencies.
         sensitivity: How many times larger than u on the window the wave has been.
     """
 
@@ -57,16 +57,20 @@ class WaveDomain(Domain):
         self._free, self._spread = equation.free, equation.free.spread
         self._kept, self.has_data, self._beyond, self._height = arrivals(equation, self.corridor)
         self._survey(self._faded_ends)
-        self._initial_is_rough = self.roughness.initial_scale < self._spread / BROAD
-        self.is_rough = self._initial_is_rough or not self.roughness.potential_is_broad
-        self.sensitivity, self._size, self._negligible = 1.0, 1.0, 0.0
+        self._initial_is_rough = self.roughness.initial_scale < self._length / BROAD
+        self.sensitivity, self._size, self._negligible, self._curvature = 1.0, 1.0, 0.0, 0.0
         self._checked_at, self._cut_error, self._tails = 0, 0.0, dict[int, float]()
         self.band, self.ends = self._first_guess()
-        self._survey(self.ends)
+        self._survey(self.ends, anew=self.is_rough)  # V's breaks may lie where the wave never goes
         count = int(np.clip((window[1] - window[0]) * self.band / 2, 64, MAX_PROBES))
         self.probes = np.linspace(*window, count + 1)
         if self.is_rough:
             self.probes = np.union1d(self.probes, self.roughness.probes()[::3])
+
+    @property
+    def is_rough(self) -> bool:
+        """Whether f or V has a break, and so has all frequencies."""
+        return self._initial_is_rough or not self.roughness.potential_is_broad
 
     def indices(self, spacing: float) -> range:
         low, high = self.ends
@@ -82,11 +86,15 @@ class WaveDomain(Domain):
         return PASSED * math.pi / (math.sqrt(ROUGH_PHASE / step.phase(1.0)) if step else self.band)
 
     def resolves(self, step: Fresnel) -> bool:
-        """Whether a step turns no two frequencies that V couples a whole turn apart."""
+        """Whether a step is short beside a swing in V, and does not resonate with it.
+
+        It would if it turned two frequencies that V couples a whole turn apart.
+        """
         if self.is_rough:
             return bool(step.phase(self.band) <= ROUGH_PHASE)
         lower = max(self.band - self._coupled, 0.0)
-        return bool(step.phase(self.band) - step.phase(lower) <= 2 * math.pi)
+        is_short = self._curvature * step.spread**2 * step.duration <= SWING**2
+        return is_short and bool(step.phase(self.band) - step.phase(lower) <= 2 * math.pi)
 
     def watch(self, action: Action, x: Array, phi: Array) -> WaveWatch:
         phi *= self.fading(x)
@@ -96,13 +104,18 @@ class WaveDomain(Domain):
         return self.last
 
     def review(self, n: int, u: Array, previous: Array | None) -> bool:
-        seen, (left, right), (low, high) = self.last, self.window, self.ends
+        seen = self.last
         # Where V gives gain, what is dropped early may grow by that much.
         peak = max(float(seen.profile.max()), seen.first_peak * self._gain)
         self._size = float(np.abs(u).max()) or 1.0
         self.sensitivity = max(peak / self._size, 1.0)
         self._negligible = max(self.tolerance * self._size / self._gain, self.noise(n) * self._size)
         self.lost = self._cut_error + self._outside_band(n)
+        return self._fit_ends(n)
+
+    def _fit_ends(self, n: int) -> bool:
+        """Draw the ends in to what the last run held; or if it met them, move them out."""
+        seen, (left, right), (low, high) = self.last, self.window, self.ends
         # Nothing comes back from farther than the mesh's fastest wave goes in the whole time.
         cone, (first, last) = self._free.radius(seen.spacing), seen.held(self._negligible)
         spills = first < low and low > left - cone, last > high and high < right + cone
@@ -111,9 +124,8 @@ class WaveDomain(Domain):
             self.ends = max(min(first - margin, left), low), min(max(last + margin, right), high)
             return True
         if n * len(seen.x) > EFFORT:
-            self.lost += (
-                float(max(seen.profile[:RIM].max(), seen.profile[-RIM:].max())) / self._size
-            )
+            rims = np.append(seen.profile[:RIM], seen.profile[-RIM:])
+            self.lost += float(rims.max()) / self._size
             return True
         room = (GROWTH - 1) * (high - low)
         self.ends = low - room * spills[0], high + room * spills[1]
@@ -186,11 +198,28 @@ class WaveDomain(Domain):
         indices = self.corridor.between(*self._faded_ends, spacing)
         x = left + spacing * np.arange(indices.start, indices.stop)
         seen = WaveWatch(x, self.equation.initial.values(x) * self.fading(x), 1)
-        negligible = max(self.tolerance, 100 * EPSILON) * seen.first_peak
+        negligible = self._small * seen.first_peak
         band, (low, high) = max(SPARE * seen.band(negligible), least), seen.held(negligible)
+        self._measure_curvature((low, high))
         room = min(float(self._free.travel(band)), 3 * (high - low))
         band += 0 if self.is_rough else self._coupled / 4
         return band, (min(low - room, left), max(high + room, right))
+
+    def _measure_curvature(self, ends: Window) -> None:
+        """V's largest where f is. A trap keeps the wave from places where it is much larger."""
+        x, spacing = np.linspace(*ends, 129, retstep=True)
+        values = self.equation.potential.table(x, np.array(self.roughness.times))
+        self._curvature = float(np.abs(np.diff(values, 2)).max() / spacing**2) if spacing else 0.0
+
+    @property
+    def _small(self) -> float:
+        """The share of f's peak that a first guess neglects."""
+        return max(self.tolerance, 100 * EPSILON)
+
+    @property
+    def _length(self) -> float:
+        """Beside which a feature counts as a break."""
+        return self._spread
 
     @property
     def _coupled(self) -> float:
@@ -213,21 +242,19 @@ class WaveDomain(Domain):
         return self._beyond > self._negligible
 
     def _keep_more(self) -> None:
-        (low, high), more = (
-            self._kept,
-            (GROWTH - 1) * (self._faded_ends[1] - self._faded_ends[0]) / 2,
-        )
-        self._kept = low - more, high + more
+        more = (GROWTH - 1) * (self._faded_ends[1] - self._faded_ends[0]) / 2
+        self._kept = self._kept[0] - more, self._kept[1] + more
         self.ends = self.ends[0] - more, self.ends[1] + more
         self._survey(self.ends)
 
-    def _survey(self, ends: Window) -> None:
+    def _survey(self, ends: Window, anew: bool = False) -> None:
         distance = float(self.corridor.remoteness(np.array(ends)).max())
-        if hasattr(self, "roughness") and distance <= self.roughness.distance:
+        if hasattr(self, "roughness") and not anew and distance <= self.roughness.distance:
             return
         self.roughness = Roughness(self.equation, self.corridor, GROWTH * distance, self.tolerance)
         values = np.concatenate([survey.values for survey in self.roughness.potentials])
-        if values.real.max() >= WALL:
+        x = np.concatenate([survey.x for survey in self.roughness.potentials])[values.real >= WALL]
+        if np.isinf(self.equation.potential.values(x[(ends[0] < x) & (x < ends[1])])).any():
             raise ProblemError(
                 "potential is infinite where the wave may go. Give it a height, or use a Wall.",
                 "potential",

@@ -83,6 +83,8 @@ class Methods:
 
     def _mesh(self) -> Mesh:
         reference, domain = self.plan.reference, self.domain
+        if drift := reference.action.tilt:
+            drift.refuse_overflow(*domain.corridor.ends(), 'any method but "reach"')
         return Mesh(
             integrand=Integrand(
                 reference.action.untilted(), domain, domain.window[0], self._spacing

@@ -36,15 +36,8 @@ def movers(
 
 
 def images(mirrors: Mirrors, x: Array, indices: Array) -> tuple[Array, Array]:
-    """The originals of some indices, and their signs, on a mesh with a point on each wall.
-
-    The sign is 0 where there is no original, and on a wall that holds the value.
-    """
-    spacing = float(x[-1] - x[0]) / (len(x) - 1)
-    y, count = mirrors.fold(x[0] + spacing * indices)
-    sources, signs = np.rint((y - x[0]) / spacing).astype(np.intp), mirrors.signs(count)
-    for wall, sign in ((mirrors.left, mirrors.left_sign), (mirrors.right, mirrors.right_sign)):
-        signs = signs * ((sign > 0) | (np.abs(y - wall) > spacing / 2))
+    """`Mirrors.originals` on the mesh x, with the sign 0 where an original lies beyond it."""
+    sources, signs = mirrors.originals(x[0], (x[-1] - x[0]) / (len(x) - 1), indices)
     return sources.clip(0, len(x) - 1), signs * ((sources >= 0) & (sources < len(x)))
 
 

@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 
 from solver._analysis.stiffness import is_low_in_wells
-from solver._analysis.waves import WaveDomain
 from solver._base.monitor import Monitor
 from solver._base.types import SMALLEST, Window
 from solver._grid.grid import convolve, integrate, levelled
 from solver._grid.rungs import GridRungs
+from solver._mesh.spacing import wave_domain
 from solver._step.equation import Equation
 from solver._step.records import Rung
 
@@ -21,13 +21,9 @@ class WaveRungs(GridRungs):
     def __init__(
         self, equation: Equation, window: Window, tolerance: float, earlier: Sequence[float]
     ) -> None:
-        self._domain = domain = WaveDomain(equation, window, LENIENCE * tolerance)
+        self._domain = domain = wave_domain(equation, window, LENIENCE * tolerance)
         super().__init__(domain, domain.tolerance, earlier)
-        self.order, self.has_data, self._n = (
-            None if domain.is_rough else self.order,
-            domain.has_data,
-            0,
-        )
+        self.has_data, self._n = domain.has_data, 0
 
     @property
     def floor(self) -> float:
@@ -62,11 +58,10 @@ class WaveRungs(GridRungs):
             curve = convolve(domain, action, domain.spacing(self._step(count)), monitor)
             u = levelled(curve, self.probes, domain.least_share)
         self._n, rows = action.n, curve.rows if curve.earlier else u[None]
-        shares = np.abs(u).max() / np.fmax(
-            np.abs(rows).max(axis=1), SMALLEST
-        )  # errors are absolute
+        self.order = None if domain.is_rough else self.order  # the wave may have found a break
+        # The domain's errors are absolute, and it states them for the time of the smallest u.
+        shares = np.abs(u).max() / np.fmax(np.abs(rows).max(axis=1), SMALLEST)
         floors = self._tolerance * np.fmax(shares, 1) + (self.floor - self._tolerance) * shares
-        unseen = (
-            domain.lost * shares if is_followed and self._is_short(count) else np.ones(len(rows))
-        )
+        is_believed = is_followed and self._is_short(count)
+        unseen = domain.lost * shares if is_believed else np.ones(len(rows))
         return self._rung(curve, (*curve.earlier, curve), [*rows], floors, unseen)

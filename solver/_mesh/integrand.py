@@ -26,6 +26,8 @@ class Integrand:
             not found.potential_is_broad and found.potential_scale < self._narrow * spacing
         )
         self._rough_source = found.source_scale < self._narrow * spacing
+        mirrors = action.equation.mirrors
+        self._mirrors = mirrors if mirrors and mirrors.fit(origin, spacing) else None
         self._patches: dict[tuple[object, ...], Patch | None] = {}
 
     @property
@@ -42,10 +44,14 @@ class Integrand:
 
     def values(self, node: int, starts: Indices, offsets: Indices) -> Array:
         """At the indices starts[:, None] + offsets."""
-        return self._sampled(partial(self._factor, node), self._factor_patch(node), starts, offsets)
+        return self._sampled(
+            partial(self._factor, node), self._factor_patch(node), starts, offsets, node == 0
+        )
 
     def addends(self, node: int, starts: Indices, offsets: Indices) -> Array:
-        return self._sampled(partial(self._addend, node), self._addend_patch(node), starts, offsets)
+        return self._sampled(
+            partial(self._addend, node), self._addend_patch(node), starts, offsets, True
+        )
 
     def patches(self, node: int) -> list[Patch]:
         found = self._factor_patch(node), self.is_fed and self._addend_patch(node)
@@ -82,11 +88,19 @@ class Integrand:
             yield known[key]
 
     def _sampled(
-        self, function: Function, patch: Patch | None, starts: Indices, offsets: Indices
+        self,
+        function: Function,
+        patch: Patch | None,
+        starts: Indices,
+        offsets: Indices,
+        signed: bool,
     ) -> Array:
         values = function((self.origin + self.spacing * starts)[:, None] + self.spacing * offsets)
         if patch is not None:
-            patch.apply(starts[:, None] + offsets, values)
+            indices, signs = starts[:, None] + offsets, np.ones(1, int)
+            if self._mirrors:  # the images share one patch, however far off they are
+                indices, signs = self._mirrors.originals(self.origin, self.spacing, indices)
+            patch.apply(indices, values, signs if signed else np.ones(1))
         return values
 
     def _factor(self, node: int, x: Array) -> Array:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from solver._analysis.box import BoxDomain
 from solver._analysis.domain import Domain
 from solver._analysis.flow import Flow
 from solver._analysis.reach import PATCHABLE, Reach
@@ -59,8 +60,13 @@ def spacing_for(
 
 def domain_for(equation: Equation, window: Window, tolerance: float) -> Domain:
     if isinstance(equation.free, Fresnel):
-        return WaveDomain(equation, window, min(tolerance, 1e-6))
+        return wave_domain(equation, window, min(tolerance, 1e-6))
     return reach_for(equation, window, tolerance)
+
+
+def wave_domain(equation: Equation, window: Window, tolerance: float) -> WaveDomain:
+    is_boxed = equation.mirrors is not None and equation.mirrors.width < math.inf
+    return (BoxDomain if is_boxed else WaveDomain)(equation, window, tolerance)
 
 
 def reach_for(equation: Equation, window: Window, tolerance: float, folded: bool = False) -> Reach:

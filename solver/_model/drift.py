@@ -13,6 +13,7 @@ from solver._model.images import Mirrors
 from solver._numerics.panels import Interpolant, Survey, Surveyor
 
 TIMES = (0.0, 0.382, 0.707, 1.0)  # shares of T at which b is surveyed
+RANGE = 650.0  # of the gauge, where its exponential has to be a float
 ROOM = 4.0  # lengths surveyed beyond what is asked for, so that it need seldom be done again
 DIFFERENCES = np.array([4 / 5, -1 / 5, 4 / 105, -1 / 280])  # of eighth order, for a function's b_x
 
@@ -75,6 +76,16 @@ class Drift:
                     "which is not offered. Give it a width, as tanh(x/0.05) does for sign(x).",
                     "drift",
                 )
+
+    def refuse_overflow(self, low: float, high: float, what: str) -> None:
+        """For what cannot keep the factor inside its steps."""
+        x, T = np.linspace(low, high, 65), self.speed.scales.duration
+        if max(np.abs(self.gauge(x, share * T)).max() for share in TIMES) > RANGE:
+            raise ProblemError(
+                f"drift is too strong beside sigma for {what}: ∫drift·dx/2σ passes {RANGE:g} where "
+                "paths go. Raise sigma, or narrow the window.",
+                "drift",
+            )
 
     def _folded(self, x: Array) -> Array:
         return x if self._mirrors is None else self._mirrors.fold(x)[0]

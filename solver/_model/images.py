@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver._base.errors import ProblemError
-from solver._base.types import Array
+from solver._base.types import Array, Window
 from solver._model.coefficient import Coefficient
 from solver._model.derived import Derived
 
@@ -60,6 +60,26 @@ class Mirrors:
         y, (first, last) = self.fold(np.array([low, high]))
         crossed = [self.right if count % 2 == 0 else self.left for count in range(first, last)[:2]]
         return min(*y, *crossed), max(*y, *crossed)
+
+    def originals(self, origin: float, spacing: float, indices: Array) -> tuple[Array, Array]:
+        """For some points of a mesh that has one on each wall: their originals, and u's signs.
+
+        The sign is 0 on a wall that holds the value.
+        """
+        y, count = self.fold(origin + spacing * indices)
+        signs = self.signs(count)
+        for wall, sign in ((self.left, self.left_sign), (self.right, self.right_sign)):
+            signs = signs * ((sign > 0) | (np.abs(y - wall) > spacing / 2))
+        return np.rint((y - origin) / spacing).astype(np.intp), signs
+
+    def fit(self, origin: float, spacing: float) -> bool:
+        """Whether a mesh has a point on each of two walls."""
+        cells = (np.array([self.left, self.right]) - origin) / spacing
+        return self.width < math.inf and bool(np.abs(cells - np.rint(cells)).max() < 1e-9)
+
+    def bounds(self, window: Window) -> Window:
+        """The window, and the nearest image on each side."""
+        return min(window[0], self.left - self.width), max(window[1], self.right + self.width)
 
     @property
     def wall(self) -> float:

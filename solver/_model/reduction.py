@@ -67,7 +67,18 @@ def _mirrors(left: Wall | None, right: Wall | None, speed: Coefficient | None) -
         if wall and speed and wall.value is None:
             length, T = speed.scales.length, speed.scales.duration
             if (
-                np.abs(speed.table(np.array([wall.at]), T * np.array(TIMES))).max() * T
+                np.abs(
+                    speed.table(
+                        np.array(
+                            [
+                                wall.at
+                                + (1e-15 if wall is left else -1e-15) * max(length, abs(wall.at))
+                            ]
+                        ),
+                        T * np.array(TIMES),
+                    )
+                ).max()
+                * T
                 > 1e-12 * length
             ):
                 raise ProblemError(

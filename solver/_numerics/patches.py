@@ -31,11 +31,11 @@ class Patch(NamedTuple):
     nodes: Indices  # ascending
     values: Array
 
-    def apply(self, nodes: Indices, samples: Array) -> None:
+    def apply(self, nodes: Indices, samples: Array, signs: Array) -> None:
         """Overwrite those of the samples, taken at `nodes`, that the patch covers."""
         place = np.searchsorted(self.nodes, nodes).clip(max=len(self.nodes) - 1)
         covered = self.nodes[place] == nodes
-        samples[covered] = self.values[place[covered]]
+        samples[covered] = (self.values[place] * signs)[covered]
 
 
 def patch(

@@ -186,6 +186,8 @@ def test_the_studies_take_walls():
         ),
         (lambda: monte_carlo(Problem("0", "1", 1, 1, left=Wall(1))), "x0", "behind the wall"),
         (lambda: solve(Problem("0", "1", 1, 1, 1, left=Wall(0, slope=0))), "drift", "not offered"),
+        (lambda: solve(Problem("0", "1", 2e-4, 1, "-x"), 512), "drift", "reach"),
+        (lambda: solve(Problem("0", "1", 1, 1, "1/x", left=Wall(0, slope=0))), "drift", "slope"),
         (lambda: converge(Problem("0", "1", 1, 1, "-sign(x)")), "drift", "jumps near x = 0"),
         (lambda: converge(Problem("0", "1", 1, 1, "sqrt(x)")), "drift", "undefined"),
         (lambda: converge(Problem("0", "1", 1e-5, 1, 1, left=Wall(0))), "drift", "too strong"),
@@ -200,3 +202,12 @@ def test_refusals_name_their_cause(call, field, words):
     with pytest.raises(ProblemError, match=words) as refusal:
         call()
     assert refusal.value.field == field
+
+
+def test_images_keep_the_rank_of_a_rod_at_two():
+    assert solve(presets["rod"].problem(), 32).ranks.max() <= 2
+
+
+def test_rounding_is_not_taken_for_divergence_under_a_drift_that_spreads():
+    answer = converge(Problem("0", "cos(x)", 0.5, 2, "x"), 1e-5, budget=AMPLE)
+    assert gap(answer.u, np.cos(answer.x * math.e**2) * math.exp((1 - math.e**4) / 4)) < 1e-5

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.linalg import circulant
 
-from solver import Problem, ProblemError, converge, monte_carlo, presets, solve
+from solver import Problem, ProblemError, Wall, converge, monte_carlo, presets, solve
 from solver.studies import ladder, replay, sample_paths
 from tests.generated.waves import scattered
 from tests.solver.references import AMPLE, cases, check_case, gap, name_of
@@ -169,3 +170,27 @@ def test_what_is_not_offered_is_refused_by_name(call, field, words):
     with pytest.raises(ProblemError, match=words) as refusal:
         call()
     assert field in (refusal.value.field, None)
+
+
+def test_a_packet_in_a_box_revives():
+    problem = wave("0", "exp(-200*(x-0.5)^2 + 30*i*x)", 4 / np.pi, left=Wall(0), right=Wall(1))
+    answer = converge(problem, budget=AMPLE)
+    assert gap(answer.u, problem.initial(answer.x)) <= answer.error <= 1e-8
+
+
+def test_a_parabola_in_a_box_revives_as_far_as_its_kinks_allow():
+    problem = wave("0", "x*(1 - x)", 4 / np.pi, left=Wall(0), right=Wall(1))
+    answer = converge(problem, 1e-3, budget=AMPLE)
+    assert gap(answer.u, problem.initial(answer.x)) <= answer.error <= 1e-3
+
+
+@pytest.mark.parametrize("potential", ["x^4", "8*(1 - exp(-x/2))^2"])
+def test_a_steep_trap_against_its_eigenstates(potential):
+    problem, x = wave(potential, "exp(-(x-1)^2)", 1), np.linspace(-8, 24, 700, endpoint=False)
+    k = 2 * np.pi * np.fft.fftfreq(len(x), x[1] - x[0])
+    kinetic = circulant(np.fft.ifft(k**2 / 2).real)
+    energies, states = np.linalg.eigh(kinetic + np.diag(problem.potential(x).clip(max=1e4)))
+    exact = states @ (np.exp(-1j * energies) * (problem.initial(x) @ states))
+    answer = converge(problem, 1e-6, budget=AMPLE)
+    assert answer.converged
+    assert gap(answer(x[abs(x) < 2]), exact[abs(x) < 2]) < 1e-6
