@@ -6,7 +6,7 @@ from explorer.plots import palette
 from explorer.plots.figure import Axis, Dots, Figure, Layer, Line, Rule
 from solver.studies import Study
 
-_METHODS = {
+METHODS = {
     "lowrank": ("tensor train", palette.LOW_RANK, "circle"),
     "reach": ("full grid", palette.GREEN, "triangle"),
     "random": ("Monte Carlo, one point", palette.MONTE_CARLO, "square"),
@@ -18,7 +18,7 @@ _HEADROOM = 100  # above that guide; the grid's curve leaves through the top
 
 
 def plot_time_by_dimension(study: Study[Any], top: int) -> Figure:
-    layers = _curves(study, "seconds", *_METHODS)
+    layers = _curves(study, "seconds", *METHODS)
     seconds = Axis(
         "processor time (s)", log=True, limits=(_floor(study, "seconds"), _HEADROOM * _DAY)
     )
@@ -39,7 +39,7 @@ def _curves(study: Study[Any], column: str, *methods: str) -> list[Layer]:
     """A mark is a run that was made. A line without marks is a forecast."""
     layers: list[Layer] = []
     for method in methods:
-        (name, color, marker), rows = _METHODS[method], study.where(method=method)
+        (name, color, marker), rows = METHODS[method], study.where(method=method)
         made = rows.where(forecast=False)
         points = made.column("dimension"), made.column(column)
         layers += [

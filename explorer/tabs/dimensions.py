@@ -2,15 +2,16 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
-from explorer.plots.dimensions import plot_size_by_dimension, plot_time_by_dimension
+from explorer.plots.dimensions import METHODS, plot_size_by_dimension, plot_time_by_dimension
 from explorer.state.fields import Count
 from explorer.state.settings import SEED
 from explorer.tabs.base import Tab
 from explorer.views.studies import notes, so_far
 from explorer.widgets import Box, Chart
 from solver import Problem, ProblemError
-from solver.studies import time_dimensions
+from solver.studies import Study, time_dimensions
 
 _CHAIN = "The problem is the chain of oscillators, as the sidebar's is not for every dimension."
 _MARKS = "Marks are runs, and lines beyond them are forecasts."
@@ -35,7 +36,9 @@ class DimensionsTab(Tab):
         if study := so_far(timing):
             self._times.draw(partial(plot_time_by_dimension, study, self.top))
             self._sizes.draw(partial(plot_size_by_dimension, study, self.top))
-            self.headline.draw(notes(study, last=_MARKS if own else f"{_MARKS} {_CHAIN}"))
+            self.headline.draw(
+                notes(study, last=" ".join([_MARKS, *_doubts(study), "" if own else _CHAIN]))
+            )
 
     def _own_problem(self) -> Problem | None:
         """The sidebar's, if it reads in every dimension of the study."""
@@ -46,3 +49,11 @@ class DimensionsTab(Tab):
             return replace(replace(problem, dimension=self.top), dimension=2)
         except ProblemError:
             return None
+
+
+def _doubts(study: Study[Any]) -> list[str]:
+    firsts = {row.method: row.dimension for row in reversed(study.where(reliable=False).rows)}
+    return [
+        f"At d = {d}, “{METHODS[method][0]}” first warned against its own result."
+        for method, d in firsts.items()
+    ]
