@@ -241,7 +241,7 @@ _ALL = (
         parameters={"rate": 0.05, "strike": 1.0},
         sigma=tuple(tuple(0.045 if i == j else 0.018 for j in range(5)) for i in range(5)),
         T=1.0,
-        drift=0.005,
+        drift="rate - 0.045",
         n=8,
         tolerance=1e-8,
         window=(-0.5, 0.5),
@@ -270,7 +270,7 @@ _ALL = (
         "A packet meets a wall with two soft-edged slits. Behind it the two beams interfere, and "
         "the fringes close up as k or the gap grows.",
         potential="height*exp(-4*x^2)*(1 - exp(-2*(y-gap/2)^2) - exp(-2*(y+gap/2)^2))",
-        initial="exp(-(x+3)^2/2 - y^2/8 + i*k*x)",
+        initial="exp(-(x+3)^2/2 - y^2/8 + i*k*x)/sqrt(2*pi)",
         parameters={"height": 14.0, "gap": 3.0, "k": 3.5},
         sigma=0.5,
         T=1.8,

@@ -8,11 +8,11 @@ import platform
 import numpy
 import scipy
 
-USUAL = ["lowrank", "peers", "sampling", "page", "scaling", "dimensions"]
-PARTS = [*USUAL, "heavy"]
+USUAL = ["lowrank", "peers", "dimensions", "waves", "terms", "sampling", "page", "scaling"]
+PARTS = [*USUAL, "honesty", "heavy"]
 
 parser = argparse.ArgumentParser(prog="python -m tests.benchmarks")
-parser.add_argument("parts", nargs="*", help=f"of {', '.join(PARTS)}; by default all but heavy")
+parser.add_argument("parts", nargs="*", help=f"of {', '.join(PARTS)}; by default all but the last two")
 parts = parser.parse_args().parts or USUAL
 if unknown := set(parts) - set(PARTS):
     parser.error(f"no such part: {', '.join(sorted(unknown))}")

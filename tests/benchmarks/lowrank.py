@@ -67,5 +67,8 @@ def rows():
     )
     yield Row(
         "Low rank, direct and reach on the automatic mesh, n=512",
+        f"{direct / lowrank:.2f}× as fast as direct: "
         f"{shown(lowrank)}, {shown(direct)}, {shown(reach)}",
+        "2× as fast as direct",
+        direct >= 2 * lowrank,
     )

@@ -165,6 +165,14 @@ def test_the_options_drift_follows_the_rate_and_sigma():
     assert type(presets["option"].problem(drift=0.005).drift) is float
 
 
+def test_the_basket_grows_at_the_rate():
+    """With a strike of 0 the call is the geometric mean, which loses only by its variance."""
+    problem = presets["basket"].problem(parameters={"rate": 0.1, "strike": 0.0})
+    price = math.exp((0.045 + 4 * 0.018) / 5 - 0.045)
+    answer = converge(problem, 1e-6, window=(-0.5, 0.5), budget=AMPLE)
+    assert answer(*np.zeros(5)) == pytest.approx(price, rel=1e-5)
+
+
 def test_the_studies_take_walls():
     problem = presets["rod"].problem()
     run = replay(solve(problem, 8))
