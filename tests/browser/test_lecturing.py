@@ -16,7 +16,8 @@ _WATCH = """async (data) => {
     function peak() {
         const pen = new OffscreenCanvas(1920, 1080).getContext("2d")
         pen.drawImage(video, 0, 0)
-        const {data} = pen.getImageData(1000, 150, 1, 900)
+        // Left of the orange dot, which the codec smears into the blue beside it.
+        const {data} = pen.getImageData(940, 150, 40, 900)
         return -data.findIndex((red, i) => i % 4 == 0 && data[i + 2] - red > 100)
     }
     await new Promise((done) => video.requestVideoFrameCallback(done))
