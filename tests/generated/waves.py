@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy.integrate import solve_ivp
+from scipy.optimize import brentq
 
 from tests.generated.families import Plain, between, spanning
 
@@ -96,7 +97,20 @@ def scattered(x, T, k0, x0, height, width):
     before = np.exp(1j * k * x) + (inside(0) - 1) * np.exp(-1j * k * x)
     after = passed * np.exp(1j * k * (x - width))
     states = np.where(x < 0, before, np.where(x > width, after, inside(x.clip(0, width))))
-    return states @ amounts * (k[1] - k[0])
+    return states @ amounts * (k[1] - k[0]) + caught(x[:, 0], T, k0, x0, height, width)
+
+
+def caught(x, T, k0, x0, height, width):
+    """That packet's part in the bound states of a well, whose tails may reach out to it."""
+    top, inside, u = np.sqrt(max(-height, 0)), x.clip(0, width), 0
+    for m in range(1, 1 + int(np.ceil(top * width / np.pi))):
+        edge = brentq(lambda a, m=m: top * np.sin(a) * width + 2 * a - m * np.pi, 0, np.pi / 2)
+        decay = top * np.cos(edge)
+        state = np.sin(top * np.sin(edge) * inside + edge) * np.exp(-decay * np.abs(x - inside))
+        rate = decay + 1j * k0
+        overlap = np.sin(edge) * 2 * np.sqrt(np.pi) * np.exp(rate * x0 + rate**2)
+        u = u + state * overlap / (width / 2 + 1 / decay) * np.exp(1j * decay**2 * T)
+    return u
 
 
 def higher_order_data(random):
