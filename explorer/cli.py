@@ -55,7 +55,7 @@ def _parser() -> argparse.ArgumentParser:
         help="also answer to this name, such as a proxy's; may be repeated",
     )
     add(
-        "--processes", type=int, default=1, metavar="N", help="for a large class: one for each core"
+        "--processes", type=int, default=1, metavar="N", help="for a large class, given spare cores"
     )
     add("--no-browser", action="store_true", help="do not open a browser")
     add("--lessons", type=Path, metavar="FOLDER", help="also offer the lessons in this folder")

@@ -12,7 +12,9 @@ USUAL = ["lowrank", "peers", "dimensions", "waves", "terms", "sampling", "page",
 PARTS = [*USUAL, "honesty", "heavy"]
 
 parser = argparse.ArgumentParser(prog="python -m tests.benchmarks")
-parser.add_argument("parts", nargs="*", help=f"of {', '.join(PARTS)}; by default all but the last two")
+parser.add_argument(
+    "parts", nargs="*", help=f"of {', '.join(PARTS)}; by default all but the last two"
+)
 parts = parser.parse_args().parts or USUAL
 if unknown := set(parts) - set(PARTS):
     parser.error(f"no such part: {', '.join(sorted(unknown))}")

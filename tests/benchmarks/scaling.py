@@ -8,11 +8,11 @@ from tests.benchmarks.measure import race
 
 PICTURE = Path(__file__).parents[2] / "assets" / "time-against-n.png"
 CURVES = {
-    "direct, M=8000": ({"method": "direct", "points": 8000}, 1024, "#D55E00", "-"),
-    "low rank, M=8000": ({"points": 8000}, 8192, "#0072B2", "-"),
+    "direct, M=8000": ({"method": "direct", "points": 8000}, 512, "#D55E00", "-"),
+    "low rank, M=8000": ({"points": 8000}, 2048, "#0072B2", "-"),
     "direct, automatic M": ({"method": "direct"}, 2048, "#D55E00", "--"),
-    "low rank, automatic M": ({}, 8192, "#0072B2", "--"),
-    "reach, automatic M": ({"method": "reach"}, 8192, "#009E73", "--"),
+    "low rank, automatic M": ({}, 4096, "#0072B2", "--"),
+    "reach, automatic M": ({"method": "reach"}, 4096, "#009E73", "--"),
 }
 
 
