@@ -25,6 +25,7 @@ from solver.studies import (
     true_solution,
 )
 from solver.studies._speed import Timing
+from solver.studies._stopwatch import Stopwatch
 from tests.solver.references import gap, oscillator_steps
 
 CAUCHY = presets["cauchy"].problem()
@@ -201,8 +202,17 @@ def test_times_mean_something_on_a_clock_that_counts_in_ticks(monkeypatch):
     fine, tick = time.thread_time, 1 / 64  # as on Windows
     monkeypatch.setattr(time, "thread_time", lambda: fine() // tick * tick)
     timings = time_methods(CAUCHY, 32).where(method="reach")
-    assert len(set(timings.column("seconds") % tick) - {0}) == 3
+    assert timings.column("seconds").min() > 0
     assert timings.slope("n", "seconds") is not None
+
+
+@pytest.mark.parametrize(("own", "wall", "told"), [(0, 5, 5), (16, 21, 21), (16, 900, 32)])
+def test_the_wall_clock_tells_the_part_of_a_tick_but_no_wait(monkeypatch, own, wall, told):
+    monkeypatch.setattr(time, "thread_time", iter([0, 0, 16, 16 + own]).__next__)
+    monkeypatch.setattr(time, "perf_counter", iter([100, 100 + wall]).__next__)
+    seconds = Stopwatch().read()
+    monkeypatch.undo()
+    assert seconds == told
 
 
 def test_a_study_prints_on_a_console_without_greek(monkeypatch):
