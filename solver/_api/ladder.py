@@ -28,6 +28,10 @@ class Engine(Protocol):
         """The points at which rungs are compared."""
 
     @property
+    def first(self) -> int:
+        """The count to begin with: 4, or 2 where even that makes the steps short."""
+
+    @property
     def order(self) -> int | None:
         """Its rule's order, if V is smooth enough for the error to be a series in even powers."""
 
@@ -48,6 +52,9 @@ class Engine(Protocol):
 
     def rung(self, count: int, monitor: Monitor) -> Rung:
         """A run with this even number of steps in each stretch of time."""
+
+    def shorten(self, times: int | None) -> None:
+        """Let the next runs end after so many of its times, if that saves work, or after all."""
 
 
 class Limit(NamedTuple):
@@ -72,20 +79,22 @@ def climb(engine: Engine, accuracy: float, budget: float, monitor: Monitor) -> l
             monitor.begin("ladder", 1 - 0.85 * (1 - monitor.fraction))
             last = engine.rung(count, monitor)
         except Overflow as trouble:
+            engine.shorten(None)
             climbs, overflow = [], trouble
             if count >= FORGIVEN and engine.resolves(count):
                 break
         except (OutOfTime, ProblemError) as trouble:
-            if count == 4 or getattr(trouble, "field", "window") != "window":
+            if count == engine.first or getattr(trouble, "field", "window") != "window":
                 raise
             break  # the time or the mesh has met its limit
         else:
             rungs = [*last.earlier, last]
             climbs = climbs or [_Climb(engine, accuracy) for _ in rungs]
-            for each, rung in zip(climbs, rungs, strict=True):
+            for each, rung in zip(climbs, rungs, strict=False):
                 each.take(count, rung)
-            if all(each.is_over for each in climbs):
+            if not (unfinished := [k for k, each in enumerate(climbs) if not each.is_over]):
                 break
+            engine.shorten(unfinished[-1] + 1)
         has_estimate = any(len(each.rungs) >= RUNGS for each in climbs)
         deadline = start + (budget if has_estimate else max(budget, GRACE))
         if count >= TOP or monitor.spent + GROWTH * (monitor.spent - began) > deadline:
@@ -157,9 +166,11 @@ def _unsettled(rungs: Sequence[Rung]) -> float:
 
 def _counts(engine: Engine) -> Iterator[int]:
     """Even numbers that grow by about √2, which overshoots the needed n less than doubling."""
-    yield (count := 4)
+    yield (count := engine.first)
     while count < LEAP and not engine.resolves(4 * count):
         count *= 2
+    if count == 2:
+        yield (count := 4)
     while True:
         yield from (count * 3 // 2, count * 2)
         count *= 2

@@ -16,7 +16,7 @@ from solver._base.errors import OutOfTime, Overflow, ProblemError
 from solver._base.monitor import Monitor
 from solver._base.types import Array, Function
 from solver._model.problem import Problem
-from solver._space.between import Blend, blended, shares
+from solver._space.between import Blend, blended, last_node, shares
 from solver._space.factor import Weights
 from solver._space.layer import Layered
 from solver._step.propagator import Propagator
@@ -39,6 +39,8 @@ RESERVE = 12  # times the last run: the time that one more level and then a ladd
 
 class SpaceRungs:
     """The trapezoid rule, whose terms couple no more axes than V's own, from 2 steps on."""
+
+    first = FIRST
 
     def __init__(
         self,
@@ -65,6 +67,7 @@ class SpaceRungs:
         # With very many times, steps that stop at each would be far shorter than accuracy needs.
         blends = len(earlier) > STOPS and not is_wave and self._layout.is_gentle
         self._blended = np.array([*earlier, problem.T]) / problem.T if blends else None
+        self._wanted = slice(None)
         earlier = () if blends else earlier
         self._schedule = Schedule(problem.T, self._layout.timeline.breaks.tolist(), earlier)
         self._stride = math.ceil(STRIDES[0] * self._schedule.longest / problem.T) if is_wave else 1
@@ -117,11 +120,11 @@ class SpaceRungs:
         action = run.surface.weights.action
         ends, misses = [*action.stops, action.n], layout.timeline.misses(action)
         if self._blended is not None:
-            weights = shares(self._blended * action.n, action.n)
+            weights = shares(self._blended[self._wanted] * self._steps(count), action.n)
             parts = [layout.space.at_start, *curves]
             rows = weights @ np.array([parts[0](self.probes), *rows])
             curves = [blended(each, parts) for each in weights]
-            ends, misses = ends[-1:] * len(curves), misses[-1:] * len(curves)
+            ends, misses = [self._steps(count)] * len(curves), misses[-1:] * len(curves)
         if self._bias:
             scale = math.exp(-self._bias / action.n**2)
             curves, rows = [Blend([(scale, run.surface)])], scale * run.rows
@@ -130,6 +133,9 @@ class SpaceRungs:
             for n, curve, u, miss in zip(ends, curves, rows, misses, strict=True)
         )
         return last._replace(earlier=tuple(earlier))
+
+    def shorten(self, times: int | None) -> None:
+        self._wanted = slice(times)  # the earliest, where u changes fastest, need the most steps
 
     def _prepare(self, count: int) -> Settled:
         """A pilot, whatever it takes, and then the engine and the level, within the budget."""
@@ -177,16 +183,21 @@ class SpaceRungs:
         return settle(run, run, self._target, affordable, self._runs.is_rough)
 
     def _weights(self, count: int) -> Weights:
-        steps, schedule = self._stride * count // 2, self._schedule
-        stops = schedule.stops(steps) if self._blended is None else range(1, steps)
-        return self._layout.weights("trapezoid", schedule.stretches(steps), stops)
+        steps, schedule, layout = self._steps(count), self._schedule, self._layout
+        if self._blended is None:
+            return layout.weights("trapezoid", schedule.stretches(steps), schedule.stops(steps))
+        n = last_node(self._blended[self._wanted][-1] * steps, steps)
+        return layout.weights("trapezoid", [(schedule.longest * (n / steps), n)], range(1, n))
+
+    def _steps(self, count: int) -> int:
+        return self._stride * count // 2
 
     def _is_short(self, step: Propagator) -> bool:
         return all(axis.resolves(step.duration) for axis in self._layout.axes)
 
     def _longest(self, count: int) -> list[tuple[Roughness, Propagator]]:
         """Each axis, with its longest step."""
-        duration = self._schedule.longest / (self._stride * count // 2)
+        duration = self._schedule.longest / self._steps(count)
         return [(axis.roughness, axis.lines.free.lasting(duration)) for axis in self._layout.axes]
 
 

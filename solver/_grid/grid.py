@@ -68,10 +68,8 @@ def convolve(domain: Domain, action: Action, spacing: float, monitor: Monitor) -
         if not node % pace:
             monitor.report(node / action.n)
             size = np.abs(phi).max()
-            if not size < np.inf or not (
-                size or integrand.is_fed
-            ):  # it will never be anything else
-                break
+            if not size < np.inf or not (size or integrand.is_fed):
+                break  # it will never be anything else
     watch.look()
     monitor.report(1.0)
     if np.isnan(phi).any():

@@ -14,6 +14,7 @@ from solver._step.records import Rung
 from solver._step.schedule import Schedule
 
 ROUNDING = 4 * EPSILON  # of one step, relative to what |f| would give; the steps' add up as √n
+CROWD = 16  # stretches from which the times, and not the accuracy, tend to set the step
 
 
 class GridRungs(ABC):
@@ -24,6 +25,7 @@ class GridRungs(ABC):
         broad = domain.roughness.is_broad
         self._timeline = Timeline(self._equation, domain.corridor, broad)
         self._schedule = Schedule(self._equation.T, self._timeline.breaks.tolist(), earlier)
+        self.first = 2 if CROWD * self._schedule.longest < self._equation.T else 4
         smooth = broad and self._timeline.is_smooth
         self._rule = "gradient" if smooth and "gradient" in self._equation.rules else "trapezoid"
         self.order = ORDERS[self._rule] if smooth else None
@@ -41,6 +43,9 @@ class GridRungs(ABC):
             f"u is {self.sensitivity:.0e} times smaller than the values that it comes from, so "
             "rounding counts that much more.",
         )
+
+    def shorten(self, times: int | None) -> None:  # noqa: B027
+        """With steps between all its times, they tend to reach the accuracy together."""
 
     def _rung(
         self,

@@ -3,6 +3,7 @@
 That curve's error is a series in δt at any time, so a few long steps serve any number of times.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from solver._base.types import Array, Function
 
-NODES = 10  # of each polynomial; with more, its ends would magnify the cross's errors too much
+NODES = 14  # of each polynomial; with more, its ends would magnify the cross's errors too much
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +22,11 @@ class Blend:
 
     def __call__(self, x: Array) -> Array:
         return np.sum([weight * part(x) for weight, part in self.terms], axis=0)
+
+
+def last_node(place: float, n: int) -> int:
+    """The last of the nodes 0..n that has a share in this place, or in any before it."""
+    return min(n, max(NODES - 1, math.ceil(place + NODES / 2)))
 
 
 def shares(places: Array, n: int) -> Array:

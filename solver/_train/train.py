@@ -77,8 +77,8 @@ class Train:
     def contracted(self, rows: Sequence[Array], picks: Sequence[Indices]) -> Array:
         if sum(map(len, rows)) < len(picks[0]):  # as on a grid, where few coordinates are distinct
             return self.mapped(rows).entries(picks)
-        left = np.ones((len(picks[0]), 1))
-        for core, row, pick in zip(self.cores, rows, picks, strict=True):
+        left = (rows[0] @ self.cores[0][0])[picks[0]]
+        for core, row, pick in zip(self.cores[1:], rows[1:], picks[1:], strict=True):
             flat, size = core.reshape(len(core), -1), max(1, CHUNK // core[0].size)
             parts = [
                 row[pick[part], None] @ (left[part] @ flat).reshape(-1, *core.shape[1:])

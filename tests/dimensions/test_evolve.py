@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.special import erf
 
-from solver import Problem, ProblemError, evolve
+from solver import Problem, ProblemError, evolve, presets
 from tests.dimensions.gaussians import Gaussian, gap, points_for
 from tests.solver.references import AMPLE
 
@@ -22,6 +22,14 @@ def test_each_time_has_the_accuracy(seed, count):
         assert gap(run[k](*x), then.exact(x)) <= run[k].error <= 1e-5
     if count > 5:
         assert run[-1].n < 100  # far fewer than would stop at every time
+
+
+def test_only_the_early_times_take_the_shortest_steps():
+    trap = presets["tilted_trap"]
+    run = evolve(trap.problem(), np.linspace(0, 1, 101), budget=AMPLE)
+    assert run[1].n > run[50].n
+    for answer in (run[k] for k in (1, 2, 9, 30, 99)):
+        assert gap(answer.u, trap.exact(answer.problem)(*run.x)) <= answer.error <= 1e-8
 
 
 def test_views_work_between_nodes_and_at_the_start():

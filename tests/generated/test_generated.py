@@ -1,10 +1,12 @@
 """A few of the generated problems. The benchmarks run thousands."""
 
+import numpy as np
 import pytest
 
+from solver import evolve
 from tests.generated import terms, waves
 from tests.generated.cases import ALL, case, outcome
-from tests.solver.references import AMPLE
+from tests.solver.references import AMPLE, gap
 
 CASES = [*map(case, range(36)), *(case(seed, waves.FAMILIES) for seed in range(16))]
 CASES += [case(seed, terms.FAMILIES) for seed in range(14)]
@@ -16,3 +18,11 @@ def test_converge_is_right(case):
     result = outcome(case, budget=AMPLE)
     assert result.converged
     assert result.is_honest
+
+
+@pytest.mark.parametrize("case", CASES[::7], ids=lambda case: case.name)
+def test_evolve_is_right_at_its_last_time(case):
+    times = np.linspace(0, case.problem.T, 21)
+    last = evolve(case.problem, times, case.accuracy, window=case.window, budget=1)[-1]
+    allowed = case.accuracy if last.converged else last.error
+    assert gap(last(case.x), case.u) <= allowed + case.noise

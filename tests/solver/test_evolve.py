@@ -51,6 +51,13 @@ def test_it_agrees_with_converge_at_each_time(problem, accuracy):
         assert gap(answer.u, alone(run.x)) < accuracy
 
 
+def test_many_times_need_few_steps_between_them_under_a_strong_drift():
+    problem = presets["fokker_planck"].problem()
+    run = evolve(problem, np.linspace(0, problem.T, 101), budget=AMPLE)
+    assert gap(run.u[-1], converge(problem, 1e-10, budget=AMPLE)(run.x)) < 1e-8
+    assert run[-1].n <= 1600
+
+
 def test_formulas_keep_their_own_final_time():
     run = evolve(Problem("t/T", "1", 1, 4), [2])
     assert run[0](0.0) == pytest.approx(math.exp(-0.5))
