@@ -75,8 +75,16 @@ class Flow(Reach):
                 "T",
             )
         self._narrower = self.distance
-        self._widen(min(WIDENING * self.distance + 0.5, FARTHEST))
+        self._widen(self._wider)
         return False
+
+    @property
+    def _wider(self) -> float:
+        return min(WIDENING * self.distance + 0.5, FARTHEST)
+
+    @property
+    def _first_look(self) -> float:
+        return self._wider  # which the first review is sure to try
 
     def _corridor(self, window: Window) -> Corridor:
         return replace(

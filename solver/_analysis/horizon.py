@@ -43,11 +43,8 @@ class Horizon:
                 V.landmarks(*ends, T / 2),
             ]
         )
-        self._corridor, self._opaque = (
-            corridor,
-            f.opaque or bool(equation.source and equation.source.opaque),
-        )
-        self._is_lifted = equation.lift is not None
+        self._corridor, self._is_lifted = corridor, equation.lift is not None
+        self._opaque = f.opaque or bool(equation.source and equation.source.opaque)
         self._data = np.full(len(RINGS), -np.inf)  # the log of the largest |f| in each ring
         positions, masses = f.deltas(*ends)
         self.learn(positions, masses / equation.free.spread)
@@ -66,9 +63,8 @@ class Horizon:
         at_home = np.fmax.reduce(gains[:, : len(distance)][:, distance == 0], axis=1, keepdims=True)
         _refuse_runaway(x[len(distance) :], gains[:, len(distance) :] - 2 * at_home.clip(0))
         gains = _largest_within(distance, gains[:, : len(distance)])
-        gains = np.where(
-            np.isnan(gains), 0.0, np.maximum(gains, 0.0 if source else -1e100)
-        )  # a source's paths may be short
+        least = 0.0 if source else -1e100  # a source's paths may be short
+        gains = np.where(np.isnan(gains), 0.0, np.maximum(gains, least))
         # Only the paths of diffusion are known to pay for a detour, or for crossing a high V.
         self._gain, self._is_diffusion = gains.mean(axis=0), equation.free.is_diffusion
         self._paths = _best_paths(gains) if self._is_diffusion else self._gain - RINGS**2 / 2
@@ -78,13 +74,9 @@ class Horizon:
     @property
     def has_data(self) -> bool | None:
         """Whether f is anywhere other than 0. None if it was 0 wherever it could be tried."""
-        return (
-            True
-            if self._data.max() > -np.inf or self._is_lifted
-            else None
-            if self._opaque
-            else False
-        )
+        if self._data.max() > -np.inf or self._is_lifted:
+            return True
+        return None if self._opaque else False
 
     @property
     def runs_away(self) -> bool:

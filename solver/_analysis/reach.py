@@ -49,7 +49,7 @@ class Reach(Domain):
             walls = np.array([self.mirrors.left, self.mirrors.right])
             self.enough = float(self.corridor.remoteness(walls).max())
         self.distance = self._travel = math.sqrt(-2 * math.log(self.tolerance)) + 1
-        self.roughness = Roughness(equation, self.corridor, self.distance, self.tolerance)
+        self.roughness = Roughness(equation, self.corridor, self._first_look, self.tolerance)
         self.probes, self.measured = self.roughness.probes(), math.inf
         self.horizon = Horizon(self._bounded(), self.corridor)
         self.horizon.learn(*self.roughness.data)
@@ -140,6 +140,11 @@ class Reach(Domain):
             if self._folded and mirrors
             else corridor
         )
+
+    @property
+    def _first_look(self) -> float:
+        """The distance to survey before any integral."""
+        return self.distance
 
     def _bounded(self) -> Equation:
         """The equation whose paths the horizon bounds."""

@@ -37,18 +37,16 @@ class Roughness:
         self._tolerance = min(max(tolerance / 10, 1e-13), 1e-8)
         self.times = self._times(self._V)
         self.potentials = [self._survey_potential(t) for t in self.times]
-        self.edges_at = Tracker(
-            self._V, self.times, self.potentials, self.potential_surveyor
-        ).edges_at
+        tracker = Tracker(self._V, self.times, self.potentials, self.potential_surveyor)
+        self.edges_at = tracker.edges_at
         self.initial = self._survey_initial()
         self.deltas = self._f.deltas(*self._ends)
         self._source, self._lift, self.sources = equation.source, equation.lift, list[Survey]()
         if source := self._source:
             times = self._times(source)
             self.sources = [self._source_surveyor(t).survey(*self._ends) for t in times]
-            self.source_edges_at = Tracker(
-                source, times, self.sources, self._source_surveyor
-            ).edges_at
+            tracker = Tracker(source, times, self.sources, self._source_surveyor)
+            self.source_edges_at = tracker.edges_at
 
     @property
     def potential_scale(self) -> float:
@@ -106,15 +104,8 @@ class Roughness:
         (left, right), shift = self.corridor.window, self.corridor.free.shift
         count = int(np.clip(2 * (right - left) / self._spread, 64, MAX_PROBES))
         carried = np.concatenate([self.initial.edges, self.deltas[0]]) - shift
-        marks = np.unique(
-            np.concatenate(
-                [
-                    carried,
-                    self.source_deltas(self._T)[0],
-                    *(each.edges for each in (*self.potentials, *self.sources)),
-                ]
-            )
-        )
+        edges = (each.edges for each in (*self.potentials, *self.sources))
+        marks = np.unique(np.concatenate([carried, self.source_deltas(self._T)[0], *edges]))
         marks = marks[(left < marks) & (marks < right)]
         marks = marks[:: 1 + len(marks) // MAX_PROBES]
         return np.union1d(np.linspace(left, right, count + 1), marks)
@@ -167,10 +158,8 @@ class Roughness:
         others = T * np.array([0.17, 0.53, 0.89])
 
         def fed(x: Array) -> Array:
-            return (
-                surveyor.function(x)
-                + ([0.6, -1.1, 0.83] @ lift.table(x.ravel(), others)).reshape(x.shape) / T
-            )
+            mixed = [0.6, -1.1, 0.83] @ lift.table(x.ravel(), others)
+            return surveyor.function(x) + mixed.reshape(x.shape) / T
 
         return replace(surveyor, function=fed)
 
@@ -213,9 +202,8 @@ class Roughness:
             return [0.0]
         moments = term.moments(sum(self.corridor.window) / 2)
         moments = moments[(moments > 0) & (moments < self._T)]
-        return np.union1d(
-            self._T * np.array(TIMES), moments[:: 1 + len(moments) // MOMENTS]
-        ).tolist()
+        some = moments[:: 1 + len(moments) // MOMENTS]
+        return np.union1d(self._T * np.array(TIMES), some).tolist()
 
     def _pins(self, coefficient: Coefficient, t: float) -> Array:
         """What has to be searched is searched again and again, closing in on the window."""

@@ -22,13 +22,11 @@ class Stiffness:
                 continue
             widths = np.diff(survey.edges)
             narrow = widths < step.spread
-            left, middle, right = _around(
-                roughness, step, survey.edges[:-1][narrow] + widths[narrow] / 2, t
-            )
+            centres = survey.edges[:-1][narrow] + widths[narrow] / 2
+            left, middle, right = _around(roughness, step, centres, t)
             self.at_breaks = max(self.at_breaks, float(np.abs(left - 2 * middle + right).max()))
-            self.unseen = max(
-                self.unseen, self._missed(middle - np.maximum(left, right), widths[narrow])
-            )
+            heights = middle - np.maximum(left, right)
+            self.unseen = max(self.unseen, self._missed(heights, widths[narrow]))
 
     def _missed(self, heights: Array, widths: Array) -> float:
         """A bound on what a thin, tall barrier would stop, and the steps leap over.
@@ -53,7 +51,5 @@ def is_low_in_wells(roughness: Roughness, step: Propagator) -> bool:
 
 def _around(roughness: Roughness, step: Propagator, x: Array, t: float) -> Array:
     """V·δt, as (left, middle, right)."""
-    values = roughness.potential_term.values(
-        np.add.outer(step.spread * np.arange(-1, 2), x), t
-    ).real
-    return step.duration * np.fmin(values, WALL)
+    places = np.add.outer(step.spread * np.arange(-1, 2), x)
+    return step.duration * np.fmin(roughness.potential_term.values(places, t).real, WALL)

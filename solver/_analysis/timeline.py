@@ -69,15 +69,13 @@ class Timeline:
             return [0.0] * len(action.stops) + [self.miss(action)]
         ends, values = [*action.stops, action.n], self._known(action.times)
         terms = action.weights * values
-        onward = terms[ends] * [
-            1.0 if n in action.first_steps else 0.5 * (n < action.n) for n in ends
-        ]
+        shares = [1.0 if n in action.first_steps else 0.5 * (n < action.n) for n in ends]
+        onward = terms[ends] * shares
         if joints := action.first_steps[1:]:
             times, weights = np.array([action.samples(node)[1] for node in joints]).T
             terms[joints] += weights * self._known(times)
-        return (
-            np.cumsum(terms)[ends] - onward - self._known.integral_to(action.times[ends], 0.0)
-        ).tolist()
+        exact = self._known.integral_to(action.times[ends], 0.0)
+        return (np.cumsum(terms)[ends] - onward - exact).tolist()
 
     def _find_breaks(self, edges: Array, widths: Array) -> None:
         """Each run of short panels closes in on one break, which lies among its shortest."""

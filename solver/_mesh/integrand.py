@@ -125,7 +125,7 @@ class Integrand:
             edges, places, masses = np.empty((3, 0))
             if node == 0:
                 edges, (places, masses) = self._found.initial.edges, self._found.deltas
-                masses = masses * self.action.factor(0, places)
+                masses = masses * self.action.factor(0, places) if len(places) else masses
             return self._patch(partial(self._factor, node), node, edges, places, masses)
 
         return self._remembered(self.action.likeness(node) if node else (), make)

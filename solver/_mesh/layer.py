@@ -23,10 +23,8 @@ class Layered:
     def __init__(self, curve: Curve, roughness: Roughness) -> None:
         self._curve, self._action = curve, (action := curve.action)
         self._step, self._time = action.step(action.n - 1), action.middle(action.n)
-        self._edges, self._deltas = (
-            roughness.edges_at(self._time),
-            roughness.source_deltas(self._time),
-        )
+        self._edges = roughness.edges_at(self._time)
+        self._deltas = roughness.source_deltas(self._time)
         if action.equation.source:
             self._edges = np.union1d(self._edges, roughness.source_edges_at(self._time))
 

@@ -50,13 +50,10 @@ class Drift:
     def rate(self, y: Array, t: float) -> Array:
         """b²/4σ + b_x/2, between the walls."""
         if self.speed.opaque:
-            offset = (
-                max(np.diff(self._edges_over(np.array(self.centre))).min(), self._length / 128)
-                / 100
-            )
-            ahead, behind = self.speed.values(
-                np.add.outer(offset * np.outer([1, -1], np.arange(1, 5)), y), t
-            )
+            narrowest = np.diff(self._edges_over(np.array(self.centre))).min()
+            offset = max(narrowest, self._length / 128) / 100
+            places = np.add.outer(offset * np.outer([1, -1], np.arange(1, 5)), y)
+            ahead, behind = self.speed.values(places, t)
             slope = np.tensordot(DIFFERENCES, ahead - behind, 1) / offset
         else:
             slope = self.speed.slope(y, t, 0.0)

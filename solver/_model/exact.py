@@ -87,11 +87,8 @@ def coherent(problem: Problem, x: ArrayLike) -> Array:
 
 def rod(problem: Problem, x: ArrayLike) -> Array:
     """By the images of the hot end, or once heat has crossed the rod, by Fourier's series."""
-    x, spread, k = (
-        np.asarray(x, float)[..., None],
-        math.sqrt(2 * problem.sigma * problem.T),
-        np.arange(40),
-    )
+    x, k = np.asarray(x, float)[..., None], np.arange(40)
+    spread = math.sqrt(2 * problem.sigma * problem.T)
     if spread < 0.5:
         u = 2 * (ndtr(-(2 * k + x) / spread) - ndtr((x - 2 * k - 2) / spread)).sum(axis=-1)
     else:

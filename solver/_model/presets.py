@@ -1,7 +1,7 @@
 """Ready problems, each with settings at which it shows something."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import partial
 from types import MappingProxyType
 from typing import Any
@@ -48,20 +48,7 @@ class Preset:
 
     def problem(self, **changes: Any) -> Problem:
         """The preset's problem, with any of `Problem`'s arguments changed."""
-        names = (
-            "potential",
-            "initial",
-            "sigma",
-            "T",
-            "drift",
-            "dimension",
-            "equation",
-            "order",
-            "source",
-            "left",
-            "right",
-        )
-        arguments = {name: getattr(self, name) for name in names} | changes
+        arguments = {each.name: getattr(self, each.name) for each in fields(Problem)} | changes
         arguments["parameters"] = {**self.parameters, **changes.get("parameters", {})}
         return Problem(**arguments)
 

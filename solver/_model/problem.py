@@ -248,10 +248,8 @@ def _checked_order(order: Any) -> int:
 
 def _check_combination(problem: Problem) -> None:
     """Refuse by name what is not offered."""
-    side, walls = (
-        "left" if problem.left else "right",
-        [*filter(None, (problem.left, problem.right))],
-    )
+    side = "left" if problem.left else "right"
+    walls = [*filter(None, (problem.left, problem.right))]
     varying = "drift", callable(problem.drift), "A drift that varies"
     source = "source", problem.source is not None, "A source"
     wall = side, bool(walls), "A wall"

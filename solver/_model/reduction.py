@@ -63,35 +63,26 @@ def reduced(problem: Problem, scales: Scales) -> Terms:
 
 
 def _mirrors(left: Wall | None, right: Wall | None, speed: Coefficient | None) -> Mirrors:
-    for wall in (left, right):
-        if wall and speed and wall.value is None:
-            length, T = speed.scales.length, speed.scales.duration
-            if (
-                np.abs(
-                    speed.table(
-                        np.array(
-                            [
-                                wall.at
-                                + (1e-15 if wall is left else -1e-15) * max(length, abs(wall.at))
-                            ]
-                        ),
-                        T * np.array(TIMES),
-                    )
-                ).max()
-                * T
-                > 1e-12 * length
-            ):
-                raise ProblemError(
-                    f"A drift into or out of a wall that holds the slope is not offered: make the "
-                    f"drift 0 at x = {wall.at:g}, or let that wall hold a value.",
-                    "drift",
-                )
+    for wall, inwards in ((left, 1), (right, -1)):
+        if wall and speed and wall.value is None and _crosses(speed, wall.at, inwards):
+            raise ProblemError(
+                "A drift into or out of a wall that holds the slope is not offered: make the "
+                f"drift 0 at x = {wall.at:g}, or let that wall hold a value.",
+                "drift",
+            )
     return Mirrors(
         left=left.at if left else -math.inf,
         right=right.at if right else math.inf,
         left_sign=-1 if left and left.value is not None else 1,
         right_sign=-1 if right and right.value is not None else 1,
     )
+
+
+def _crosses(speed: Coefficient, at: float, inwards: int) -> bool:
+    """Whether the drift is other than 0 just inside a wall."""
+    length, T = speed.scales.length, speed.scales.duration
+    inside = np.array([at + inwards * 1e-15 * max(length, abs(at))])
+    return bool(np.abs(speed.table(inside, T * np.array(TIMES))).max() * T > 1e-12 * length)
 
 
 def _lift(problem: Problem, left: Wall | None, right: Wall | None, scales: Scales) -> Lift | None:
@@ -152,14 +143,10 @@ def _hard_wall(V: Coefficient, side: int, wall: Wall | None, other: Wall | None)
     if not len(finite):
         return None
     inside, outside = x[finite[-1]], x[finite[-1] + 1]
-    while (middle := (inside + outside) / 2) not in (inside, outside) and abs(
-        outside - inside
-    ) > 1e-18 * length:
-        inside, outside = (
-            (inside, middle)
-            if np.isposinf(V.values(np.array([middle])).real)
-            else (middle, outside)
-        )
+    while abs(outside - inside) > 1e-18 * length and np.nextafter(inside, outside) != outside:
+        middle = (inside + outside) / 2
+        is_behind = np.isposinf(V.values(np.array([middle])).real)
+        inside, outside = (inside, middle) if is_behind else (middle, outside)
     near, beyond = V.table(np.array([inside, outside]), times).real.T
     is_hard = (np.abs(near) * T < SOFT).all() and np.isposinf(beyond).all()
     return Wall(float(inside)) if is_hard else None

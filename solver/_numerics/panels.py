@@ -144,9 +144,8 @@ class Surveyor:
 
         Panels close in on each pin from the start, which saves most of the rounds.
         """
-        gaps = np.geomspace(
-            finest, (high - low) / EVEN, math.ceil(math.log((high - low) / EVEN / finest, 8)) + 1
-        )
+        widest = (high - low) / EVEN
+        gaps = np.geomspace(finest, widest, math.ceil(math.log(widest / finest, 8)) + 1)
         graded = np.add.outer(self.pins, np.append(gaps, -gaps)).clip(low, high)
         edges = np.union1d(np.linspace(low, high, EVEN + 1), graded)
         left, width = edges[:-1], np.diff(edges)
@@ -175,10 +174,8 @@ class Surveyor:
             last |= len(left) * parts > MAX_PANELS
             if last.any():
                 weight = 1.0 if self.weight is None else self.weight(left[last])
-                lost += (
-                    float(np.minimum(error[last], self.ceiling) * weight @ width[last])
-                    / self.length
-                )
+                harm = np.minimum(error[last], self.ceiling) * weight
+                lost += float(harm @ width[last]) / self.length
             kept.append(left[last])
             if last.all():
                 break
@@ -190,10 +187,8 @@ class Surveyor:
             bad = ~self._is_good(look, width, floor)
             kept.append(left[~bad])
 
-        x, values = (
-            np.vstack([each.x for each in looks]),
-            np.vstack([each.values for each in looks]),
-        )
+        x = np.vstack([each.x for each in looks])
+        values = np.vstack([each.values for each in looks])
         extremes = np.arange(len(x)), [values.argmin(axis=1), values.argmax(axis=1)]
         return Survey(
             edges=np.unique(np.concatenate([*kept, [high]])),

@@ -150,9 +150,8 @@ class Axis:
         spills = np.max([look.shares[[0, -1]] for look in looks], axis=0) > self._tolerance
         spans = [span(x, shares > self._trim) for x, shares, _ in looks]
         if spills.any():
-            self._trim = max(
-                self._trim * TRIM, FAINTEST * self._tolerance
-            )  # it may well do so again, with more steps
+            # It may well spill again, with more steps.
+            self._trim = max(self._trim * TRIM, FAINTEST * self._tolerance)
             reached = self.corridor.remoteness(np.array([min(spans)[0], max(s[1] for s in spans)]))
             if reached[spills].max() >= min(FARTHEST, self.horizon.limit):
                 raise _diverges()

@@ -84,10 +84,8 @@ class WaveAxis:
         x, line = looks[0].x, self._line
         shares = np.max([look.shares for look in looks], axis=0)
         spectrum = np.max([look.spectrum for look in looks if look.spectrum is not None], axis=0)
-        k, held = (
-            2 * np.pi * np.abs(fft.fftfreq(len(x), x[1] - x[0])),
-            PASSED * np.pi / (x[1] - x[0]),
-        )
+        k = 2 * np.pi * np.abs(fft.fftfreq(len(x), x[1] - x[0]))
+        held = PASSED * np.pi / (x[1] - x[0])
         rim = self._rim(float(durations.max()))
         edges = np.array([shares[x < x[0] + rim].max(), shares[x > x[-1] - rim].max()])
         tail, spills = float(spectrum[k > held].max()), edges > self._negligible

@@ -40,10 +40,8 @@ class Curve:
         self._step = action.step(action.n - 1, cut)
         self._taps = math.ceil(self._step.radius(spacing) / spacing)
         kept = range(len(phi)) if action.tilt else needed(self._step, window, spacing, start)
-        self._start, self._phi = (
-            start + spacing * kept.start,
-            padded(phi, kept.start, kept.stop).copy(),
-        )
+        self._start = start + spacing * kept.start
+        self._phi = padded(phi, kept.start, kept.stop).copy()
 
     def __call__(self, x: Array) -> Array:
         return self.action.equation.outward(x, self.inner(x), self.action.middle(self.action.n))

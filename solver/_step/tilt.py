@@ -23,11 +23,11 @@ def tilted(
     spacing = float(mesh[-1] - mesh[0]) / (len(mesh) - 1)
     side = math.ceil((CUT + SLACK) * step.spread / spacing)
     ahead = x + step.duration * drift.velocity(x, t) / 2
-    middles = np.nan_to_num((x + step.duration * drift.velocity(ahead, t) - mesh[0]) / spacing)
-    wanted = np.rint(middles.clip(-side, len(mesh) + side)).astype(np.intp)[:, None] + np.arange(
-        -side, side + 1
-    )
-    points, gauge = wanted.clip(0, len(mesh) - 1), drift.gauge(mesh, t)
-    logs = gauge[points] - (gauge if x is mesh else drift.gauge(x, t))[:, None]
+    middles = (x + step.duration * drift.velocity(ahead, t) - mesh[0]) / spacing
+    middles = np.fmin(np.fmax(middles, -side), len(mesh) + side)  # which leaves no NaN either
+    wanted = np.add.outer(np.rint(middles).astype(np.intp), np.arange(-side, side + 1))
+    points = np.minimum(np.maximum(wanted, 0), len(mesh) - 1)
+    gauge = drift.gauge(mesh if x is mesh else np.append(mesh, x), t)
+    logs = gauge[points] - gauge[-len(x) :, None]
     logs += step.log_at(mesh[points] - x[:, None], spacing)
     return points, np.exp(np.fmin(logs, LARGEST)) * (points == wanted)
