@@ -2,7 +2,7 @@
 
 import numpy as np
 import sympy
-from scipy.integrate import quad, solve_ivp
+from scipy.integrate import solve_ivp
 from scipy.special import erfc
 
 from tests.generated.families import Plain, between, spanning
@@ -127,16 +127,8 @@ def switched_on(random):
         )
 
     def leaked(x):
-        return [
-            quad(
-                lambda s, y=y: np.exp(-(y**2) / (4 * s * s)),
-                0,
-                np.sqrt(rest),
-                epsabs=1e-12,
-                limit=200,
-            )[0]
-            for y in x
-        ] / np.sqrt(np.pi)
+        z = np.abs(x) / np.sqrt(4 * rest)
+        return np.sqrt(rest) * (np.exp(-(z**2)) / np.sqrt(np.pi) - z * erfc(z))
 
     return Plain(
         "0",
@@ -147,7 +139,6 @@ def switched_on(random):
         source=f"delta({{x}})*({{t}} > {when})",
         room=(-2, 2),
         breaks=(0.0,),
-        noise=1e-6,
     )
 
 
