@@ -1,18 +1,21 @@
 """The free part of each step, on the array in which a run keeps its function."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import chain, pairwise, repeat
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from solver._base.types import Array
+from solver._base.types import Array, Indices
 from solver._model.images import Mirrors
 from solver._numerics.convolution import BLOCK
 from solver._step.action import Action
 from solver._step.tilt import tilted
 
 Move = Callable[[], Array]  # the function in `phi`, moved freely for one step
+DENSE = 160  # rows up to which a full matrix is the faster
 
 
 def movers(
@@ -57,6 +60,15 @@ def _tilted_moves(action: Action, x: Array, phi: Array) -> Iterator[Move]:
     for index in range(action.n):
         if index in firsts or not action.tilt.speed.steady:
             points, weights = tilted(action.step(index), action.tilt, action.middle(index), x, x)
-            rows = np.arange(len(x) + 1) * points.shape[1]
-            matrix = csr_array((weights.ravel(), points.ravel(), rows), (len(x), len(x)))
-        yield lambda matrix=matrix: matrix @ phi  # type: ignore[misc]
+            move = partial(_matrix(points, weights).dot, phi)
+        yield move
+
+
+def _matrix(columns: Indices, weights: Array) -> Any:
+    """The square matrix with these entries in each row."""
+    size, taps = columns.shape
+    if size > DENSE:
+        starts = taps * np.arange(size + 1)
+        return csr_array((weights.ravel(), columns.ravel(), starts), (size, size))
+    places = columns + size * np.arange(size)[:, None]
+    return np.bincount(places.ravel(), weights.ravel(), size * size).reshape(size, size)

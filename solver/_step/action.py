@@ -105,8 +105,11 @@ class Action:
 
     def exponent(self, node: int, x: Array) -> Array:
         """−w·V·δt at one node. The gradient rule adds a multiple of (∂V/∂x)² at the odd ones."""
+        return self._weighted(node, x, self.equation.potential.values(x, float(self.times[node])))
+
+    def _weighted(self, node: int, x: Array, values: Array) -> Array:
+        """The exponent, in the place of V's values."""
         V, t = self.equation.potential, float(self.times[node])
-        values = V.values(x, t)
         if self.is_bent(node):
             step = self.step(node)
             values += step.gradient_weight * V.slope(x, t, OFFSET * step.spread) ** 2
@@ -162,7 +165,8 @@ class Action:
                 yield mend(first, self.factor(first, x))
             nodes = range(first + 1, stop)
             if self.equation.potential.steady:
-                pair = [mend(node, self.factor(node, x)) for node in nodes[:2]]
+                V = self.equation.potential.values(x)
+                pair = [mend(k, np.exp(self._weighted(k, x, V.copy()))) for k in nodes[:2]]
                 yield from islice(cycle(pair), len(nodes))
                 continue
             size = 2 * max(1, BATCH // (2 * len(x)))
