@@ -11,7 +11,7 @@ from solver._api import views
 from solver._api.evaluable import Evaluable
 from solver._base import checks
 from solver._base.threads import numerics
-from solver._base.types import Array
+from solver._mesh.layer import Layered
 from solver._model.problem import on_the_line
 from solver._numerics.panels import Interpolant, Surveyor
 
@@ -24,6 +24,8 @@ class Smooth(Evaluable):
     def derivative(self, x: ArrayLike, order: int = 1) -> Any:
         """∂ⁿu/∂xⁿ, for an order up to 4. Each order costs a digit or two of the accuracy."""
         curve, order = self._fitted("derivative"), checks.whole("order", order, 0, 4)
+        if any(isinstance(part, Layered) for _, part in self._parts):
+            curve = self._loose_fit
         points = self._inside(0, x)
         values = curve.derivative(points.ravel(), order).reshape(points.shape)
         return values if points.ndim else values.item()
@@ -65,16 +67,22 @@ class Smooth(Evaluable):
         """It follows u a little closer than u's own error, and so leaves out the mesh's ripples."""
         left, right = self.window
 
-        def u(x: Array) -> Array:
-            return self(x)
-
         with numerics():
             surveyor = Surveyor(
-                function=u,
+                function=self,
                 tolerance=min(max(self.error / 30, 1e-13), 1e-8),
                 length=(right - left) / 8,
                 floor=float(np.abs(self.u).max()),
                 pins=self.x[:: 1 + len(self.x) // PINS],
                 depth=4,
             )
-            return Interpolant(u, surveyor.survey(left, right).edges)
+            return Interpolant(self, surveyor.survey(left, right).edges)
+
+    @cached_property
+    def _loose_fit(self) -> Interpolant:
+        """Beside a break, u's error is a thin ripple. A fit that followed it would bend with it."""
+        (left, right), size = self.window, float(np.abs(self.u).max())
+        noise = min(self.error, 1e-3) / 10
+        with numerics():
+            surveyor = Surveyor(self, 1.5 * noise, (right - left) / 8, size, depth=6)
+            return Interpolant(self, surveyor.survey(left, right).edges, noise * size)

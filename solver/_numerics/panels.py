@@ -26,6 +26,7 @@ SAMPLED = 3.5
 MAX_PANELS = 20_000  # looked at in one round; past this the function counts as unresolved
 EVEN = 16  # panels to start from, where the breaks are known
 HALVINGS = 6  # after these a panel holds a break rather than a bump, and is cut in eight
+ROW = 32  # equal panels side by side; a break that lies between two leaves 16
 
 
 @dataclass(frozen=True)
@@ -51,13 +52,27 @@ class Survey:
         """The width of the narrowest panel."""
         return float(np.diff(self.edges).min())
 
+    @property
+    def oscillates(self) -> bool:
+        """Whether its narrowest panels come in a longer row than any break would leave."""
+        wide = np.flatnonzero(np.diff(self.edges) > 1.5 * self.scale)
+        rows = np.diff(wide, prepend=-1, append=len(self.edges) - 1) - 1
+        return not self.unresolved and bool(rows.max() >= ROW)
+
 
 class Interpolant:
-    """A function, as the polynomials that match it on the panels of a survey."""
+    """A function, as the polynomials that match it on the panels of a survey.
 
-    def __init__(self, function: Function, edges: Array) -> None:
+    Args:
+        noise: The size below which a polynomial's last terms are dropped.
+    """
+
+    def __init__(self, function: Function, edges: Array, noise: float = 0.0) -> None:
         self.edges, self._widths = edges, np.diff(edges)
         self._series = function(edges[:-1, None] + self._widths[:, None] * NODES) @ TO_SERIES
+        if noise:
+            counts = np.abs(self._series[:, :2:-1]) > noise
+            self._series[:, :2:-1] *= np.logical_or.accumulate(counts, axis=1)
         self._areas = self._widths * (self._series @ MEANS)
         self.integral = self._areas.sum().item()
 
@@ -170,6 +185,8 @@ class Surveyor:
         while bad.any():
             left, width, error = left[bad], width[bad], look.error[bad]
             last = width < 64 * EPSILON * np.maximum(np.abs(left), (high - low) / 1024)
+            if last.any():  # beside a pole, the polynomial's last terms understate what is lost
+                error = np.where(last, np.fmax(error, look.values[bad].std(axis=1)), error)
             parts = 2 if len(looks) <= halvings else 8
             last |= len(left) * parts > MAX_PANELS
             if last.any():
@@ -227,7 +244,9 @@ class Surveyor:
     def _mass(self, x: Array, values: Array, width: Array) -> float:
         if self.weight is None:
             return 0.0
-        weighted = np.abs(values).mean(axis=1) * self.weight(x[:, DEGREE // 2])
+        # One sample on a spike says nothing of the mass in it.
+        sizes = np.sort(np.abs(values))[:, :-1].mean(axis=1)
+        weighted = sizes * self.weight(x[:, DEGREE // 2])
         return float((weighted * np.minimum(1, width / self.length)).max())
 
     def _is_good(self, look: _Look, width: Array, floor: float) -> np.ndarray:

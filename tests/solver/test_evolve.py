@@ -110,3 +110,12 @@ def test_the_probability_of_a_wave():
     assert solution.probability(-6, 0) == pytest.approx(0.5, abs=1e-4)
     with pytest.raises(ProblemError, match="window"):
         solution.integral(0, 7)
+
+
+def test_derivatives_do_not_follow_the_thin_error_beside_a_wall():
+    x = np.array([0, 0.003, 0.01, 0.03, 0.1, 0.5])
+    heated = converge(Problem(0, 0, 1, 5, left=Wall(0), right=Wall(1), source=1), 1e-4)
+    assert gap(heated.derivative(x), 0.5 - x) < 1e-4
+    assert gap(heated.derivative(x, 2), -np.ones(6)) < 1e-3
+    ramp = converge(Problem(0, 0, 1, 1, left=Wall(0, value="t")), 1e-5, budget=AMPLE)
+    assert gap(ramp.derivative(x, 2), erfc(x / 2)) < 1e-3
