@@ -26,7 +26,7 @@ class BoxDomain(WaveDomain):
 
     def indices(self, spacing: float) -> range:
         """Of all the images that a wave could come from, for an engine that does not copy them."""
-        cone = self._free.radius(spacing)
+        cone = self._free.cone(spacing)
         return self.corridor.between(self.window[0] - cone, self.window[1] + cone, spacing)
 
     def mesh(self, spacing: float) -> tuple[float, float, range]:

@@ -6,6 +6,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from solver._analysis.corridor import Corridor
+from solver._analysis.sightings import sightings
 from solver._analysis.tracker import Tracker
 from solver._base.errors import ProblemError
 from solver._base.monitor import Monitor
@@ -21,6 +22,7 @@ BREAK = 1e-4  # a panel this much narrower than the paths' spread holds a jump, 
 BROAD = 128  # features down to this fraction of the spread are cheap to resolve
 MAX_PROBES = 2000
 MOMENTS = 6  # the most times that are surveyed beyond those
+STEEPEST = 0.85  # of a pole's power: floats come too near to a steeper one to hold its mass
 ZOOM = 16  # from one search of a function to the next
 
 
@@ -30,7 +32,7 @@ class Roughness:
     def __init__(
         self, equation: Equation, corridor: Corridor, distance: float, tolerance: float
     ) -> None:
-        self.corridor, self.distance = corridor, distance
+        self._equation, self.corridor, self.distance = equation, corridor, distance
         self._V, self._f, self._T = equation.potential, equation.initial, equation.T
         self.potential_term = equation.potential
         self._ends, self._spread = corridor.ends(distance), equation.free.spread
@@ -123,7 +125,7 @@ class Roughness:
         if not values.real.min() > -np.inf or (np.iscomplexobj(values) and np.isnan(values).any()):
             if np.isnan(values).any():
                 raise self._V.undefined(self._nearest(x, np.isnan(values)), t)
-            raise _unbounded(self._nearest(x, values.real == -np.inf), t)
+            raise self._unbounded(self._nearest(x, values.real == -np.inf), t)
         np.minimum(values.real, WALL, out=values.real)
         return values
 
@@ -143,7 +145,7 @@ class Roughness:
         if survey.scale < BREAK * self._spread and lowest * self._T < -1:
             beside = x + np.array([-1e-7, 1e-7]) * self._spread
             if lowest < 2 * self._V.values(beside, t).real.min():
-                raise _unbounded(x, t)
+                raise self._unbounded(x, t)
         return survey
 
     def initial_surveyor(self) -> Surveyor:
@@ -188,22 +190,26 @@ class Roughness:
     def _survey_initial(self) -> Survey:
         survey = self.initial_surveyor().survey(*self._ends)
         x, peak = survey.peak
-        beside = self._f.values(x + np.array([-1e-7, 1e-7]) * self._spread)
-        if survey.unresolved > 0.01 and peak > 1e3 * np.abs(beside).max():
-            raise ProblemError(
-                f"initial has a pole near x = {_tidy(x)}, and its integral diverges there.",
-                "initial",
-            )
+        if survey.unresolved > 0.01:
+            places = x + np.outer([1e-7, 1e-9], [-1, 1]) * self._spread
+            beside, nearer = np.abs(self._f.values(places)).max(axis=1)
+            if peak > 1e3 * beside and nearer > 100**STEEPEST * beside:
+                raise ProblemError(
+                    f"initial has a pole near x = {self._tidy(x)}, and its integral diverges "
+                    "there, or nearly does.",
+                    "initial",
+                )
         return survey
 
     def _times(self, term: Coefficient) -> list[float]:
-        """At which to survey a term: a few, and those at which a formula switches or pulses."""
+        """At which to survey a term: a few, and those at which it switches or pulses."""
         if term.steady:
             return [0.0]
         moments = term.moments(sum(self.corridor.window) / 2)
         moments = moments[(moments > 0) & (moments < self._T)]
         some = moments[:: 1 + len(moments) // MOMENTS]
-        return np.union1d(self._T * np.array(TIMES), some).tolist()
+        sighted = sightings(term, self.corridor)[0]
+        return np.union1d(self._T * np.array(TIMES), np.append(some, sighted)).tolist()
 
     def _pins(self, coefficient: Coefficient, t: float) -> Array:
         """What has to be searched is searched again and again, closing in on the window."""
@@ -220,13 +226,16 @@ class Roughness:
         order = np.argsort(np.abs(marked - sum(self.corridor.window) / 2))
         return float(marked[order[len(order) // 20]])
 
+    def _tidy(self, x: float) -> str:
+        """A place as the user knows it, and not one of its images."""
+        mirrors = self._equation.mirrors
+        return f"{round(float(mirrors.fold(np.array(x))[0]) if mirrors else x, 12) + 0:.4g}"
 
-def _tidy(x: float) -> str:
-    return f"{round(x, 12) + 0:.4g}"
-
-
-def _unbounded(x: float, t: float) -> ProblemError:
-    return ProblemError(
-        f"potential has no lower bound near x = {_tidy(x)}, t = {t:.4g}, so the integral diverges.",
-        "potential",
-    )
+    def _unbounded(self, x: float, t: float) -> ProblemError:
+        place, drift = f"x = {self._tidy(x)}, t = {t:.4g}", self._equation.drift
+        if drift and not abs(drift.velocity(np.array([x]), t)) * self._T < 1e6 * self._spread:
+            return ProblemError(f"drift has a pole near {place}, which is not offered.", "drift")
+        return ProblemError(
+            f"potential has no lower bound near {place}, so every n-step integral diverges.",
+            "potential",
+        )

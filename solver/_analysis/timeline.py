@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from solver._analysis.corridor import Corridor
+from solver._analysis.sightings import FAR, searched, sightings
 from solver._base.errors import ProblemError
 from solver._base.types import EPSILON, Array, Function
 from solver._model.coefficient import Coefficient
@@ -16,9 +17,7 @@ from solver._step.equation import Equation
 PLACES = np.array([0.03, 0.21, 0.37, 0.52, 0.68, 0.83, 0.98])  # uneven, so no symmetry cancels
 SHARP = 1e-4  # a panel this much shorter than T holds a jump or a kink
 MAX_BREAKS = 64
-FAR = 8.0  # spreads within which V's course in time is looked at
 LANDMARKS = 8  # of V's own, watched beside those places
-GRID = 257  # places at which a sum of v(x) and a(t) must be one
 SAME = 16 * EPSILON  # a misfit, relative to the values, that is rounding
 
 
@@ -33,49 +32,51 @@ class Timeline:
     def __init__(self, equation: Equation, corridor: Corridor, smooth_in_x: bool) -> None:
         self._T, drift = equation.T, equation.drift and equation.drift.speed
         self.breaks, self.is_smooth = np.empty(0), True
-        terms = equation.potential, equation.source, equation.lift, drift
-        self._terms = [term for term in terms if term and not term.steady]
+        V, source, lift = equation.potential, equation.source, equation.lift
+        self._terms = [term for term in (V, source, lift, drift) if term and not term.steady]
+        self._has_middles = lift in self._terms
         if not self._terms:
             return
         (low, high), self._ends = corridor.ends(1.0), corridor.ends(FAR)
         self._x = low + (high - low) * PLACES
         self._nudges = 1e-3 * equation.free.spread * np.array([-1, 1])
         for term in self._terms:  # a pulse may be narrow as well as brief
-            if not term.opaque or term is equation.source:
+            if not term.opaque or term is source:
                 times = self._T * (PLACES[1::2] if term.opaque else PLACES[3:4])
                 marks = np.unique(np.concatenate([term.landmarks(*self._ends, t) for t in times]))
                 self._x = np.append(self._x, marks[:: 1 + len(marks) // LANDMARKS])
+        sighted, places = np.hstack([sightings(term, corridor) for term in (V, source) if term])
+        self._x = np.append(self._x, places)
         if equation.mirrors:
             self._x = equation.mirrors.fold(self._x)[0]
-        self._sizes = [
-            1.0 if term is equation.potential else self._size(term) for term in self._terms
-        ]
-        edges = _survey(self._mean, self._terms, float(self._x[len(PLACES) // 2])).edges
-        self._known = Interpolant(self._mean, edges)
+        self._sizes = [1.0 if term is V else self._peak(term) for term in self._terms]
+        edges = _survey(self._mean, self._terms, float(self._x[len(PLACES) // 2]), sighted).edges
         self._find_breaks(edges, np.diff(edges))
+        self._sizes = [1.0 if term is V else self._total(term, edges) for term in self._terms]
+        self._known = Interpolant(self._mean, edges)
         if len(self.breaks) > MAX_BREAKS or (not smooth_in_x and not self._are_shared()):
             self.breaks, self.is_smooth = np.empty(0), False
 
-    def miss(self, action: Action) -> complex:
-        """The error of the action's rule in the integral of V's mean, which is known."""
-        if not self._terms:
-            return 0.0
-        times, weights = action.quadrature()
-        return (weights @ self._known(times)).item() - self._known.integral
+    def misses(self, action: Action) -> Array:
+        """(ends, rules): the error in the integral of V's mean, which is known.
 
-    def misses(self, action: Action) -> list[complex]:
-        """The same at each of its stops, and then at its end."""
-        if not (self._terms and action.stops):
-            return [0.0] * len(action.stops) + [self.miss(action)]
-        ends, values = [*action.stops, action.n], self._known(action.times)
-        terms = action.weights * values
+        That is at each of the action's stops and at its end: by its own rule, and where walls
+        change, by the middles of its steps, as those are the times at which it takes them.
+        """
+        ends = [*action.stops, action.n]
+        if not self._terms:
+            return np.zeros((len(ends), 1))
+        terms = action.weights * self._known(action.times)
         shares = [1.0 if n in action.first_steps else 0.5 * (n < action.n) for n in ends]
         onward = terms[ends] * shares
         if joints := action.first_steps[1:]:
             times, weights = np.array([action.samples(node)[1] for node in joints]).T
             terms[joints] += weights * self._known(times)
-        exact = self._known.integral_to(action.times[ends], 0.0)
-        return (np.cumsum(terms)[ends] - onward - exact).tolist()
+        sums = [np.cumsum(terms)[ends] - onward]
+        if self._has_middles:
+            middles = self._known(action.times[:-1] + action.durations / 2)
+            sums.append(np.cumsum(action.durations * middles)[np.subtract(ends, 1)])
+        return np.transpose(sums - self._known.integral_to(action.times[ends], 0.0))
 
     def _find_breaks(self, edges: Array, widths: Array) -> None:
         """Each run of short panels closes in on one break, which lies among its shortest."""
@@ -114,7 +115,16 @@ class Timeline:
         masses = [term.deltas(*self._ends, t)[1][:1].sum() for t in times.tolist()]
         return np.column_stack([table, np.array(masses) / term.scales.length])
 
-    def _size(self, term: Coefficient) -> float:
+    def _total(self, term: Coefficient, edges: Array) -> float:
+        """Its integral over time, beside which to miss a pulse of it counts."""
+
+        def sizes(t: Array) -> Array:
+            columns = np.nan_to_num(self._columns(term, t.ravel(), self._x))
+            return np.abs(columns).max(axis=1).reshape(t.shape)
+
+        return Interpolant(sizes, edges).integral or 1.0
+
+    def _peak(self, term: Coefficient) -> float:
         times = np.append(self._T * PLACES, term.moments(float(self._x[0])))
         return self._T * float(
             np.nan_to_num(np.abs(self._columns(term, times, self._x))).max() or 1 / self._T
@@ -143,7 +153,7 @@ def steadied(equation: Equation, corridor: Corridor) -> Equation:
     V, T, (low, high) = equation.potential, equation.T, corridor.ends(FAR)
     if V.steady or equation.source or equation.drift:
         return equation
-    x = np.append(np.linspace(*corridor.window, GRID // 4), np.linspace(low, high, GRID))
+    x = searched(corridor)
     if V.opaque:
         x = np.concatenate([x, *(V.landmarks(low, high, t) for t in T * PLACES[1::4])])
     elif not V.is_sum:
@@ -165,7 +175,7 @@ def steadied(equation: Equation, corridor: Corridor) -> Equation:
 
     try:
         level(T * PLACES[::3])  # most that are not show it at once
-        survey = _survey(level, [V], float(x[0]))
+        survey = _survey(level, [V], float(x[0]), np.empty(0))
         course = Interpolant(level, survey.edges)
     except _NotASum:
         return equation
@@ -174,9 +184,9 @@ def steadied(equation: Equation, corridor: Corridor) -> Equation:
     return replace(equation, potential=Held.of(V, T, course.integral / T), level=course)
 
 
-def _survey(course: Function, terms: list[Coefficient], x: float) -> Survey:
+def _survey(course: Function, terms: list[Coefficient], x: float, pins: Array) -> Survey:
     """A survey in time, of a course of some terms that is about the one at x."""
-    T, pins = terms[0].scales.duration, np.concatenate([term.moments(x) for term in terms])
+    T, pins = terms[0].scales.duration, np.hstack([pins, *(term.moments(x) for term in terms)])
     depth = 3 if any(term.opaque for term in terms) else 4  # a function costs a call for each time
     survey = Surveyor(course, 1e-12, T, 1 / T, pins=pins, depth=depth).survey(0.0, T)
     if survey.unresolved > 1e-3 and survey.peak[1] * T > 1e9:

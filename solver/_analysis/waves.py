@@ -57,7 +57,9 @@ class WaveDomain(Domain):
         self._free, self._spread = equation.free, equation.free.spread
         self._kept, self.has_data, self._beyond, self._height = arrivals(equation, self.corridor)
         self._survey(self._faded_ends)
-        self._initial_is_rough = self.roughness.initial_scale < self._length / BROAD
+        found = self.roughness
+        is_fast = found.initial.oscillates and not len(found.deltas[0])
+        self._initial_is_rough = found.initial_scale < self._length / BROAD and not is_fast
         self.sensitivity, self._size, self._negligible, self._curvature = 1.0, 1.0, 0.0, 0.0
         self._checked_at, self._cut_error, self._tails = 0, 0.0, dict[int, float]()
         self.band, self.ends = self._first_guess()
@@ -117,7 +119,7 @@ class WaveDomain(Domain):
         """Draw the ends in to what the last run held; or if it met them, move them out."""
         seen, (left, right), (low, high) = self.last, self.window, self.ends
         # Nothing comes back from farther than the mesh's fastest wave goes in the whole time.
-        cone, (first, last) = self._free.radius(seen.spacing), seen.held(self._negligible)
+        cone, (first, last) = self._free.cone(seen.spacing), seen.held(self._negligible)
         spills = first < low and low > left - cone, last > high and high < right + cone
         if not (self.has_data and any(spills)):
             margin = (SPARE - 1) * (last - first)

@@ -145,9 +145,9 @@ def _stepped_over(rungs: Sequence[Rung], weights: Array) -> float:
 
     The known integral shows it: its true error then stands far above its change from rung to rung.
     """
-    misses = [rung.miss for rung in rungs[-len(weights) - 1 :]]
+    misses = np.array([rung.miss for rung in rungs[-len(weights) - 1 :]])
     before, now = weights @ misses[:-1], weights @ misses[1:]
-    return float(abs(now)) if abs(now) > 10 * abs(now - before) else 0.0
+    return float(abs(now).max(where=abs(now) > 10 * abs(now - before), initial=0.0))
 
 
 def _unsettled(rungs: Sequence[Rung]) -> float:

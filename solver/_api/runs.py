@@ -82,6 +82,7 @@ class Runs:
         self.layout = laid_out(problem, window, max(held, 1e-14), monitor)
         self.trains = Trains(self.layout, slack * tolerance, monitor.check)
         self.probes, self._monitor, self._rank = np.empty((0, 0)), monitor, USUAL_RANK
+        self._was_stopped = False
 
     def run(
         self,
@@ -104,6 +105,7 @@ class Runs:
         if not isinstance(train := surfaces[-1].last.phi, Train):
             return Run(surfaces, rows, lost)
         cross, self._rank = self.trains.cross, max(train.ranks)
+        self._was_stopped |= bool(cross.stopped_at)
         return Run(surfaces, rows, lost + cross.shortfall, cross.stopped_at)
 
     def pilot(self, weights: Weights) -> Run:
@@ -120,7 +122,7 @@ class Runs:
         mesh = self.layout.mesh(weights, level)
         if 8 * math.prod(mesh.shape) > checks.MAX_BYTES / 8:
             return "lowrank"
-        if self.layout.oblique:  # which no rank is low enough for
+        if self.layout.oblique or self._was_stopped:  # no rank is low enough
             return "reach"
         counts, rank = [len(nodes.x) for nodes in mesh.inner], self._rank
         product = MULTIPLICATION * (4 if self.layout.space.free[0].dtype is complex else 1)
@@ -180,7 +182,8 @@ def settle(
                     gap = max(gap, before / FASTEST)
                 stalls = 0 if gap < before / SLOWEST else stalls + 1
                 best = best._replace(reference=reference, gap=gap)
-                if gap <= max(target, 0.0 if best.run.stopped_at else best.run.shortfall):
+                allowed = max(target, 0.0 if best.run.stopped_at else best.run.shortfall)
+                if gap <= allowed and (level > 1 or not is_rough):
                     break
                 if stalls == PATIENCE or level == LEVELS or not affordable(level):
                     break

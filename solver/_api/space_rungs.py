@@ -118,7 +118,7 @@ class SpaceRungs:
         at_breaks = max((each.at_breaks for each in stiffness), default=0.0) * (not layout.is_broad)
         unseen = sum(each.unseen for each in stiffness) + (not self._is_short(longest[0][1]))
         action = run.surface.weights.action
-        ends, misses = [*action.stops, action.n], layout.timeline.misses(action)
+        ends, misses = [*action.stops, action.n], [*layout.timeline.misses(action)]
         if self._blended is not None:
             weights = shares(self._blended[self._wanted] * self._steps(count), action.n)
             parts = [layout.space.at_start, *curves]
@@ -140,14 +140,18 @@ class SpaceRungs:
     def _prepare(self, count: int) -> Settled:
         """A pilot, whatever it takes, and then the engine and the level, within the budget."""
         self._latest = pilot = self._runs.pilot(self._weights(count))
-        self._method = self._runs.faster(
-            self._weights(FORECAST if self._checked == CHECKED else CHECKED)
-        )
+        forecast = self._weights(FORECAST if self._checked == CHECKED else CHECKED)
+        self._method = method = self._runs.faster(forecast)
+        weights = self._weights(max(count, self._checked))
+        self._settled = Settled(pilot, PILOT, pilot, math.inf)
         self._monitor.budget, budget = self._deadline, self._monitor.budget
         try:
-            self._settled = self._settle(self._weights(max(count, self._checked)))
+            self._settled = self._settle(weights)
+            if self._settled.run.stopped_at and self._runs.faster(weights) == "reach":
+                self._method = "reach"
+                self._settled = self._settle(weights)
         except OutOfTime:
-            self._settled = Settled(pilot, PILOT, pilot, math.inf)
+            self._method = method
         finally:
             self._monitor.budget = budget
         self._latest = self._settled.run

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,7 @@ from solver._base.errors import Cancelled, ProblemError
 from solver._base.types import Array
 from solver._model.signatures import Adapted, unvectorized
 
-PROBES = (
-    5  # points tried alone, to learn how a function wants to be called or whether it mixes them
-)
+PROBES = 5  # points tried alone, to learn how a function wants to be called, or if it mixes them
 INTEGER_PROBES = 256  # whole numbers may be truncated ones, which shows only where they are not 0
 EARLY_CHECKS, CHECK_EVERY = (2, 4, 12, 40), 127  # calls; a prime keeps out of step with any pattern
 PIECES = 32  # a piece this much shorter than a call, whose two ends fail, fails throughout
@@ -31,6 +30,7 @@ class Caller:
         self._adapted, self._field, self._dtype = function, field, dtype
         self._of_numbers = unvectorized(function.function)  # set once arrays are known to fail
         self._calls, self._kind, self._has_worked = 0, "", False
+        self._by_rows = False
         self.failure: Exception | None = None
 
     def __call__(self, points: Array, t: float) -> Array:
@@ -76,7 +76,7 @@ class Caller:
     def _attempt(self, points: Array, t: float) -> Array | None:
         """On a copy, which the function may change. A lone point goes in twice, as an array."""
         own = points.copy() if points.shape[-1] > 1 else points.repeat(2, axis=-1)
-        result = self._guarded(self._adapted.function, own, t)
+        result = self._guarded(self._adapted.function, own.T if self._by_rows else own, t)
         if result is None:
             return None
         if type(result) is not np.ndarray:
@@ -111,8 +111,10 @@ class Caller:
         return self._numbers(numbers.ravel())
 
     def _after_failure(self, points: Array, t: float) -> Array:
-        """Either it takes only one number at a time, or some points lie outside its domain."""
+        """It takes points as rows, or only one at a time, or some lie outside its domain."""
         order, function = np.argsort(np.atleast_2d(points)[0]), self._adapted.function
+        if self._takes_rows(points[..., order[_evenly(len(order), PIECES)]], t):
+            return self(points, t)
         for index in order[_evenly(len(order), PROBES if self._has_worked else PIECES)]:
             if self._attempt(points[..., [index]], t) is not None:
                 break
@@ -131,6 +133,20 @@ class Caller:
             ):
                 pieces += np.array_split(piece, 2) if len(piece) > 1 else []
         return values
+
+    def _takes_rows(self, points: Array, t: float) -> bool:
+        """Whether it gives for a row of each point what it does for each alone, as SciPy's do."""
+        function = self._adapted.function
+        if points.ndim == 1 or self._has_worked:
+            return False
+        points = points[:, : PIECES - (len(points) == PIECES)]  # a square would pass either way
+        together = self._guarded(function, points.T.copy(), t)
+        alone = [self._guarded(function, point, t) for point in points.T.copy()]
+        self._has_worked = False  # in the usual way, that is
+        with suppress(TypeError, ValueError):
+            fits = np.shape(together) == np.shape(alone) == points.shape[1:]
+            self._by_rows = fits and np.allclose(together, alone, rtol=1e-12, atol=0)
+        return self._by_rows
 
     def _check_elementwise(self, points: Array, t: float, result: Array, values: Array) -> None:
         """A value must not depend on the other points of the call. Some are tried alone."""

@@ -5,6 +5,7 @@ b²/4σ + b_x/2. Within each step g is held at the step's middle time, so its ow
 """
 
 import numpy as np
+from numpy.polynomial.polynomial import polyder, polyval
 
 from solver._base.errors import ProblemError
 from solver._base.types import Array, Window
@@ -15,7 +16,8 @@ from solver._numerics.panels import Interpolant, Survey, Surveyor
 TIMES = (0.0, 0.382, 0.707, 1.0)  # shares of T at which b is surveyed
 RANGE = 650.0  # of the gauge, where its exponential has to be a float
 ROOM = 4.0  # lengths surveyed beyond what is asked for, so that it need seldom be done again
-DIFFERENCES = np.array([4 / 5, -1 / 5, 4 / 105, -1 / 280])  # of eighth order, for a function's b_x
+STENCIL = np.arange(-4.0, 5)  # for a function's b_x
+TO_SLOPE = polyder(np.linalg.inv(np.vander(STENCIL, increasing=True)))
 
 
 class Drift:
@@ -49,14 +51,7 @@ class Drift:
 
     def rate(self, y: Array, t: float) -> Array:
         """b²/4σ + b_x/2, between the walls."""
-        if self.speed.opaque:
-            narrowest = np.diff(self._edges_over(np.array(self.centre))).min()
-            offset = max(narrowest, self._length / 128) / 100
-            places = np.add.outer(offset * np.outer([1, -1], np.arange(1, 5)), y)
-            ahead, behind = self.speed.values(places, t)
-            slope = np.tensordot(DIFFERENCES, ahead - behind, 1) / offset
-        else:
-            slope = self.speed.slope(y, t, 0.0)
+        slope = self._differenced(y, t) if self.speed.opaque else self.speed.slope(y, t, 0.0)
         return self.speed.values(y, t) ** 2 / (4 * self.sigma) + slope / 2
 
     def refuse_jumps(self, low: float, high: float) -> None:
@@ -83,6 +78,17 @@ class Drift:
                 "paths go. Raise sigma, or narrow the window.",
                 "drift",
             )
+
+    def _differenced(self, y: Array, t: float) -> Array:
+        """b_x from the polynomial through a few points around y, none of them behind a wall."""
+        walls = self._mirrors or Mirrors()
+        narrowest = np.diff(self._edges_over(np.array(self.centre))).min()
+        offset = min(max(narrowest, self._length / 128), walls.width) / 100
+        room = offset * (STENCIL[-1] + 0.01)
+        middles = y.clip(walls.left + room, walls.right - room)
+        values = self.speed.values(np.add.outer(offset * STENCIL, middles), t)
+        powers = np.tensordot(TO_SLOPE, values - values[len(STENCIL) // 2], 1)
+        return polyval((y - middles) / offset, powers, tensor=False) / offset
 
     def _folded(self, x: Array) -> Array:
         return x if self._mirrors is None else self._mirrors.fold(x)[0]

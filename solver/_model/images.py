@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver._base.errors import ProblemError
-from solver._base.types import Array, Window
+from solver._base.types import EPSILON, Array, Window
 from solver._model.coefficient import Coefficient
 from solver._model.derived import Derived
 
@@ -25,6 +25,11 @@ class Mirrors:
     @property
     def width(self) -> float:
         return self.right - self.left
+
+    @property
+    def period(self) -> float:
+        """After which the images repeat."""
+        return self.width * (2 if self.left_sign == self.right_sign else 4)
 
     def fold(self, x: Array) -> tuple[Array, Array]:
         """The place between the walls of which x is an image, and how often it was reflected.
@@ -107,11 +112,11 @@ class Mirrored(Derived):
         )
 
     def sample(self, x: Array, t: float) -> Array:
-        y, count = self.mirrors.fold(x)
+        y, count = self._folded(x)
         return self.inner.sample(y, t) * self._signs(count)
 
     def samples(self, x: Array, times: Array) -> Array:
-        y, count = self.mirrors.fold(x)
+        y, count = self._folded(x)
         return self.inner.samples(y, times) * self._signs(count)
 
     def undefined(self, x: float, t: float) -> ProblemError:
@@ -139,6 +144,12 @@ class Mirrored(Derived):
         x, count = self.mirrors.images(places, low, high)
         inside = (low <= x) & (x <= high)
         return x[inside], np.broadcast_to(masses * self._signs(count), x.shape)[inside]
+
+    def _folded(self, x: Array) -> tuple[Array, Array]:
+        """Just clear of the walls: at the nearest float to 0, a pole would outweigh all else."""
+        mirrors, (y, count) = self.mirrors, self.mirrors.fold(x)
+        margin = EPSILON / 32 * min(self.scales.length, mirrors.width)
+        return np.minimum(np.maximum(y, mirrors.left + margin), mirrors.right - margin), count
 
     def _signs(self, count: Array) -> Array | int:
         return self.mirrors.signs(count) if self.signed else 1

@@ -1,9 +1,10 @@
 """Find the peaks of f and the narrow features of V. In many dimensions no sample meets them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
+from scipy.ndimage import maximum_filter, minimum_filter
 
 from solver._analysis.arrivals import SCATTERERS
 from solver._analysis.corridor import Corridor
@@ -20,6 +21,8 @@ PASSES = 6  # over the axes; a ridge may want more, but any point on it will do
 NEAR = 6.0  # spreads within which those places lie. Landmarks count from any distance
 NARROW = 0.5  # spreads
 MOST = 24  # terms that are searched one by one; more are hardly separate peaks
+ZOOM, ACROSS = 4, 256  # from one grid on which waves are searched to the next, and its side
+PLANES = 12.5 * ZOOM ** np.arange(3)  # spreads out to which those reach
 POLE = 100.0  # times the value a hundredth of a spread away
 
 
@@ -51,12 +54,12 @@ class Search:
         terms = piece.weight.terms
         # A term on one axis shows on every line along it.
         parts = [term for term in terms if len(term.axes) > 1] if len(terms) > 1 else []
-        return np.column_stack(
-            [
-                self._summit(part.factors, _log_size, 0.0, cloud, set(piece.spikes))
-                for part in [piece.weight, *parts[:MOST]]
-            ]
-        )
+        summits = [
+            self._summit(part.factors, _log_size, 0.0, cloud, set(piece.spikes))
+            for part in [piece.weight, *parts[:MOST]]
+        ]
+        may_fly_in = piece.weight.opaque and not self._corridors[0].free.is_diffusion
+        return np.column_stack([*summits, *(self._packets(piece.weight) if may_fly_in else ())])
 
     def features(self, V: Field) -> tuple[Array, Array]:
         """The tops of its bumps and the bottoms of its wells, and those that have no bottom."""
@@ -73,6 +76,20 @@ class Search:
                     if measure(values[0]) > measure(values[2:]).max():
                         found.append(point[:, None])
         return np.unique(np.hstack(found), axis=1)[:, :MOST], np.hstack(poles)
+
+    def _packets(self, f: Field) -> Iterator[Array]:
+        """Points on the separate peaks of a wave in the plane, which may come in from afar."""
+        for distance in PLANES:
+            self._check()
+            x, y = (np.linspace(*each.ends(distance), ACROSS) for each in self._corridors)
+            sizes = np.nan_to_num(np.abs(f.values([x[:, None], y], 0.0)))
+            is_top = (sizes == maximum_filter(sizes, 5)) & (sizes > 2 * minimum_filter(sizes, 17))
+            rows, columns = np.nonzero(is_top & (sizes > 1e-14 * sizes.max()))
+            tops = np.array([x[rows], y[columns]])
+            remoteness = np.maximum(*map(Corridor.remoteness, self._corridors, tops))
+            order = np.argsort(-sizes[rows, columns])
+            is_new = remoteness[order] > distance / ZOOM * (distance > PLANES[0])
+            yield from tops.T[order[is_new][: MOST // len(PLANES)]]
 
     def _summit(
         self,

@@ -147,11 +147,6 @@ class Action:
         own = float(self.times[node]), float(self.weights[node])
         return [own, self._joints[node]] if node in self._joints else [own]
 
-    def quadrature(self) -> tuple[Array, Array]:
-        """The times and weights of the rule, as for an integral over time alone."""
-        times, weights = np.reshape(list(self._joints.values()), (-1, 2)).T
-        return np.append(self.times, times), np.append(self.weights, weights)
-
     def likeness(self, node: int) -> tuple[float, ...]:
         """A key that two nodes share if their factors are the same function of x."""
         if self.equation.potential.steady and node not in self._joints:

@@ -43,6 +43,8 @@ class Equation:
         free = free_motion(checked_problem(problem), problem.sigma, 0.0)
         terms = reduced(problem, Scales(free.spread, problem.T))
         free = free if terms.drift else replace(free, drift=float(problem.drift))
+        if terms.mirrors and isinstance(free, Fresnel):
+            free = replace(free, period=terms.mirrors.period)
         return cls(free=free, **terms._asdict())
 
     @property

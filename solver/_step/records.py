@@ -36,7 +36,7 @@ class Rung(NamedTuple):
 
     Attributes:
         u: At the engine's probes.
-        miss: Its rule's error in a known integral over time.
+        miss: Its rules' errors in a known integral over time.
         stiffness: The largest change of V·δt across a jump or kink.
         unseen: A bound on the relative error that no comparison with other rungs would show.
         earlier: The same run, stopped at each earlier time that is wanted.
@@ -46,7 +46,7 @@ class Rung(NamedTuple):
     n: int
     curve: Function
     u: Array
-    miss: complex = 0.0
+    miss: Array
     stiffness: float = 0.0
     unseen: float = 0.0
     earlier: tuple["Rung", ...] = ()

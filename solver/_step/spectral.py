@@ -31,6 +31,10 @@ class Spectral(Propagator):
     def symbol(self, k: Array, spacing: float) -> Array:
         """What the step multiplies exp(ikx) by, apart from its shift."""
 
+    def cycle(self, spacing: float) -> int:
+        """The cells after which u repeats, if the kernel is wrapped around them; or else 0."""
+        return 0
+
     def around(self, fractions: Array, spacing: float) -> Array:
         series = _series(self, spacing)
         return (_terms(fractions) @ series.view(float)).view(series.dtype)
@@ -55,7 +59,12 @@ class Fresnel(Spectral):
     """i·u_t = −σ·u_xx, for a u whose frequencies the mesh holds with room to spare.
 
     The true kernel never decays. With its symbol faded out above those frequencies, it is short.
+
+    Attributes:
+        period: After which u is known to repeat, as between two walls.
     """
+
+    period: float = math.inf
 
     dtype = complex
     coupling = 1j
@@ -81,7 +90,15 @@ class Fresnel(Spectral):
         fading = erfc((np.abs(k) * spacing / math.pi - EDGE) / FLANK) / 2
         return fading * np.exp(-1j * self.phase(k))
 
+    def cycle(self, spacing: float) -> int:
+        cells, is_long = self.period / spacing, self.period < 2 * self.cone(spacing)
+        return round(cells) if is_long and abs(cells - round(cells)) < 1e-12 * cells else 0
+
     def radius(self, spacing: float) -> float:
+        return self.period / 2 if self.cycle(spacing) else self.cone(spacing)
+
+    def cone(self, spacing: float) -> float:
+        """How far the mesh's fastest wave gets."""
         top, deviations = math.pi / spacing, CUT / math.sqrt(2)
         flank = math.hypot(2 / (FLANK * top), self.travel(FLANK * top))
         return float(self.travel(EDGE * top)) + deviations * flank
@@ -133,8 +150,9 @@ def _terms(fractions: Array) -> Array:
 @lru_cache(maxsize=32)
 def _series(step: Spectral, spacing: float) -> Array:
     """(terms, taps): each tap as a Chebyshev series in the fraction of a cell."""
-    side = math.ceil(step.radius(spacing) / spacing)
-    angles = 2 * math.pi * fft.fftfreq(fft.next_fast_len(2 * side + 8))
+    side, cycle = math.ceil(step.radius(spacing) / spacing), step.cycle(spacing)
+    angles = 2 * math.pi * fft.fftfreq(cycle or fft.next_fast_len(2 * side + 8))
     moved = step.symbol(angles / spacing, spacing) * np.exp(0.5j * NODES[:, None] * angles)
     taps = fft.ifft(moved)[:, np.arange(-side, side + 1)]
+    taps[:, len(angles) :] = 0  # a cycle's last taps are its first again
     return np.ascontiguousarray(TO_SERIES @ (taps if step.dtype is complex else taps.real))

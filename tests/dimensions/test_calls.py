@@ -8,6 +8,7 @@ from functools import reduce
 import numpy as np
 import pytest
 from scipy.special import ndtr
+from scipy.stats import multivariate_normal
 
 from solver import Cancelled, Problem, ProblemError, converge, monte_carlo, presets, solve, studies
 from solver import split_error as split
@@ -243,3 +244,23 @@ def test_the_grid_grows_with_the_dimension_and_the_train_hardly():
     assert grid[-1] / grid[1] > 1e4 > 30 > train[-1] / train[1]
     assert [row.forecast for row in study.where(method="reach").rows][::4] == [False, True]
     assert len(study.where(method="random").rows) == len(train) == 5
+
+
+@pytest.mark.parametrize("d", [2, 3])
+def test_a_function_may_take_a_row_for_each_point(d):
+    density = multivariate_normal(np.arange(d) / 4).pdf
+    answer = converge(Problem(0, density, 1, 1, dimension=d), 1e-6, budget=AMPLE)
+    assert gap(answer.u, multivariate_normal(np.arange(d) / 4, 3).pdf(answer.x.T)) < 1e-6
+
+
+@pytest.mark.parametrize(
+    ("initial", "T", "point", "u"),
+    [
+        ("1 + 1000*((x-0.7)^2 + (y+0.4)^2 < 0.0004)", 0.5, (0.7, -0.4), 1 - 1000 * np.expm1(-2e-4)),
+        ("1 + exp(-(x - y - 0.3)^2/1e-4)", 0.1, (0.3, 0), 1 + np.sqrt(1e-4 / 0.8001)),
+    ],
+    ids=["disc", "ridge"],
+)
+def test_a_small_feature_across_the_axes(initial, T, point, u):
+    answer = converge(Problem(0, initial, 1, T, dimension=2), 3e-3, budget=AMPLE)
+    assert abs(answer(*point) / u - 1) <= answer.error < 3e-3

@@ -91,3 +91,13 @@ def test_what_is_not_offered_is_refused():
         monte_carlo(wave(0, "exp(-r^2)", 1))
     with pytest.raises(ProblemError, match="delta is not offered"):
         solve(wave(0, "delta(x)*delta(y)", 1))
+
+
+def test_a_function_shows_a_second_packet_that_flies_in_askew():
+    def packets(X):
+        x, y = X
+        far = np.exp(-((x + 16) ** 2 + (y + 12) ** 2) / 2 + 8j * x + 6j * y)
+        return np.exp(-(x**2 + y**2) / 2) + far
+
+    answer = converge(wave(0, packets, 2), 1e-5, budget=AMPLE)
+    assert answer(0, 0) == pytest.approx((1 + np.exp(-100j)) / (1 + 2j), rel=1e-5)

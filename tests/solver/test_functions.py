@@ -188,3 +188,19 @@ def test_a_function_that_is_zero_wherever_it_was_tried_gets_a_warning(call):
     result = call(Problem("0", lambda x: abs(x - 0.3123) < 1e-9, 1, 1))
     assert "0 at every point tried" in result.warnings[0]
     assert call(Problem("0", "0", 1, 1)).warnings == ()
+
+
+@pytest.mark.parametrize("field", ["potential", "source"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "100*(0.3 < x < 0.4)*(0.4 < t < 0.45)",
+        "x^2*t + 300*exp(-((x - 0.77)/0.03)^2 - ((t - 0.53)/0.02)^2)",
+    ],
+)
+def test_what_is_narrow_as_well_as_brief_is_found(field, text):
+    typed = dataclasses.replace(Problem(0, 1, 1, 1), **{field: text})
+    formula = getattr(typed, field)
+    called = dataclasses.replace(typed, **{field: lambda x, t: formula(x, t)})
+    truth, answer = (converge(each, 1e-2, budget=AMPLE) for each in (typed, called))
+    assert gap(answer(truth.x), truth.u) <= answer.error + truth.error < 2e-2

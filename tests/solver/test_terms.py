@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.interpolate import interp1d
 from scipy.special import erf, ndtr
 
 from solver import Problem, ProblemError, Wall, converge, monte_carlo, presets, solve
@@ -219,3 +220,55 @@ def test_images_keep_the_rank_of_a_rod_at_two():
 def test_rounding_is_not_taken_for_divergence_under_a_drift_that_spreads():
     answer = converge(Problem("0", "cos(x)", 0.5, 2, "x"), 1e-5, budget=AMPLE)
     assert gap(answer.u, np.cos(answer.x * math.e**2) * math.exp((1 - math.e**4) / 4)) < 1e-5
+
+
+INSULATED = {"left": Wall(0, slope=0), "right": Wall(1, slope=0)}
+
+
+@pytest.mark.parametrize(
+    ("initial", "heat"),
+    [("x^(-1/4)", 4 / 3), (lambda x: x**-0.5, 2), ("1/sqrt(x*(1 - x))", math.pi), ("x^-0.8", 5)],
+)
+def test_an_insulated_rod_keeps_the_heat_of_a_pole_at_its_end(initial, heat):
+    answer = converge(Problem(0, initial, 1, 3, **INSULATED), 1e-5, budget=AMPLE)
+    assert abs(answer(0.5) / heat - 1) <= answer.error < 0.1
+
+
+@pytest.mark.parametrize("accuracy", [1e-4, 1e-8])
+def test_a_pole_at_the_one_wall(accuracy):
+    answer = converge(Problem(0, "1/sqrt(x)", 1, 1, left=Wall(0, slope=0)), accuracy, budget=AMPLE)
+    assert abs(answer(0.0) * math.sqrt(2 * math.pi) / math.gamma(0.25) - 1) <= answer.error < 1e-4
+
+
+@pytest.mark.parametrize(
+    ("terms", "field", "message"),
+    [
+        ({"initial": "1/x", **INSULATED}, "initial", "pole near x = 0,"),
+        ({"drift": "1/x", "left": Wall(0)}, "drift", "pole near x = 0,"),
+    ],
+)
+def test_a_pole_is_refused_by_its_own_name_and_place(terms, field, message):
+    with pytest.raises(ProblemError, match=message) as refusal:
+        converge(replace(Problem(0, 1, 1, 3), **terms))
+    assert refusal.value.field == field
+
+
+@pytest.mark.parametrize(
+    "terms",
+    [
+        {"left": Wall(0, slope="-normpdf(t, 4.3, 0.01)"), "right": Wall(1, slope=0)},
+        {"left": Wall(0, slope="-normpdf(t, 5, 0.01)"), "right": Wall(1, slope=0)},  # on a node
+        {"source": "1e10*t*exp(-1e5*t)", **INSULATED},
+    ],
+    ids=["between nodes", "between middles", "at the start"],
+)
+def test_a_brief_pulse_of_heat_is_counted_or_reported(terms):
+    answer = converge(Problem(0, 1, 1, 10, **terms), 1e-3, budget=0.5)
+    assert abs(answer(0.5) / 2 - 1) <= answer.error
+
+
+def test_a_drift_is_not_evaluated_behind_a_wall():
+    rod = Problem(0, "sin(pi*x)", 1, 0.1, drift="1 + x", left=Wall(0), right=Wall(1))
+    tabulated = replace(rod, drift=interp1d([0, 1], [1, 2]))
+    answer = converge(rod, 1e-6, budget=AMPLE)
+    assert gap(converge(tabulated, 1e-6, budget=AMPLE)(answer.x), answer.u) < 2e-6

@@ -194,3 +194,26 @@ def test_a_steep_trap_against_its_eigenstates(potential):
     answer = converge(problem, 1e-6, budget=AMPLE)
     assert answer.converged
     assert gap(answer(x[abs(x) < 2]), exact[abs(x) < 2]) < 1e-6
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(("right", "k"), [(Wall(1), 3 * np.pi), (Wall(1, slope=0), 2.5 * np.pi)])
+def test_a_step_that_crosses_the_box_many_times(method, right, k):
+    box = Problem(0, f"sin({k}*x)", 0.5, 3, left=Wall(0), right=right, equation="schrodinger")
+    solution = solve(box, 4, method=method)
+    assert gap(solution.u, np.sin(k * solution.x) * np.exp(-1.5j * k**2)) < 1e-9
+
+
+def test_a_parabola_in_a_box():
+    box = Problem(0, "x*(1 - x)", 0.5, 0.3, left=Wall(0), right=Wall(1), equation="schrodinger")
+    answer, x = converge(box, 1e-6, budget=AMPLE), np.linspace(0, 1, 23)
+    k = np.pi * np.arange(1, 20_000, 2)
+    assert answer.converged
+    assert gap(answer(x), np.sin(np.outer(x, k)) @ (8 / k**3 * np.exp(-0.15j * k**2))) < 1e-6
+
+
+def test_a_fast_packet_is_not_taken_for_a_jump():
+    problem = Problem(0, "exp(-(x + 200)^2/2 + 100*i*x)", 0.5, 2, equation="schrodinger")
+    answer = converge(problem, 1e-6, budget=AMPLE)
+    assert answer.converged
+    assert answer(0.0) == pytest.approx(np.exp(-1e4j) / np.sqrt(1 + 2j), rel=1e-6)
