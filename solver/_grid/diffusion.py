@@ -20,6 +20,7 @@ from solver._step.records import Rung
 
 DEAR = 2e5  # steps × points: a millisecond or two
 REMEASURE = 2.5  # times the n at which the sensitivity was last measured
+SETTLED = 32  # the count from which it is known well enough, where it is dear to measure
 
 
 class DiffusionRungs(GridRungs):
@@ -28,7 +29,7 @@ class DiffusionRungs(GridRungs):
     ) -> None:
         self._domain = reach_for(equation, window, tolerance, folded=True)
         super().__init__(self._domain, tolerance, earlier)
-        self._measured_at, self.floor = 0, tolerance
+        self._measured_at, self.floor = 0.0, tolerance
         self._envelopes, self._sensitivities = np.zeros(len(earlier) + 1), np.ones(len(earlier) + 1)
 
     @property
@@ -97,7 +98,9 @@ class DiffusionRungs(GridRungs):
                 envelopes += np.abs(
                     lift.table(self.probes, np.array([c.action.times[-1] for c in curves]))
                 )
-            self._measured_at, self._envelopes = count, envelopes.max(axis=1)
+            is_final = source and not source.steady and count >= SETTLED and self.resolves(count)
+            self._measured_at = math.inf if is_final else count
+            self._envelopes = envelopes.max(axis=1)
         found = np.abs(rows).max(axis=1)
         self._sensitivities = np.where(found > 0, np.fmax(self._envelopes / found, 1.0), 1.0)
         self._domain.tighten(self._tolerance / self.sensitivity)

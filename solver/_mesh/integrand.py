@@ -2,14 +2,17 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import repeat
+from itertools import pairwise, repeat
 
 import numpy as np
 
 from solver._analysis.domain import Domain
 from solver._base.types import Array, Function, Indices
+from solver._numerics.maxvol import spanning
 from solver._numerics.patches import Patch, patch
 from solver._step.action import Action
+
+BATCH = 512  # nodes whose addends are mixed from the same few
 
 
 class Integrand:
@@ -81,11 +84,24 @@ class Integrand:
         if not self.is_fed:
             yield from repeat(None)
         place = np.array([indices.start]), np.arange(len(indices))
-        known: dict[tuple[float, ...], Array] = {}
-        for node in range(1, self.action.n):
-            if (key := self._likeness(node)) not in known:
-                known = dict([*list(known.items())[-1:], (key, self.addends(node, *place)[0])])
-            yield known[key]
+        action = self.action
+        for first, stop in pairwise([*action.first_steps, action.n]):
+            if first:
+                yield self.addends(first, *place)[0]
+            for low in range(first + 1, stop, BATCH):
+                yield from self._mixed(range(low, min(low + BATCH, stop)), place)
+
+    def _mixed(self, nodes: range, place: tuple[Indices, Indices]) -> Iterator[Array]:
+        """The addends within a stretch: if they can be, as sums of those of a few nodes."""
+        action = self.action
+        if not action.equation.potential.steady or action.amplitudes(nodes[0]) is None:
+            return (self.addends(node, *place)[0] for node in nodes)
+        weights = action.weights[nodes.start : nodes.stop, None]
+        kinds = weights == np.unique(weights)
+        amplitudes = np.array([action.amplitudes(node) for node in nodes])
+        rows, shares = spanning(np.hstack([amplitudes * kind[:, None] for kind in kinds.T]))
+        basis = np.vstack([self.addends(nodes[row], *place) for row in rows.tolist()])
+        return (each @ basis for each in shares)
 
     def _sampled(
         self,

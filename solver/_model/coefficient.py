@@ -105,6 +105,10 @@ class Coefficient(ABC):
         """The same as `landmarks`, in time at one place."""
         return np.empty(0)
 
+    def amplitudes(self, t: float) -> list[float] | None:
+        """Those of some fixed functions of x whose sum it is, if it is known to be one."""
+        return [1.0] if self.steady else None
+
     @property
     def is_zero(self) -> bool:
         """Whether it is known to be 0 everywhere."""

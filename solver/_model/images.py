@@ -131,6 +131,9 @@ class Mirrored(Derived):
     def moments(self, x: float) -> Array:
         return self.inner.moments(float(self.mirrors.fold(np.array(x))[0]))
 
+    def amplitudes(self, t: float) -> list[float] | None:
+        return self.inner.amplitudes(t)
+
     @property
     def is_sum(self) -> bool:
         return self.inner.is_sum and not self.signed

@@ -46,6 +46,9 @@ class Lift(Coefficient):
         """Of 1, x − origin and its square."""
         return _coefficients(self, 0.0 if self.steady else t)
 
+    def amplitudes(self, t: float) -> list[float]:
+        return self.coefficients(t)
+
     def moments(self, x: float) -> Array:
         return np.concatenate([datum.moments(0.0) for datum in self.data])
 

@@ -98,7 +98,16 @@ def _leftover(
     if lift.steady and not lift.coefficients(0.0)[2] and V.is_zero and speed is None:
         return source
     function = partial(_fed, lift, V, speed, sigma, source)
-    return Combined.of(function, *(term for term in (source, lift, V, speed) if term))
+    return _Leftover.of(function, *(term for term in (source, lift, V, speed) if term))
+
+
+class _Leftover(Combined):
+    def amplitudes(self, t: float) -> list[float] | None:
+        """It is linear in the lift."""
+        changing = [part for part in self.parts if not part.steady]
+        if len(changing) == 1 and isinstance(lift := changing[0], Lift):
+            return [1.0, *lift.amplitudes(t)]
+        return super().amplitudes(t)
 
 
 def _fed(

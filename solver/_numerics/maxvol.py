@@ -1,11 +1,24 @@
 """Pick the rows of a tall matrix whose square submatrix has nearly the largest volume."""
 
 import numpy as np
+from scipy.linalg import qr, solve_triangular
 
 from solver._base.types import Array, Indices
 from solver._numerics.lapack import routine
 
 DOMINANCE = 2.0  # no row needs a larger coefficient; closer to 1 costs swaps and gains little
+
+
+def spanning(matrix: Array) -> tuple[Indices, Array]:
+    """The fewest rows that span all, and the shares by which matrix = shares @ matrix[rows].
+
+    Each column keeps its own digits.
+    """
+    sizes = np.abs(matrix).max(axis=0)
+    triangle, order = qr((matrix / (sizes + (sizes == 0))).T, mode="r", pivoting=True)
+    rank = np.count_nonzero(np.abs(triangle.diagonal()) > 1e-13)
+    shares = solve_triangular(triangle[:rank, :rank], triangle[:rank]).T
+    return order[:rank], shares[order.argsort()]
 
 
 def maxvol(basis: Array) -> Indices:

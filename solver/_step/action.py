@@ -1,5 +1,6 @@
 """The time integral of V along a path, as a sum over the nodes of a rule."""
 
+import operator
 from collections.abc import Callable, Iterator, Sequence
 from copy import copy
 from itertools import cycle, islice, pairwise
@@ -129,6 +130,16 @@ class Action:
         if lift and not lift.steady:
             values -= lift.values(x, self.middle(node)) - lift.values(x, self.middle(node - 1))
         return values
+
+    def amplitudes(self, node: int) -> list[float] | None:
+        """Numbers in which an inner node's `amount` is linear, if the source and lift have any."""
+        source, lift = self.equation.source, self.equation.lift
+        if not source or (own := source.amplitudes(float(self.times[node]))) is None:
+            return None
+        if not lift:
+            return own
+        before, after = (lift.amplitudes(self.middle(step)) or [] for step in (node - 1, node))
+        return [*own, *map(operator.sub, after, before)]
 
     def onward(self, node: int, x: Array) -> Array:
         """The part of a node's exponent that acts on its `amount`, which enters in the middle."""

@@ -272,3 +272,10 @@ def test_a_drift_is_not_evaluated_behind_a_wall():
     tabulated = replace(rod, drift=interp1d([0, 1], [1, 2]))
     answer = converge(rod, 1e-6, budget=AMPLE)
     assert gap(converge(tabulated, 1e-6, budget=AMPLE)(answer.x), answer.u) < 2e-6
+
+
+def test_a_wall_that_swings_for_a_long_time():
+    rod = Problem(0, 0, 1, 20, left=Wall(0, value="sin(t)"), right=Wall(1, slope=0))
+    answer, k = converge(rod, 1e-5, budget=AMPLE), np.sqrt(1j)
+    settled = np.exp(20j) * np.cosh(k * (1 - answer.x)) / np.cosh(k)
+    assert gap(answer.u, settled.imag) <= answer.error <= 1e-5
