@@ -78,14 +78,14 @@ def held_by(wall: Wall) -> tuple[str, str]:
 def window_between(
     window: tuple[float, float], left: Wall | None, right: Wall | None, moved: float | None
 ) -> tuple[float, float]:
-    """From wall to wall. It slides clear of a single wall, or follows one that ``moved``."""
+    """From wall to wall. It slides clear of a single wall, or grows with one that ``moved`` out."""
     low, high = window
     if left and right:
         return left.at, right.at
     if left and (left.at > low or moved == low):
-        return left.at, round(left.at + high - low, 12)
+        return left.at, max(high, round(left.at + high - low, 12))
     if right and (right.at < high or moved == high):
-        return round(right.at - high + low, 12), right.at
+        return min(low, round(right.at - high + low, 12)), right.at
     return window
 
 

@@ -56,13 +56,16 @@ def test_the_window_keeps_between_the_walls():
     settings = opened("")
     for field, text, window in [
         ("left", "1", (1, 5)),
-        ("left", "0", (0, 4)),
+        ("left", "0", (0, 5)),
         ("right", "10", (0, 10)),
         ("window", "-5,3", (0, 3)),
         ("right", "10, slope=0", (0, 3)),
     ]:
         settings.enter(field, text)
         assert settings.window == window
+    barrier = opened("preset=barrier")
+    barrier.enter("left", "-1")
+    assert (barrier.window, barrier.x0) == ((-1, 0.8), 0)
     assert opened("preset=rod&left=2&right=3").window == (2, 3)
 
 
