@@ -66,12 +66,13 @@ class SolutionTab(Tab):
             csv=partial(self._csv, export.singular_values_csv),
         )
         self._decay = Chart("decay", "Decay at one step")
+        # In the order in which a projector's list offers them.
         self._grid = Box(self._u, self._problem, self._sampling, self._ranks, kind="grid")
         self._spare = Box(self._values, self._decay, self._initial, self._history, self._spectrum)
         self._spare.visible = False
         tools = Box(self._clock, self._notes, self._pin, self.control("step"), kind="toolbar")
         self._axes = Box(*map(self.control, ("across", "up", "bond")), kind="row compact")
-        return Box(self.headline, tools, self._axes, self._spare, self._grid, kind="fill")
+        return Box(self.headline, tools, self._axes, self._grid, self._spare, kind="fill")
 
     @property
     def plots(self) -> tuple[str, ...]:

@@ -223,6 +223,11 @@ async def test_the_projector_view_hides_no_doubt(link, words):
 
 
 @in_a_kernel
+async def test_a_projector_is_offered_the_plot_of_u_first():
+    assert next(iter(shown("n=8&paths=1000").tabs["solution"].charts)) == "u"
+
+
+@in_a_kernel
 async def test_the_cache_keeps_no_visitor_alive():
     explorer = shown("n=8&paths=1000")
     await settled(explorer)
