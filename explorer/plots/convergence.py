@@ -57,7 +57,7 @@ def plot_errors(ladder: Ladder, rule: str, n: int) -> Figure:
         Rule("limit of measurement", y=[ladder.uncertainty]),
         Rule("your n", x=[n], upright=True, dash="dotted", width=2, fit=False),
     ]
-    errors = Axis("error / max|u|", log=True)
+    errors = log_axis("error / max|u|", np.concatenate([layer.y for layer in layers]))
     return Figure("Error against n", log_axis("n", ladder.column("n")), errors, layers)
 
 

@@ -15,6 +15,7 @@ _MARGIN = 0.05  # of an axis's length, left clear at each fitted end
 # While frames play an axis stays still, unless their heights differ by more than this factor.
 _STEADY = 30
 _STEADY_COLOURS = 5  # as a map fades from sight sooner than a curve
+_SWATCH = 12  # colours of a gradient in the legend
 
 
 def describe(figure: Figure) -> dict[str, Any]:
@@ -25,6 +26,7 @@ def describe(figure: Figure) -> dict[str, Any]:
     drawing = {
         "title": figure.title,
         "blueprint": blueprint(figure),
+        "aspect": figure.aspect,
         "labels": {side: axis.label for side, axis in axes.items()},
         "limits": _limits(figure, axes, columns),
         "legend": [
@@ -89,7 +91,8 @@ def _limits(figure: Figure, axes: dict[str, Axis], columns: list[Columns]) -> Li
 
 def _entry(layer: Layer) -> dict[str, Any]:
     names = ("label", "color", "alpha", "swatch", "dash", "final")
-    return {name: getattr(layer, name) for name in names}
+    colors = layer.gradient[:: 1 + len(layer.gradient) // _SWATCH]
+    return {name: getattr(layer, name) for name in names} | {"colors": list(colors)}
 
 
 def _frames(layer: Layer, x: Axis, y: Axis) -> list[Columns]:

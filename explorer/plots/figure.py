@@ -64,6 +64,11 @@ class Layer:
         style = (getattr(self, f.name) for f in fields(self) if f.name not in self.data_fields)
         return (type(self), *style)
 
+    @property
+    def gradient(self) -> tuple[str, ...]:
+        """The colours that the legend shows, if they stand for a value."""
+        return ()
+
     def element(self) -> hv.Element:
         """A styled HoloViews element; ``columns`` then fills its source."""
         raise NotImplementedError
@@ -134,8 +139,12 @@ class Phases(Layer):
 
     phase: Any = ()
     width: float = 1
-    swatch = "hues"
+    swatch = "area"
     data_fields = (*Layer.data_fields, "phase")
+
+    @property
+    def gradient(self) -> tuple[str, ...]:
+        return palette.PHASES
 
     def element(self) -> hv.Element:
         return self._styled(hv.Rectangles([(1.0, 1.0, 2.0, 2.0)]))
@@ -194,22 +203,20 @@ class Heat(Layer):
     values: Any = ((np.nan,),)
     scale: Axis = Axis("")  # the colour bar
     colors: tuple[str, ...] = palette.HEAT
-    legend: bool = False
+    swatch = "area"
     data_fields = (*Layer.data_fields, "values", "scale")
 
     @property
     def structure(self) -> tuple[Any, ...]:
-        return (*super().structure, self.scale.log, self.scale.label)
+        return (*super().structure, self.scale.log)
+
+    @property
+    def gradient(self) -> tuple[str, ...]:
+        return self.colors
 
     def element(self) -> hv.Element:
         image = hv.Image(np.array([[1.0, 2.0], [1.0, 2.0]]), bounds=(1, 1, 2, 2))
-        return self._styled(
-            image,
-            cmap=list(self.colors),
-            logz=self.scale.log,
-            colorbar=True,
-            clabel=self.scale.label,
-        )
+        return self._styled(image, cmap=list(self.colors), logz=self.scale.log, colorbar=True)
 
     def columns(self, x: Axis, y: Axis) -> Columns:
         if not len(self.x):
@@ -263,6 +270,7 @@ class Figure:
     layers: list[Layer]
     right: Axis | None = None
     times: Any = ()
+    aspect: float | None = None  # its width over its height, if a shape must not be stretched
 
     @property
     def structure(self) -> tuple[Any, ...]:

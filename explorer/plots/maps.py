@@ -12,6 +12,7 @@ from explorer.plots.series import Film, height, steps_at
 from solver import Answer, Problem, Slice, Solution
 
 _SAMPLES = 101  # along each side of a map
+_NARROWEST = 3  # a longer, thinner window is stretched, as to scale it would be a sliver
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
@@ -38,27 +39,29 @@ class Plane:
         few = len(self.window) <= 3
         return ["xyz"[k] if few else f"x{k + 1}".translate(_SUBSCRIPTS) for k in self.axes]
 
-    def figure(self, title: str, heat: Heat, *marks: Layer, times: Any = ()) -> Figure:
-        """In the title, {} stands for the two axes."""
+    def figure(self, noun: str, symbol: str, heat: Heat, *marks: Layer, times: Any = ()) -> Figure:
+        """In the symbol, {} stands for the two axes."""
         x, y = ([self.x0[k]] for k in self.axes)
         ring = Dots("x₀", x, y, color=palette.WHITE, width=12, legend=False)
         point = Dots("x₀", x, y, color=palette.MONTE_CARLO, width=8)
         across, up = (
             Axis(name, limits=self.window[k]) for name, k in zip(self.names, self.axes, strict=True)
         )
-        title = title.format(",".join(self.names)) + " through x₀" * (len(self.window) > 2)
-        return Figure(title, across, up, [heat, *marks, ring, point], times=times)
+        title = f"{'Slice' if len(self.window) > 2 else noun} {symbol}".format(",".join(self.names))
+        wide, high = (self.window[k][1] - self.window[k][0] for k in self.axes)
+        aspect = wide / high if 1 / _NARROWEST <= wide / high <= _NARROWEST else None
+        return Figure(title, across, up, [heat, *marks, ring, point], times=times, aspect=aspect)
 
 
 def map_solution(plane: Plane, solution: Solution | None, film: Film | None = None) -> Figure:
     if solution is None:
-        return plane.figure("Solution u({},T)", Heat("u", scale=Axis("u")))
+        return plane.figure("Solution", "u({},T)", Heat("u", scale=Axis("u")))
     cut = plane.cut(solution)
     wave = np.iscomplexobj(cut.u)
     frames = [{"values": height(u).T} for u in film.u[:-1]] if film else []
     heat = _heat("|u|²" if wave else "u", cut, height(cut.u), frames=frames)
-    title = "Wave |u({},T)|²" if wave else "Solution u({},T)"
-    return plane.figure(title, heat, times=film.t if film else ())
+    title = ("Wave", "|u({},T)|²") if wave else ("Solution", "u({},T)")
+    return plane.figure(*title, heat, times=film.t if film else ())
 
 
 def map_potential(problem: Problem, plane: Plane) -> Figure:
@@ -66,7 +69,7 @@ def map_potential(problem: Problem, plane: Plane) -> Figure:
     name = "Re V" if getattr(V, "is_complex", False) else "V"
     when = ",0" if "t" in getattr(V, "names", ()) else ""
     heat = _heat(name, ground, ground.potential.real, colors=palette.TERRAIN)
-    return plane.figure(f"Potential V({{}}{when})", heat)
+    return plane.figure("Potential", f"V({{}}{when})", heat)
 
 
 def map_initial(problem: Problem, plane: Plane) -> Figure:
@@ -74,7 +77,7 @@ def map_initial(problem: Problem, plane: Plane) -> Figure:
     heat = _heat("|f|²" if wave else "f", ground, height(ground.initial, wave))
     places = np.reshape(ground.sources, (-1, 2)).T
     sources = Dots("point source", *places, color=palette.SKY, marker="diamond", width=18)
-    return plane.figure("Data |f({})|²" if wave else "Data f({})", heat, sources)
+    return plane.figure("Data", "|f({})|²" if wave else "f({})", heat, sources)
 
 
 def map_ranks(
@@ -89,10 +92,10 @@ def map_ranks(
     layers = [
         Heat("rank", (0.5, n + 0.5), (0.5, bonds + 0.5), values=ranks, scale=scale),
         Rule("now", upright=True, color=palette.VERMILION, dash="solid", width=3, frames=now),
-        Dots("decay is plotted", chosen[:1], chosen[1:], color=palette.VERMILION, marker="square"),
+        Dots("chosen", chosen[:1], chosen[1:], color=palette.VERMILION, marker="square"),
     ]
     axes = Axis("step", whole=True), Axis("bond", whole=True)
-    return Figure("Rank at each step and bond", *axes, layers, times=times)
+    return Figure("Rank by step and bond", *axes, layers, times=times)
 
 
 def _landscape(problem: Problem, plane: Plane) -> Any:
@@ -102,4 +105,6 @@ def _landscape(problem: Problem, plane: Plane) -> Any:
 def _heat(label: str, grid: Any, values: Any, **options: Any) -> Heat:
     """From values[i, j] at (x[i], y[j]), each in the middle of its cell."""
     corners = ((1.5 * z[0] - z[1] / 2, 1.5 * z[-1] - z[-2] / 2) for z in (grid.x, grid.y))
-    return Heat(label, *corners, values=values.T, scale=Axis(label), **options)
+    flat = not options.get("frames") and values.min() == values.max()  # it takes the darkest colour
+    scale = Axis(label, limits=(values.min() if flat else None, None))
+    return Heat(label, *corners, values=values.T, scale=scale, **options)

@@ -25,7 +25,8 @@ def plot_estimate(
     ]
     last = max(paths, estimate.paths) if estimate else paths
     first = min(count[0], last / 10) if len(count) else last / 1000
-    along = Axis("paths", log=True, limits=(first, last))
+    # Under two decades, ticks at powers of ten would be too few.
+    along = Axis("paths", log=True, limits=(first, last), whole=last < 100 * first)
     return Figure("Monte Carlo at x₀", along, Axis("u(x₀,T)"), layers)
 
 

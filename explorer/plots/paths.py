@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from bokeh.palettes import Greys256
 
 from explorer.plots import palette
 from explorer.plots.figure import Axis, Dots, Figure, Heat, Layer, Line, Lines, Rule
@@ -11,7 +10,8 @@ from explorer.plots.series import log_axis, walls
 from solver import Problem
 from solver.studies import Paths, Study
 
-_GROUND = tuple(Greys256[:140:-1])  # white to light grey, on which every colour of path shows
+# From clear to a veil of grey, on which every colour of path shows in either theme.
+_GROUND = tuple(f"{palette.GREY}{alpha:02x}" for alpha in range(160))
 _FAINTEST = 0.12  # the opacity of a path with no weight
 _ROUNDING = 1e-16
 _OUTLIERS = 2  # per cent of V at each end that the colours leave out, as a spike would use them up
@@ -26,7 +26,7 @@ def plot_paths(paths: Paths, problem: Problem) -> Figure:
     strength = np.abs(paths.weights) / (np.abs(paths.weights).max() or 1.0)
     known = paths.potential[np.isfinite(paths.potential)]
     low, high = np.percentile(known, [_OUTLIERS, 100 - _OUTLIERS]) if known.size else (0, 0)
-    scale = Axis("V(x,t)", limits=(low, high) if low < high else (None, None))
+    scale = Axis("V(x,t)", limits=(low, high if low < high else None))
     corners = paths.places[[0, -1]], paths.t[[0, -1]]
     layers: list[Layer] = [
         Heat("V(x,t)", *corners, values=paths.potential.T, scale=scale, colors=_GROUND)
@@ -42,7 +42,7 @@ def plot_paths(paths: Paths, problem: Problem) -> Figure:
     return Figure(
         "Paths from x₀, shaded by weight",
         Axis("x"),
-        Axis("t: paths start at T and run back"),
+        Axis("t, from T back to 0"),
         layers,
     )
 

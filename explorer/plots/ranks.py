@@ -15,6 +15,7 @@ from solver import Solution, Step, TrainStep
 _MOST_STEPS = 512
 _MOST_CURVES = 40
 _ROUNDING = 1e-17
+_FEWEST = 5  # singular values that there is room for, so that a lone one stands at the left
 
 
 def plot_ranks(
@@ -105,7 +106,8 @@ def plot_decay(
     ]
     lowest = min(tolerance, pinned.tolerance) if pinned else tolerance
     title = f"Decay at {place}" + (" (direct)" if step and step.direct else "")
-    return Figure(title, Axis("i", whole=True, limits=(0, None)), _ratio_axis(lowest), layers)
+    along = Axis("i", whole=True, limits=(0, None), reach=(_FEWEST,))
+    return Figure(title, along, _ratio_axis(lowest), layers)
 
 
 def _at_bond(step: Step, bond: int) -> Step:

@@ -14,7 +14,7 @@ from bokeh.models.annotations.legends import ColorBar
 from bokeh.transform import linear_cmap
 
 from explorer.plots.figure import Axis, Dots, Figure, Heat, Line, Lines, Phases
-from explorer.plots.palette import GREY, PHASES
+from explorer.plots.palette import PHASES
 
 RIGHT = "right"  # the name of the right-hand axis's range
 
@@ -74,10 +74,8 @@ def _render(figure: Figure) -> Any:
     for ruler, axis in zip(plot.axis, (figure.x, figure.y, figure.right), strict=False):
         _set_ticks(ruler, axis)
     for bar in plot.select(ColorBar):
-        # The theme's variables do not reach a colour bar, so it has a grey that suits both.
         bar.update(width=10, padding=4, bar_line_color=None, background_fill_color=None)
-        bar.update(title_text_color=GREY, major_label_text_color=GREY)
-        bar.update(title_text_font_style="normal", major_tick_line_color=None)
+        bar.update(title=None, major_tick_line_color=None)  # the legend names it
         if not isinstance(bar.color_mapper, models.LogColorMapper):
             bar.formatter = models.CustomJSTickFormatter(code=_SHORTEST)
     for renderer, layer in zip(plot.renderers, figure.layers, strict=True):

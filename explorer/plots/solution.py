@@ -96,8 +96,11 @@ def plot_problem(problem: Problem, window: Window) -> Figure:
 
 
 def _term(term: Any, x: Any) -> tuple[Any, ...]:
-    """Its curve at the start, if it is a formula."""
-    return (x, term(x, 0.0)) if isinstance(term, Formula) else ()
+    """Its curve at the start, if it is a formula with more to it than deltas."""
+    if not isinstance(term, Formula):
+        return ()
+    values = term(x, 0.0)
+    return () if term.has_delta and not values.any() else (x, values)
 
 
 def _imaginary(x: Any, values: Any) -> tuple[Any, ...]:

@@ -2,9 +2,11 @@
 
 from typing import Any
 
+import numpy as np
+
 from explorer.plots import palette
 from explorer.plots.figure import Axis, Figure, Line, Rule
-from explorer.plots.series import marked_line
+from explorer.plots.series import log_axis, marked_line
 from solver.studies import Study
 
 _RANK = Axis("largest rank", whole=True, limits=(0, None))
@@ -28,7 +30,8 @@ def plot_error_by_tolerance(sweep: Study[Any], tolerance: float) -> Figure:
         *marked_line("truncation", x, sweep.column("truncation"), palette.LOW_RANK),
         _yours(tolerance, legend=False),
     ]
-    return Figure("Error against tolerance", _TOLERANCE, Axis("error / max|u|", log=True), layers)
+    errors = log_axis("error / max|u|", np.concatenate([layer.y for layer in layers]))
+    return Figure("Error against tolerance", _TOLERANCE, errors, layers)
 
 
 def plot_rank_by_block(sweep: Study[Any], length: float) -> Figure:

@@ -76,8 +76,8 @@ def plot_spectrum(solution: Solution) -> Figure:
     limits = [-spectrum.limit, spectrum.limit]
     layers = [
         Line("spectrum", k, size, color=palette.LOW_RANK, width=2),
-        Rule("the mesh's limit", x=limits, upright=True, color=palette.GREEN, dash="solid"),
+        Rule("mesh's limit", x=limits, upright=True, color=palette.GREEN, dash="solid"),
         tolerance_line(tolerance),
     ]
     sizes = Axis("|û(k)| / peak", log=True, limits=(max(tolerance * 1e-6, _ROUNDING), 4))
-    return Figure("Spectrum against the mesh", Axis("k"), sizes, layers)
+    return Figure("Spectrum of u", Axis("k"), sizes, layers)

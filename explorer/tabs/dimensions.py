@@ -54,6 +54,6 @@ class DimensionsTab(Tab):
 def _doubts(study: Study[Any]) -> list[str]:
     firsts = {row.method: row.dimension for row in reversed(study.where(reliable=False).rows)}
     return [
-        f"At d = {d}, “{METHODS[method][0]}” first warned against its own result."
+        f"The curve “{METHODS[method][0]}” is in doubt from d = {d}, where its run warned."
         for method, d in firsts.items()
     ]

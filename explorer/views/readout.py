@@ -117,7 +117,7 @@ def _describe(solution: Solution) -> dict[str, str]:
     problem: Any = solution.problem
     numbers = {"T": problem.T, "n": solution.n, "d": problem.dimension, "order": problem.order}
     return {
-        "equation": problem.equation,
+        "equation": Settings.param.equation.options[problem.equation],
         "V": problem.potential.text,
         "f": problem.initial.text,
         "σ": Settings.param.sigma.write(problem.sigma),

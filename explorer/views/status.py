@@ -25,7 +25,7 @@ def equation(settings: Settings) -> str:
     law = rf"i\,u_t = -{motion} + V(x,t)\,u" if settings.wave else rf"u_t = {motion} - V(x,t)\,u"
     law += " + s(x,t)" if settings.source else ""
     walls = [_condition(settings, settings.get(side)) for side in WALLS if settings.get(side)]
-    return (r",\quad " if walls else r",\qquad ").join([law, "u(x,0) = f(x)", *(walls or [space])])
+    return r",\quad ".join([law, "u(x,0) = f(x)", *(walls or [space])])
 
 
 def _condition(settings: Settings, wall: Wall) -> str:

@@ -41,8 +41,9 @@ function chartView(widget, state, page) {
   widget.follow(null, show)
   page.addEventListener("tick", () => state.film && show())
   page.addEventListener("theme", show)
+  page.addEventListener("status", () => chart.tell(page.shell.state.status))
   page.addEventListener("scene", resetZoom)
-  new ResizeObserver(show).observe(figure)
+  new ResizeObserver(show).observe(plot.area)
   return figure
 }
 
@@ -55,25 +56,38 @@ function chartFrame(state, listeners) {
   const figure = h("figure", {"data-key": state.key}, h("figcaption", {}, title), h("div", {class: "key"}, legend), area, message)
   const plot = new Plot(area, listeners)
   let listed = null
+  let awaited = ""
+  /** An empty chart says what the page is working on. */
+  function tell(status = awaited) {
+    awaited = status
+    message.textContent = state.message || (state.blueprint ? "" : awaited || "Nothing to draw yet.")
+  }
   async function show(moment) {
     const frame = frameOf(state, moment)
     title.textContent = area.ariaLabel = frame.title
     if (listed != state.legend) legend.replaceChildren(...(listed = state.legend).map(legendItem))
     legend.classList.toggle("moving", frame.moving)
-    message.textContent = state.message || (state.blueprint ? "" : "Nothing to draw yet.")
+    tell()
+    area.classList.toggle("true-to-scale", Boolean(state.aspect))
     figure.classList.toggle("stale", state.stale)
     figure.classList.toggle("doubtful", state.doubtful)
+    // Container units would be 0 here, as the area may have no more than a least height.
+    if (state.aspect) area.style = `--aspect: ${state.aspect}; --wide: ${area.clientWidth}px; --high: ${area.clientHeight}px`
     figure.ariaBusy = true
     const done = plot.show(state, moment)
     await done
     if (done == plot.done) figure.ariaBusy = false
   }
-  return {figure, plot, show}
+  return {figure, plot, show, tell}
 }
 
-function legendItem({label, color, alpha, swatch, dash, final}) {
+function legendItem({label, color, alpha, swatch, dash, final, colors}) {
   const mark = h("i", {class: swatch})
   Object.assign(mark.style, {color, opacity: Math.max(alpha, 0.3), borderTopStyle: dash})
+  if (colors.length) {
+    mark.dataset.colors = colors
+    mark.style.background = `linear-gradient(90deg, ${colors})`
+  }
   return h("li", {class: final ? "final" : ""}, mark, label)
 }
 

@@ -56,7 +56,15 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Markup:
 def tiles(figures: Iterable[tuple[str, str, str]]) -> Markup:
     """Headline figures, each a name, a value and a line of detail."""
     tile = Markup('<div><dt>{}</dt><dd class="value">{}</dd><dd class="detail">{}</dd></div>')
-    return Markup('<dl class="tiles">{}</dl>').format(join(tile.format(*f) for f in figures))
+    filled = (tile.format(name, value, _unbroken(detail)) for name, value, detail in figures)
+    return Markup('<dl class="tiles">{}</dl>').format(join(filled))
+
+
+def _unbroken(text: str) -> Markup:
+    """A browser would end a line at the hyphen of 1e-5."""
+    number = Markup('<span class="number">{}</span>')
+    parts = enumerate(re.split(r"([\d.]+e-\d+)", text))
+    return join(number.format(part) if index % 2 else part for index, part in parts)
 
 
 def fold(summary: str, content: str) -> Markup:

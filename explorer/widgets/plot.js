@@ -19,11 +19,12 @@ class Plot {
     if (!state.blueprint || !this.area.isConnected) return
     // Bokeh reads the theme's variables as it lays a plot out, so a new look needs a new plot.
     const style = getComputedStyle(this.area)
-    const [weight, type, ink] = ["--weight", "--tick-size", "--ink"].map((name) => style.getPropertyValue(name))
+    const [weight, type, ink] = ["--weight", "--tick-size", "--muted"].map((name) => style.getPropertyValue(name))
     const look = [weight, type, ink].join()
     while (this.blueprint != state.blueprint || this.look != look) {
       this.look = look
-      await this.embed(state, Number(weight), type.trim())
+      await this.embed(state, Number(weight), type.trim(), ink.trim())
+      if (!state.blueprint) return // the chart has been emptied meanwhile
     }
     const frame = frameOf(state, moment)
     this.moving = frame.moving
@@ -39,7 +40,7 @@ class Plot {
     await new Promise(requestAnimationFrame)
   }
 
-  async embed(state, weight, type) {
+  async embed(state, weight, type, ink) {
     const zoom = this.zoomed && this.blueprint == state.blueprint && this.ends()
     this.remove()
     this.blueprint = state.blueprint
@@ -55,8 +56,9 @@ class Plot {
       const width = weight * state[`layer${index}`]?.width
       if (weight != 1 && width && "line_width" in glyph) glyph["size" in glyph ? "size" : "line_width"] = width
     })
+    // The theme's variables do not reach a colour bar.
     for (const bar of model.right.filter((each) => each.color_mapper)) {
-      bar.setv({major_label_text_font_size: type, title_text_font_size: type, width: 10 * weight})
+      bar.setv({major_label_text_font_size: type, major_label_text_color: ink, width: 10 * weight})
     }
     for (const [name, listener] of Object.entries(this.listeners)) model.on_event(name, listener)
     model.on_event("rangesupdate", () => this.listeners.zoomed?.((this.zoomed = true)))

@@ -44,10 +44,12 @@ function shellView(widget, state, page) {
   page.addEventListener("traffic", () => (shell.ariaBusy = page.busy))
   widget.follow(["view"], () => (shell.dataset.view = state.view))
   widget.follow(["scene"], () => page.emit("scene"))
+  widget.follow(["status"], () => page.emit("status"))
   widget.follow(["blocked"], () => shell.classList.toggle("blocked", state.blocked))
   widget.follow(["alerts"], () => alerts.replaceChildren(...state.alerts.map((text) => h("p", {}, text))))
   widget.follow(["equation"], () => {
-    equation.replaceChildren(h("span", {class: "math"}, state.equation))
+    // In parts, so that a long one takes a second line rather than shrink.
+    equation.replaceChildren(...state.equation.split(/\\quad /).map((part) => h("span", {class: "math"}, part)))
     typeset(equation)
   })
   if (state.served) {

@@ -1,5 +1,7 @@
 // Charts saved as files. They are drawn again, out of sight, at the size and with the type of a slide.
 
+const PNG_HEADER = 33 // bytes: the signature and the first chunk, which no other may precede
+
 const fileName = (page, {key}, suffix) => `${key}_${page.shell.state.stem}.${suffix}`
 
 /** Run `use(canvas, paint)`, where `paint(moment)` draws the chart on that canvas. */
@@ -20,11 +22,25 @@ async function onSlide(page, state, use, zoom) {
 }
 
 function savePicture(page, state, plot) {
+  const link = linkOf(page)
   const zoom = plot.zoomed && {...frameOf(state, page.moment).limits, ...plot.ends()}
   return onSlide(page, state, async (canvas, paint) => {
     await paint(page.moment)
-    download(fileName(page, state, "png"), await new Promise((take) => canvas.toBlob(take)))
+    const png = await new Promise((take) => canvas.toBlob(take))
+    download(fileName(page, state, "png"), png.slice(0, PNG_HEADER), commentChunk(link), png.slice(PNG_HEADER))
   }, zoom)
+}
+
+/** A PNG's chunk for a comment in UTF-8: its length, its type and fields, and their CRC-32. */
+function commentChunk(text) {
+  const body = new TextEncoder().encode(`iTXtComment\0\0\0\0\0${text}`)
+  let crc = ~0
+  for (const byte of body) {
+    crc ^= byte
+    for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? 0xedb88320 : 0)
+  }
+  const word = (value) => Uint8Array.of(value >>> 24, value >>> 16, value >>> 8, value)
+  return new Blob([word(body.length - "iTXt".length), body, word(~crc)])
 }
 
 /** The first chart in sight that moves, recorded by the browser: as MP4 if it can, or else WebM. */
@@ -56,7 +72,7 @@ function paintChart(canvas, figure, picture) {
   pen.translate(-origin.x, -origin.y)
   pen.textBaseline = "middle"
 
-  const area = figure.querySelector("div.area").getBoundingClientRect()
+  const area = figure.querySelector("div.area > *").getBoundingClientRect()
   pen.drawImage(picture, area.x, area.y, area.width, area.height)
   for (const element of figure.querySelectorAll("h3, li, i")) {
     const {x, y, width, height} = element.getBoundingClientRect()
@@ -65,6 +81,11 @@ function paintChart(canvas, figure, picture) {
     pen.font = `${style.fontWeight} ${style.fontSize} ${style.fontFamily}`
     pen.fillStyle = pen.strokeStyle = style.color
     if (element.matches("i")) {
+      if (element.dataset.colors) {
+        const colors = element.dataset.colors.split(",")
+        pen.strokeStyle = pen.createLinearGradient(x, 0, x + width, 0)
+        colors.forEach((color, i) => pen.strokeStyle.addColorStop(i / (colors.length - 1), color))
+      }
       pen.setLineDash({dashed: [12, 6], dotted: [5, 5]}[element.style.borderTopStyle] ?? [])
       pen.globalAlpha = style.opacity
       pen.lineWidth = height

@@ -28,6 +28,7 @@ _PLACES = (
 
 _PLOT = "Bokeh.documents.map((each) => each.roots()[0]).find((root) => root.name == key)"
 _RANGES = f"key => ['x', 'y'].map((side) => {_PLOT}[side + '_range']).map((r) => [r.start, r.end])"
+_FRAME = f"key => [{_PLOT}.inner_width, {_PLOT}.inner_height]"
 
 # Every visible layer of a chart, by its label. NaN travels as null.
 _LAYERS = """key => {
@@ -173,6 +174,10 @@ class ExplorerPage:
     def ranges(self, key):
         """The ends of a chart's x and y axes."""
         return self.page.evaluate(_RANGES, key)
+
+    def frame(self, key):
+        """The width and height of a chart inside its axes, in pixels."""
+        return self.page.evaluate(_FRAME, key)
 
     def error(self, label):
         """The message under a control."""

@@ -42,7 +42,7 @@ def test_a_shared_link_opens_solved_and_fits_the_screen(explorer):
     assert explorer.layers("monte-carlo")["exact"]["y"] == pytest.approx([2 / np.pi])
     assert not stale(explorer)
 
-    expect(explorer.page.locator(".equation svg")).to_be_visible()
+    expect(explorer.page.locator(".equation svg").filter(visible=True)).to_have_count(3)
     for thing in (*map(explorer.chart, CHARTS), explorer.page.get_by_text("Advanced")):
         expect(thing).to_be_in_viewport(ratio=1)
     width = explorer.field("V(x,t)").bounding_box()["width"]

@@ -123,6 +123,7 @@ def test_on_a_phone_a_finger_scrolls_and_draws(browser, address):
         for thing in (phone.field("σ slider"), phone.chart("u")):
             expect(thing).to_be_in_viewport(ratio=1)
         assert page.evaluate("document.documentElement.scrollWidth") == 390
+        expect(page.get_by_role("tab", name="Lessons")).to_be_in_viewport(ratio=1)
 
         phone.click("Draw f").chart("problem").scroll_into_view_if_needed()
         swipe("problem", *((x, 0.7 - 0.5 * x) for x in np.linspace(0.25, 0.75, 8)))

@@ -1,5 +1,7 @@
 """Inside a step, in the browser."""
 
+import re
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -43,3 +45,8 @@ def test_a_step_is_drawn_and_answers_its_controls(explorer):
     explorer.type("f(x)", "exp(x^2)")
     assert "diverges" in explorer.error("f(x)") + explorer.error("T")
     expect(explorer.chart("step-phi")).to_have_class("stale")
+
+
+def test_an_empty_plot_says_how_far_the_solve_has_got(explorer):
+    explorer.open("tab=step&n=8192", wait=False)
+    expect(explorer.chart("step-phi")).to_contain_text(re.compile(r"Solving: \d+%"))

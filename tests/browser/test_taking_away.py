@@ -12,7 +12,9 @@ from solver import presets, solve
 
 def picture(explorer):
     path = explorer.download("Save Solution u(x,T) as an image").path()
-    return np.array(Image.open(path).convert("RGB"), dtype=int)
+    image = Image.open(path)
+    assert unquote(image.info["Comment"]) == unquote(explorer.page.url)
+    return np.array(image.convert("RGB"), dtype=int)
 
 
 def test_a_run_can_be_pinned_and_taken_away(explorer):

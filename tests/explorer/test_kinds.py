@@ -119,7 +119,7 @@ async def test_the_maps_lie_through_x0_along_the_chosen_axes():
     explorer.tabs["solution"].enter("up", "3")
     await settled(explorer)
     assert charts(explorer)["decay"].figure.title == "Decay at step 3, bond 2"
-    assert charts(explorer)["u"].figure.title == "Solution u(x,z,T) through x₀"
+    assert charts(explorer)["u"].figure.title == "Slice u(x,z,T)"
 
 
 @in_a_kernel
@@ -136,7 +136,7 @@ async def test_a_wave_is_drawn_as_its_density_with_its_phase():
     assert peaks == pytest.approx(2.5 * np.cos(np.linspace(0, 1, 33)), abs=0.04)
     spectrum, limits = (
         layer(explorer, "spectrum", "spectrum"),
-        layer(explorer, "spectrum", "the mesh's limit"),
+        layer(explorer, "spectrum", "mesh's limit"),
     )
     assert spectrum.y[np.abs(spectrum.x) > limits.x[1]].max() < 1e-8
 

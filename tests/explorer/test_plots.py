@@ -8,15 +8,20 @@ import pytest
 
 from explorer.plots.drawing import describe, span
 from explorer.plots.figure import Axis, Band, Figure, Heat, Line, Lines, Rule
-from explorer.plots.ranks import plot_ranks
+from explorer.plots.maps import Plane, map_potential
+from explorer.plots.montecarlo import plot_estimate
+from explorer.plots.paths import plot_paths
+from explorer.plots.ranks import plot_decay, plot_ranks
 from explorer.plots.solution import plot_problem
+from explorer.plots.sweeps import plot_error_by_tolerance
 from explorer.plots.table import figure_csv
 from explorer.state.numerals import read_number, write_number
 from explorer.state.settings import Settings
 from explorer.views.readout import advice, error_tile, plus_minus
-from explorer.widgets import Chart
+from explorer.widgets import Chart, markup
 from explorer.widgets.page import Page
-from solver import ErrorSplit, Problem, presets, solve
+from solver import ErrorSplit, Problem, monte_carlo, presets, solve
+from solver.studies import sample_paths, sweep_tolerance
 
 
 def curve(y, **axis):
@@ -93,6 +98,49 @@ def test_every_kind_of_layer_has_its_rows():
 )
 def test_an_estimate_is_printed_to_its_error(value, error, text):
     assert plus_minus(value, error) == text
+
+
+def test_a_tile_breaks_no_number_and_stays_text():
+    tile = markup.tiles([("", "", "<b> 2.7e-3, a-b")])
+    assert '&lt;b&gt; <span class="number">2.7e-3</span>, a-b' in tile
+
+
+@pytest.mark.parametrize(("width", "aspect"), [(1, 1), (2, 2), (0.5, 0.5), (50, None)])
+def test_a_map_is_to_scale_unless_a_sliver_and_its_legend_names_its_colours(width, aspect):
+    plane = Plane(((0, width), (0, 1)), (0, 1), (0, 0))
+    drawing = describe(map_potential(Problem("x*y", "1", 1, 1, dimension=2), plane))
+    assert drawing["aspect"] == aspect
+    assert [(each["label"], bool(each["colors"])) for each in drawing["legend"]] == [
+        ("V", True),
+        ("x₀", False),
+    ]
+
+
+def test_a_flat_map_takes_the_first_colour():
+    problem, plane = Problem("2", "1", 1, 1), Plane(((0, 1), (0, 1)), (0, 1), (0, 0))
+    paths = plot_paths(sample_paths(problem, 0.0, 4), problem)
+    for figure in (paths, map_potential(replace(problem, dimension=2), plane)):
+        assert describe(figure)["limits"]["colour0"][0] == 2
+
+
+@pytest.mark.parametrize(("source", "curve"), [("delta(x)", False), ("delta(x) + x", True)])
+def test_a_point_source_alone_has_no_curve(source, curve):
+    legend = describe(plot_problem(Problem("0", "1", 1, 1, source=source), (-2, 2)))["legend"]
+    assert ("source s(x,0)" in [each["label"] for each in legend]) == curve
+
+
+def test_a_short_log_axis_has_ticks_all_along():
+    """Bokeh's own are evenly spaced in value under two decades, so they crowd at one end."""
+    problem = presets["rod"].problem()
+    paths = plot_estimate(monte_carlo(problem, x0=0.5, n=4, paths=1000, seed=1), 1000).x
+    errors = plot_error_by_tolerance(sweep_tolerance(problem, 4, window=(0, 1)), 1e-8).y
+    for axis in (paths, errors):
+        assert axis.whole or axis.limits[1] > 100 * axis.limits[0]
+
+
+def test_a_lone_singular_value_stands_at_the_left():
+    step = solve(Problem("0", "1", 1, 1), n=8).steps[0]
+    assert describe(plot_decay(step, 1, 1e-10))["limits"]["x"][1] > 4
 
 
 def test_the_rank_plot_has_room_for_all_the_columns():
