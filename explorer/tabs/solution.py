@@ -70,7 +70,7 @@ class SolutionTab(Tab):
         self._grid = Box(self._u, self._problem, self._sampling, self._ranks, kind="grid")
         self._spare = Box(self._values, self._decay, self._initial, self._history, self._spectrum)
         self._spare.visible = False
-        tools = Box(self._clock, self._notes, self._pin, self.control("step"), kind="toolbar")
+        tools = Box(self._clock, self._pin, self.control("step"), self._notes, kind="toolbar")
         self._axes = Box(*map(self.control, ("across", "up", "bond")), kind="row compact")
         return Box(self.headline, tools, self._axes, self._grid, self._spare, kind="fill")
 
