@@ -37,6 +37,8 @@ class Flow(Reach):
         self._gap = math.inf  # the change that the last widening made
         self._drift.look_from(window)
         super().__init__(equation, window, tolerance, **options)
+        if not self._drift.speed.steady:
+            self._drift.look_from(window, self.roughness.times)
         ends = self.corridor.ends(self.distance)
         self._drift.refuse_jumps(*ends)
         if equation.mirrors:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from solver._analysis.corridor import Corridor
+from solver._analysis.course import Course
 from solver._analysis.sightings import FAR, searched, sightings
 from solver._base.errors import ProblemError
 from solver._base.types import EPSILON, Array, Function
@@ -34,7 +35,8 @@ class Timeline:
         self.breaks, self.is_smooth = np.empty(0), True
         V, source, lift = equation.potential, equation.source, equation.lift
         self._terms = [term for term in (V, source, lift, drift) if term and not term.steady]
-        self._has_middles = lift in self._terms
+        self._course: Course | None = None
+        self._briefest = self._T
         if not self._terms:
             return
         (low, high), self._ends = corridor.ends(1.0), corridor.ends(FAR)
@@ -50,33 +52,33 @@ class Timeline:
         if equation.mirrors:
             self._x = equation.mirrors.fold(self._x)[0]
         self._sizes = [1.0 if term is V else self._peak(term) for term in self._terms]
-        edges = _survey(self._mean, self._terms, float(self._x[len(PLACES) // 2]), sighted).edges
+        survey = _survey(self._mean, self._terms, float(self._x[len(PLACES) // 2]), sighted)
+        edges, self._unresolved = survey.edges, survey.unresolved
         self._find_breaks(edges, np.diff(edges))
         self._sizes = [1.0 if term is V else self._total(term, edges) for term in self._terms]
-        self._known = Interpolant(self._mean, edges)
+        self._course = Course(self._mean, edges, has_middles=lift in self._terms)
+        self._briefest = float(np.diff(edges).min())
         if len(self.breaks) > MAX_BREAKS or (not smooth_in_x and not self._are_shared()):
             self.breaks, self.is_smooth = np.empty(0), False
 
-    def misses(self, action: Action) -> Array:
-        """(ends, rules): the error in the integral of V's mean, which is known.
+    @property
+    def is_slow(self) -> bool:
+        """Whether nothing happens in much less than the whole time."""
+        return self._briefest >= self._T / 4
 
-        That is at each of the action's stops and at its end: by its own rule, and where walls
-        change, by the middles of its steps, as those are the times at which it takes them.
+    def resolves(self, duration: float) -> bool:
+        """Whether steps this long follow what the terms do for most of the time."""
+        return self._course is None or duration <= self._course.pace / 2
+
+    def misses(self, action: Action) -> Array:
+        """Those of the `Course`, and what its survey gave up on, which every run misses alike.
+
+        What happens at one place counts in full, and not as its share of the mean.
         """
-        ends = [*action.stops, action.n]
-        if not self._terms:
-            return np.zeros((len(ends), 1))
-        terms = action.weights * self._known(action.times)
-        shares = [1.0 if n in action.first_steps else 0.5 * (n < action.n) for n in ends]
-        onward = terms[ends] * shares
-        if joints := action.first_steps[1:]:
-            times, weights = np.array([action.samples(node)[1] for node in joints]).T
-            terms[joints] += weights * self._known(times)
-        sums = [np.cumsum(terms)[ends] - onward]
-        if self._has_middles:
-            middles = self._known(action.times[:-1] + action.durations / 2)
-            sums.append(np.cumsum(action.durations * middles)[np.subtract(ends, 1)])
-        return np.transpose(sums - self._known.integral_to(action.times[ends], 0.0))
+        if self._course is None:
+            return np.zeros((len(action.stops) + 1, 1))
+        misses = np.insert(self._course.misses(action), 0, self._unresolved, axis=1)
+        return len(self._x) * len(self._terms) * misses
 
     def _find_breaks(self, edges: Array, widths: Array) -> None:
         """Each run of short panels closes in on one break, which lies among its shortest."""

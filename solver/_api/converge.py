@@ -19,6 +19,8 @@ from solver._base.threads import numerics
 from solver._model.problem import Problem, checked_problem, checked_window, until
 from solver._model.walls import WINDOW
 
+TOO_FEW = "the limits on time and memory allowed too few runs to compare"
+
 
 def converge(
     problem: Problem,
@@ -68,14 +70,13 @@ def answers(
 
     def answer(t: float, limit: Limit) -> Answer:
         weights, rungs, error, vanishes = limit
+        has_estimate = error < math.inf
         u = weights @ np.array([rung.u for rung in rungs])
         warnings = verdict.vanishing(u, engine.has_data) if vanishes else ()
         if warnings or error >= 1:
             error = math.inf  # the true u may be any amount smaller than this one
-            warnings = warnings or (
-                "No digit of u is certain: it keeps changing as n grows.",
-                *engine.doubts,
-            )
+            cause = "it keeps changing as n grows" if has_estimate else TOO_FEW
+            warnings = warnings or (f"No digit of u is certain: {cause}.", *engine.doubts)
         elif error > accuracy:
             warnings = (
                 f"The error is about {error:.1e}, short of the {accuracy:g} asked for.",

@@ -141,10 +141,7 @@ def _extrapolated(rungs: Sequence[Rung], order: int | None) -> Limit:
 
 
 def _stepped_over(rungs: Sequence[Rung], weights: Array) -> float:
-    """Rungs that all step over a brief pulse agree, and are all wrong.
-
-    The known integral shows it: its true error then stands far above its change from rung to rung.
-    """
+    """The error in a known integral, where that stands far above its change from rung to rung."""
     misses = np.array([rung.miss for rung in rungs[-len(weights) - 1 :]])
     before, now = weights @ misses[:-1], weights @ misses[1:]
     return float(abs(now).max(where=abs(now) > 10 * abs(now - before), initial=0.0))

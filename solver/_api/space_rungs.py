@@ -16,7 +16,7 @@ from solver._base.errors import OutOfTime, Overflow, ProblemError
 from solver._base.monitor import Monitor
 from solver._base.types import Array, Function
 from solver._model.problem import Problem
-from solver._space.between import Blend, blended, last_node, shares
+from solver._space.between import Blend, blended, doubts, last_node, shares
 from solver._space.factor import Weights
 from solver._space.layer import Layered
 from solver._step.propagator import Propagator
@@ -98,7 +98,9 @@ class SpaceRungs:
 
     def resolves(self, count: int) -> bool:
         longest = self._longest(count)
-        return self._is_short(longest[0][1]) and all(starmap(is_low_in_wells, longest))
+        is_short = self._is_short(step := longest[0][1])
+        follows = self._layout.timeline.resolves(step.duration)
+        return is_short and follows and all(starmap(is_low_in_wells, longest))
 
     def rung(self, count: int, monitor: Monitor) -> Rung:
         settled = self._settled or self._prepare(count)
@@ -118,19 +120,21 @@ class SpaceRungs:
         at_breaks = max((each.at_breaks for each in stiffness), default=0.0) * (not layout.is_broad)
         unseen = sum(each.unseen for each in stiffness) + (not self._is_short(longest[0][1]))
         action = run.surface.weights.action
-        ends, misses = [*action.stops, action.n], [*layout.timeline.misses(action)]
+        ends, misses = [*action.stops, action.n], [*layout.misses(action)]
+        between = np.zeros(len(ends))
         if self._blended is not None:
-            weights = shares(self._blended[self._wanted] * self._steps(count), action.n)
-            parts = [layout.space.at_start, *curves]
-            rows = weights @ np.array([parts[0](self.probes), *rows])
+            places = self._blended[self._wanted] * self._steps(count)
+            weights, parts = shares(places, action.n), [layout.space.at_start, *curves]
+            at_nodes = np.array([parts[0](self.probes), *rows])
+            rows, between = weights @ at_nodes, doubts(places, at_nodes)
             curves = [blended(each, parts) for each in weights]
             ends, misses = [self._steps(count)] * len(curves), misses[-1:] * len(curves)
         if self._bias:
             scale = math.exp(-self._bias / action.n**2)
             curves, rows = [Blend([(scale, run.surface)])], scale * run.rows
         *earlier, last = (
-            Rung(n=n, curve=curve, u=u, miss=miss, stiffness=at_breaks, unseen=unseen)
-            for n, curve, u, miss in zip(ends, curves, rows, misses, strict=True)
+            Rung(n=n, curve=curve, u=u, miss=miss, stiffness=at_breaks, unseen=unseen + more)
+            for n, curve, u, miss, more in zip(ends, curves, rows, misses, between, strict=True)
         )
         return last._replace(earlier=tuple(earlier))
 

@@ -44,6 +44,8 @@ class DiffusionRungs(GridRungs):
         step, mirrors = self._step(count), self._equation.mirrors
         if mirrors and step.spread > mirrors.width:  # the images would cancel to rounding
             return False
+        if not self._timeline.resolves(step.duration):
+            return False
         n = round(self._equation.T / step.duration)
         is_tame = not self._equation.drift or self._domain.cut(n) < FARTHEST
         return is_tame and is_low_in_wells(self._domain.roughness, step)

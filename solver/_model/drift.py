@@ -4,6 +4,9 @@ With g = ∫b dx/2σ, the function exp(g)·u diffuses freely, and is absorbed at
 b²/4σ + b_x/2. Within each step g is held at the step's middle time, so its own change never enters.
 """
 
+from collections.abc import Sequence
+from functools import partial
+
 import numpy as np
 from numpy.polynomial.polynomial import polyder, polyval
 
@@ -16,6 +19,8 @@ from solver._numerics.panels import Interpolant, Survey, Surveyor
 TIMES = (0.0, 0.382, 0.707, 1.0)  # shares of T at which b is surveyed
 RANGE = 650.0  # of the gauge, where its exponential has to be a float
 ROOM = 4.0  # lengths surveyed beyond what is asked for, so that it need seldom be done again
+MISFIT = 1e-10  # of b's polynomials, from which it is surveyed again
+MAX_EDGES = 2000  # that are kept from such surveys
 STENCIL = np.arange(-4.0, 5)  # for a function's b_x
 TO_SLOPE = polyder(np.linalg.inv(np.vander(STENCIL, increasing=True)))
 
@@ -26,12 +31,18 @@ class Drift:
     def __init__(self, speed: Coefficient, sigma: float, mirrors: Mirrors | None) -> None:
         self.speed, self.sigma, self._mirrors = speed, sigma, mirrors
         self.centre, self._length = 0.0, speed.scales.length
+        self._floor = self._length / speed.scales.duration  # a speed beside which errors count
         self._edges = np.empty(0)
+        self._times: Sequence[float] = ()
         self._known: tuple[float, Interpolant | None] = 0.0, None
 
-    def look_from(self, window: Window) -> None:
-        """Put the gauge's zero in the window, where it matters most that it stays in range."""
-        self.centre = float(self._folded(np.array(sum(window) / 2)))
+    def look_from(self, window: Window, times: Sequence[float] = ()) -> None:
+        """Put the gauge's zero in the window, where it matters most that it stays in range.
+
+        Args:
+            times: At which b may have features that it has at no other.
+        """
+        self.centre, self._times = float(self._folded(np.array(sum(window) / 2))), times
         self._edges, self._known = np.empty(0), (0.0, None)
 
     def velocity(self, x: Array, t: float) -> Array:
@@ -45,7 +56,11 @@ class Drift:
         edges = self._edges_over(y)
         time, known = self._known
         if known is None or time != t or known.edges is not edges:
-            known = Interpolant(lambda x: self._finite(x, t), edges)
+            known = Interpolant(partial(self._finite, t=t), edges)
+            if not self.speed.steady and known.misfit(self._floor) > MISFIT:  # a feature has moved
+                edges = np.union1d(edges, self._survey(edges[0], edges[-1], t).edges)
+                known = Interpolant(partial(self._finite, t=t), edges)
+                self._edges = edges if len(edges) < MAX_EDGES else self._edges
             self._known = t, known
         return known.integral_to(y, self.centre) / (2 * self.sigma)
 
@@ -113,13 +128,10 @@ class Drift:
         return edges
 
     def _surveys(self, low: float, high: float) -> list[tuple[float, Survey]]:
-        b, T = self.speed, self.speed.scales.duration
+        b = self.speed
+        times = {0.0} if b.steady else {*(b.scales.duration * np.array(TIMES)), *self._times}
+        return [(t, self._survey(low, high, t)) for t in sorted(map(float, times))]
 
-        def at(t: float) -> Survey:
-            pins, floor = b.landmarks(low, high, t), self._length / T
-            surveyor = Surveyor(
-                lambda x: self._finite(x, t), 1e-13, self._length, floor, pins=pins, depth=5
-            )
-            return surveyor.survey(low, high)
-
-        return [(share * T, at(share * T)) for share in (TIMES[:1] if b.steady else TIMES)]
+    def _survey(self, low: float, high: float, t: float) -> Survey:
+        pins, b = self.speed.landmarks(low, high, t), partial(self._finite, t=t)
+        return Surveyor(b, 1e-13, self._length, self._floor, pins=pins, depth=5).survey(low, high)

@@ -239,8 +239,8 @@ _ALL = (
     Preset(
         "tunnelling",
         "Tunnelling",
-        "A packet meets a barrier that is higher than its energy σ·k². Most of it turns back, and "
-        "some gets through.",
+        "A packet meets a barrier that is higher than its energy σ·k². Yet about half of it "
+        "gets through.",
         potential="height*sech(x/width)^2",
         initial="exp(-(x+9)^2/9 + i*k*x)/(4.5*pi)^(1/4)",
         parameters={"height": 2.5, "width": 0.5, "k": 2.0},
@@ -353,10 +353,10 @@ _ALL = (
         initial="exp(-8*(x+1)^2)*sqrt(8/pi)",
         drift="x^3 - x",
         sigma=0.25,
-        T=3.0,
-        n=128,
+        T=1.5,
+        n=64,
         tolerance=1e-8,
-        x0=-1.0,
+        x0=1.0,
     ),
 )
 

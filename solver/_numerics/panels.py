@@ -79,6 +79,11 @@ class Interpolant:
     def __call__(self, x: Array) -> Array:
         return self._at(self._series, x)[0]
 
+    def misfit(self, floor: float) -> float:
+        """The largest share that any polynomial's last terms have of its size, or of a floor."""
+        sizes = np.abs(self._series)
+        return float((sizes[:, -2:].sum(axis=1) / np.fmax(sizes.max(axis=1), floor)).max())
+
     def derivative(self, x: Array, order: int) -> Array:
         scale = (2 / self._widths[:, None]) ** order
         return self._at(scale * chebyshev.chebder(self._series, order, axis=1), x)[0]

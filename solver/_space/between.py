@@ -9,9 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver._base.types import Array, Function
+from solver._base.types import SMALLEST, Array, Function
 
 NODES = 14  # of each polynomial; with more, its ends would magnify the cross's errors too much
+TAIL = 8.0  # times the last node's gain: for what fades within a step, further ones gain as much
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,9 +30,17 @@ def last_node(place: float, n: int) -> int:
     return min(n, max(NODES - 1, math.ceil(place + NODES / 2)))
 
 
-def shares(places: Array, n: int) -> Array:
+def doubts(places: Array, rows: Array) -> Array:
+    """The relative error at each place between the nodes' rows, as one node fewer shows it."""
+    n = len(rows) - 1
+    best, lesser = shares(places, n) @ rows, shares(places, n, min(NODES - 1, n)) @ rows
+    sizes = np.fmax(np.abs(best).max(axis=1), SMALLEST)
+    return TAIL * np.abs(best - lesser).max(axis=1) / sizes
+
+
+def shares(places: Array, n: int, most: int = NODES) -> Array:
     """(places, n + 1): Lagrange's weights of the nodes 0..n that are nearest to each place."""
-    size = min(NODES, n + 1)
+    size = min(most, n + 1)
     first = np.clip(np.ceil(places - size / 2), 0, n + 1 - size).astype(np.intp)
     own = np.arange(size)
     gaps = own[:, None] - own + np.eye(size)

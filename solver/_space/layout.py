@@ -82,6 +82,7 @@ class Layout:
                 self.axes[-1].potential = Texture(math.inf, None)
         self.is_broad = all(axis.roughness.potential_is_broad for axis in self.axes)
         self.timeline = Timeline(self.axes[0].lines, corridors[0], self.is_broad)
+        self._line_count = len(V[0].shares)
         self.is_smooth = self.is_broad and self.timeline.is_smooth and not self.poles.size
 
     @property
@@ -91,8 +92,8 @@ class Layout:
     @property
     def is_gentle(self) -> bool:
         """Whether u is smooth in time from the very start."""
-        sharp = any(a.roughness.initial_scale < a.lines.free.spread / 2 for a in self.axes)
-        return self.is_smooth and not sharp and not len(self.timeline.breaks)
+        sharp = any(a.roughness.initial_scale < a.lines.free.spread for a in self.axes)
+        return self.is_smooth and not sharp and self.timeline.is_slow
 
     @property
     def oblique(self) -> list[str]:
@@ -104,6 +105,10 @@ class Layout:
     def has_data(self) -> bool | None:
         found = [axis.has_data for axis in self.axes]
         return any(found) or (False if not self.space.initial.axes else None)
+
+    def misses(self, action: Action) -> Array:
+        """The timeline's, which sees the mean of some lines and so only a share of each."""
+        return self._line_count * self.timeline.misses(action)
 
     def weights(
         self, rule: str, stretches: Sequence[tuple[float, int]], stops: Sequence[int] = ()

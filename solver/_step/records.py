@@ -36,7 +36,7 @@ class Rung(NamedTuple):
 
     Attributes:
         u: At the engine's probes.
-        miss: Its rules' errors in a known integral over time.
+        miss: Its rules' errors in some known integrals over time.
         stiffness: The largest change of V·δt across a jump or kink.
         unseen: A bound on the relative error that no comparison with other rungs would show.
         earlier: The same run, stopped at each earlier time that is wanted.

@@ -65,7 +65,7 @@ def time_dimensions(
     bench.note(
         f"Each time is for the {n}-step integral to {accuracy:g}. Monte Carlo gives one point, and "
         f"its time is forecast from the scatter of {PATHS:,} paths. Grids of more than "
-        f"{LARGEST_GRID:.0e} values are forecast from the largest that was run."
+        f"{LARGEST_GRID / 1e6:g} million values are forecast from the largest that was run."
     )
     pace = None  # the grid's seconds for each value
     for d, each in zip(dimensions, problems, strict=True):

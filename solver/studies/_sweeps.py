@@ -1,5 +1,6 @@
 """How the rank answers to the tolerance, and to the length of a block."""
 
+import math
 from functools import partial
 from operator import attrgetter
 from typing import NamedTuple
@@ -73,17 +74,22 @@ def sweep_block(
 ) -> Study[BlockRow]:
     """The largest rank as the window, which is one block, goes from a quarter to twice its length.
 
+    It stays between the walls.
+
     >>> from solver import presets
     >>> sweep_block(presets["lattice"].problem(), n=8).where(rank=1).column("length")
     array([1., 2., 3., 4., 5., 6., 7., 8.])
     """
     on_the_line(problem, "sweep_block", "A train has no blocks.")
     left, right = checked_window(problem, window)
-    centre = (left + right) / 2
-    bench = Bench(Study[BlockRow](), len(SIXTEENTHS), budget, progress, cancel)
+    low = problem.left.at if problem.left else -math.inf
+    high = problem.right.at if problem.right else math.inf
+    lengths = [length for k in SIXTEENTHS if (length := (right - left) * k / 16) <= high - low]
+    bench = Bench(Study[BlockRow](), len(lengths), budget, progress, cancel)
     call = partial(solve, problem, n, tolerance=tolerance, rule=rule)
-    for length in ((right - left) * k / 16 for k in SIXTEENTHS):
-        block = (centre - length / 2, centre + length / 2)
+    for length in lengths:
+        start = max(min((left + right - length) / 2, high - length), low)
+        block = start, min(start + length, high)
         if run := bench.run(f"length {length:g}", partial(call, window=block)):
             row = BlockRow(length, int(run.result.ranks.max()), run.result.points)
             bench.add(row, order=attrgetter("length"))

@@ -264,3 +264,11 @@ def test_a_function_may_take_a_row_for_each_point(d):
 def test_a_small_feature_across_the_axes(initial, T, point, u):
     answer = converge(Problem(0, initial, 1, T, dimension=2), 3e-3, budget=AMPLE)
     assert abs(answer(*point) / u - 1) <= answer.error < 3e-3
+
+
+def test_a_brief_spot_is_not_lost_among_the_places_without_it():
+    spot = "5*exp(-((x - 1.3)^2 + (y - 0.6)^2)/0.15^2 - ((t - 0.8)/0.012)^2)"
+    problem = Problem(spot, 1, 0.05, 1, dimension=2)
+    steps = solve(problem, 128, tolerance=1e-6, method="reach")(1.3, 0.6)
+    assert steps < 0.97
+    assert converge(problem, 1e-2, budget=AMPLE)(1.3, 0.6) == pytest.approx(steps, abs=1e-2)

@@ -57,3 +57,18 @@ def test_a_wave_keeps_its_probability_as_it_crosses():
     run = evolve(wave, [0.8, 1.6], 1e-4, window=(-5, 5), budget=AMPLE)
     for t, answer in zip(run.t, run, strict=True):
         assert answer.probability(0, 5) == pytest.approx(np.pi * (1 + erf(np.cos(t))) / 2, 1e-4)
+
+
+@pytest.mark.parametrize(
+    ("potential", "initial", "exact"),
+    [
+        ("sin(24*pi*t)", "1", lambda x, t: np.exp((np.cos(24 * np.pi * t) - 1) / (24 * np.pi))),
+        ("0", "1 + 0.001*cos(7*x)", lambda x, t: 1 + 0.001 * np.cos(7 * x) * np.exp(-24.5 * t)),
+    ],
+    ids=["V swings", "f fades"],
+)
+def test_what_happens_between_the_nodes_is_not_lost(potential, initial, exact):
+    problem = Problem(potential, initial, 0.5, 1, dimension=2)
+    run = evolve(problem, np.linspace(0, 1, 49)[1:], 1e-5, budget=AMPLE)
+    for t, answer in zip(run.t, run, strict=True):
+        assert gap(answer.u, exact(run.x[0], t) + 0 * answer.u) <= answer.error <= 1e-5

@@ -279,3 +279,48 @@ def test_a_wall_that_swings_for_a_long_time():
     answer, k = converge(rod, 1e-5, budget=AMPLE), np.sqrt(1j)
     settled = np.exp(20j) * np.cosh(k * (1 - answer.x)) / np.cosh(k)
     assert gap(answer.u, settled.imag) <= answer.error <= 1e-5
+
+
+TURN = 2 * math.pi
+DEPTH = np.sqrt(10j * TURN)
+
+
+@pytest.mark.parametrize(
+    ("problem", "x", "u"),
+    [
+        (
+            Problem(0, 1, 0.5, 12, source="cos(x)*sin(2*pi*t)"),
+            0.0,
+            1 + TURN * math.expm1(-6) / (0.25 + TURN**2),
+        ),
+        (
+            Problem(
+                0, 10, 0.1, 24, left=Wall(0, value="10 + sin(2*pi*t)"), right=Wall(1, value=10)
+            ),
+            0.15,
+            10 + (np.sinh(0.85 * DEPTH) / np.sinh(DEPTH)).imag,
+        ),
+        (Problem("x*sin(2*pi*t)", 1, 0.5, 12), 0.0, math.exp(9 / TURN**2)),
+        (Problem("x*cos(2*pi*t)", 1, 0.5, 24), 0.0, math.exp(6 / TURN**2)),
+        (Problem("x*sin(2*pi*t)", 1, 0.5, 12, equation="schrodinger"), 0.0, np.exp(-9j / TURN**2)),
+    ],
+    ids=["source", "wall", "V at its zeros", "V at its peaks", "wave"],
+)
+def test_a_period_that_the_first_runs_all_meet_at_one_phase(problem, x, u):
+    assert converge(problem, 1e-4, budget=AMPLE)(x) == pytest.approx(u, rel=1e-4)
+
+
+def test_a_pulse_without_area():
+    """It feeds the mode cos 2x, which fades at the rate 2."""
+    pulse = Problem(0, 1, 0.5, 1, source="100*cos(2*x)*(t - 0.3)/0.005*exp(-((t - 0.3)/0.005)^2)")
+    fed = 100 * 0.005**2 * math.sqrt(math.pi) * math.exp(0.005**2 - 1.4)
+    assert converge(pulse, 1e-6, budget=AMPLE)(0.0) == pytest.approx(1 + fed, rel=1e-6)
+
+
+def test_a_drift_that_is_on_for_a_while_acts_as_a_steady_one_does_meanwhile():
+    bump = "exp(-((x + 1.5)/0.1)^2)"
+    flashing = Problem(0, "sin(x)", 0.05, 1, drift=f"{bump}*(0.75 < t < 0.95)")
+    during = Problem(0, "sin(x)*exp(-0.0375)", 0.05, 0.2, drift=bump)
+    after = Problem(0, converge(during, 1e-7, window=(-4, 1), budget=AMPLE), 0.05, 0.05)
+    answers = (converge(each, 1e-4, window=(-2, -1), budget=AMPLE) for each in (flashing, after))
+    assert gap(*(answer(np.linspace(-2, -1, 21)) for answer in answers)) < 2e-4

@@ -224,3 +224,9 @@ def test_a_study_prints_on_a_console_without_greek(monkeypatch):
     assert "sigma2/sigma1" in text
     assert "Phi overflows" in text
     assert "?" not in text
+
+
+@pytest.mark.parametrize(("name", "rows"), [("rod", 13), ("barrier", 29)])
+def test_blocks_stay_between_the_walls(name, rows):
+    study = sweep_block(presets[name].problem(), 4, window=presets[name].window, budget=600)
+    assert len(study.column("length")) == rows
