@@ -103,10 +103,10 @@ class Reach(Domain):
         if self.distance < limit:
             self._widen(min(needed + 0.5, self.distance * WIDENING, limit))
             return False
-        change = math.inf if previous is None else relative_gap(previous, u)
+        change = 0.0 if previous is None else relative_gap(previous, u)
         if not self.horizon.runs_away and change <= max(self.tolerance, 1e-11):
             self.distance /= WIDENING
-            return True
+            return previous is not None  # or else it is yet to be compared with a shorter one
         raise Overflow(
             "The integral diverges, or needs values too large for a float: u keeps "
             "changing as paths from farther away are counted. Lower T or sigma.",

@@ -142,4 +142,36 @@ def switched_on(random):
     )
 
 
-FAMILIES = [linear_drift, linear_drift, boltzmann, manufactured, fed, cooling, switched_on]
+def periodic(random):
+    """A source, a field or a drift swings through a round number of periods, as days do."""
+    T, periods = spanning(random, 0.3, 3), random.choice([1, 4, 6, 12, 24, 25, 48, 60, 96])
+    w, phase = 2 * np.pi * periods / T, np.pi * random.choice([0, 0, 0.5, 0.3])
+    a, k = spanning(random, 0.01, 1) * w, spanning(random, 0.3, 2)
+    swing, options = f"{a}*sin({w}*{{t}} + {phase})", {"digits": (2, 6)}
+    if (kind := random.integers(3 if periods <= 12 else 2)) == 0:  # a drift's steps are dear
+        fed = a * (np.exp(1j * phase) * -np.expm1(-k * k * T) / (k * k + 1j * w)).imag
+        source = f"cos({k}*{{x}})*{swing}"
+        return Plain("0", "2", T, lambda x: 2 + fed * np.cos(k * x), source=source, **options)
+    if kind == 1:  # u = exp(q·x + r), with q′ = −swing and r′ = q²
+        u = np.exp((a / w) ** 2 * T * (0.5 + np.cos(phase) ** 2))
+        return Plain(f"{{x}}*{swing}", "1", T, lambda x: u + 0 * x, **options)
+    # The Gaussian is squeezed by exp(∫swing), and is back to size at the end.
+    squeezes = np.exp(2 * a / w * (np.cos(phase) - np.cos(np.linspace(0, 2 * np.pi, 65)[1:])))
+    variance = 1 + 2 * T * squeezes.mean()
+
+    def exact(x):
+        return np.exp(-(x**2) / 2 / variance) / np.sqrt(variance)
+
+    return Plain("0", "exp(-{x}^2/2)", T, exact, speed=f"{{x}}*{swing}", **options)
+
+
+FAMILIES = [
+    linear_drift,
+    linear_drift,
+    boltzmann,
+    manufactured,
+    fed,
+    cooling,
+    switched_on,
+    periodic,
+]

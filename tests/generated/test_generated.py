@@ -5,12 +5,12 @@ import pytest
 
 from solver import evolve
 from tests.generated import terms, waves
-from tests.generated.cases import ALL, case, outcome
+from tests.generated.cases import case, outcome
 from tests.solver.references import AMPLE, gap
 
 CASES = [*map(case, range(36)), *(case(seed, waves.FAMILIES) for seed in range(16))]
-CASES += [case(seed, terms.FAMILIES) for seed in range(14)]
-CASES += [case(100454, ALL)]  # a shallow well, whose bound state reaches out to the packet
+CASES += [case(seed, terms.FAMILIES) for seed in range(16)]
+CASES += [case(100454, [waves.rectangular_barrier])]  # a well whose bound state reaches the packet
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)

@@ -302,9 +302,10 @@ DEPTH = np.sqrt(10j * TURN)
         ),
         (Problem("x*sin(2*pi*t)", 1, 0.5, 12), 0.0, math.exp(9 / TURN**2)),
         (Problem("x*cos(2*pi*t)", 1, 0.5, 24), 0.0, math.exp(6 / TURN**2)),
+        (Problem("90*x*cos(96*pi*t)", 1, 1, 1), 0.0, math.exp((90 / 48 / TURN) ** 2 / 2)),
         (Problem("x*sin(2*pi*t)", 1, 0.5, 12, equation="schrodinger"), 0.0, np.exp(-9j / TURN**2)),
     ],
-    ids=["source", "wall", "V at its zeros", "V at its peaks", "wave"],
+    ids=["source", "wall", "V at its zeros", "V at its peaks", "strong V", "wave"],
 )
 def test_a_period_that_the_first_runs_all_meet_at_one_phase(problem, x, u):
     assert converge(problem, 1e-4, budget=AMPLE)(x) == pytest.approx(u, rel=1e-4)
