@@ -28,6 +28,7 @@ class Course:
         halves = np.union1d(edges, (edges[1:] + edges[:-1]) / 2)  # a square needs them
         self._swing = float(np.abs(self._known(halves) - self._mean).max()) or 1.0
         self._exact = [Interpolant(partial(self._witness, k), halves) for k in range(3)]
+        self._last: tuple[tuple[float, ...], Array] = (), np.empty(0)
         widths = np.sort(np.diff(edges))
         self.pace = float(widths[widths.cumsum().searchsorted(self._T / 2)])
 
@@ -44,8 +45,13 @@ class Course:
         if self._has_middles:
             middles = self._witnesses(action.times[:-1] + action.durations / 2)
             sums.append((action.durations * middles).cumsum(axis=1)[:, ends - 1])
-        exact = np.array([each.integral_to(action.times[ends], 0.0) for each in self._exact])
+        exact = self._integrals(tuple(action.times[ends].tolist()))
         return np.vstack([each - exact for each in sums]).T
+
+    def _integrals(self, times: tuple[float, ...]) -> Array:
+        if times != self._last[0]:  # every run of a ladder asks for the same
+            self._last = times, np.array([e.integral_to(np.array(times), 0.0) for e in self._exact])
+        return self._last[1]
 
     def _witnesses(self, t: Array) -> Array:
         """The function; its first moment and its square, for what has no area."""
