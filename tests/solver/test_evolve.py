@@ -52,7 +52,7 @@ def test_it_agrees_with_converge_at_each_time(problem, accuracy):
 
 
 def test_many_times_need_few_steps_between_them_under_a_strong_drift():
-    problem = presets["fokker_planck"].problem()
+    problem = presets["fokker_planck"].problem(T=3)
     run = evolve(problem, np.linspace(0, problem.T, 101), budget=AMPLE)
     assert gap(run.u[-1], converge(problem, 1e-10, budget=AMPLE)(run.x)) < 1e-8
     assert run[-1].n <= 1600
