@@ -25,7 +25,7 @@ class Course:
     def __init__(self, function: Function, edges: Array, has_middles: bool) -> None:
         self._known, self._T = Interpolant(function, edges), float(edges[-1])
         self._mean, self._has_middles = self._known.integral / self._T, has_middles
-        halves = np.union1d(edges, (edges[1:] + edges[:-1]) / 2)  # a square needs them
+        halves = self._known.halves
         self._swing = float(np.abs(self._known(halves) - self._mean).max()) or 1.0
         self._exact = [Interpolant(partial(self._witness, k), halves) for k in range(3)]
         self._last: tuple[tuple[float, ...], Array] = (), np.empty(0)

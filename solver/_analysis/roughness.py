@@ -229,7 +229,7 @@ class Roughness:
     def _tidy(self, x: float) -> str:
         """A place as the user knows it, and not one of its images."""
         mirrors = self._equation.mirrors
-        return f"{round(float(mirrors.fold(np.array(x))[0]) if mirrors else x, 12) + 0:.4g}"
+        return f"{round(mirrors.original(x) if mirrors else x, 12) + 0:.4g}"
 
     def _unbounded(self, x: float, t: float) -> ProblemError:
         place, drift = f"x = {self._tidy(x)}, t = {t:.4g}", self._equation.drift

@@ -23,9 +23,9 @@ class Smooth(Evaluable):
 
     def derivative(self, x: ArrayLike, order: int = 1) -> Any:
         """∂ⁿu/∂xⁿ, for an order up to 4. Each order costs a digit or two of the accuracy."""
-        curve, order = self._fitted("derivative"), checks.whole("order", order, 0, 4)
-        if any(isinstance(part, Layered) for _, part in self._parts):
-            curve = self._loose_fit
+        is_layered = any(isinstance(part, Layered) for _, part in self._parts)
+        curve = self._loose_fit if is_layered else self._fitted("derivative")
+        order = checks.whole("order", order, 0, 4)
         points = self._inside(0, x)
         values = curve.derivative(points.ravel(), order).reshape(points.shape)
         return values if points.ndim else values.item()
@@ -44,8 +44,7 @@ class Smooth(Evaluable):
                 self._inside(0, a), self._inside(0, b)
             )[()]
         curve = self._fitted("probability")
-        halves = np.union1d(curve.edges, (curve.edges[1:] + curve.edges[:-1]) / 2)
-        return self._between(Interpolant(lambda x: np.abs(curve(x)) ** 2, halves), a, b)
+        return self._between(Interpolant(lambda x: np.abs(curve(x)) ** 2, curve.halves), a, b)
 
     def _in_slab(self, a: float, b: float) -> float:
         if a == b:

@@ -126,7 +126,8 @@ class SpaceRungs:
             places = self._blended[self._wanted] * self._steps(count)
             weights, parts = shares(places, action.n), [layout.space.at_start, *curves]
             at_nodes = np.array([parts[0](self.probes), *rows])
-            rows, between = weights @ at_nodes, doubts(places, at_nodes)
+            rows = weights @ at_nodes
+            between = doubts(rows, places, at_nodes)
             curves = [blended(each, parts) for each in weights]
             ends, misses = [self._steps(count)] * len(curves), misses[-1:] * len(curves)
         if self._bias:

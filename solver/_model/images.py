@@ -47,6 +47,10 @@ class Mirrors:
             math.nextafter(self.left, math.inf), math.nextafter(self.right, -math.inf)
         ), count
 
+    def original(self, x: float) -> float:
+        """The place that `fold` gives for one x."""
+        return float(self.fold(np.array(x))[0])
+
     def signs(self, count: Array) -> Array:
         """Of the image of u after so many reflections."""
         return self.left_sign ** (count // 2 % 2) * self.right_sign ** ((count + 1) // 2 % 2)
@@ -120,7 +124,7 @@ class Mirrored(Derived):
         return self.inner.samples(y, times) * self._signs(count)
 
     def undefined(self, x: float, t: float) -> ProblemError:
-        return self.inner.undefined(float(self.mirrors.fold(np.array(x))[0]), t)
+        return self.inner.undefined(self.mirrors.original(x), t)
 
     def landmarks(self, low: float, high: float, t: float = 0.0) -> Array:
         marks = self.inner.landmarks(*self.mirrors.covered(low, high), t)
@@ -129,7 +133,7 @@ class Mirrored(Derived):
         return np.sort(x[np.argsort(np.abs(x - (low + high) / 2))[:MAX_LANDMARKS]])
 
     def moments(self, x: float) -> Array:
-        return self.inner.moments(float(self.mirrors.fold(np.array(x))[0]))
+        return self.inner.moments(self.mirrors.original(x))
 
     def amplitudes(self, t: float) -> list[float] | None:
         return self.inner.amplitudes(t)

@@ -79,6 +79,11 @@ class Interpolant:
     def __call__(self, x: Array) -> Array:
         return self._at(self._series, x)[0]
 
+    @property
+    def halves(self) -> Array:
+        """The edges of panels half as wide, which its square needs."""
+        return np.union1d(self.edges, (self.edges[1:] + self.edges[:-1]) / 2)
+
     def misfit(self, floor: float) -> float:
         """The largest share that any polynomial's last terms have of its size, or of a floor."""
         sizes = np.abs(self._series)

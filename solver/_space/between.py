@@ -30,10 +30,10 @@ def last_node(place: float, n: int) -> int:
     return min(n, max(NODES - 1, math.ceil(place + NODES / 2)))
 
 
-def doubts(places: Array, rows: Array) -> Array:
-    """The relative error at each place between the nodes' rows, as one node fewer shows it."""
+def doubts(best: Array, places: Array, rows: Array) -> Array:
+    """The relative error of the nodes' rows blended to each place, as one node fewer shows it."""
     n = len(rows) - 1
-    best, lesser = shares(places, n) @ rows, shares(places, n, min(NODES - 1, n)) @ rows
+    lesser = shares(places, n, min(NODES - 1, n)) @ rows
     sizes = np.fmax(np.abs(best).max(axis=1), SMALLEST)
     return TAIL * np.abs(best - lesser).max(axis=1) / sizes
 
