@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
-from scipy.ndimage import maximum_filter, minimum_filter
+import scipy  # which loads ndimage only once it is used
 
 from solver._analysis.arrivals import SCATTERERS
 from solver._analysis.corridor import Corridor
@@ -83,7 +83,8 @@ class Search:
             self._check()
             x, y = (np.linspace(*each.ends(distance), ACROSS) for each in self._corridors)
             sizes = np.nan_to_num(np.abs(f.values([x[:, None], y], 0.0)))
-            is_top = (sizes == maximum_filter(sizes, 5)) & (sizes > 2 * minimum_filter(sizes, 17))
+            is_top = sizes == scipy.ndimage.maximum_filter(sizes, 5)
+            is_top &= sizes > 2 * scipy.ndimage.minimum_filter(sizes, 17)
             rows, columns = np.nonzero(is_top & (sizes > 1e-14 * sizes.max()))
             tops = np.array([x[rows], y[columns]])
             remoteness = np.maximum(*map(Corridor.remoteness, self._corridors, tops))
