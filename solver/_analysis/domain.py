@@ -7,9 +7,9 @@ from solver._analysis.corridor import Corridor
 from solver._analysis.roughness import Roughness
 from solver._analysis.watch import Spectrum, Watch
 from solver._base.types import EPSILON, Array, Window
-from solver._model.images import Mirrors
 from solver._step.action import Action
 from solver._step.equation import Equation
+from solver._step.images import Mirrors
 from solver._step.propagator import CUT
 
 BETWEEN_WALLS = 32  # the fewest cells, so that a patch reads no further than the nearest images

@@ -11,9 +11,9 @@ from solver._analysis.horizon import FARTHEST
 from solver._analysis.reach import WIDENING, Reach
 from solver._base.errors import Overflow
 from solver._base.types import Array, Window
-from solver._model.derived import Combined
-from solver._model.drift import Drift
 from solver._numerics.extrapolation import relative_gap
+from solver._step.derived import Combined
+from solver._step.drift import Drift
 from solver._step.equation import Equation
 
 STEPS = 32  # for the flow of the window's ends, which need only be about right

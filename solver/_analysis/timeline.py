@@ -10,9 +10,9 @@ from solver._analysis.sightings import FAR, searched, sightings
 from solver._base.errors import ProblemError
 from solver._base.types import EPSILON, Array, Function
 from solver._model.coefficient import Coefficient
-from solver._model.derived import Held
 from solver._numerics.panels import Interpolant, Survey, Surveyor
 from solver._step.action import Action
+from solver._step.derived import Held
 from solver._step.equation import Equation
 
 PLACES = np.array([0.03, 0.21, 0.37, 0.52, 0.68, 0.83, 0.98])  # uneven, so no symmetry cancels

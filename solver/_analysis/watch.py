@@ -8,7 +8,7 @@ import numpy as np
 from scipy import fft
 
 from solver._base.types import Array
-from solver._model.images import Mirrors
+from solver._step.images import Mirrors
 
 KAISER = 30.0  # a taper whose own spectrum falls to 1e-13
 

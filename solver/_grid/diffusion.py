@@ -14,7 +14,7 @@ from solver._grid.grid import convolve, integrate, levelled
 from solver._grid.rungs import ROUNDING, GridRungs
 from solver._mesh.layer import Layered
 from solver._mesh.spacing import reach_for, spacing_for
-from solver._model.derived import Mapped
+from solver._step.derived import Mapped
 from solver._step.equation import Equation
 from solver._step.records import Rung
 

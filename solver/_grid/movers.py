@@ -9,9 +9,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from solver._base.types import Array, Indices
-from solver._model.images import Mirrors
 from solver._numerics.convolution import BLOCK
 from solver._step.action import Action
+from solver._step.images import Mirrors
 from solver._step.tilt import tilted
 
 Move = Callable[[], Array]  # the function in `phi`, moved freely for one step

@@ -7,9 +7,9 @@ import numpy as np
 
 from solver._base.errors import Overflow
 from solver._base.types import Array, Indices, Window
-from solver._model.drift import Drift
 from solver._numerics.convolution import padded
 from solver._step.action import Action
+from solver._step.drift import Drift
 from solver._step.propagator import LAYER, Propagator
 from solver._step.tilt import tilted
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from solver._base.types import Array
 from solver._model.coefficient import Coefficient, Scales
-from solver._model.drift import Drift
-from solver._model.images import Mirrors
 from solver._model.problem import Problem, checked_problem
-from solver._model.reduction import reduced
 from solver._numerics.panels import Interpolant
+from solver._step.drift import Drift
+from solver._step.images import Mirrors
 from solver._step.propagator import Gaussian, Propagator
+from solver._step.reduction import reduced
 from solver._step.spectral import Fresnel, Polyharmonic
 
 

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from solver._base.types import Array, Indices
-from solver._model.drift import Drift
+from solver._step.drift import Drift
 from solver._step.propagator import CUT, Propagator
 
 SLACK = 1.5  # spreads kept beyond the usual cut, as the drift at x only nearly gives the middle

@@ -9,12 +9,12 @@ import numpy as np
 from solver._base.errors import ProblemError
 from solver._base.types import Array
 from solver._model.coefficient import Coefficient, Scales
-from solver._model.derived import Combined
-from solver._model.drift import TIMES, Drift
-from solver._model.images import Mirrored, Mirrors
-from solver._model.lift import Lift
 from solver._model.problem import Problem, coefficient
 from solver._model.walls import Wall
+from solver._step.derived import Combined
+from solver._step.drift import TIMES, Drift
+from solver._step.images import Mirrored, Mirrors
+from solver._step.lift import Lift
 
 FAR = np.geomspace(1e-3, 1e6, 100)  # lengths at which V is tried, to see if it ends in a wall
 SOFT = 1e30  # V·T beside an infinite V, above which that is only an overflow

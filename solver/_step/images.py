@@ -8,7 +8,7 @@ import numpy as np
 from solver._base.errors import ProblemError
 from solver._base.types import EPSILON, Array, Window
 from solver._model.coefficient import Coefficient
-from solver._model.derived import Derived
+from solver._step.derived import Derived
 
 MAX_LANDMARKS = 600  # in one range; the images nearest to its middle are kept
 

@@ -13,8 +13,8 @@ from numpy.polynomial.polynomial import polyder, polyval
 from solver._base.errors import ProblemError
 from solver._base.types import Array, Window
 from solver._model.coefficient import Coefficient
-from solver._model.images import Mirrors
 from solver._numerics.panels import Interpolant, Survey, Surveyor
+from solver._step.images import Mirrors
 
 TIMES = (0.0, 0.382, 0.707, 1.0)  # shares of T at which b is surveyed
 RANGE = 650.0  # of the gauge, where its exponential has to be a float
