@@ -6,12 +6,13 @@ from numpy.typing import ArrayLike
 
 from solver._api.progress import Observer, monitored
 from solver._base import checks
-from solver._base.monitor import Signal
+from solver._base.monitor import Monitor, Signal
 from solver._base.threads import numerics
 from solver._model.problem import Problem, checked_problem
 from solver._model.walls import check_between
 from solver._paths.estimate import Estimate
 from solver._paths.sampling import SAMPLERS, cores, sample
+from solver._paths.tally import Tally
 from solver._paths.weights import Walk
 from solver._space.space import Space
 from solver._step.action import Action, checked_steps
@@ -39,7 +40,8 @@ def monte_carlo(
         x0: In several dimensions a point, or one number for all its axes.
         seed: The same seed gives the same result, on any number of workers.
         sampler: "random", or "sobol" for scrambled Sobol points, whose error is usually far less.
-        workers: Threads to use. By default, one for each core.
+        workers: The most threads to use. By default, one for each core. With 1, all the work is
+            done on the calling thread.
 
     The other arguments are those of `solve`.
 
@@ -63,11 +65,26 @@ def monte_carlo(
             walk = Walk.in_space(Space.of(problem), point, n, rule, monitor)
         else:
             walk = Walk.on_line(Action.uniform(Equation.of(problem), n, rule), *point)
-        reported = began
-        for tally in sample(walk, paths, seed, sampler, workers, monitor):
-            if progress and (now := time.perf_counter()) > reported + REPORT_EVERY:
-                monitor.report(tally.count / paths, estimate=tally.estimate(now - began))
-                reported = now
+        report = _Reporter(monitor, began) if progress else lambda *_: monitor.check()
+        tally = sample(walk, paths, seed, sampler, workers, report)
     estimate = tally.estimate(time.perf_counter() - began)
     monitor.finish(estimate=estimate)
     return estimate
+
+
+class _Reporter:
+    """Passes on the share that is done and the estimate so far, but not too often."""
+
+    def __init__(self, monitor: Monitor, began: float) -> None:
+        self._monitor, self._began, self._reported = monitor, began, began
+        self._estimate: Estimate | None = None
+
+    def __call__(self, tally: Tally, done: float) -> None:
+        now = time.perf_counter()
+        if now < self._reported + REPORT_EVERY:
+            self._monitor.check()
+            return
+        if tally.count > (self._estimate.paths if self._estimate else 0):
+            self._estimate = tally.estimate(now - self._began)
+        self._monitor.report(done, estimate=self._estimate)
+        self._reported = time.perf_counter()
