@@ -9,7 +9,7 @@ from solver.studies._paper import reproduce
 from solver.studies._paths import Paths, sample_paths
 from solver.studies._replay import Replay, replay
 from solver.studies._sketch import fit_formula
-from solver.studies._space_time import space_time_singular_values
+from solver.studies._space_time import SpaceTime, space_time
 from solver.studies._speed import race, time_methods
 from solver.studies._study import Study, StudyProgress
 from solver.studies._sweeps import sweep_block, sweep_tolerance
@@ -22,6 +22,7 @@ __all__ = [
     "PaperTable",
     "Paths",
     "Replay",
+    "SpaceTime",
     "Study",
     "StudyProgress",
     "fit_formula",
@@ -31,7 +32,7 @@ __all__ = [
     "replay",
     "reproduce",
     "sample_paths",
-    "space_time_singular_values",
+    "space_time",
     "sweep_block",
     "sweep_tolerance",
     "time_dimensions",
