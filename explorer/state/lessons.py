@@ -1,13 +1,14 @@
-"""Lessons, read from Markdown files. The format is described in docs/explorer.md."""
+"""Finding the lesson files, and reading them in whatever encoding they were saved."""
 
 import codecs
 import os
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 
 from explorer.files import ASSETS
-from explorer.state.link import read_query
+from explorer.state.lesson_text import Lesson, parse_lesson
 
 FOLDER_VARIABLE = "PATHRANK_LESSONS"
 
@@ -21,31 +22,8 @@ _MARKS = {
 }
 _CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _SUFFIX = re.compile(r"\.(?:md|markdown|mdown|mkd)(?:\.txt)?$", re.IGNORECASE)
-_TITLE = re.compile(r"^ {0,3}#[^\S\n]+(\S.*)$", re.MULTILINE)
-_SPACE, _MARKUP = r"[^\S\n]*", r"(?:[^\S\n]|[#*_])*"
-# The word, however it is dressed, and then its link: on that line, or on the next with text.
-_START = re.compile(
-    rf"^(?:{_SPACE}[-+>])?{_MARKUP}start{_MARKUP}(?::{_MARKUP}|$)\s*([^$\n]*\w=[^$\n]*)$",
-    re.MULTILINE | re.IGNORECASE,
-)
-_EXPLANATION = re.compile(
-    # The word by itself or before a colon or a remark, perhaps numbered, perhaps underlined.
-    rf"^{_MARKUP}(?:\d+[.)]{_MARKUP})?explanations?{_MARKUP}(?::{_MARKUP}|$|(?=[(–—]|- ))"
-    rf"(?:\n[-=]+{_SPACE}$)?",
-    re.MULTILINE | re.IGNORECASE,
-)
 
-
-@dataclass(frozen=True)
-class Lesson:
-    """A lesson; or, with ``error``, a file that should have been one."""
-
-    title: str
-    start: dict[str, str] = field(default_factory=dict)  # the fields of its link
-    text: str = ""
-    explanation: str = ""  # kept folded until the class has made its prediction
-    error: str = ""
-    note: str = ""  # on how the file was read
+_parsed = lru_cache(maxsize=256)(parse_lesson)  # every visitor reads every file
 
 
 def find_lessons() -> dict[str, Lesson]:
@@ -61,7 +39,7 @@ def read_lesson(path: Path) -> Lesson:
         with path.open("rb") as file:
             text, guessed = _decode(file.read(_MOST_BYTES + 1))
         note = f"{path.name} was read as Windows-1252. If letters look wrong, save it as UTF-8."
-        return replace(_parse(text), note=note if guessed else "")
+        return replace(_parsed(text), note=note if guessed else "")
     except OSError as error:
         return Lesson(path.name, error=f"{path.name} cannot be opened: {error.strerror}.")
     except ValueError as error:
@@ -104,27 +82,3 @@ def _decode(data: bytes) -> tuple[str, bool]:
     if "\0" in text:
         raise ValueError("is not plain text, or is UTF-16 without a mark. Save it as UTF-8.")
     return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a")), guessed
-
-
-def _parse(text: str) -> Lesson:
-    title, start = _TITLE.search(text), _START.search(text)
-    if title is None:
-        raise ValueError('has no title. Begin it with a line such as "# Why the rank is low".')
-    if start is None:
-        raise ValueError(
-            'does not say how to set the controls. Add a line with "Start:" and a link copied '
-            'from the explorer, such as "Start: ?preset=cauchy&n=64".'
-        )
-    body = _START.sub("", _TITLE.sub("", text, count=1), count=1)
-    before, *after = _EXPLANATION.split(body, maxsplit=1)
-    return Lesson(
-        title[1].strip(), read_query(_link(start[1])), before.strip(), "".join(after).strip()
-    )
-
-
-def _link(line: str) -> str:
-    """Out of ``[caption](link "title")``, angle brackets, quotes, backticks or emphasis."""
-    link = line.strip()
-    if inline := re.search(r"""\]\((.*?)(?:\s+["'].*["'])?\)[^)]*$""", link):
-        link = inline[1]
-    return re.sub(r"\\([&_*()])", r"\1", link.strip("<>`*_\"'“” ").replace("&amp;", "&"))

@@ -1,8 +1,10 @@
 """Run a solution's low-rank steps again, keeping enough to reopen any of them."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from solver import Solution
 from solver._api.inside import Anatomy, Observer, State, dissect, monitored, steps_of
@@ -22,7 +24,7 @@ class Replay(Frozen):
     """A low-rank run that can be opened at any step.
 
     Attributes:
-        x: The centres of equal cells across the window.
+        x: The centres of equal cells across the window, or the `places` asked for.
         t: The ends of up to 128 of the steps, about evenly spaced, the last being T.
         u: (t, x): the integral that the run would give if it stopped at each of those times.
     """
@@ -60,6 +62,7 @@ def replay(
     solution: Solution,
     *,
     steps: int | None = None,
+    places: ArrayLike | None = None,
     progress: Observer | None = None,
     cancel: Signal | None = None,
 ) -> Replay:
@@ -67,6 +70,7 @@ def replay(
 
     Args:
         steps: Stop after so many. `t` and `u` then cover only those, but any step still opens.
+        places: The x at which to keep u, within the window.
 
     >>> from solver import presets, solve
     >>> run = replay(solve(presets["cauchy"].problem(), n=32, points=100))
@@ -77,8 +81,7 @@ def replay(
     period = 1 if solution.rule == "trapezoid" else 2  # the other rules close only at even nodes
     ends = period * np.unique(np.ceil(np.linspace(0, n // period, FRAMES[0] + 1)[1:])).astype(int)
     n = n if steps is None else min(n, checks.whole("steps", steps, 0, checks.MAX_STEPS))
-    left, right = solution.window
-    x = np.linspace(left, right, 2 * FRAMES[1] + 1)[1::2]
+    x = _checked_places(places, solution.window)
     checkpoints, stride, frames = [state := run.start()], 1, []
     monitor.begin("steps")
     with numerics():
@@ -94,6 +97,12 @@ def replay(
             monitor.report(node / n)
     t = ends[: len(frames)] * solution.problem.T / solution.n
     return Replay(solution, x, t, np.reshape(frames, (len(t), len(x))), tuple(checkpoints))
+
+
+def _checked_places(places: Any, window: Window) -> Array:
+    if places is None:
+        return np.linspace(*window, 2 * FRAMES[1] + 1)[1::2]
+    return np.array([checks.number("places", x, *window) for x in np.ravel(places)])
 
 
 def _too_many(checkpoints: list[State]) -> bool:

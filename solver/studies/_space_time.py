@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver import Problem, evolve
+from solver import Evolution, Problem, evolve
 from solver._api.inside import WINDOW, Observer, checked_window, on_the_line
 from solver._base.frozen import Frozen
 from solver._base.monitor import Signal
@@ -25,6 +25,7 @@ class SpaceTime(Frozen):
         u: (t, x).
         singular_values: Of `u`, from the largest down.
         error: That of `evolve`. Singular values below this share of the first mean nothing.
+        run: The `Evolution` behind `u`, for its values elsewhere.
     """
 
     x: Array
@@ -33,6 +34,7 @@ class SpaceTime(Frozen):
     singular_values: Array
     error: float
     warnings: tuple[str, ...]
+    run: Evolution
 
 
 def space_time(
@@ -64,4 +66,4 @@ def space_time(
         u = np.array([answer(x) for answer in run])
         finite = np.isfinite(u).all(axis=1)  # f may have a pole at one of the places
         values = np.linalg.svd(u[finite], compute_uv=False)
-    return SpaceTime(x, t[finite], u[finite], values, run.error, run.warnings)
+    return SpaceTime(x, t[finite], u[finite], values, run.error, run.warnings, run)

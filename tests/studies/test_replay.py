@@ -127,3 +127,11 @@ def test_refusals(run):
         run.step(1).error(99)
     with pytest.raises(ValueError, match="read-only"):
         run.u[0, 0] = 1
+
+
+def test_u_is_kept_at_the_places_asked_for():
+    solution = solve(presets["cauchy"].problem(), n=16)
+    run = replay(solution, places=[-2, 0.3, 2])
+    assert run.u[-1] == pytest.approx(solution(np.array([-2, 0.3, 2])), rel=1e-9)
+    with pytest.raises(ProblemError, match="places"):
+        replay(solution, places=[3])
