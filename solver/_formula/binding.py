@@ -50,6 +50,7 @@ class _Binder:
         self, tree: Node, scope: Scope, values: Mapping[str, complex], positions: Mapping[Node, int]
     ) -> None:
         self._dimension = scope.dimension
+        self._knows_u = scope.knows_u
         self._values = values
         self._positions = positions
         self._switches = indicators(tree)
@@ -118,6 +119,10 @@ class _Binder:
     def _name(self, node: Node) -> Node:
         if node.variables:
             return axis(0, self._dimension) if node.label == "x" else node
+        if node.label == "u" and self._knows_u:
+            return axis(0, self._dimension)
+        if node.label == "sigma" and node.label not in self._values:
+            raise self.mistake(node, "has no single value here. Write it out, or use a parameter.")
         if node.label not in self._values:
             raise self.mistake(node, "is an index, and has no value outside its sum or product.")
         return constant(self._values[node.label])

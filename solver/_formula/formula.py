@@ -169,16 +169,18 @@ def parse(
     constants: Mapping[str, float],
     dimension: int = 1,
     imaginary: bool = False,
+    knows_u: bool = False,
 ) -> Formula:
     """Read a formula.
 
     Args:
-        field: ``"potential"``, ``"drift"`` or ``"source"``, functions of x and t; ``"initial"``, a
-            function of x; ``"left"`` or ``"right"``, functions of t. A source and the initial data
-            may hold ``delta``.
+        field: The argument of `Problem`. ``"initial"`` is a function of x, ``"left"`` and
+            ``"right"`` are functions of t, and the others of both. The potential, a source and the
+            initial data may hold ``delta``.
         constants: The values of sigma, T and the user's parameters.
         dimension: Above 1, the formula knows the axes, ``r``, ``d``, ``sum`` and ``prod``.
         imaginary: Whether it knows ``i``, ``I``, ``2j``, ``re``, ``im`` and ``conj``.
+        knows_u: Whether a wall's formula may use ``u``, which is then passed in place of x.
 
     Raises:
         ProblemError: With the position of the mistake and a suggestion.
@@ -190,7 +192,7 @@ def parse(
     if not isinstance(text, str):
         raise ProblemError(f"The {field} formula must be text, not {type(text).__name__}.", field)
     values = _checked(constants)
-    scope = Scope(field, frozenset(values), dimension, imaginary)
+    scope = Scope(field, frozenset(values), dimension, imaginary, knows_u and "u" not in values)
     try:
         tree, positions = read(text, scope)
         regular = bind(tree, scope, values, positions)

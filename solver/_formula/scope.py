@@ -11,13 +11,15 @@ class Field(NamedTuple):
 
 _WALL = Field("t", refusal="a wall stands at one place, so its formula cannot use x. Use t alone.")
 FIELDS = {
-    "potential": Field("xt"),
+    "potential": Field("xt", has_delta=True),
     "initial": Field(
         "x",
         has_delta=True,
         refusal="the initial data are given at t = 0 and cannot depend on t. Use x alone, or T "
         "for the final time.",
     ),
+    "sigma": Field("xt"),
+    "capacity": Field("xt"),
     "drift": Field("xt"),
     "source": Field("xt", has_delta=True),
     "left": _WALL,
@@ -30,6 +32,7 @@ class Scope(NamedTuple):
     constants: frozenset[str]
     dimension: int
     imaginary: bool
+    knows_u: bool = False  # only a wall's slope does, and there u takes the place of x
 
     @property
     def numbers(self) -> dict[str, complex]:

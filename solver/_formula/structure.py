@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .._base.errors import ProblemError
 from .._base.types import Array
 from . import breaks, separation, tree
-from .algebra import call, mul, product, total
+from .algebra import call, is_constant, mul, product, total, value_of
 from .derivative import derivative as differentiate
 from .formula import Formula
 from .landmarks import Landmarks
@@ -29,6 +29,27 @@ def axes(formula: Formula) -> tuple[int, ...]:
 def values(formula: Formula, coordinates: Any, t: ArrayLike = 0.0) -> Array:
     """As a call, but with the shape of the coordinates that it uses. No others are read."""
     return formula._values.run_on_axes(coordinates, t)
+
+
+def constant(formula: Formula) -> Any:
+    """Its value, if that is one number everywhere and at all times; else None."""
+    root = formula._regular
+    return value_of(root).item() if is_constant(root) and not formula._deltas else None
+
+
+def linear_parts(formula: Formula) -> tuple[Formula, Formula] | None:
+    """The functions a(t) and b(t), if a wall's formula is a + b·u; else None."""
+    root, u = formula._regular, axis(0, formula.dimension).label
+    for node in walk(root):
+        is_arithmetic = node.op in ("name", "neg", "+", "-", "*", "/")
+        is_choice_in_time = node.op == "where" and u not in node.args[0].variables
+        if u in node.variables and not (is_arithmetic or is_choice_in_time):
+            return None
+    factor = differentiate(root, u)
+    if u in factor.variables:
+        return None
+    at_zero = fixed(formula, {0: 0.0})._regular
+    return _derived(formula, at_zero, dimension=1), _derived(formula, factor, dimension=1)
 
 
 def terms(formula: Formula) -> list[Formula]:

@@ -89,7 +89,7 @@ class Words:
             return Meaning("NAME", constant, len(word))
         if lower in self._functions and (is_called or word[0].isupper()):
             return Meaning("FUNCTION", self._functions[lower], len(word))
-        if word in self.scope.numbers:
+        if word in self.scope.numbers or (word == "u" and self.scope.knows_u and not is_called):
             return Meaning("NAME", word, len(word))
         return self._axis(word)
 
@@ -155,9 +155,9 @@ class Words:
             raise Mistake(self._field.refusal, position)
         if not self._field.has_delta and (kind, value) == ("FUNCTION", "delta"):
             raise Mistake(
-                "delta is allowed in a source and in the initial data only. Use a narrow peak of "
-                "unit area, such as exp(-(x/0.1)^2)/(0.1*sqrt(pi)). For a constant, choose another "
-                "name.",
+                "delta is allowed only in the potential, a source and the initial data. Use a "
+                "narrow peak of unit area, such as exp(-(x/0.1)^2)/(0.1*sqrt(pi)). For a constant, "
+                "choose another name.",
                 position,
             )
 
@@ -172,6 +172,8 @@ class Words:
         stem = product[1].rstrip("0123456789").removesuffix("_") if product else ""
         if product and word not in GREEK and (len(stem) == 1 or stem in GREEK):
             word = word if is_reserved(product[1]) or not is_name(product[1]) else product[1]
+        if re.fullmatch(r"u(_(x+|t))?", word):
+            return Mistake(self._about_u(word), position)
         is_symbol = len(word) == 1 or word in GREEK
         is_call = following.startswith(("(", "[")) and not is_symbol and word.isalpha()
         can_be_parameter = is_name(word) and not is_reserved(word)
@@ -186,6 +188,18 @@ class Words:
             advice += f" If {word} is a constant, add it to the parameters."
         reason = f"unknown {'function' if is_call else 'name'} {quote(word)}. {advice}"
         return Mistake(reason, position, word if can_be_parameter else None)
+
+    def _about_u(self, word: str) -> str:
+        """Why the solution, or one of its derivatives, cannot stand here."""
+        if self.scope.knows_u:
+            return (
+                "a slope may be linear in u at the wall. Write it as a plain u, as in 2*(25 - u)."
+            )
+        return (
+            f"{word} belongs to the solution, and only linear equations are solved. A term that "
+            "depends on u makes a nonlinear one. Only a wall's slope may use u, as in 2*(25 - u). "
+            f"For a constant, choose another name, or add {word} to the parameters."
+        )
 
     def _variables(self) -> str:
         space = f"x[1] to x[{self.scope.dimension}]" if self.scope.dimension > 1 else "x"

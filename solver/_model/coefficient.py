@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import KW_ONLY, dataclass
+from typing import Any
 
 import numpy as np
 
@@ -110,9 +111,14 @@ class Coefficient(ABC):
         return [1.0] if self.steady else None
 
     @property
+    def constant(self) -> Any:
+        """Its value, if it is known to be one number everywhere and at all times; else None."""
+        return None
+
+    @property
     def is_zero(self) -> bool:
         """Whether it is known to be 0 everywhere."""
-        return False
+        return self.constant == 0
 
     @property
     def is_sum(self) -> bool:
@@ -126,6 +132,31 @@ class Coefficient(ABC):
     def deltas(self, low: float, high: float, t: float = 0.0) -> tuple[Array, Array]:
         """The positions and masses of its deltas, which `values` leaves out."""
         return np.empty(0), np.empty(0)
+
+
+@dataclass(frozen=True, eq=False)
+class Constant(Coefficient):
+    """One number."""
+
+    value: complex
+
+    @classmethod
+    def of(cls, field: str, scales: Scales, value: complex) -> "Constant":
+        number = complex(value) if isinstance(value, complex) else float(value)
+        return cls(field, scales, number, steady=True, opaque=False)
+
+    def sample(self, x: Array, t: float) -> Array:
+        return np.full(np.shape(x), self.value)
+
+    def samples(self, x: Array, times: Array) -> Array:
+        return np.full((len(times), len(x)), self.value)
+
+    def slopes(self, x: Array, times: Array, offset: float) -> Array:
+        return np.zeros((len(times), len(x)))
+
+    @property
+    def constant(self) -> Any:
+        return self.value
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,9 +190,8 @@ class Typed(Coefficient):
         return self.formula.moments(0.0, self.scales.duration, x)
 
     @property
-    def is_zero(self) -> bool:
-        is_constant = not (self.formula.names & {"x", "t"} or self.has_deltas)
-        return is_constant and not self.formula(0.0)
+    def constant(self) -> Any:
+        return structure.constant(self.formula)
 
     @property
     def is_sum(self) -> bool:

@@ -13,7 +13,9 @@ from solver._base.errors import ProblemError
 from solver._base.types import Array, Window
 from solver._formula import Formula, structure
 from solver._model.caller import Caller
-from solver._model.coefficient import INSTANT, Scales
+from solver._model.coefficient import INSTANT, Coefficient, Scales, Typed
+from solver._model.functions import Called
+from solver._model.signatures import XT, Adapted
 from solver._numerics.holes import MAX_HOLES, fill_holes
 
 Points = Any  # a sequence with an array for each axis, and these broadcast
@@ -47,6 +49,21 @@ class Field(ABC):
     @abstractmethod
     def turned(self, matrix: Array) -> "Field":
         """The function of y that it is at x = matrix·y."""
+
+    def along(self, axis: int, point: Array) -> Coefficient:
+        """It on the line through a point, parallel to an axis, without its deltas."""
+
+        def on_line(x: Array, t: float) -> Array:
+            return self.sample([*point[:axis], x, *point[axis + 1 :]], t)
+
+        kind = complex if np.iscomplexobj(self.sample(point, 0.0)) else float
+        caller = Caller(Adapted(on_line, (XT,)), self.field, kind)
+        return Called(self.field, self.scales, caller, steady=self.steady)
+
+    @property
+    def constant(self) -> Any:
+        """Its value, if it is known to be one number everywhere and at all times; else None."""
+        return None
 
     @property
     def axes(self) -> tuple[int, ...]:
@@ -145,6 +162,14 @@ class TypedField(Field):
 
     def turned(self, matrix: Array) -> Field:
         return self._with(structure.substituted(self.formula, matrix))
+
+    def along(self, axis: int, point: Array) -> Coefficient:
+        formula = structure.along(self.formula, axis, point)
+        return Typed(self.field, self.scales, formula, steady=self.steady, opaque=False)
+
+    @property
+    def constant(self) -> Any:
+        return structure.constant(self.formula)
 
     @cached_property
     def axes(self) -> tuple[int, ...]:

@@ -1,4 +1,4 @@
-"""sigma and the drift in several dimensions, and the axes along which the motion is independent."""
+"""sigma as a matrix, and the axes along which the motion is independent."""
 
 from typing import Any
 
@@ -12,16 +12,8 @@ from solver._base.types import Array
 ROUNDING = 1e-12  # a matrix is symmetric, or singular, to within this
 
 
-def checked_drift(drift: Any, dimension: int) -> Any:
-    drifts = checks.each_axis("drift", drift, dimension)
-    return drifts if checks.is_list(drift) and dimension > 1 else drifts[0]
-
-
-def checked_sigma(sigma: Any, dimension: int) -> Any:
-    """A float, a tuple of them, or a tuple of such rows, as it was given."""
-    if not (checks.is_list(sigma) and any(map(checks.is_list, sigma))):
-        sigmas = checks.each_axis("sigma", sigma, dimension, checks.positive)
-        return sigmas if checks.is_list(sigma) and dimension > 1 else sigmas[0]
+def checked_matrix(sigma: Any, dimension: int) -> Any:
+    """A tuple of rows of floats; or on the line, the one float."""
     if len(sigma) != dimension or not all(checks.is_list(r) and len(r) == dimension for r in sigma):
         raise ProblemError(
             f"As a matrix, sigma must be {dimension} by {dimension}, like the dimension.", "sigma"

@@ -1,11 +1,10 @@
 """The equation to solve."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
-from itertools import product
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,58 +13,49 @@ from solver._base import checks
 from solver._base.errors import ProblemError
 from solver._base.frozen import FrozenDict
 from solver._base.types import Array, Window
-from solver._formula import Formula, check_parameter_name
-from solver._model.caller import Caller
-from solver._model.coefficient import Coefficient, Scales, Typed
-from solver._model.fields import CalledField, Field, TypedField
-from solver._model.functions import Called
-from solver._model.motion import checked_sigma
+from solver._formula import check_parameter_name
+from solver._model.coefficient import Coefficient, Scales
+from solver._model.fields import Field
+from solver._model.per_axis import components, read_drift, read_sigma
+from solver._model.pictures import Landscape, Profile, landscape, profile
 from solver._model.plane import Plane
-from solver._model.signatures import adapted
-from solver._model.terms import Scope, drift_term, term
-from solver._model.walls import WINDOW, Wall, check_between, check_walls, usual_window
+from solver._model.robin import takes_u
+from solver._model.terms import Context, as_coefficient, as_field, number_or_term, term
+from solver._model.walls import WINDOW, Ends, Wall, checked_ends, ends_of_axes, read_wall
 
 EQUATIONS = ("diffusion", "schrodinger")
+FORMS = ("standard", "divergence")
 ORDERS = (2, 4, 6)
 
-
-class Profile(NamedTuple):
-    """V and f across a window, for plotting. Values that are not finite are NaN."""
-
-    x: Array
-    potential: Array
-    initial: Array
-    sources: tuple[tuple[float, float], ...]  # the position and mass of each delta in f
-
-
-class Landscape(NamedTuple):
-    """V and f on a plane, as arrays [i, j] at (x[i], y[j]). Values that are not finite are NaN."""
-
-    x: Array
-    y: Array
-    potential: Array
-    initial: Array
-    sources: tuple[tuple[float, float], ...]  # where f has a delta along both axes
+Term = str | float | Callable[..., Any]
+Walls = Wall | Sequence[Wall | None] | None
 
 
 @dataclass(frozen=True, init=False)
 class Problem:
-    """u_t = sigma·u_xx + drift·u_x − V(x,t)·u on the whole line, with u(x,0) = f(x), up to time T.
+    """capacity·u_t = sigma·u_xx + drift·u_x − V·u + source, with u(x, 0) = f(x), up to time T.
+
+    A term is a number, a formula in x and t, or a function of x, or of x and t.
 
     Args:
-        potential: V, as a formula in x and t, or a function of x, or of x and t.
-        initial: f, as a formula in x, or a function of x.
-        parameters: Named constants for the formulas, which also know ``sigma`` and ``T``.
-        dimension: d, up to 100. The equation is then u_t = ∇·sigma∇u + drift·∇u − V·u. `sigma` may
-            be one number for each axis or a matrix, and `drift` one number for each axis. A
-            function gets x as one array of shape (d, m).
+        potential: V. A formula may hold a delta.
+        initial: f, which does not depend on t. A formula may hold a delta.
+        sigma: A positive number, or any term. Where it falls to 0, the line ends.
+        drift: Any term.
+        parameters: Named constants for the formulas. These also know ``T``, and ``sigma`` if that
+            is one number.
+        dimension: d, up to 100. A function then gets x as one array of shape (d, m). `sigma` and
+            `drift` are a list with a term for each axis, one formula in ``x[i]`` for each axis i,
+            or a function that returns the shape (d, m). `sigma` may also be a matrix of numbers.
+            `left`, `right` and `periodic` are one for all axes, or a list with None for none.
         equation: "diffusion", or "schrodinger" for i·u_t = −sigma·u_xx + V·u, where f, V and u may
-            be complex.
-        drift: A number; or on the line a formula or a function of x and t.
-        source: A term added to the right-hand side: a formula, which may hold a delta, or a
-            function of x and t.
-        left: With `right`, a `Wall` at which the line ends.
+            be complex. Every term has the opposite sign to that in diffusion.
         order: Of diffusion: 2; 4 for u_t = −sigma·u_xxxx − V·u; or 6 for u_t = sigma·∂ₓ⁶u − V·u.
+        source: Any term. A formula may hold a delta.
+        left: With `right`, a `Wall` at which the line ends.
+        form: "standard" for sigma·u_xx, or "divergence" for (sigma·u_x)_x.
+        capacity: A positive term that multiplies u_t.
+        periodic: The two ends (a, b) of a ring, at which u joins up.
 
     >>> problem = Problem("a*x^2", "exp(-x^2)", sigma=0.25, T=10, parameters={"a": 0.5})
     >>> problem.potential([1.0, 2.0], 0.0)
@@ -74,63 +64,93 @@ class Problem:
 
     potential: Callable[..., Array]
     initial: Callable[..., Array]
-    sigma: Any  # a float, or above one dimension also a tuple of them, or of such tuples
+    sigma: Any  # a float or a callable; above one dimension also a tuple of them, or of rows
     T: float
-    drift: Any
+    drift: Any  # likewise, without rows
     parameters: Mapping[str, float]
     dimension: int
     equation: str
     order: int
     source: Callable[..., Array] | None
-    left: Wall | None
-    right: Wall | None
+    left: Any  # a Wall or None; above one dimension also a tuple of them
+    right: Any
+    form: str
+    capacity: float | Callable[..., Array]
+    periodic: Any  # a pair or None; above one dimension also a tuple of them
 
     def __init__(
         self,
-        potential: str | float | Callable[..., Any],
-        initial: str | float | Callable[..., Any],
-        sigma: ArrayLike,
+        potential: Term,
+        initial: Term,
+        sigma: Term | Sequence[Term] | ArrayLike,
         T: float,
-        drift: ArrayLike | Callable[..., Any] = 0.0,
+        drift: Term | Sequence[Term] | ArrayLike = 0.0,
         parameters: Mapping[str, float] | None = None,
         *,
         dimension: int = 1,
         equation: str = "diffusion",
         order: int = 2,
-        source: str | float | Callable[..., Any] | None = None,
-        left: Wall | None = None,
-        right: Wall | None = None,
+        source: Term | None = None,
+        left: Walls = None,
+        right: Walls = None,
+        form: str = "standard",
+        capacity: Term = 1.0,
+        periodic: Sequence[float] | Sequence[Sequence[float] | None] | Array | None = None,
     ) -> None:
         dimension = checks.whole("dimension", dimension, 1, checks.MAX_DIMENSION)
-        scales = {"sigma": checked_sigma(sigma, dimension), "T": checks.positive("T", T)}
+        T = checks.positive("T", T)
         named = _checked_parameters({} if parameters is None else parameters)
         equation = checks.choice("equation", equation, EQUATIONS)
-        check_walls(left, right)
+        left, right, periodic = checked_ends(left, right, periodic, dimension)
+
+        real = Context({"T": T, **named}, dimension)
+        sigma = read_sigma(sigma, real)
+        if isinstance(sigma, float):
+            real = real.knowing(sigma=sigma)
+        context = real._replace(imaginary=equation == "schrodinger")
         vars(self).update(
-            scales,
+            _context=context,
+            sigma=sigma,
+            T=T,
             parameters=FrozenDict(named),
             dimension=dimension,
             equation=equation,
-        )
-        vars(self)["_scope"] = scope = _scope(self)
-        vars(self).update(
-            drift=drift_term(drift, scope),
-            source=None if source is None else term("source", source, scope),
+            drift=read_drift(drift, context),
+            source=None if source is None else term("source", source, context),
             left=left,
             right=right,
+            periodic=periodic,
             order=_checked_order(order),
-            potential=term("potential", potential, scope),
-            initial=term("initial", initial, scope),
+            form=checks.choice("form", form, FORMS),
+            capacity=number_or_term("capacity", capacity, real, checks.positive),
+            potential=term("potential", potential, context),
+            initial=term("initial", initial, context),
         )
-        for side, wall in (("left", left), ("right", right)):
-            if wall:
-                term(side, wall.held, scope)
-        _check_combination(self)
+        for side, wall in _walls(self):
+            read_wall(side, wall, context)  # so that a mistake shows at once
+        _check_higher_order(self)
 
     @property
-    def window(self) -> Window:
-        """The window that a call takes by default: (−2, 2), or one that fits the walls."""
-        return usual_window(self.left, self.right)
+    def window(self) -> Any:
+        """The window that a call takes by default: (−2, 2), or one that fits the walls or ring.
+
+        If the axes need different ones, it is a tuple with a pair for each.
+        """
+        windows = tuple(each.window for each in ends_of(self))
+        return windows[0] if len(set(windows)) == 1 else windows
+
+    @property
+    def names(self) -> frozenset[str]:
+        """The variables and named constants that its formulas use, those of the walls included."""
+        walls = [
+            term(side, wall.held, context_of(self)._replace(knows_u=True))
+            for side, wall in _walls(self)
+            if not takes_u(wall.held)
+        ]
+        terms = [self.potential, self.initial, self.source, self.capacity, *walls]
+        for given in (self.sigma, self.drift):
+            terms += given if type(given) is tuple else [given]
+        return frozenset(name for each in terms for name in getattr(each, "names", ()))
 
     def __hash__(self) -> int:
         return hash((self.potential, self.initial, self.sigma, self.T, self.drift))
@@ -140,64 +160,59 @@ class Problem:
         axes: tuple[int, int] = (0, 1),
         through: ArrayLike | None = None,
         *,
-        window: ArrayLike = (-2.0, 2.0),
+        window: ArrayLike = WINDOW,
         t: float = 0.0,
         points: int = 101,
     ) -> Landscape:
-        """V(x, t) and f(x) on a plane, for a problem in several dimensions.
+        """V, f, the drift and the source on a plane, for a problem in several dimensions.
 
         The arguments are those of a result's `slice`.
         """
-        box = checks.window(window, self.dimension)
+        box = checks.window(self.window if window is WINDOW else window, self.dimension)
         cut = Plane.of(box if self.dimension > 1 else [box], axes, through, points)
         scales = Scales(float(np.ptp(cut.x)), self.T)
         V, f = (field_of(self, field, scales) for field in ("potential", "initial"))
-        with np.errstate(all="ignore"):
-            potential, initial = (
-                _plottable(each.table(cut.points, np.array([t]))[0]) for each in (V, f)
-            )
-        sources = [
-            (x, y)
-            for spikes, _ in f.deltas(box)
-            if set(cut.axes) <= set(spikes)
-            for x, y in product(*(spikes[axis][0].tolist() for axis in cut.axes))
-        ]
-        return Landscape(cut.x, cut.y, potential, initial, tuple(sources))
+        drifts = axis_fields(self, "drift", scales)
+        drift = [drifts[axis] for axis in cut.axes]
+        source = None if self.source is None else field_of(self, "source", scales)
+        return landscape(V, f, drift, source, ends_of(self), box, cut, t)
 
     def profile(self, window: Window = WINDOW, t: float = 0.0, points: int = 801) -> Profile:
         """V(x, t) and f(x) at evenly spaced points, and at the formulas' narrow features."""
-        window = checks.interval(checked_window(on_the_line(self, "profile", "Use slice."), window))
+        on_the_line(self, "profile", "Use slice.")
+        window = checks.window(self.window if window is WINDOW else window, 1)
         x = np.linspace(*window, checks.whole("points", points, 2, checks.MAX_POINTS))
         scales = Scales(window[1] - window[0], self.T)
         V, f = (coefficient(self, field, scales) for field in ("potential", "initial"))
-        x = np.unique(np.concatenate([x, V.landmarks(*window, t), f.landmarks(*window)]))
-        potential, initial = _plottable(V.values(x, t)), _plottable(f.values(x))
-        positions, masses = f.deltas(*window)
-        sources = tuple(zip(positions.tolist(), masses.tolist(), strict=True))
-        return Profile(x, potential, initial, sources)
+        return profile(V, f, ends_of(self)[0], x, t)
+
+
+def context_of(problem: Problem) -> Context:
+    """What the problem's formulas were read with."""
+    return vars(problem)["_context"]
 
 
 def coefficient(problem: Problem, field: str, scales: Scales, given: Any = None) -> Coefficient:
     """One of a problem's terms, or what one of its walls is `given` to hold, for the numerics."""
-    given = (
-        getattr(problem, field) if given is None else term(field, given, vars(problem)["_scope"])
-    )
-    if isinstance(given, float):
-        given = term(field, float(given), vars(problem)["_scope"])
-    if isinstance(given, Formula):
-        return Typed(field, scales, given, steady="t" not in given.names, opaque=False)
-    caller, steady = _caller(problem, field, given)
-    return Called(field, scales, caller, steady=steady)
+    context = context_of(problem)
+    read = getattr(problem, field) if given is None else term(field, given, context)
+    return as_coefficient(field, read, scales, context)
 
 
 def field_of(problem: Problem, field: str, scales: Scales) -> Field:
     """The same as `coefficient`, in several dimensions."""
-    given, dimension = getattr(problem, field), problem.dimension
-    if isinstance(given, Formula):
-        steady = "t" not in given.names
-        return TypedField(field, scales, dimension, given, steady=steady, opaque=False)
-    caller, steady = _caller(problem, field, given)
-    return CalledField(field, scales, dimension, caller, steady=steady)
+    return as_field(field, getattr(problem, field), scales, context_of(problem))
+
+
+def axis_fields(problem: Problem, field: str, scales: Scales) -> list[Field]:
+    """The "drift" or "sigma" of each axis. Of a matrix, that is the diagonal."""
+    parts = components(field, getattr(problem, field), problem.dimension)
+    return [as_field(field, part, scales, context_of(problem)) for part in parts]
+
+
+def ends_of(problem: Problem) -> list[Ends]:
+    """The walls or the ring of each axis, as the user stated them."""
+    return ends_of_axes(problem.left, problem.right, problem.periodic, problem.dimension)
 
 
 def on_the_line(problem: Any, what: str, reason: str) -> Problem:
@@ -226,18 +241,14 @@ def until(problem: Problem, t: float) -> Problem:
 def checked_window(problem: Problem, window: Any) -> Any:
     """A caller's window: a pair on the line, and one for each axis above it."""
     window = checks.window(problem.window if window is WINDOW else window, problem.dimension)
-    if problem.left or problem.right:
-        check_between("window", window[0], window[1], problem.left, problem.right)
+    check_inside(problem, "window", window if problem.dimension > 1 else [window])
     return window
 
 
-def _scope(problem: Problem) -> Scope:
-    scales = {
-        name: value for name in ("sigma", "T") if isinstance(value := getattr(problem, name), float)
-    }
-    return Scope(
-        scales | dict(problem.parameters), problem.dimension, problem.equation == "schrodinger"
-    )
+def check_inside(problem: Problem, name: str, box: Sequence[Window]) -> None:
+    """Refuse a box that reaches behind a wall. A point is a box without width."""
+    for axis, (ends, (low, high)) in enumerate(zip(ends_of(problem), box, strict=True)):
+        ends.check_inside(name, low, high, f"x[{axis + 1}]" if problem.dimension > 1 else "x")
 
 
 def _checked_order(order: Any) -> int:
@@ -246,35 +257,32 @@ def _checked_order(order: Any) -> int:
     raise ProblemError(f"order must be 2, 4 or 6, not {order!r:.40}.", "order")
 
 
-def _check_combination(problem: Problem) -> None:
-    """Refuse by name what is not offered."""
-    side = "left" if problem.left else "right"
-    walls = [*filter(None, (problem.left, problem.right))]
-    varying = "drift", callable(problem.drift), "A drift that varies"
-    source = "source", problem.source is not None, "A source"
-    wall = side, bool(walls), "A wall"
-    not_offered = {}
+def _walls(problem: Problem) -> list[tuple[str, Wall]]:
+    """Each wall with its side. One that stands for all axes is listed once."""
+    sides = [("left", problem.left), ("right", problem.right)]
+    return [
+        (side, wall)
+        for side, walls in sides
+        for wall in (walls if isinstance(walls, tuple) else [walls])
+        if wall
+    ]
+
+
+def _check_higher_order(problem: Problem) -> None:
+    """Orders 4 and 6 name an equation only for diffusion on a line without walls."""
+    if problem.order == 2:
+        return
+    setting = f"order={problem.order}"
     if problem.equation == "schrodinger":
-        not_offered['equation="schrodinger"'] = [
-            ("order", problem.order > 2, f"order={problem.order}"),
-            ("drift", problem.drift not in (0, (0, 0)), "A drift"),
-            ("dimension", problem.dimension > 2, "A dimension above 2"),
-            (
-                side,
-                any(each.held not in (0, "0") for each in walls),
-                "A wall that holds more than 0",
-            ),
-            source,
-        ]
-    if problem.order > 2:
-        in_space = "dimension", problem.dimension > 1, "A dimension above 1"
-        not_offered[f"order={problem.order}"] = [in_space, varying, wall]
+        raise ProblemError(f'{setting} is not offered with equation="schrodinger".', "order")
     if problem.dimension > 1:
-        not_offered["a dimension above 1"] = [varying, source, wall]
-    for setting, features in not_offered.items():
-        for field, is_asked, what in features:
-            if is_asked:
-                raise ProblemError(f"{what} is not offered with {setting}.", field)
+        raise ProblemError(f"A dimension above 1 is not offered with {setting}.", "dimension")
+    if problem.left or problem.right:
+        raise ProblemError(
+            f"A wall is not offered with {setting}: it holds one condition, and this equation "
+            f"needs {problem.order // 2} at each end.",
+            "left" if problem.left else "right",
+        )
 
 
 def _checked_parameters(parameters: Any) -> dict[str, float]:
@@ -292,14 +300,3 @@ def _checked_parameters(parameters: Any) -> dict[str, float]:
         except ProblemError as error:
             raise ProblemError(f"parameters: {error}", "parameters") from None
     return checked
-
-
-def _caller(problem: Problem, field: str, given: Callable[..., Any]) -> tuple[Caller, bool]:
-    """A function's caller, and whether it is known not to depend on time."""
-    function = adapted(given, field, timed=field != "initial")
-    steady = field == "initial" or not any(form.is_timed for form in function.forms)
-    return Caller(function, field, complex if problem.equation == "schrodinger" else float), steady
-
-
-def _plottable(values: Array) -> Array:
-    return np.where(np.isfinite(values), values, np.nan)

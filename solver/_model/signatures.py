@@ -42,6 +42,10 @@ class Adapted:
     def __call__(self, x: Any, t: float = 0.0) -> Any:
         return self.call(self.function, x, t)
 
+    @property
+    def is_timed(self) -> bool:
+        return any(form.is_timed for form in self.forms)
+
     def call(self, function: Callable[..., Any], x: Any, t: float) -> Any:
         """Pass x and t to the function, or to another with the same parameters."""
         if self.forms == (XT,):  # the usual case, at half the cost
@@ -102,6 +106,12 @@ def _form(parameters: list[Parameter], field: str, timed: bool) -> Form:
     others = [name for name in required if name not in (space, time)]
     if others and time is None and timed:
         time = others.pop(0)
+    if "u" in others or time == "u":
+        raise ProblemError(
+            f"{field} depends on u, which makes the equation nonlinear. Only linear equations are "
+            "solved. If that parameter is the time, name it t.",
+            field,
+        )
     if others:
         raise ProblemError(
             f"{field} must be a function of {'x and t' if timed else 'x'}, but it also needs "

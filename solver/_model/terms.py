@@ -1,4 +1,4 @@
-"""The forms in which V, f and the other terms may be given."""
+"""The forms in which V, f and the other terms may be given, and the coefficients that they make."""
 
 import inspect
 import sys
@@ -12,21 +12,31 @@ import numpy as np
 from solver._base import checks
 from solver._base.errors import ProblemError
 from solver._base.types import Array
-from solver._formula import Formula, parse
-from solver._model.motion import checked_drift
+from solver._formula import Formula, parse, structure
+from solver._model.caller import Caller
+from solver._model.coefficient import Coefficient, Constant, Scales, Typed
+from solver._model.fields import CalledField, Field, TypedField
+from solver._model.functions import Called
 from solver._model.signatures import XT, X, adapted
 
+Check = Callable[[str, Any], float]
 
-class Scope(NamedTuple):
-    """What a formula may use: named constants, axes, and the imaginary unit."""
+
+class Context(NamedTuple):
+    """What a formula may use: named constants, axes, the imaginary unit, and u at a wall."""
 
     constants: Mapping[str, float]
     dimension: int = 1
     imaginary: bool = False
+    knows_u: bool = False
+
+    def knowing(self, **constants: float) -> "Context":
+        """With more constants, unless the user's own have taken their names."""
+        return self._replace(constants={**constants, **self.constants})
 
 
 class Tied(float):
-    """A drift that is a number, but was typed in terms of sigma or parameters, and follows them."""
+    """A number that was typed in terms of sigma, T or parameters, and follows them."""
 
     text: str
     latex: str
@@ -39,26 +49,56 @@ class Tied(float):
         return number
 
 
-def drift_term(given: Any, scope: Scope) -> Any:
-    """A float, or one for each axis; or on the line, what `term` gives."""
-    given = given.text if isinstance(given, Tied) else given
-    if not (isinstance(given, str) or callable(given) or hasattr(given, "free_symbols")):
-        return checked_drift(given, scope.dimension)
-    found = term("drift", given, scope)
-    if not isinstance(found, Formula) or found.names & {"x", "t"}:
+def is_expression(given: Any) -> bool:
+    """Whether it is a formula or a function, and no number or list."""
+    return isinstance(given, str | Tied) or callable(given) or hasattr(given, "free_symbols")
+
+
+def number_or_term(field: str, given: Any, context: Context, check: Check = checks.number) -> Any:
+    """A float that passes the check, if it is real and free of x and t; else what `term` gives."""
+    if not is_expression(given) and not (context.imaginary and isinstance(given, complex)):
+        return check(field, given)
+    found = term(field, given.text if isinstance(given, Tied) else given, context)
+    if not isinstance(found, Formula) or found.names & {"x", "t"} or found.is_complex:
         return found
-    value = checks.number(
-        "drift", found(np.zeros(scope.dimension) if scope.dimension > 1 else 0.0).item()
-    )
+    value = check(field, structure.constant(found))
     return Tied.of(value, found.text, found.latex, found.names) if found.names else value
 
 
-def term(field: str, given: Any, scope: Scope) -> Callable[..., Any]:
+def as_coefficient(field: str, read: Any, scales: Scales, context: Context) -> Coefficient:
+    """A term that has been read, for the numerics on the line."""
+    if isinstance(read, float | complex):
+        return Constant.of(field, scales, read)
+    if isinstance(read, Formula):
+        return Typed(field, scales, read, steady="t" not in read.names, opaque=False)
+    caller, steady = _caller(field, read, context)
+    return Called(field, scales, caller, steady=steady)
+
+
+def as_field(field: str, read: Any, scales: Scales, context: Context) -> Field:
+    """The same as `as_coefficient`, in several dimensions."""
+    if isinstance(read, float):
+        read = term(field, float(read), context)
+    if isinstance(read, Formula):
+        steady = "t" not in read.names
+        return TypedField(field, scales, context.dimension, read, steady=steady, opaque=False)
+    caller, steady = _caller(field, read, context)
+    return CalledField(field, scales, context.dimension, caller, steady=steady)
+
+
+def _caller(field: str, given: Callable[..., Any], context: Context) -> tuple[Caller, bool]:
+    """A function's caller, and whether it is known not to depend on time."""
+    function = adapted(given, field, timed=field != "initial")
+    is_complex = context.imaginary and field not in ("sigma", "capacity")
+    return Caller(function, field, complex if is_complex else float), not function.is_timed
+
+
+def term(field: str, given: Any, context: Context) -> Callable[..., Any]:
     """A `Formula`, or a function that takes x and, unless it is the initial data, t after it."""
     if isinstance(given, np.ndarray) and not given.ndim:
         given = given.item()
     if hasattr(given, "free_symbols") and not hasattr(given, "variables"):
-        return _symbolic(field, given, scope)
+        return _symbolic(field, given, context)
     if isinstance(given, Formula):
         given = given.text  # read again, so that dataclasses.replace can move sigma under it
     elif isinstance(given, Real):
@@ -66,12 +106,12 @@ def term(field: str, given: Any, scope: Scope) -> Callable[..., Any]:
     elif isinstance(given, Complex):
         given = "{!r} + {!r}j".format(*(checks.number(field, v) for v in (given.real, given.imag)))
     if isinstance(given, str):
-        return parse(given, field=field, **scope._asdict())
+        return parse(given, field=field, **context._asdict())
     if not callable(given):
         raise ProblemError(
             f"{field} must be a formula or a function, not a {type(given).__name__}.", field
         )
-    if scope.dimension > 1 and _takes_axes_apart(given):
+    if context.dimension > 1 and _takes_axes_apart(given):
         raise ProblemError(
             f"{field} gets all the axes as one array of shape (d, m). Write it as "
             "lambda X: …, with X[0] and X[1] or with x, y = X inside.",
@@ -94,22 +134,22 @@ class _OfTime:
         return self.function(t)
 
 
-def _symbolic(field: str, expression: Any, scope: Scope) -> Callable[..., Any]:
+def _symbolic(field: str, expression: Any, context: Context) -> Callable[..., Any]:
     """A SymPy expression: as a formula if it reads as one, and else as SymPy compiles it."""
     try:
-        return term(field, str(expression), scope)
+        return term(field, str(expression), context)
     except ProblemError:
-        constants = scope.constants
+        constants = context.constants
         known = {s: constants[s.name] for s in expression.free_symbols if s.name in constants}
         variables = sorted(expression.free_symbols - set(known), key=str, reverse=True)
-        if scope.dimension > 1 or [each.name for each in variables] not in (
+        if context.dimension > 1 or [each.name for each in variables] not in (
             ["x"],
             ["t"],
             ["x", "t"],
         ):
             raise
     function = sys.modules["sympy"].lambdify(variables, expression.subs(known), ["scipy", "numpy"])
-    return term(field, function, scope)
+    return term(field, function, context)
 
 
 def _takes_axes_apart(function: Callable[..., Any]) -> bool:

@@ -51,7 +51,7 @@ def refusal(text: str, field: str = "potential") -> ProblemError:
         ("x if x > 0", 9, "where("),
         (r"\int x", 0, "not supported"),
         ("besselj(x, 1)", 8, "constant"),
-        ("x + delta(x)", 4, "initial data only"),
+        ("x + 2*u", 6, "nonlinear"),
         ("x + 9^9^9^9", 6, "overflow"),
         ("x + 1e999", 4, "overflow"),
         ("x + exp(1000*T)", 4, "overflow"),

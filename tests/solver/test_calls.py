@@ -30,7 +30,7 @@ def problem(_, **changes):
 @pytest.mark.parametrize(
     ("call", "name", "values"),
     [
-        (problem, "sigma", [0, -1, math.nan, math.inf, "1", None, True, 10**400]),
+        (problem, "sigma", [0, -1, math.nan, math.inf, "-1", "0", "2*sigma", None, True, 10**400]),
         (problem, "T", [0, -1, math.nan]),
         (problem, "drift", [math.inf, 1j]),
         (problem, "potential", [None, "", "y"]),
