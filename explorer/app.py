@@ -16,6 +16,7 @@ from explorer.state.settings import Settings
 from explorer.tabs import TABS, Tab
 from explorer.tabs.address import Address
 from explorer.tabs.layout import Layout
+from explorer.verdict import needs_converge
 from explorer.views import export
 from explorer.views.help import help_page
 from explorer.views.sidebar import Sidebar
@@ -75,7 +76,9 @@ class Explorer(Viewer):
         tabs = self._layout.arrange()
         with self._claims.round():
             errors = [error for tab in tabs for error in _draw(tab)]
-        self._report(tabs, [*self._claims.errors, *errors])
+        # Where only converge can solve a problem, each tab says so in its own words.
+        faults = [error for error in self._claims.errors if not needs_converge(error)]
+        self._report(tabs, [*faults, *errors])
         if self._claims.pending and not self._following:
             self._following = True
             pn.state.execute(self._follow)

@@ -1,10 +1,11 @@
 """Whether a low-rank solution can be trusted as u itself."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from solver import Answer, ErrorSplit, Estimate, Solution, split_error
+from solver import Answer, ErrorSplit, Estimate, ProblemError, Solution, split_error
 from solver.studies import true_solution
 
 ACCURACY = 1e-8  # of the converged curve, where the budget allows
@@ -61,6 +62,11 @@ def judge(solution: Solution, truth: Callable[..., Any] | None, *, done: bool) -
         lead = "The converged curve is rough." if truth.error < 1 else "No converged curve."
         warnings += (" ".join([lead, *(text for text in truth.warnings if text not in warnings)]),)
     return Verdict(done, warnings, doubtful, split, answer=truth)
+
+
+def needs_converge(error: ProblemError | None) -> bool:
+    """Whether a run was refused only because its steps are no convolutions."""
+    return error is not None and re.search(r"\bconverge\b", str(error)) is not None
 
 
 def sampling_doubts(estimate: Estimate | None) -> list[str]:

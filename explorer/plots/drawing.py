@@ -125,5 +125,5 @@ def _film(
         if heights.max() / steady <= heights.min():
             for each in limits:
                 each[side] = float(ends.min()), float(ends.max())
-    titles = [figure.title.replace(",T)", f",{time:.3g})") for time in figure.times[:-1]]
-    return {"titles": [*titles, figure.title], "limits": limits}
+    titles = [figure.title_at(frame) for frame in range(len(figure.times))]
+    return {"times": list(map(float, figure.times)), "titles": titles, "limits": limits}

@@ -10,7 +10,7 @@ The last frame is the figure itself, and ",T)" in its title stands for the time.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, fields
+from dataclasses import KW_ONLY, dataclass, fields, replace
 from typing import Any, ClassVar
 
 import holoviews as hv
@@ -276,6 +276,21 @@ class Figure:
     def structure(self) -> tuple[Any, ...]:
         axes = [axis and (axis.log, axis.whole) for axis in (self.x, self.y, self.right)]
         return (*axes, *(layer.structure for layer in self.layers))
+
+    def title_at(self, frame: int) -> str:
+        is_last = frame >= len(self.times) - 1
+        return self.title if is_last else self.title.replace(",T)", f",{self.times[frame]:.3g})")
+
+    def at(self, frame: int) -> "Figure":
+        """One of its frames, as a figure that stands still."""
+        if frame >= len(self.times) - 1:
+            return self
+        layers = [
+            replace(layer, **(layer.frames[frame] if layer.frames else {}), frames=())
+            for layer in self.layers
+            if not layer.final
+        ]
+        return replace(self, title=self.title_at(frame), layers=layers, times=())
 
 
 def _points(label: str, *columns: Any) -> Iterator[tuple[Any, ...]]:

@@ -29,7 +29,9 @@ def height(u: Any, wave: bool = False) -> Any:
 
 
 def steps_at(steps: Sequence[Step], times: Any) -> list[Step]:
-    """The step that ends at each of a film's times but the last."""
+    """The step that ends at each of a film's times but the last. None before the first step."""
+    if not steps:
+        return []
     return [steps[max(round(len(steps) * time / times[-1]), 1) - 1] for time in times[:-1]]
 
 

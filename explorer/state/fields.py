@@ -174,13 +174,23 @@ class Interval(Field):
 
 
 class Choice(Field):
-    """One of ``options``, which maps the names used in links to captions."""
+    """One of ``options``, which maps the names used in links to captions.
 
-    __slots__ = ("options",)
+    ``groups`` may map those names to the headings under which they are listed.
+    """
+
+    __slots__ = ("groups", "options")
     kind = "menu"
 
-    def __init__(self, default: Any, *, options: Mapping[str, str], **others: Any) -> None:
-        self.options = dict(options)
+    def __init__(
+        self,
+        default: Any,
+        *,
+        options: Mapping[str, str],
+        groups: Mapping[str, str] | None = None,
+        **others: Any,
+    ) -> None:
+        self.options, self.groups = dict(options), dict(groups or {})
         super().__init__(default=default, **others)
 
     def read(self, text: str) -> str:
@@ -206,11 +216,12 @@ class Switch(Choice):
 class Several(Field):
     """Some of ``options``, in order, or any names with a ``prefix``. ``None`` is typed as auto."""
 
-    __slots__ = ("options", "prefix")
+    __slots__ = ("groups", "options", "prefix")
     kind = "checks"
 
     def __init__(self, *, prefix: str = "", **others: Any) -> None:
         self.options: dict[str, str] = {}
+        self.groups: dict[str, str] = {}  # as for a Choice
         self.prefix = prefix
         super().__init__(default=None, **others)
 

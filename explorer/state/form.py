@@ -23,6 +23,7 @@ class Complaint:
 
 class Form(param.Parameterized):
     complaints = param.Dict({}, doc="A Complaint for each field whose last text was refused.")
+    blocked = param.Boolean(False, doc="Whether the last thing that was typed was refused.")
 
     def field_names(self) -> list[str]:
         return [
@@ -60,13 +61,26 @@ class Form(param.Parameterized):
             self.load(texts)
 
     def enter(self, name: str, text: str) -> None:
-        """Take what was typed or dragged. Earlier drafts give way to the values in force."""
+        """Take what was typed or dragged.
+
+        Text that was refused in another box stays there. It is read again, as this change may be
+        what it lacked.
+        """
         with param.parameterized.batch_call_watchers(self):
-            try:
-                self.assign(name, self.field(name).read(text))
-                self.complaints = {}
-            except ValueError as error:
-                self.complaints = {name: Complaint(str(error), text, True, _unknown(error))}
+            refusal = self._try(name, text)
+            drafts = {key: each for key, each in self.complaints.items() if each.typed}
+            drafts.pop(name, None)
+            if refusal:
+                self.complaints = drafts | {name: refusal}
+            else:
+                again = {key: self._try(key, each.text) for key, each in drafts.items()}
+                self.complaints = {key: each for key, each in again.items() if each}
+            self.blocked = bool(refusal)
+
+    def discard(self, name: str) -> None:
+        """Give up a field's refused text for the value in force."""
+        others = {key: each for key, each in self.complaints.items() if key != name}
+        self.param.update(complaints=others, blocked=False)
 
     def mend(self, name: str) -> None:
         """Take up the offer that came with a field's complaint, in a form that makes any."""
@@ -80,17 +94,19 @@ class Form(param.Parameterized):
                     self.assign(name, self.field(name).read(text))
                 except ValueError as error:
                     complaints[name] = refusal_in_link(text, error)
-            self.complaints = complaints
+            self.complaints, self.blocked = complaints, False
 
     def limit(self, name: str, low: float, high: float) -> None:
         """Give a number new bounds, and move it inside them."""
         self.field(name).bounds = (low, high)
         setattr(self, name, min(max(self.get(name), low), high))
 
-    @property
-    def blocked(self) -> bool:
-        """Whether a box shows typed text that is not in force."""
-        return any(complaint.typed for complaint in self.complaints.values())
+    def _try(self, name: str, text: str) -> Complaint | None:
+        try:
+            self.assign(name, self.field(name).read(text))
+        except ValueError as error:
+            return Complaint(str(error), text, True, _unknown(error))
+        return None
 
 
 def refusal_in_link(text: str, error: ValueError) -> Complaint:

@@ -3,6 +3,7 @@
 import math
 import unicodedata
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import param
@@ -201,14 +202,32 @@ class Settings(Form):
         """The fields of the constants that the formulas use."""
         return [PARAMETER + name for name in sorted(self.problem.parameters)]
 
+    def by_subject(self) -> dict[str, list[str]]:
+        """Every field, under a heading."""
+        groups = {
+            "Main settings": ["preset", "sigma", "T", "n", "tolerance", *self.parameter_fields()],
+            "Monte Carlo": ["x0", "paths", "sampler"],
+            "Mesh and rule": ["rule", "window", "points"],
+        }
+        placed = {name for names in groups.values() for name in names}
+        return groups | {
+            "The equation": [name for name in self.field_names() if name not in placed]
+        }
+
     def mend(self, name: str) -> None:
         """Accept the offer to make a constant of the unknown name in a refused formula."""
         complaint = self.complaints.get(name)
         if complaint and complaint.unknown:
+            constant = PARAMETER + complaint.unknown
             with param.parameterized.batch_call_watchers(self):
-                self.enter(PARAMETER + complaint.unknown, "1")
-                if not self.complaints:
-                    self.enter(name, complaint.text)
+                self.discard(name)
+                self.enter(constant, "1")
+                self.enter(name, complaint.text)
+                if refusal := self.complaints.get(constant):  # it has no box to say so under
+                    self.discard(constant)
+                    self.complaints = self.complaints | {
+                        name: replace(refusal, text=complaint.text)
+                    }
 
     def load(self, texts: Mapping[str, str]) -> None:
         """The problem's fields depend on each other, so they are judged together."""
@@ -236,7 +255,7 @@ class Settings(Form):
         try:
             self.enter(name, fit_formula(x, y, height))
         except ValueError as error:
-            self.complaints = {name: Complaint(str(error))}
+            self.complaints = self.complaints | {name: Complaint(str(error))}
 
     def accepts(self, name: str) -> bool:
         return name in self.field_names() or name.startswith(PARAMETER)
@@ -262,9 +281,10 @@ class Settings(Form):
         }
 
     def assign(self, name: str, value: Any) -> None:
-        self.notice = ""
+        notice = self.notice
         if name == "preset":
             self._choose(value)
+            self.complaints = {}  # a preset fills every box afresh
         elif name.startswith(PARAMETER):
             self._set_parameter(name, value)
         elif name in KIND and not self._loading:
@@ -273,6 +293,8 @@ class Settings(Form):
             self._set(name, value)
         if name in ("preset", *KIND) and not self._loading:
             self._drop_options()
+        if self.notice == notice:  # it was about an earlier choice
+            self.notice = ""
         self._settle()
 
     def _preset_formulas(self) -> dict[str, Any]:

@@ -28,9 +28,12 @@ class Address(Form):
     def __init__(self, settings: Settings, tabs: Mapping[str, Tab]) -> None:
         super().__init__()
         self._settings, self._tabs = settings, tabs
-        self.field("plots").options = {NUMBERS: "Headline figures"} | {
-            key: chart.label for tab in tabs.values() for key, chart in tab.charts.items()
+        charts = {
+            tab.title: {key: chart.label for key, chart in tab.charts.items()}
+            for tab in tabs.values()
         }
+        first = TABS[0].title
+        self._offer("plots", charts | {first: {NUMBERS: "Headline figures"} | charts[first]})
         self.offer_controls()
         self._queries: dict[tuple[Tab, ...], str] = {}  # asked for at every sign of progress
         for form in self.forms:
@@ -45,13 +48,23 @@ class Address(Form):
     def offer_controls(self) -> None:
         """List the controls that can be chosen. The formulas' constants come and go."""
         settings = self._settings
-        names = *settings.field_names(), *settings.parameter_fields()
-        self.field("controls").options = {name: settings.field(name).label for name in names} | {
-            f"{tab.key}.{name}": f"{control.label} ({tab.title})"
+        shared = {
+            heading: {name: settings.field(name).label for name in names}
+            for heading, names in settings.by_subject().items()
+        }
+        own = {
+            f"{tab.title} tab": {
+                f"{tab.key}.{name}": control.label for name, control in tab.controls.items()
+            }
             for tab in self._tabs.values()
             if tab.charts
-            for name, control in tab.controls.items()
         }
+        self._offer("controls", shared | own)
+
+    def _offer(self, name: str, groups: Mapping[str, Mapping[str, str]]) -> None:
+        field = self.field(name)
+        field.options = {key: label for group in groups.values() for key, label in group.items()}
+        field.groups = {key: heading for heading, group in groups.items() for key in group}
 
     def assign(self, name: str, value: Any) -> None:
         if name == "tab" and value != self.tab:

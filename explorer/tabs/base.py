@@ -59,6 +59,7 @@ class Tab(Form):
         self.settings = settings
         self._claims = claims
         self.headline = Prose()
+        self.question = Prose()  # what a projector keeps of a tab that has a companion
         self.controls: dict[str, Widget] = {}  # the first is the one that a projector shows
         self.panel = self.build()
         self.charts = {chart.key: chart for chart in self.panel.find(Chart, hidden=True)}

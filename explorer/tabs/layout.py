@@ -18,7 +18,10 @@ class Layout:
         self._owners = {key: tab for tab in tabs.values() for key in tab.charts}
         self._headlines, self._plots = Box(kind="headlines"), Box(kind="grid")
         self._controls = Box(kind="row desk")
-        self._stage = Box(self._headlines, self._plots, self._controls, kind="stage")
+        self._question = Box(kind="question")
+        self._stage = Box(
+            self._question, self._headlines, self._plots, self._controls, kind="stage"
+        )
         self._choices = [Control(address, name) for name in ("plots", "controls")]
         self.aside, self.results, self.chooser = Box(), Box(kind="panels"), Box()
 
@@ -27,7 +30,9 @@ class Layout:
         address, front = self._address, self._tabs[self._address.tab]
         present = address.view == "present"
         main = self._companion(front) if front.companion else front
-        beside = [] if present or main is front else [front]
+        leading = [] if main is front else [front]
+        beside = [] if present else leading
+        self._question.items = [tab.question for tab in leading if present]
         if present or (beside and address.plots):
             plots = main.plots[:1] if address.plots is None else address.plots
             tabs = self._set_stage(plots)
@@ -49,7 +54,7 @@ class Layout:
             address.offer_controls()
             for choice, names in zip(self._choices, (plots, controls or ()), strict=True):
                 choice.ticked = list(names)
-        return [*beside, *tabs]
+        return [*leading, *tabs]
 
     def _companion(self, front: Tab) -> Tab:
         """The first tab stands in for a bad one."""

@@ -41,9 +41,7 @@ class SolutionTab(Tab):
         self._clock = Clock(self, "time")
         self._pin = Button("Pin this run", self._toggle_pin, help="Keep it on the plots.")
         self.controls |= {"time": self._clock, "pin": self._pin}
-        self._u = Chart(
-            "u", "Solution", on_click=self._click, csv=partial(self._csv, export.solution_csv)
-        )
+        self._u = Chart("u", "Solution", on_click=self._click, csv=self._u_csv)
         pens = (
             Pen("Draw V", "y", partial(self.settings.sketch, "potential")),
             Pen("Draw f", "right", partial(self.settings.sketch, "initial")),
@@ -278,7 +276,14 @@ class SolutionTab(Tab):
     def _move_step(self, x: float, _: float) -> None:
         self.enter("step", str(min(max(round(x), 1), self.settings.n)))
 
-    def _csv(self, write: Callable[[Solution], str | None]) -> str | None:
+    def _u_csv(self, frame: int | None) -> str | None:
+        if self.settings.dimension > 1:  # the map's own points serve
+            return None
+        if frame is not None:
+            return self._film and export.curve_csv(self._film.x, self._film.u[frame])
+        return self._csv(export.solution_csv, frame)
+
+    def _csv(self, write: Callable[[Solution], str | None], _: int | None) -> str | None:
         return write(self._solution) if self._solution else None
 
 

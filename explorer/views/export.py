@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from explorer.plots.series import height
 from explorer.state.numerals import write_number
 from explorer.state.posing import KIND, WALLS
 from explorer.state.settings import PARAMETER, Settings
@@ -14,15 +15,16 @@ from solver import Solution, TrainStep, Wall, presets
 _LONGEST_STEM = 120
 
 
-def solution_csv(solution: Solution) -> str | None:
-    """u on the mesh that it was computed on. In several dimensions the map's own points serve."""
-    if solution.problem.dimension > 1:
-        return None
-    u = solution.u
-    columns = {"re_u": u.real, "im_u": u.imag} if np.iscomplexobj(u) else {"u": u}
-    return _csv(
-        ",".join(["x", *columns]), np.column_stack([solution.x, *columns.values()]).tolist()
-    )
+def solution_csv(solution: Solution) -> str:
+    """u on the mesh that it was computed on."""
+    return curve_csv(solution.x, solution.u)
+
+
+def curve_csv(x: Any, u: Any) -> str:
+    """A wave has both its parts, and then the |u|² that is drawn."""
+    wave = np.iscomplexobj(u)
+    columns = {"re_u": u.real, "im_u": u.imag, "density": height(u)} if wave else {"u": u}
+    return _csv(",".join(["x", *columns]), np.column_stack([x, *columns.values()]).tolist())
 
 
 def ranks_csv(solution: Solution) -> str:

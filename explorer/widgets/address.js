@@ -6,6 +6,9 @@ const RETRY = 2000 // milliseconds before trying again what a browser or a serve
 /** Not read from the address bar, which may lag. A notebook's page has only a query. */
 const linkOf = ({shell: {state}}) => `${state.served ? location.origin + location.pathname : ""}?${state.query}`
 
+/** With the time that is shown now. The server hears of that only as the clock starts and stops. */
+const linkNow = (page) => linkOf(page).replace(/(?<=[?&]solution\.time=)[^&]*/, (old) => momentText(page.moment ?? old))
+
 function keepHistory(shell, page) {
   const framed = window.top != window // its steps would become those of the page around it
   const queue = [] // entries not yet written

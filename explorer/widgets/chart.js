@@ -1,4 +1,5 @@
-function chartView(widget, state, page) {
+/** `clock` has the `moment` to show, and says "tick" when that changes. */
+function chartView(widget, state, page, clock = page) {
   const chart = chartFrame(state, {
     tap: ({x, y}) => state.clickable && !plot.drawing && Number.isFinite(x + y) && widget.send({x, y}),
     panstart: (event) => pens.begin(event),
@@ -20,7 +21,7 @@ function chartView(widget, state, page) {
     })
     return element
   }
-  const show = () => chart.show(page.moment)
+  const show = () => chart.show(clock.moment)
   function resetZoom() {
     plot.zoomed = false
     unzoom.hidden = true
@@ -30,16 +31,20 @@ function chartView(widget, state, page) {
   unzoom.hidden = true
   tool("CSV", (title) => `Download ${title} as CSV`, async () => {
     // As the last line, and a comment, it leaves the header where every program looks for it.
-    const table = await widget.send({}, null)
-    download(fileName(page, state, "csv"), table, `# ${linkOf(page).replaceAll(",", "%2C")}\n`)
+    const {index, time} = frameOf(state, clock.moment)
+    const [name, link] = [fileName(page, state, "csv", time), linkNow(page).replaceAll(",", "%2C")]
+    const table = await widget.send({frame: index}, null)
+    download(name, table, time == null ? "" : `# t = ${time}\n`, `# ${link}\n`)
   })
-  tool("PNG", (title) => `Save ${title} as an image`, () => savePicture(page, state, plot))
+  tool("PNG", (title) => `Save ${title} as PNG`, () => savePicture(page, state, plot, clock.moment))
   tool("⤢", (title) => `Enlarge ${title}`, () => {
-    page.shell.send({link: `${page.shell.state.query}&view=present&plots=${state.key}`})
+    const gesture = {}
+    page.shell.send({field: "plots", text: state.key}, gesture)
+    page.shell.send({field: "view", text: "present"}, gesture)
   })
 
   widget.follow(null, show)
-  page.addEventListener("tick", () => state.film && show())
+  clock.addEventListener("tick", () => state.film && show())
   page.addEventListener("theme", show)
   page.addEventListener("status", () => chart.tell(page.shell.state.status))
   page.addEventListener("scene", resetZoom)

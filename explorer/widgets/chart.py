@@ -25,7 +25,8 @@ class Chart(Display):
         key: Its name in links and in the files saved from it, for good.
         label: Names it in lists, and stands until the first figure brings its own title.
         on_click: Called with the x and y of a click on the plot.
-        csv: Gives a better file than the figure's own points would make.
+        csv: Gives a better file than the figure's own points would make. It is told which frame
+            is shown, or None for the figure at rest.
     """
 
     def __init__(
@@ -34,7 +35,7 @@ class Chart(Display):
         label: str,
         *,
         on_click: Callable[[float, float], object] | None = None,
-        csv: Callable[[], str | None] = lambda: None,
+        csv: Callable[[int | None], str | None] = lambda _: None,
         pens: Iterable[Pen] = (),
     ) -> None:
         super().__init__()
@@ -85,5 +86,7 @@ class Chart(Display):
         elif "x" in message and self._on_click:
             self._on_click(float(message["x"]), float(message["y"]))
         elif self._figure:
-            return self._csv() or figure_csv(self._figure)
+            frame = None if message.get("frame") is None else max(int(message["frame"]), 0)
+            shown = self._figure if frame is None else self._figure.at(frame)
+            return self._csv(None if shown is self._figure else frame) or figure_csv(shown)
         return None

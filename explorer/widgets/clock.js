@@ -3,6 +3,8 @@ const FILM = 4000 // milliseconds from t = 0 to T
 /** The frame, out of `count`, that is shown at a moment between 0 and 1. */
 const frameAt = (moment, count) => Math.round(moment * (count - 1))
 
+const momentText = (moment) => String(Number(Number(moment).toFixed(4)))
+
 function clockView(widget, state, page) {
   const slider = h("input", {type: "range", min: 0, max: 1, step: 0.01, "aria-label": "Time slider"})
   const reading = h("output")
@@ -21,7 +23,7 @@ function clockView(widget, state, page) {
   // The link keeps where the clock stopped, and the first word from it sends for the frames.
   async function report() {
     reporting++
-    await widget.send({text: String(Number((page.moment ?? 1).toFixed(3)))}, null)
+    await widget.send({text: momentText(page.moment ?? 1)}, null)
     reporting--
   }
   function move(moment) {

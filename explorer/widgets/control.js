@@ -23,9 +23,10 @@ function controlView(widget, state, page) {
   const error = h("p", {class: "complaint", id: `${state.id}-error`, role: "alert"})
   const offer = button("", () => send({offer: true}), {class: "offer"})
   input.main.id = state.id
+  input.main.addEventListener("keydown", ({key}) => key == "Escape" && state.error && send({discard: true}))
   input.main.setAttribute("aria-describedby", `${help.id} ${error.id}`)
 
-  widget.follow(["text", "stops", "captions", "position", "ticked"], () => flying || input.update())
+  widget.follow(["text", "stops", "captions", "groups", "position", "ticked"], () => flying || input.update())
   widget.follow(["help", "error", "offer"], () => {
     help.textContent = state.help
     error.textContent = state.error
@@ -112,14 +113,23 @@ function playButton(changed) {
   return toggle
 }
 
+/** The heading of each group of options, with an element for each of them. */
+function grouped({stops, captions, groups}, make) {
+  const items = (heading) => stops.flatMap((value, i) => (groups[i] == heading ? make(value, captions[i]) : []))
+  return [...new Set(groups)].map((heading) => [heading, items(heading)])
+}
+
 function menuInput(state, send) {
   const menu = h("select")
+  let listed = null
   menu.onchange = () => send(menu.value)
   function update() {
-    if (String([...menu.options].map((option) => option.text)) != String(state.captions)) {
-      menu.replaceChildren(...state.stops.map((value, i) => h("option", {value}, state.captions[i])))
+    if (listed != String(state.captions)) {
+      const groups = grouped(state, (value, caption) => h("option", {value}, caption))
+      menu.replaceChildren(...groups.flatMap(([label, options]) => (label ? h("optgroup", {label}, ...options) : options)))
+      listed = String(state.captions)
     }
-    menu.selectedIndex = state.position
+    menu.value = state.stops[state.position]
   }
   return {main: menu, parts: [menu], update}
 }
@@ -134,17 +144,22 @@ function checksInput(state, send) {
   const list = h("div", {role: "group", "aria-label": state.label})
   const boxes = () => [...list.querySelectorAll("input")]
   let ticked = []
+  let listed = null
   list.onchange = ({target: {value, checked}}) => {
     ticked = [...ticked.filter((name) => name != value), ...(checked ? [value] : [])]
     send(ticked.join())
   }
   function update() {
-    if (String(boxes().map((box) => box.value)) != String(state.stops)) {
-      const line = (value, i) => h("label", {}, h("input", {type: "checkbox", value}), state.captions[i])
-      list.replaceChildren(...state.stops.map(line))
+    if (listed != String(state.stops)) {
+      const groups = grouped(state, (value, caption) => h("label", {}, h("input", {type: "checkbox", value}), caption))
+      list.replaceChildren(...groups.map(([heading, lines]) => h("details", {}, h("summary", {}, heading), h("div", {}, ...lines))))
+      listed = String(state.stops)
     }
     ticked = state.ticked
-    for (const box of boxes()) box.checked = ticked.includes(box.value)
+    for (const box of boxes()) {
+      box.checked = ticked.includes(box.value)
+      box.closest("details").open ||= box.checked
+    }
   }
   return {main: list, parts: [list], update}
 }

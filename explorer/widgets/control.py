@@ -39,6 +39,7 @@ class Control(Widget):
                 "text": complaint.text if complaint and complaint.typed else spec.write(value),
                 "stops": [spec.write(stop) for stop in spec.stops(value)],  # what it can send
                 "captions": list(options.values()),
+                "groups": [getattr(spec, "groups", {}).get(name, "") for name in options],
                 "position": spec.position(value),
                 "offer": f"Add a slider for {unknown}" if unknown else "",
             }
@@ -47,5 +48,7 @@ class Control(Widget):
     def hear(self, message: Message) -> None:
         if message.get("offer"):
             self._form.mend(self.field)
+        elif message.get("discard"):
+            self._form.discard(self.field)
         else:
             self._form.enter(self.field, str(message["text"]))

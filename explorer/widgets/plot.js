@@ -118,5 +118,6 @@ class Plot {
 function frameOf({film, title, limits}, moment) {
   if (!film || moment == null) return {title, limits, moving: false}
   const index = frameAt(moment, film.titles.length)
-  return {index, title: film.titles[index], limits: film.limits[index], moving: index < film.titles.length - 1}
+  const moving = index < film.titles.length - 1
+  return {index, moving, title: film.titles[index], limits: film.limits[index], time: moving ? film.times[index] : null}
 }

@@ -29,7 +29,7 @@ function shellView(widget, state, page) {
     button("Present", () => choose("view", "present"), full),
     button("Choose…", () => dialogs.choices.showModal(), present),
     document.fullscreenEnabled ? button("Full screen", fullscreen, present) : "",
-    state.served ? copyButton("Copy link", () => linkOf(page)) : "",
+    state.served ? copyButton("Copy link", () => linkNow(page)) : "",
     button("Show as Python", showPython, full),
     themeButton(widget, state, page, choose),
     button("Help", showHelp, full),

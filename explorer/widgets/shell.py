@@ -40,6 +40,6 @@ class Shell(Widget):
             return str(self._dialogs[message["dialog"]]())
         if "link" in message:
             self._go(str(message["link"]))
-        elif message["field"] in ("tab", "view", "theme"):
+        elif message["field"] in ("tab", "view", "theme", "plots"):
             self._choose(message["field"], str(message["text"]))
         return None

@@ -2,7 +2,10 @@
 
 const PNG_HEADER = 33 // bytes: the signature and the first chunk, which no other may precede
 
-const fileName = (page, {key}, suffix) => `${key}_${page.shell.state.stem}.${suffix}`
+function fileName(page, {key}, suffix, time) {
+  const when = time == null ? "" : `_t${Number(time.toPrecision(3))}`
+  return `${key}_${page.shell.state.stem}${when}.${suffix}`
+}
 
 /** Run `use(canvas, paint)`, where `paint(moment)` draws the chart on that canvas. */
 async function onSlide(page, state, use, zoom) {
@@ -21,13 +24,14 @@ async function onSlide(page, state, use, zoom) {
   }
 }
 
-function savePicture(page, state, plot) {
-  const link = linkOf(page)
-  const zoom = plot.zoomed && {...frameOf(state, page.moment).limits, ...plot.ends()}
+function savePicture(page, state, plot, moment) {
+  const link = linkNow(page)
+  const {limits, time} = frameOf(state, moment)
+  const zoom = plot.zoomed && {...limits, ...plot.ends()}
   return onSlide(page, state, async (canvas, paint) => {
-    await paint(page.moment)
+    await paint(moment)
     const png = await new Promise((take) => canvas.toBlob(take))
-    download(fileName(page, state, "png"), png.slice(0, PNG_HEADER), commentChunk(link), png.slice(PNG_HEADER))
+    download(fileName(page, state, "png", time), png.slice(0, PNG_HEADER), commentChunk(link), png.slice(PNG_HEADER))
   }, zoom)
 }
 

@@ -12,28 +12,6 @@ function button(caption, onclick, attributes = {}) {
 
 const pause = (milliseconds) => new Promise((resume) => setTimeout(resume, milliseconds))
 
-/** Replace the TeX in each `.math` element with its picture, by the MathJax that Bokeh ships. */
-async function typeset(root) {
-  const formulas = root.querySelectorAll(".math:not([role])")
-  if (!formulas.length) return
-  // The one part of Bokeh used here that is not documented, and the reason for its upper bound.
-  const provider = Bokeh.require("models/text/providers").default_provider
-  window.pathrankLoadMathJax?.() // left by a notebook cell: see explorer/serving/session.py
-  delete window.pathrankLoadMathJax
-  if (!provider.MathJax) await provider.fetch()
-  if (!provider.MathJax) return
-  const pictures = (globalThis.pathrankPictures ??= new Map())
-  for (const formula of formulas) {
-    if (formula.role) continue
-    const tex = formula.textContent
-    if (!pictures.has(tex)) {
-      pictures.set(tex, provider.MathJax.tex2svg(tex, {display: formula.matches(".block")}))
-    }
-    Object.assign(formula, {role: "img", ariaLabel: tex})
-    formula.replaceChildren(pictures.get(tex).cloneNode(true))
-  }
-}
-
 function download(name, ...parts) {
   const blob = new Blob(parts)
   const link = h("a", {download: name, href: URL.createObjectURL(blob)})

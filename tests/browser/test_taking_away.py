@@ -11,7 +11,7 @@ from solver import presets, solve
 
 
 def picture(explorer):
-    path = explorer.download("Save Solution u(x,T) as an image").path()
+    path = explorer.download("Save Solution u(x,T) as PNG").path()
     image = Image.open(path)
     assert unquote(image.info["Comment"]) == unquote(explorer.page.url)
     return np.array(image.convert("RGB"), dtype=int)
