@@ -24,7 +24,7 @@ from solver._train.engine import Trains
 from solver._train.train import Train
 
 PILOT = -1  # the level of a first, cheap run, which shows where u lies
-PATIENCE = 2  # levels in a row at which the gap may fail to shrink by SLOWEST
+STALLS = 2  # levels in a row at which the gap may fail to shrink by SLOWEST
 SLOWEST, FASTEST = 1.5, 4.0  # a kink across the axes errs as the square of the mesh, which halves
 LEVELS = 8
 LOOSEST_WAVE = 1e-3  # of its peak: the most that may spill from a mesh unremarked
@@ -73,14 +73,20 @@ class Runs:
     """
 
     def __init__(
-        self, problem: Problem, window: Any, tolerance: float, monitor: Monitor, slack: float = 1.0
+        self,
+        problem: Problem,
+        window: Any,
+        tolerance: float,
+        monitor: Monitor,
+        max_rank: int | None,
+        slack: float = 1.0,
     ) -> None:
         # A loose tolerance is there to show the truncation, so the mesh stays out of its way. But a
         # wave's mesh is dear, and what the watch lets pass is a bound, which needs no margin.
         is_wave = problem.equation != "diffusion"
         held = min(10 * tolerance, LOOSEST_WAVE) if is_wave else min(tolerance, LOOSE)
         self.layout = laid_out(problem, window, max(held, 1e-14), monitor)
-        self.trains = Trains(self.layout, slack * tolerance, monitor.check)
+        self.trains = Trains(self.layout, slack * tolerance, monitor.check, max_rank)
         self.probes, self._monitor, self._rank = np.empty((0, 0)), monitor, USUAL_RANK
         self._was_stopped = False
 
@@ -185,7 +191,7 @@ def settle(
                 allowed = max(target, 0.0 if best.run.stopped_at else best.run.shortfall)
                 if gap <= allowed and (level > 1 or not is_rough):
                     break
-                if stalls == PATIENCE or level == LEVELS or not affordable(level):
+                if stalls == STALLS or level == LEVELS or not affordable(level):
                     break
                 best = best._replace(run=run(level), level=level)
         except ProblemError as refusal:

@@ -52,12 +52,13 @@ class SpaceRungs:
         budget: float,
         monitor: Monitor,
         earlier: Sequence[float],
+        max_rank: int | None = None,
     ) -> None:
         self._deadline = monitor.spent + budget
         is_wave, slack = problem.equation != "diffusion", SLACK
         if is_wave:  # its mesh is dear, and no step smooths its errors
             tolerance, slack = max(tolerance, accuracy * WATCHED), 1.0
-        self._runs = Runs(problem, window, tolerance, monitor, slack)
+        self._runs = Runs(problem, window, tolerance, monitor, max_rank, slack)
         self._layout, self._monitor = self._runs.layout, monitor
         self._tolerance, self._target = tolerance, SHARE * accuracy
         self._layout.budget = budget

@@ -34,6 +34,7 @@ def solve_in_space(
     method: str,
     rule: str,
     monitor: Monitor,
+    max_rank: int | None = None,
 ) -> Solution:
     """From checked arguments."""
     began = time.perf_counter()
@@ -45,7 +46,7 @@ def solve_in_space(
         )
     if method == "reach":
         check_memory(_least_shape(first_space(problem), window, n))
-    runs = Runs(problem, window, tolerance, monitor)
+    runs = Runs(problem, window, tolerance, monitor, max_rank)
     layout = runs.layout
     weights = layout.weights(rule, [(problem.T, n)])
     monitor.begin("mesh", 0.1)
@@ -59,7 +60,7 @@ def solve_in_space(
     def run(level: int) -> Run:
         def watch(stage: Stage) -> None:
             step = runs.trains.record(stage, problem.T * (stage.node + 1) / n)
-            steps[level] = [*steps.get(level, [])[: stage.node], step]
+            steps.setdefault(level, [])[stage.node :] = [step]  # a run may start again
             monitor.report(step.index / n, step=step)
 
         monitor.begin("steps", (monitor.fraction + 1) / 2)

@@ -16,6 +16,7 @@ from solver._space.axis import Axis, Texture
 from solver._space.bundle import Bundle, Lines
 from solver._space.factor import Weights
 from solver._space.nodes import Nodes
+from solver._space.peaks import Findings
 from solver._space.seeds import Search
 from solver._space.space import Space
 from solver._space.start import Start
@@ -49,6 +50,8 @@ class Layout:
 
     Attributes:
         seeds: Points (axes, count) at the peaks of f and the narrow features of V.
+        peaks: The separate peaks of f, if it has several.
+        wells: The same of −V.
         cloud: Random points where paths go.
         budget: The seconds that all the runs are meant to take.
         points: The fewest that a mesh may have across the window, along any axis.
@@ -64,6 +67,10 @@ class Layout:
         features, self.poles = search.features(space.potential)
         self.cloud = search.cloud
         self.seeds = np.unique(np.hstack([*peaks, features]), axis=1)
+        self.peaks = Findings.joined(search.other_peaks(space.initial, tolerance), space.dimension)
+        wells = search.other_wells(space.potential, tolerance) if self.is_diffusion else []
+        self.wells = Findings.joined(wells, space.dimension)
+        peaks[0] = np.hstack([peaks[0], self.peaks.peaks.points])
 
         V = [self._potential_lines(np.hstack([peaks[-1][:, :1], features]), k) for k in (0, 1)]
         f = [

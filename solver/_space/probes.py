@@ -40,5 +40,15 @@ def probes(layout: Layout, lasts: Sequence[Stage]) -> Array:
     # Each of these leaves the highest peak along one axis only, and so meets that axis's features.
     moved = np.arange(space.dimension)[:, None] == np.arange(count) % space.dimension
     beside = np.where(moved, marks, peaks[:, :1])
-    found = [(lows + highs) / 2, peaks, large, marks, corners, between, beside]
+    tops = np.hstack([each.known(is_checking=True).points for each in (layout.peaks, layout.wells)])
+    found = [
+        (lows + highs) / 2,
+        inside(tops - shifts),
+        peaks,
+        large,
+        marks,
+        corners,
+        between,
+        beside,
+    ]
     return np.unique(np.hstack(found).clip(lows, highs), axis=1)

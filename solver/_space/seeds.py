@@ -10,8 +10,9 @@ from solver._analysis.arrivals import SCATTERERS
 from solver._analysis.corridor import Corridor
 from solver._analysis.horizon import FARTHEST
 from solver._analysis.roughness import TIMES
-from solver._base.types import SMALLEST, Array, Function, Window
+from solver._base.types import Array, Function, Window
 from solver._model.fields import Deltas, Field, Points, askew
+from solver._space.peaks import Findings, Relief, log_influence, log_size
 
 CLOUD = 2**15  # coordinates, over all the points of a random search
 TRIED = 49  # places along an axis, and again in each closer look
@@ -38,6 +39,7 @@ class Search:
         self, corridors: Sequence[Corridor], random: np.random.Generator, check: Callable[[], None]
     ) -> None:
         self._corridors, self._check = corridors, check
+        self._random = np.random.default_rng(1)  # for the starts of climbs
         self.narrow: list[list[Window]] = [[] for _ in corridors]
         self._spreads = np.array([each.free.spread for each in corridors])
         lows, highs = np.array([each.ends() for each in corridors]).T[:, :, None]
@@ -55,11 +57,33 @@ class Search:
         # A term on one axis shows on every line along it.
         parts = [term for term in terms if len(term.axes) > 1] if len(terms) > 1 else []
         summits = [
-            self._summit(part.factors, _log_size, 0.0, cloud, set(piece.spikes))
+            self._summit(part.factors, log_size, 0.0, cloud, set(piece.spikes))
             for part in [piece.weight, *parts[:MOST]]
         ]
         may_fly_in = piece.weight.opaque and not self._corridors[0].free.is_diffusion
         return np.column_stack([*summits, *(self._packets(piece.weight) if may_fly_in else ())])
+
+    def other_peaks(self, f: Field, negligible: float) -> list[Findings]:
+        """Those of f, or of each of its terms. A product over the axes hides none from a cross."""
+        terms = f.terms if 1 < len(f.terms) <= MOST else [f]
+        return [
+            self._explored(term.factors, log_size, 0.0, negligible)
+            for term in terms
+            if any(len(factor.axes) > 1 for factor in term.factors)
+        ]
+
+    def other_wells(self, V: Field, negligible: float) -> list[Findings]:
+        """The places where paths gain most by staying, if V couples any axes."""
+        if all(len(term.axes) < 2 for term in V.terms):
+            return []
+        T = V.scales.duration
+        return [self._explored(V.terms, lambda values: -T * values.real, T / 2, negligible)]
+
+    def _explored(
+        self, parts: Sequence[Field], measure: Function, t: float, negligible: float
+    ) -> Findings:
+        relief = Relief(parts, measure, t, self._corridors, self._check)
+        return relief.search(negligible, self._random)
 
     def features(self, V: Field) -> tuple[Array, Array]:
         """The tops of its bumps and the bottoms of its wells, and those that have no bottom."""
@@ -67,7 +91,7 @@ class Search:
         for term in (term for term in V.terms if len(term.axes) > 1):
             for t in np.multiply(TIMES[:1] if term.steady else TIMES, V.scales.duration).tolist():
                 # A function cannot be taken apart, so its wells may lie below something larger.
-                for measure in (_log_size, _depth)[: 1 + V.opaque]:
+                for measure in (log_size, _depth)[: 1 + V.opaque]:
                     point = self._summit([term], measure, t, self.cloud, set())
                     lean = np.outer(self._spreads * askew(len(point)), [0, 0.01, -0.5, 0.5])
                     values = term.values(point[:, None] + lean, t).real
@@ -108,7 +132,8 @@ class Search:
 
         def score(x: Points, some: Sequence[Field], axes: Sequence[int]) -> Array:
             total = sum(measure(part.values(x, t)) for part in some)
-            return np.nan_to_num(total + sum(self._chance(k, x[k]) for k in axes), nan=-np.inf)
+            total = total + sum(log_influence(self._corridors[k], x[k]) for k in axes)
+            return np.nan_to_num(total, nan=-np.inf)
 
         point, spans = cloud[:, 0].copy(), dict[int, Window]()
         axes = sorted(touching)
@@ -145,12 +170,6 @@ class Search:
         even = np.linspace(*corridor.ends(NEAR), TRIED)
         return np.concatenate([even, (marks[1:] + marks[:-1]) / 2, marks])
 
-    def _chance(self, axis: int, x: Array) -> Array:
-        """The log of the influence on the window."""
-        corridor = self._corridors[axis]
-        influence = corridor.free.influence(corridor.free.extent(corridor.remoteness(x)))
-        return np.log(np.maximum(influence, SMALLEST))
-
 
 def _climb(score: Function, places: Array, start: float) -> tuple[float, Window, float]:
     """The middle of the highest plateau, its ends, and how far it rises above the start."""
@@ -166,11 +185,6 @@ def _climb(score: Function, places: Array, start: float) -> tuple[float, Window,
             break
         scores = score(line := np.union1d(np.linspace(*ends, TRIED), best))
     return best, ends, float(scores.max() - before)
-
-
-def _log_size(values: Array) -> Array:
-    """Finite even at 0, so that one factor's zero does not hide the course of the others."""
-    return np.log(np.maximum(np.abs(values), SMALLEST))
 
 
 def _depth(values: Array) -> Array:

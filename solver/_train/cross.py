@@ -15,14 +15,17 @@ import numpy as np
 from solver._base.types import EPSILON, Array, Indices
 from solver._numerics.lapack import routine
 from solver._space.factor import Factor, NotFinite, Term, total
+from solver._space.peaks import Peaks
 from solver._train.train import Train
 
 SPARE = 1  # direction kept past the cut: it is the one that the next product needs
 SCOUTS = 4  # fibres through the worst test entries, which is how a rank grows
 SAMPLES = 16  # test entries drawn from each approximation
 MARGIN = 4.0  # a bond is cut this far below its share of the tolerance; less costs second sweeps
-PATIENCE = 3  # half sweeps in a row that may fail to halve the residual with fibres to spare
+STALLS = 3  # half sweeps in a row that may fail to halve the residual with fibres to spare
 WORK = 2**21  # the most entries in an inner core, which then takes about a quarter of a second
+RESCUED = 8  # peaks at once; the others often come along with those
+LOST = 0.01  # a peak whose value is off by this share of it has been missed
 NOISE = 8 * EPSILON
 
 
@@ -38,6 +41,7 @@ class Pivots(NamedTuple):
 
     links: Sequence[_Link]  # for each bond, in the order that the next will meet them
     scouts: Array  # (axes, count)
+    rescued: Peaks  # those that were once missed, whose fibres are looked at from then on
     backwards: bool = False
 
 
@@ -83,10 +87,18 @@ class Cross:
         self._cut = self.tolerance / MARGIN / len(seeds)
         self._limit, self._seeds, self._random, self._check = limit, seeds, random, check
         nothing = _Link(np.empty(0), np.empty(0, np.intp))
-        self.pivots = pivots or Pivots([nothing] * (len(seeds) - 1), seeds[:, :1])
+        no_peaks = Peaks.joined([], len(seeds))
+        self.pivots = pivots or Pivots([nothing] * (len(seeds) - 1), seeds[:, :1], no_peaks)
 
-    def approximate(self, train: Train, factor: Factor, suspects: Array) -> Train:
-        """The product as a train. It is also tested near the `suspects`, (axes, count)."""
+    def approximate(
+        self, train: Train, factor: Factor, suspects: Array, peaks: Peaks | None = None
+    ) -> Train:
+        """The product as a train.
+
+        Args:
+            suspects: Points (axes, count) near which it is also tested.
+            peaks: Those that it must have, however low they are beside the highest.
+        """
         inner = max(map(len, factor.points[1:-1]), default=1)
         limit = min(self._limit, math.isqrt(WORK // inner))
         blind = np.array(list(map(_nearest, factor.points, suspects)))
@@ -94,13 +106,15 @@ class Cross:
         while True:
             found, crowded = self._half_sweep(train, factor, limit)
             worst, rank = self._test(train, factor, found, blind), max(found.ranks)
+            if peaks is not None and peaks.shares.size:
+                crowded |= self._rescue(train, factor, found, peaks)
             stalls = 0 if crowded or self.residual < best / 2 else stalls + 1
             best, met = min(best, self.residual), self.residual <= self.tolerance
             count = SCOUTS if met or not crowded else max(SCOUTS, rank)
             self.pivots = self.pivots._replace(scouts=factor.coordinates(worst[:, :count]))
             if met:
                 return found
-            if rank >= limit or stalls == PATIENCE:
+            if rank >= limit or stalls == STALLS:
                 self.shortfall += self.residual
                 self.stopped_at = rank if rank >= limit else self.stopped_at
                 self.pivots = self.pivots._replace(scouts=self.pivots.scouts[:, :SCOUTS])
@@ -127,13 +141,28 @@ class Cross:
         self.evaluated += len(errors)
         return nodes[:, np.argsort(-errors)]
 
+    def _rescue(self, train: Train, factor: Factor, found: Train, peaks: Peaks) -> bool:
+        """Test the peaks too. Return whether any new ones were missed, and so join the pivots."""
+        nodes = np.array(list(map(_nearest, factor.points, peaks.points)))
+        exact = train.entries(nodes) * factor(list(factor.coordinates(nodes)))
+        values, rescued = found.entries(nodes), self.pivots.rescued
+        errors = np.nan_to_num(np.abs(exact - values) / np.maximum(abs(exact), abs(values)))
+        is_lost = (errors > LOST) & (errors * peaks.shares > self.tolerance)
+        self.residual = max(self.residual, (errors * peaks.shares)[is_lost].max(initial=0.0))
+        is_known = (peaks.points[:, :, None] == rescued.points[:, None]).all(axis=0).any(axis=1)
+        new = peaks.chosen(np.flatnonzero(is_lost & ~is_known)[:RESCUED])
+        self.pivots = self.pivots._replace(rescued=Peaks.joined([rescued, new], len(nodes)))
+        return bool(new.shares.size)
+
     def _half_sweep(self, train: Train, factor: Factor, limit: int) -> tuple[Train, bool]:
         """The product, and whether some bond used up all the fibres that it was given."""
-        links, scouts, backwards = self.pivots
+        links, scouts, rescued, backwards = self.pivots
         order = slice(None, None, -1 if backwards else 1)
         if backwards:
             train, factor = train.mirrored(), factor.mirrored()
-        rights = _right_sides(train, factor, links, np.hstack([self._seeds, scouts])[order])
+        guides = np.hstack([self._seeds, rescued.points, scouts])
+        shares = np.append(rescued.shares, np.ones(scouts.shape[1]))
+        rights = _right_sides(train, factor, links, guides[order])
         ending, passing = _sorted(factor)
         left, cores, links, crowded = NOWHERE, [], [], False
         for axis, (points, core) in enumerate(zip(factor.points, train.cores, strict=True)):
@@ -153,17 +182,17 @@ class Cross:
             if right is NOWHERE:
                 cores.append(fibres.reshape(-1, len(points), 1))
                 break
-            # A scout goes where the weight is, so its fibres count in full, however small.
-            last = slice(-scouts.shape[1], None)
-            fibres[last] /= np.maximum(sizes[last] / (largest or 1.0), 1e-100)[:, None]
+            # A scout or a peak is where the weight is, so its fibres count, however small.
+            last = slice(-len(shares), None)
+            fibres[last] /= (sizes[last] / (largest or 1.0) / shares).clip(1e-100, 1)[:, None]
             basis, chosen, rank = _interpolate(fibres.T, self._cut, limit)
-            crowded |= rank >= len(fibres) - self._seeds.shape[1] - 1
+            crowded |= rank >= len(fibres) - guides.shape[1] + scouts.shape[1] - 1
             cores.append(basis.reshape(-1, len(points), len(chosen)))
             parent, node = np.divmod(chosen, len(points))
             links.append(_Link(points[node], parent))
             heads = np.concatenate([left.x[:, parent], points[None, node]])
             left = _Side(heads, rows[chosen], settled.ravel()[chosen])
-        self.pivots = Pivots(links[::-1], scouts, not backwards)
+        self.pivots = Pivots(links[::-1], scouts, rescued, not backwards)
         return Train(cores).mirrored() if backwards else Train(cores), crowded
 
 

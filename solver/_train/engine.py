@@ -22,6 +22,27 @@ FEW = 8  # steps, up to which each may take the whole tolerance
 SUSPECTS = 16  # random points at which each step is tested, besides those where u is
 
 
+class Spectra(Sequence[Array]):
+    """Each bond's singular values. One array holds them all, as a run may have a million bonds."""
+
+    def __init__(self, spectra: Sequence[Array]) -> None:
+        self._values = np.concatenate(spectra)
+        self._values.flags.writeable = False
+        self._starts = np.cumsum([0, *map(len, spectra)], dtype=np.int32)
+
+    def __len__(self) -> int:
+        return len(self._starts) - 1
+
+    def __getitem__(self, index: Any) -> Any:
+        bonds = range(len(self))[index]
+        if isinstance(bonds, range):
+            return tuple(self[bond] for bond in bonds)
+        return self._values[self._starts[bonds] : self._starts[bonds + 1]]
+
+    def __repr__(self) -> str:
+        return repr(tuple(self))
+
+
 @dataclass(frozen=True, eq=False)
 class TrainStep(Step):
     """A step in several dimensions. What it has as a `Step` is of the bond with the largest rank.
@@ -33,7 +54,7 @@ class TrainStep(Step):
     """
 
     ranks: tuple[int, ...]
-    spectra: tuple[Array, ...]
+    spectra: Sequence[Array]
     stored: int
 
 
@@ -44,17 +65,22 @@ class Trains:
         cross: That of the latest run.
     """
 
-    def __init__(self, layout: Layout, tolerance: float, check: Callable[[], None]) -> None:
+    def __init__(
+        self, layout: Layout, tolerance: float, check: Callable[[], None], max_rank: int | None
+    ) -> None:
         self._layout, self._tolerance, self._check = layout, tolerance, check
+        self._max_rank = max_rank
         self._pivots: Pivots | None = None
         self._searched = np.inf  # the tolerance to which f was tested on the whole cloud
 
     def at(self, level: int, n: int) -> "Trains":
         """Begin a run. The errors of its steps add up like a random walk."""
         tolerance = self._tolerance / TIGHTENING**level * min(1.0, math.sqrt(FEW / n))
+        usual = min(int(RANK * 2.0**level), MAX_RANK) if len(self._layout.axes) > 2 else MAX_RANK
+        self._is_checking = level > 0
         self.cross = Cross(
             tolerance=min(tolerance, max(self._tolerance, 1e-3)),
-            limit=min(int(RANK * 2.0**level), MAX_RANK) if len(self._layout.axes) > 2 else MAX_RANK,
+            limit=self._max_rank or usual,
             seeds=self._layout.seeds,
             random=self._layout.random,
             check=self._check,
@@ -69,7 +95,9 @@ class Trains:
         else:
             suspects = suspects[:, self._layout.random.integers(suspects.shape[1], size=SUSPECTS)]
         weighted = Train.product(counts) if phi is None else phi.scaled(counts)
-        found = self.cross.approximate(weighted, factor, suspects)
+        peaks = self._layout.peaks.known(self._is_checking) if phi is None else None
+        suspects = np.hstack([suspects, self._layout.wells.known(self._is_checking).points])
+        found = self.cross.approximate(weighted, factor, suspects, peaks)
         if phi is None:
             self._pivots = self.cross.pivots
         return found.scaled([1 / each for each in counts])
@@ -90,6 +118,6 @@ class Trains:
             residual=self.cross.residual,
             evaluated=self.cross.evaluated,
             ranks=tuple(ranks),
-            spectra=tuple(spectra),
+            spectra=Spectra(spectra),
             stored=train.size,
         )

@@ -35,7 +35,7 @@ def free(sigma):
         ({"sigma": [[1, 0.5], [0.4, 1]]}, "sigma", "symmetric"),
         ({"sigma": [[1, 1], [1, 1]]}, "sigma", "positive definite"),
         ({"sigma": [[1, 0], [0]]}, "sigma", "2 by 2"),
-        ({"drift": [1, "a"]}, "drift", "number"),
+        ({"drift": [1, "a"]}, "drift", "unknown name"),
         ({"potential": lambda x, y: x * y}, "potential", "one array"),
     ],
 )
