@@ -8,7 +8,8 @@ from solver._api.results import Answer, Solution
 from solver._api.solve import solve
 from solver._api.split import ErrorSplit, split_error
 from solver._api.views import Slice
-from solver._base.errors import Cancelled, ProblemError
+from solver._api.why_not import why_not
+from solver._base.errors import Cancelled, ProblemError, Unsupported
 from solver._formula import Formula
 from solver._model.presets import Preset, presets
 from solver._model.problem import Landscape, Problem, Profile
@@ -34,6 +35,7 @@ __all__ = [
     "Solution",
     "Step",
     "TrainStep",
+    "Unsupported",
     "Wall",
     "converge",
     "evolve",
@@ -41,4 +43,5 @@ __all__ = [
     "presets",
     "solve",
     "split_error",
+    "why_not",
 ]

@@ -8,12 +8,13 @@ import numpy as np
 from solver._analysis.corridor import Corridor
 from solver._analysis.sightings import sightings
 from solver._analysis.tracker import Tracker
-from solver._base.errors import ProblemError
+from solver._base.errors import ProblemError, Unsupported
 from solver._base.monitor import Monitor
 from solver._base.types import Array
 from solver._model.coefficient import Coefficient
 from solver._numerics.panels import Survey, Surveyor
 from solver._step.equation import Equation
+from solver._step.scope import refusal
 
 WALL = 1e100  # stands for an infinite V in a survey
 STOPPING = 1e3  # V·T past which a path is stopped, however much higher V goes
@@ -234,8 +235,9 @@ class Roughness:
     def _unbounded(self, x: float, t: float) -> ProblemError:
         place, drift = f"x = {self._tidy(x)}, t = {t:.4g}", self._equation.drift
         if drift and not abs(drift.velocity(np.array([x]), t)) * self._T < 1e6 * self._spread:
-            return ProblemError(f"drift has a pole near {place}, which is not offered.", "drift")
-        return ProblemError(
-            f"potential has no lower bound near {place}, so every n-step integral diverges.",
-            "potential",
-        )
+            why = "the change of variable needs its slope"
+            return refusal("drift", f"A drift with a pole near {place},", why)
+        message = f"potential has no lower bound near {place}, so every n-step integral diverges."
+        if (mirrors := self._equation.mirrors) and mirrors.is_on_wall(x, 1e-6 * self._spread):
+            return Unsupported(f"{message} Use converge for a pole at a wall.", "potential")
+        return ProblemError(message, "potential")

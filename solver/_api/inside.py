@@ -10,8 +10,8 @@ from solver._model.problem import checked_problem, checked_window, on_the_line
 from solver._model.walls import WINDOW
 from solver._paper.anatomy import Anatomy, dissect
 from solver._paper.lowrank import LowRank, State
+from solver._paths.line import LineWalk
 from solver._paths.sampling import SAMPLERS
-from solver._paths.weights import Walk
 from solver._step.action import ORDERS, Action
 from solver._step.equation import Equation
 
@@ -25,9 +25,9 @@ __all__ = [
     "Anatomy",
     "Coefficient",
     "Equation",
+    "LineWalk",
     "Observer",
     "State",
-    "Walk",
     "checked_problem",
     "checked_window",
     "dissect",

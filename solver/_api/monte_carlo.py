@@ -8,15 +8,14 @@ from solver._api.progress import Observer, monitored
 from solver._base import checks
 from solver._base.monitor import Monitor, Signal
 from solver._base.threads import numerics
-from solver._model.problem import Problem, checked_problem
-from solver._model.walls import check_between
+from solver._model.problem import Problem, check_inside, checked_problem
 from solver._paths.estimate import Estimate
-from solver._paths.sampling import SAMPLERS, cores, sample
+from solver._paths.line import LineWalk
+from solver._paths.sampling import SAMPLERS, Walk, cores, sample
+from solver._paths.scope import check_sampling_scope
+from solver._paths.space import SpaceWalk
 from solver._paths.tally import Tally
-from solver._paths.weights import Walk
-from solver._space.space import Space
-from solver._step.action import Action, checked_steps
-from solver._step.equation import Equation
+from solver._step.action import checked_steps
 
 REPORT_EVERY = 0.02  # seconds
 
@@ -52,8 +51,9 @@ def monte_carlo(
     """
     began = time.perf_counter()
     problem, n = checked_problem(problem), checked_steps(n, rule)
+    check_sampling_scope(problem)
     point = checks.each_axis("x0", x0, problem.dimension)
-    check_between("x0", point[0], point[0], problem.left, problem.right)
+    check_inside(problem, "x0", [(x, x) for x in point])
     paths = checks.whole("paths", paths, 2, checks.MAX_PATHS)
     sampler, seed = checks.choice("sampler", sampler, SAMPLERS), checks.seed(seed)
     workers = cores() if workers is None else checks.whole("workers", workers, 1, 1024)
@@ -61,10 +61,11 @@ def monte_carlo(
     monitor.begin("paths")
 
     with numerics():
+        walk: Walk
         if problem.dimension > 1:
-            walk = Walk.in_space(Space.of(problem), point, n, rule, monitor)
+            walk = SpaceWalk.of(problem, point, n, rule, monitor)
         else:
-            walk = Walk.on_line(Action.uniform(Equation.of(problem), n, rule), *point)
+            walk = LineWalk.of(problem, point[0], n, rule)
         report = _Reporter(monitor, began) if progress else lambda *_: monitor.check()
         tally = sample(walk, paths, seed, sampler, workers, report)
     estimate = tally.estimate(time.perf_counter() - began)

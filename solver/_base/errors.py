@@ -24,6 +24,10 @@ class ProblemError(ValueError):
         self.unknown = unknown
 
 
+class Unsupported(ProblemError):
+    """The problem is sound, but this call cannot take one of its terms. `converge` usually can."""
+
+
 class Cancelled(Exception):
     """A call stopped because its ``cancel`` event was set."""
 

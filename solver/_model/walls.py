@@ -144,13 +144,6 @@ def read_wall(side: str, wall: Wall, context: Context) -> tuple[Any, Any]:
     return at_zero, None if structure.constant(per_u) == 0 else per_u
 
 
-def check_between(
-    name: str, low: float, high: float, left: Wall | None, right: Wall | None
-) -> None:
-    """`Ends.check_inside`, on the line."""
-    Ends(left, right).check_inside(name, low, high)
-
-
 def _listed(name: str, items: Any, dimension: int, check: Any) -> Any:
     listed = checks.each_axis(name, items, dimension, check)
     return listed if dimension > 1 and any(listed) else listed[0]

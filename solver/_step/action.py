@@ -55,7 +55,7 @@ class Action:
             self.times[nodes] = np.linspace(start, end, count + 1).clip(
                 start + margin, end - margin
             )
-            self.weights[nodes] = dt * _weights(rule, count)
+            self.weights[nodes] = dt * rule_weights(rule, count)
             node, start = node + count, end
         self.shortest = self.step(int(self.durations.argmin()))
 
@@ -220,7 +220,8 @@ def checked_steps(n: int, rule: str) -> int:
     return n
 
 
-def _weights(rule: str, count: int) -> Array:
+def rule_weights(rule: str, count: int) -> Array:
+    """The weight w of each node, for so many equal steps."""
     if rule == "trapezoid":
         weights = np.ones(count + 1)
     else:

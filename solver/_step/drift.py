@@ -10,11 +10,12 @@ from functools import partial
 import numpy as np
 from numpy.polynomial.polynomial import polyder, polyval
 
-from solver._base.errors import ProblemError
+from solver._base.errors import Unsupported
 from solver._base.types import Array, Window
 from solver._model.coefficient import Coefficient
 from solver._numerics.panels import Interpolant, Survey, Surveyor
 from solver._step.images import Mirrors
+from solver._step.scope import refusal
 
 TIMES = (0.0, 0.382, 0.707, 1.0)  # shares of T at which b is surveyed
 RANGE = 650.0  # of the gauge, where its exponential has to be a float
@@ -78,19 +79,21 @@ class Drift:
             narrow = np.flatnonzero(np.diff(edges) < 1e-9 * self._length)
             leaps = np.abs(self._finite(edges[narrow + 1], t) - self._finite(edges[narrow], t))
             if leaps.max(initial=0.0) * T > 1e-6 * self._length:
-                raise ProblemError(
-                    f"drift jumps near x = {round(edges[narrow[leaps.argmax()]], 9) + 0:.4g}, "
-                    "which is not offered. Give it a width, as tanh(x/0.05) does for sign(x).",
+                place = round(edges[narrow[leaps.argmax()]], 9) + 0
+                raise refusal(
                     "drift",
+                    f"A drift that jumps near x = {place:.4g}",
+                    "the change of variable needs its slope",
+                    "Use converge, or give it a width, as tanh(x/0.05) does for sign(x).",
                 )
 
     def refuse_overflow(self, low: float, high: float, what: str) -> None:
         """For what cannot keep the factor inside its steps."""
         x, T = np.linspace(low, high, 65), self.speed.scales.duration
         if max(np.abs(self.gauge(x, share * T)).max() for share in TIMES) > RANGE:
-            raise ProblemError(
+            raise Unsupported(
                 f"drift is too strong beside sigma for {what}: ∫drift·dx/2σ passes {RANGE:g} where "
-                "paths go. Raise sigma, or narrow the window.",
+                "paths go. Use converge, raise sigma, or narrow the window.",
                 "drift",
             )
 

@@ -14,6 +14,7 @@ from solver._step.drift import Drift
 from solver._step.images import Mirrors
 from solver._step.propagator import Gaussian, Propagator
 from solver._step.reduction import reduced
+from solver._step.scope import check_scope
 from solver._step.spectral import Fresnel, Polyharmonic
 
 
@@ -40,7 +41,8 @@ class Equation:
     @classmethod
     def of(cls, problem: Any) -> "Equation":
         """From a caller's unchecked argument."""
-        free = free_motion(checked_problem(problem), problem.sigma, 0.0)
+        check_scope(checked_problem(problem))
+        free = free_motion(problem, problem.sigma, 0.0)
         terms = reduced(problem, Scales(free.spread, problem.T))
         free = free if terms.drift else replace(free, drift=float(problem.drift))
         if terms.mirrors and isinstance(free, Fresnel):
@@ -60,8 +62,7 @@ class Equation:
         if self.mirrors is None:
             return values
         values = values + self.lift.values(x, t) if self.lift else values
-        slack = 1e-12 * np.abs(x).max(initial=0.0)
-        return values * ((self.mirrors.left - slack <= x) & (x <= self.mirrors.right + slack))
+        return values * self.mirrors.contains(x)
 
     @property
     def dtype(self) -> type:

@@ -8,6 +8,7 @@ import numpy as np
 from solver._base.errors import ProblemError
 from solver._base.types import EPSILON, Array, Window
 from solver._model.coefficient import Coefficient
+from solver._model.walls import Wall
 from solver._step.derived import Derived
 
 MAX_LANDMARKS = 600  # in one range; the images nearest to its middle are kept
@@ -21,6 +22,20 @@ class Mirrors:
     right: float = math.inf
     left_sign: int = 1
     right_sign: int = 1
+
+    @classmethod
+    def of(cls, left: Wall | None, right: Wall | None) -> "Mirrors":
+        """u is odd in a wall that holds the value, and even in one that holds the slope."""
+        return cls(
+            left=left.at if left else -math.inf,
+            right=right.at if right else math.inf,
+            left_sign=-1 if left and left.value is not None else 1,
+            right_sign=-1 if right and right.value is not None else 1,
+        )
+
+    @property
+    def ends(self) -> Window:
+        return self.left, self.right
 
     @property
     def width(self) -> float:
@@ -46,6 +61,15 @@ class Mirrors:
         return y.clip(
             math.nextafter(self.left, math.inf), math.nextafter(self.right, -math.inf)
         ), count
+
+    def contains(self, x: Array) -> Array:
+        """Whether each x is a place of the user's problem, and not behind a wall."""
+        slack = 1e-12 * np.abs(x).max(initial=0.0)
+        return (self.left - slack <= x) & (x <= self.right + slack)
+
+    def is_on_wall(self, x: float, slack: float) -> bool:
+        """Whether x is a wall or the image of one, to within the slack."""
+        return any(abs(self.original(x) - wall) <= slack for wall in self.ends)
 
     def original(self, x: float) -> float:
         """The place that `fold` gives for one x."""
@@ -94,6 +118,37 @@ class Mirrors:
     def wall(self) -> float:
         """The left one, if there is one."""
         return self.left if self.left > -math.inf else self.right
+
+
+class Ring(Mirrors):
+    """The two ends of a ring. Its images are copies moved by a whole period, and none is reflected.
+
+    Each period counts as two reflections, so that every image is upright and has the sign 1.
+    """
+
+    @property
+    def period(self) -> float:
+        return self.width
+
+    def fold(self, x: Array) -> tuple[Array, Array]:
+        turns = np.floor((x - self.left) / self.width).astype(int)
+        return (x - turns * self.width).clip(self.left, self.right), 2 * turns
+
+    def contains(self, x: Array) -> Array:
+        return np.ones(np.shape(x), bool)
+
+    def images(self, y: Array, low: float, high: float) -> tuple[Array, Array]:
+        first, last = self.fold(np.array([low, high]))[1] // 2
+        turns = np.arange(first - 1, last + 2)[:, None]
+        return y + turns * self.width, 2 * turns
+
+    def covered(self, low: float, high: float) -> tuple[float, float]:
+        y, (first, last) = self.fold(np.array([low, high]))
+        return (y[0], y[1]) if first == last else (self.left, self.right)
+
+    def originals(self, origin: float, spacing: float, indices: Array) -> tuple[Array, Array]:
+        first, cells = round((self.left - origin) / spacing), round(self.width / spacing)
+        return first + (indices - first) % cells, np.ones(np.shape(indices), int)
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,3 +215,22 @@ class Mirrored(Derived):
 
     def _signs(self, count: Array) -> Array | int:
         return self.mirrors.signs(count) if self.signed else 1
+
+
+class Repeated(Mirrored):
+    """`inner` on a ring, repeated along the whole line. It may jump where the ends meet."""
+
+    def slope(self, x: Array, t: float, offset: float) -> Array:
+        if self.opaque:
+            return super().slope(x, t, offset)
+        return self.inner.slope(self._folded(x)[0], t, offset)
+
+    def deltas(self, low: float, high: float, t: float = 0.0) -> tuple[Array, Array]:
+        """A delta on both ends of the ring is one and the same."""
+        ring = self.mirrors
+        places, masses = self.inner.deltas(ring.left, ring.right, t)
+        on_left, on_right = (np.abs(places - end) < 1e-12 * ring.width for end in ring.ends)
+        counts = ~(on_right & on_left.any())
+        x = ring.images(places[counts], low, high)[0]
+        inside = (low <= x) & (x <= high)
+        return x[inside], np.broadcast_to(masses[counts], x.shape)[inside]

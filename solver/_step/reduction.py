@@ -1,6 +1,5 @@
 """From a problem with walls, a source or a drift that varies, to plain terms on the whole line."""
 
-import math
 from functools import partial
 from typing import NamedTuple
 
@@ -13,8 +12,9 @@ from solver._model.problem import Problem, coefficient
 from solver._model.walls import Wall
 from solver._step.derived import Combined
 from solver._step.drift import TIMES, Drift
-from solver._step.images import Mirrored, Mirrors
+from solver._step.images import Mirrored, Mirrors, Repeated, Ring
 from solver._step.lift import Lift
+from solver._step.scope import refusal
 
 FAR = np.geomspace(1e-3, 1e6, 100)  # lengths at which V is tried, to see if it ends in a wall
 SOFT = 1e30  # V·T beside an infinite V, above which that is only an overflow
@@ -35,12 +35,17 @@ def reduced(problem: Problem, scales: Scales) -> Terms:
     V, f = (coefficient(problem, field, scales) for field in ("potential", "initial"))
     source = None if problem.source is None else coefficient(problem, "source", scales)
     left, right = problem.left, problem.right
-    if problem.order == 2:
+    if problem.order == 2 and not problem.periodic:
         left, right = _hard_wall(V, -1, left, right), _hard_wall(V, 1, right, left)
-    speed = None
+    speed = mirrors = lift = None
     if not isinstance(problem.drift, float) or ((left or right) and problem.drift):
         speed = coefficient(problem, "drift", scales)
-    mirrors = lift = None
+    if problem.periodic:
+        ring = Ring(*problem.periodic)
+        V, f = (Repeated.of(term, ring, signed=False) for term in (V, f))
+        source, speed = (term and Repeated.of(term, ring, signed=False) for term in (source, speed))
+        if problem.equation == "schrodinger":  # a wave never fades, so its mesh must close up
+            return Terms(potential=V, initial=f, mirrors=ring)
     if left or right:
         mirrors = _mirrors(left, right, speed)
         if lift := _lift(problem, left, right, scales):
@@ -65,17 +70,9 @@ def reduced(problem: Problem, scales: Scales) -> Terms:
 def _mirrors(left: Wall | None, right: Wall | None, speed: Coefficient | None) -> Mirrors:
     for wall, inwards in ((left, 1), (right, -1)):
         if wall and speed and wall.value is None and _crosses(speed, wall.at, inwards):
-            raise ProblemError(
-                "A drift into or out of a wall that holds the slope is not offered: make the "
-                f"drift 0 at x = {wall.at:g}, or let that wall hold a value.",
-                "drift",
-            )
-    return Mirrors(
-        left=left.at if left else -math.inf,
-        right=right.at if right else math.inf,
-        left_sign=-1 if left and left.value is not None else 1,
-        right_sign=-1 if right and right.value is not None else 1,
-    )
+            what = f"A drift through the wall at x = {wall.at:g}, which holds the slope,"
+            raise refusal("drift", what, "such a wall is no mirror")
+    return Mirrors.of(left, right)
 
 
 def _crosses(speed: Coefficient, at: float, inwards: int) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver import Problem
-from solver._api.inside import Action, Equation, Observer, Walk, monitored, on_the_line
+from solver._api.inside import Equation, LineWalk, Observer, monitored, on_the_line
 from solver._base import checks
 from solver._base.frozen import Frozen
 from solver._base.monitor import Signal
@@ -62,9 +62,11 @@ def sample_paths(
     ((3, 9), 0.367879)
     """
     on_the_line(problem, "sample_paths", "It draws x against t. Use monte_carlo for the estimate.")
-    action = Action.uniform(Equation.of(problem), n, rule)
     x0, paths = checks.number("x0", x0), checks.whole("paths", paths, 2, MAX_PATHS)
     random, monitor = np.random.default_rng(checks.seed(seed)), monitored(progress, cancel)
+    with numerics():
+        walk = LineWalk.of(problem, x0, n, rule)
+    action = walk.action
     knots = np.unique(np.linspace(0, action.n, KNOTS + 1).round().astype(int))
     kept = {action.n: np.full(paths, x0)}
 
@@ -76,7 +78,7 @@ def sample_paths(
     monitor.begin("paths")
     with numerics():
         moves = (random.standard_normal(paths) for _ in range(action.n))
-        weights = Walk.on_line(action, x0).weigh(paths, moves, keep)
+        weights = walk.weigh(paths, moves, keep)
         x = np.column_stack([kept[node] for node in knots])
         moments, (places, potential) = Moments.of(weights), _ground(action.equation, x)
     return Paths(

@@ -158,7 +158,7 @@ def test_the_studies_take_waves():
         (lambda: sample_paths(BARRIER), "equation", "no probability"),
         (lambda: monte_carlo(Problem("0", "1", 1, 1, order=4)), "order", "no probability"),
         (lambda: wave("0", "1", 1, order=4), "order", "not offered"),
-        (lambda: wave("0", "1", 1, drift=1), "drift", "not offered"),
+        (lambda: solve(wave("0", "1", 1, drift=1)), "drift", "not offered"),
         (lambda: Problem("0", "1", 1, 1, order=6, dimension=2), "dimension", "not offered"),
         (lambda: solve(Problem("x", "1", 1, 1, order=4), rule="gradient"), "rule", "order 2"),
         (lambda: Problem("0", "exp(i*x)", 1, 1), "initial", "schrodinger"),
