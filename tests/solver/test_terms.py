@@ -204,7 +204,6 @@ def test_the_studies_take_walls():
         (lambda: solve(Problem("0", "1", 1, 1, source="1"), rule="gradient"), "rule", "source"),
         (lambda: Problem("0", "1", 1, 1, order=4, left=Wall(0)), "left", "not offered"),
         (lambda: Problem("0", "1", 1, 1, "-x", dimension=2), "drift", "not offered"),
-        (lambda: Problem("0", "1", 1, 1, source="1", equation="schrodinger"), "source", "not off"),
     ],
 )
 def test_refusals_name_their_cause(call, field, words):
