@@ -13,7 +13,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, fields, replace
 from typing import Any, ClassVar
 
-import holoviews as hv
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -69,10 +68,6 @@ class Layer:
         """The colours that the legend shows, if they stand for a value."""
         return ()
 
-    def element(self) -> hv.Element:
-        """A styled HoloViews element; ``columns`` then fills its source."""
-        raise NotImplementedError
-
     def columns(self, x: Axis, y: Axis) -> Columns:
         return {"x": x.mask(self.x), "y": y.mask(self.y)}
 
@@ -84,18 +79,10 @@ class Layer:
         """For a table: each point's series, x and y."""
         return _points(self.label, self.x, self.y)
 
-    def _styled(self, element: hv.Element, **options: Any) -> hv.Element:
-        return element.opts(alpha=self.alpha, backend="bokeh", **options)
-
-    @property
-    def _stroke(self) -> dict[str, Any]:
-        return {"color": self.color, "line_width": self.width, "line_dash": self.dash}
-
 
 @dataclass(frozen=True, eq=False)
 class Line(Layer):
-    def element(self) -> hv.Element:
-        return self._styled(hv.Curve([]), **self._stroke)
+    """A curve through the points."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -103,9 +90,6 @@ class Dots(Layer):
     width: float = 7
     marker: str = "circle"
     swatch = "dot"
-
-    def element(self) -> hv.Element:
-        return self._styled(hv.Scatter([]), color=self.color, size=self.width, marker=self.marker)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -116,9 +100,6 @@ class Band(Layer):
     alpha: float = 0.22
     swatch = "area"
     data_fields = (*Layer.data_fields, "top")
-
-    def element(self) -> hv.Element:
-        return self._styled(hv.Area([]), color=self.color, line_alpha=0)
 
     def columns(self, x: Axis, y: Axis) -> Columns:
         along, low, high = x.mask(self.x), y.mask(self.y), y.mask(self.top)
@@ -146,9 +127,6 @@ class Phases(Layer):
     def gradient(self) -> tuple[str, ...]:
         return palette.PHASES
 
-    def element(self) -> hv.Element:
-        return self._styled(hv.Rectangles([(1.0, 1.0, 2.0, 2.0)]))
-
     def columns(self, x: Axis, y: Axis) -> Columns:
         along = x.mask(self.x)
         half = np.ptp(along) / (len(along) - 1) / 2
@@ -175,9 +153,6 @@ class Lines(Layer):
     alphas: Any = None
     width: float = 1.5
     data_fields = (*Layer.data_fields, "colors", "alphas")
-
-    def element(self) -> hv.Element:
-        return self._styled(hv.Path([]), **self._stroke)
 
     def columns(self, x: Axis, y: Axis) -> Columns:
         count = len(self.y)
@@ -214,10 +189,6 @@ class Heat(Layer):
     def gradient(self) -> tuple[str, ...]:
         return self.colors
 
-    def element(self) -> hv.Element:
-        image = hv.Image(np.array([[1.0, 2.0], [1.0, 2.0]]), bounds=(1, 1, 2, 2))
-        return self._styled(image, cmap=list(self.colors), logz=self.scale.log, colorbar=True)
-
     def columns(self, x: Axis, y: Axis) -> Columns:
         if not len(self.x):
             return {name: [] for name in ("image", "x", "y", "dw", "dh")}
@@ -247,9 +218,6 @@ class Rule(Layer):
     color: str = palette.GUIDE
     width: float = 1.5
     dash: str = "dashed"
-
-    def element(self) -> hv.Element:
-        return self._styled((hv.VLines if self.upright else hv.HLines)([1.0]), **self._stroke)
 
     def columns(self, x: Axis, y: Axis) -> Columns:
         return {"x": x.mask(self.x)} if self.upright else {"y": y.mask(self.y)}

@@ -13,6 +13,7 @@ from bokeh.embed import json_item
 from bokeh.models.annotations.legends import ColorBar
 from bokeh.transform import linear_cmap
 
+from explorer.plots.elements import element
 from explorer.plots.figure import Axis, Dots, Figure, Heat, Line, Lines, Phases
 from explorer.plots.palette import PHASES
 
@@ -53,7 +54,7 @@ def blueprint(figure: Figure) -> str:
 
 
 def _render(figure: Figure) -> Any:
-    overlay = hv.Overlay([layer.element() for layer in figure.layers]).opts(
+    overlay = hv.Overlay([element(layer) for layer in figure.layers]).opts(
         backend="bokeh",
         logx=figure.x.log,
         logy=figure.y.log,
