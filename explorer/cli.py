@@ -9,6 +9,7 @@ import webbrowser
 from importlib.metadata import version
 from pathlib import Path
 
+from explorer.jobs.limits import CORES_VARIABLE, Limits
 from explorer.state.lessons import FOLDER_VARIABLE
 
 ROUTE = "/explorer"
@@ -28,6 +29,10 @@ def main(arguments: list[str] | None = None) -> None:
         os.environ[FOLDER_VARIABLE] = str(options.lessons.resolve())
     if options.processes < 1 or (options.processes > 1 and not hasattr(os, "fork")):
         parser.error("--processes must be at least 1, and on Windows exactly 1")
+    try:
+        os.environ[CORES_VARIABLE] = str(Limits.from_environment(options.processes).cores)
+    except ValueError as error:
+        parser.error(str(error))
     try:
         _serve(options)
     except KeyboardInterrupt:

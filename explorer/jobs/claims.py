@@ -25,7 +25,7 @@ class Snapshot:
     done: bool
     result: Any
     error: ProblemError | None
-    reports: tuple[Any, ...]  # everything passed to ``progress`` so far
+    reports: tuple[Any, ...]  # all passed to ``progress`` so far; after a success, the last
 
     @property
     def fraction(self) -> float:

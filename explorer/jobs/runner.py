@@ -1,29 +1,29 @@
 """Background work for every visitor of one server: equal calls share one job and one result."""
 
-import logging
 import math
 import threading
 import time
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-from explorer.jobs.cache import Cache, weigh
-from explorer.jobs.pool import Pause, Pool
-from solver import Answer, Cancelled, ProblemError
+from explorer.jobs.cache import Cache
+from explorer.jobs.messages import Outcome
+from explorer.jobs.pool import POOL, Pool
+from explorer.jobs.schedule import Task
+from solver import Answer, ProblemError
 
-# Solves mostly hold the GIL, so two at once would both be late, and slow the page down as well.
-TURNS = 1
-THREADS = 192  # a class of sixty-four, with three jobs each
 CACHE_BYTES = 128 * 2**20
 RETRY = 20.0  # seconds before an answer that fell short may be tried again; it doubles each time
-
-_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Call:
-    """A function that takes ``progress`` and ``cancel``, with its other, hashable arguments."""
+    """A function that takes ``progress`` and ``cancel``, with its other, hashable arguments.
+
+    It runs in another process, so the arguments, the reports and the result must pickle.
+    """
 
     function: Callable[..., Any]
     args: tuple[Hashable, ...]
@@ -35,7 +35,7 @@ class Call:
 
 
 class Job:
-    """One call, in flight or finished. To the solver it is the ``cancel`` event."""
+    """One call, in flight or finished."""
 
     def __init__(self, call: Call, earlier: "Job | None" = None) -> None:
         self.call = call
@@ -45,44 +45,28 @@ class Job:
         self.done = False
         self.result: Any = None
         self.error: ProblemError | None = None
-        self.listeners: set[Callable[[], None]] = set()  # called, from the job's thread, at its end
+        self.listeners: set[Callable[[], None]] = set()  # called from the pool's thread, at its end
         self.reports: list[Any] = []
         self.claims = 0
-        self._pause: Pause = lambda: None
 
-    def run(self, pause: Pause) -> None:
-        self._pause = pause
-        function, args, keywords = self.call.function, self.call.args, dict(self.call.keywords)
-        try:
-            if self.is_set():
-                raise Cancelled
-            self.result = function(*args, **keywords, progress=self._report, cancel=self)
-        except Exception as error:
-            self.error = _explain(error)
-        self._pause = lambda: None
+    def take(self, outcome: Outcome) -> None:
+        self.result, self.error = outcome.result, outcome.error
+        reports = [*self.reports, *outcome.reports]
+        self.reports = reports if self.error else reports[-1:]  # a result holds what they told
         if isinstance(self.result, Answer) and not self.result.converged:
             self.expires = time.monotonic() + RETRY * 2 ** (self._attempts - 1)
             if self._best and self._best.error < self.result.error:
                 self.result = self._best
         self._best = None
-
-    def is_set(self) -> bool:
-        if self.claims:
-            self._pause()
-        return not self.claims
-
-    def _report(self, progress: Any) -> None:
-        self.reports.append(progress)
-        self._pause()
+        self.done = True
 
 
 class Runner:
-    def __init__(
-        self, turns: int = TURNS, threads: int = THREADS, cache_bytes: int = CACHE_BYTES
-    ) -> None:
-        self._pool = Pool(turns, threads)
+    def __init__(self, pool: Pool = POOL, cache_bytes: int = CACHE_BYTES) -> None:
+        self._pool = pool
         self._cache = Cache(cache_bytes)
         self._running: dict[Call, Job] = {}
+        self._tasks: dict[Job, Task] = {}
         self._lock = threading.Lock()
 
     @property
@@ -95,47 +79,38 @@ class Runner:
         with self._lock:
             job = self._running.get(call) or self._cache.get(call)
             if job is None or job.expires < time.monotonic():
-                job = self._running[call] = Job(call, job)
-                job.claims = 1
-                self._pool.submit(owner, lambda pause: self._run(job, pause), urgent=urgent)
-            else:
-                job.claims += 1
+                job = self._start(Job(call, job), owner, urgent)
+            job.claims += 1
             return job
 
     def release(self, job: Job) -> None:
         """Give up a claim. A job stops when nobody wants it any more."""
         with self._lock:
             job.claims -= 1
-            if not job.claims:
-                self._forget(job)
+            if not job.claims and (task := self._forget(job)):
+                self._pool.cancel(task)
 
-    def _forget(self, job: Job) -> None:
-        if self._running.get(job.call) is job:
+    def _start(self, job: Job, owner: Hashable, urgent: bool) -> Job:
+        call = job.call.function, job.call.args, dict(job.call.keywords)
+        on_end = partial(self._finish, job)
+        task = Task(call, owner, urgent, job.reports.extend, on_end, served=time.monotonic())
+        self._pool.submit(task)
+        self._running[job.call], self._tasks[job] = job, task
+        return job
+
+    def _forget(self, job: Job) -> Task | None:
+        if task := self._tasks.pop(job, None):
             del self._running[job.call]
+        return task
 
-    def _run(self, job: Job, pause: Pause) -> None:
-        job.run(pause)
-        size = weigh((job.call, job.result, job.reports))
+    def _finish(self, job: Job, outcome: Outcome) -> None:
         with self._lock:
             self._forget(job)
+            job.take(outcome)
             if not job.error:
-                self._cache.put(job.call, job, size)
-        job.done = True
+                self._cache.put(job.call, job, outcome.size)
         for listener in job.listeners.copy():
             listener()
-
-
-def _explain(error: Exception) -> ProblemError:
-    """An error fit for the page, without the traceback that would keep the run's arrays alive."""
-    if isinstance(error, ProblemError):
-        return ProblemError(str(error), error.field)
-    if isinstance(error, Cancelled):
-        return ProblemError("The run was stopped.")
-    _log.error("A computation failed", exc_info=error)
-    return ProblemError(
-        f"The computation failed unexpectedly ({type(error).__name__}). "
-        "The server's log has the details."
-    )
 
 
 RUNNER = Runner()

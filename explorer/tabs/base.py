@@ -93,8 +93,9 @@ class Tab(Form):
         """How far ``function(*args, **keywords, progress=..., cancel=...)`` has got.
 
         The first request starts it in the background. Equal calls share one run and one cached
-        result across all visitors, so the function must be defined at module level, its arguments
-        hashable, and its result left unchanged. ``label`` goes beside the progress bar.
+        result across all visitors, so the arguments must be hashable, and the result left
+        unchanged. It runs in a worker process, so the function must be defined at module level,
+        and its arguments, reports and result must pickle. ``label`` goes beside the progress bar.
         """
         return self._claims.request(label, Call.of(function, *args, **keywords))
 

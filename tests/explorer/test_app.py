@@ -2,7 +2,6 @@
 
 import gc
 import re
-import time
 import weakref
 
 import pytest
@@ -13,7 +12,7 @@ from explorer.tabs import base, step
 from explorer.tabs import solution as first_page
 from explorer.tabs.lessons import LessonsTab
 from explorer.widgets import Control
-from solver.studies import replay
+from tests.explorer import probes
 from tests.explorer.kernel import charts, in_a_kernel, layer, settled, shown, tell, until
 from tests.solver.references import AMPLE
 
@@ -25,15 +24,17 @@ def ample_budget(monkeypatch):
 
 @pytest.fixture
 def solves(monkeypatch):
-    """The cancel signal of each solve that a tab starts."""
-    signals, solve = [], base.solve
+    """The job of each solve that a tab asks for."""
+    jobs, claim = [], Runner.claim
 
-    def recorded(*args, **keywords):
-        signals.append(keywords["cancel"])
-        return solve(*args, **keywords)
+    def recorded(runner, call, *args, **keywords):
+        job = claim(runner, call, *args, **keywords)
+        if call.function is base.solve:
+            jobs.append(job)
+        return job
 
-    monkeypatch.setattr(base, "solve", recorded)
-    return signals
+    monkeypatch.setattr(Runner, "claim", recorded)
+    return jobs
 
 
 @in_a_kernel
@@ -57,8 +58,8 @@ async def test_moving_x0_or_the_paths_does_not_solve_again(solves):
 @in_a_kernel
 async def test_a_change_cancels_the_old_run(solves):
     explorer = shown("n=8192&points=8000&paths=1000")
-    await until(lambda: solves)
-    assert not solves[0].is_set()
+    await until(lambda: solves[0].reports)
+    assert not solves[0].done
     explorer.settings.n = 8
     await until(lambda: solves[0].done)
     assert solves[0].result is None
@@ -73,7 +74,7 @@ async def test_a_tab_computes_only_while_it_is_open(solves, monkeypatch):
     await until(lambda: solves[0].done)
     explorer.settings.n = 8
     await settled(explorer)
-    assert [signal.result for signal in solves] == [None]
+    assert [job.result for job in solves] == [None]
 
 
 @in_a_kernel
@@ -112,18 +113,7 @@ async def test_a_curve_that_cannot_be_checked_is_unreliable_and_no_error_is_infi
 
 @in_a_kernel
 async def test_a_run_that_starts_again_is_drawn_from_its_new_start(monkeypatch):
-    solve = base.solve
-
-    def restarting(problem, *, progress, cancel, **options):
-        reports = []
-        solve(problem, **options, progress=reports.append)
-        steps = [report for report in reports if report.step]
-        for report in steps[:5] + steps[:3]:
-            progress(report)
-        while not cancel.is_set():
-            time.sleep(0.01)
-
-    monkeypatch.setattr(base, "solve", restarting)
+    monkeypatch.setattr(base, "solve", probes.solve_and_restart)
     explorer = shown("n=8", runner=Runner())
     try:
         await until(lambda: layer(explorer, "ranks", "rank").x[-1:] == [3])
@@ -134,12 +124,7 @@ async def test_a_run_that_starts_again_is_drawn_from_its_new_start(monkeypatch):
 
 @in_a_kernel
 async def test_the_first_step_opens_before_the_replay_ends(monkeypatch):
-    def endless(solution, *, steps=None, progress, cancel):
-        while steps is None and not cancel.is_set():
-            time.sleep(0.01)
-        return replay(solution, steps=steps)
-
-    monkeypatch.setattr(step, "replay", endless)
+    monkeypatch.setattr(step, "replay", probes.replay_only_the_start)
     explorer = shown("tab=step&n=8")
     try:
         await until(lambda: charts(explorer)["step-phi"].figure)

@@ -1,0 +1,75 @@
+"""Who computes next. Visitors take turns, and a new solve goes ahead of checks and long runs."""
+
+from collections import Counter
+from collections.abc import Callable, Collection, Hashable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from explorer.jobs.messages import Outcome
+
+# Seconds of computing in which a task need not take turns. That is enough for a usual run, and
+# taking turns with others like it would only make them all late.
+FIRST_TURN = 0.5
+# Seconds of waiting. On an overloaded server, the oldest request is the likeliest to be overtaken
+# by its visitor's next, so that serving it first would waste most runs. Between these two ages it
+# lets newer ones pass. After the second, its visitor is clearly still waiting.
+STALE, OVERDUE = 2.0, 8.0
+# Seconds that a long run may keep its worker while another long run has none.
+FIRST_LEASE = 30.0
+
+
+@dataclass(eq=False)
+class Task:
+    """A call on its way through the pool. Times are those of `time.monotonic`."""
+
+    call: tuple[Any, ...]  # a function, its arguments and its keywords
+    owner: Hashable
+    urgent: bool  # a solve that a visitor waits for, and not a check of one
+    on_reports: Callable[[list[Any]], None]
+    on_end: Callable[[Outcome], None]
+    served: float  # when it last computed, or else when it was submitted
+    used: float = 0.0  # seconds for which it has computed
+    started: float | None = None  # when it was given the worker that it has
+    lease: float = FIRST_LEASE
+
+    @property
+    def long(self) -> bool:
+        return self.used > FIRST_TURN
+
+
+def in_turn(tasks: Collection[Task], now: float) -> list[Task]:
+    """The tasks in the order in which they deserve a core."""
+    last_served = {task.owner: task.served for task in sorted(tasks, key=lambda task: task.served)}
+
+    def priority(task: Task) -> tuple[bool, bool, bool]:
+        hurried = task.urgent and not task.long
+        nearly_done = task.started is not None and not task.long
+        stale = hurried and STALE < now - task.served < OVERDUE
+        return not hurried, not nearly_done, stale
+
+    place = _places(sorted(tasks, key=lambda task: (priority(task), task.served)))
+    return sorted(tasks, key=lambda task: (priority(task), place[task], last_served[task.owner]))
+
+
+def beyond_room(tasks: Collection[Task], room: int, now: float) -> list[Task]:
+    """The long runs that must wait without a worker, if only ``room`` of them may have one.
+
+    A paused run keeps its process, and so its memory. One that gives it up starts again later.
+    """
+
+    def priority(task: Task) -> tuple[bool, bool, bool, float]:
+        expired = task.started is not None and now - task.started > task.lease
+        return not task.urgent, expired, task.started is None, task.started or task.served
+
+    long = sorted((task for task in tasks if task.long), key=priority)
+    return sorted(long, key=_places(long).__getitem__)[room:]
+
+
+def _places(tasks: Iterable[Task]) -> dict[Task, int]:
+    """For each task, how many of its owner's come before it."""
+    seen: Counter[Hashable] = Counter()
+    places = {}
+    for task in tasks:
+        places[task] = seen[task.owner]
+        seen[task.owner] += 1
+    return places
