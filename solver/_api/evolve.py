@@ -26,7 +26,6 @@ from solver._model.problem import (
     checked_problem,
     checked_window,
     coefficient,
-    field_of,
     until,
 )
 from solver._model.walls import WINDOW
@@ -161,7 +160,7 @@ def _at_points(answer: Answer, x: Array) -> Answer:
 def _at_start(later: Answer, problem: Problem) -> Answer:
     """f itself, without its deltas."""
     scales = Scales(float(np.ptp(later.x)), problem.T)
-    f = (coefficient if problem.dimension == 1 else field_of)(problem, "initial", scales)
+    f = coefficient(problem, "initial", scales)
     start = partial(_as_type, f.values, later.u.dtype)
     return replace(
         later,

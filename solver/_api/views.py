@@ -8,7 +8,7 @@ import numpy as np
 
 from solver._base.errors import ProblemError
 from solver._base.types import Array, Window
-from solver._model.fields import Points
+from solver._model.points import Points
 from solver._space import nodes
 from solver._space.between import Blend
 from solver._space.factor import Factor

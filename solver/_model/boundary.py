@@ -43,12 +43,13 @@ class Boundary:
 def boundaries(problem: Problem, scales: Scales) -> list[tuple[Boundary, Boundary]]:
     """The left and the right end of each axis."""
     context = context_of(problem)
+    in_time = context._replace(dimension=1)  # what a wall holds depends on t alone
 
     def end(side: str, wall: Wall | None, far: float) -> Boundary:
         if wall is None:
             return Boundary(far)
         held, per_u = (
-            None if part is None else as_coefficient(side, part, scales, context)
+            None if part is None else as_coefficient(side, part, scales, in_time)
             for part in read_wall(side, wall, context)
         )
         return Boundary(wall.at, "value" if wall.slope is None else "slope", held, per_u)

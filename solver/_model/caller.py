@@ -27,7 +27,7 @@ class Caller:
     """
 
     def __init__(self, function: Adapted, field: str, dtype: type = float) -> None:
-        self._adapted, self._field, self._dtype = function, field, dtype
+        self._adapted, self._field, self.dtype = function, field, dtype
         self._of_numbers = unvectorized(function.function)  # set once arrays are known to fail
         self._calls, self._kind, self._has_worked = 0, "", False
         self._by_rows = False
@@ -39,7 +39,7 @@ class Caller:
     @np.errstate(all="ignore")
     def table(self, points: Array, times: Sequence[float]) -> Array:
         """The values, as (times, points)."""
-        rows: Array = np.empty((len(times), points.shape[-1]), self._dtype)
+        rows: Array = np.empty((len(times), points.shape[-1]), self.dtype)
         for row, t in zip(rows, times, strict=True) if points.size else ():
             if self._of_numbers:
                 row[:] = self._one_by_one(points, t)
@@ -98,7 +98,7 @@ class Caller:
             )
         except (TypeError, ValueError) as error:
             raise ProblemError(f"{self._field} must give numbers: {error}", self._field) from error
-        if self._dtype is complex:
+        if self.dtype is complex:
             return result
         if result.imag.any():
             self.failure = TypeError('a complex value needs equation="schrodinger".')
@@ -122,7 +122,7 @@ class Caller:
             if self._guarded(function, point, t) is not None:
                 self._of_numbers, self.failure = function, None
                 return self._one_by_one(points, t)
-        values: Array = np.full(len(order), np.nan, self._dtype)
+        values: Array = np.full(len(order), np.nan, self.dtype)
         pieces = [order]
         while pieces:
             piece = pieces.pop()

@@ -1,18 +1,24 @@
-"""V, f or any other term. Nothing outside this folder asks which form it came in."""
+"""Any term of the equation, in any dimension, as the numerics see it.
+
+A term may have been given as a number, a formula or a Python function. Nothing outside this folder
+asks which.
+"""
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from solver._base.errors import ProblemError
-from solver._base.types import Array
-from solver._formula import Formula, structure
-from solver._numerics.holes import fill_holes
+from solver._base.types import Array, Window
+from solver._model.points import Points, generic_direction, shape_of, shown
+from solver._numerics.holes import MAX_HOLES, fill_holes
 
 INSTANT = 1e-13  # as a share of T: far enough to step off a point in time, too near to matter
+STENCIL = (-2, -1, 1, 2)  # of the central difference of order 4
 
 
 @dataclass(frozen=True)
@@ -23,9 +29,18 @@ class Scales:
     duration: float
 
 
+class DeltaProduct(NamedTuple):
+    """A product of deltas along some of the axes, times a weight."""
+
+    spikes: dict[int, tuple[Array, Array]]  # for each such axis, the positions and masses
+    weight: "Coefficient"
+
+
 @dataclass(frozen=True, eq=False)
 class Coefficient(ABC):
     """A function of x and t. A new kind needs only `sample`, and may tell more of itself.
+
+    On the line x is an array. In several dimensions it is a sequence with an array for each axis.
 
     Attributes:
         field: The argument of `Problem` that it came from, for messages.
@@ -36,79 +51,55 @@ class Coefficient(ABC):
     field: str
     scales: Scales
     _: KW_ONLY
+    dimension: int = 1
     steady: bool = False
     opaque: bool = True
 
-    @abstractmethod
-    def sample(self, x: Array, t: float) -> Array:
-        """A fresh array of x's shape, with NaN wherever there is no value."""
+    # Its values, in any dimension.
 
-    def samples(self, x: Array, times: Array) -> Array:
-        """`sample` as (times, x)."""
-        return np.array([self.sample(x, t) for t in times.tolist()]).reshape(len(times), len(x))
+    @abstractmethod
+    def sample(self, x: Points, t: float) -> Array:
+        """A fresh array, with NaN wherever there is no value.
+
+        On the line it has x's shape. Above the line it need only broadcast against the points.
+        """
+
+    def samples(self, x: Points, times: Array) -> Array:
+        """`sample` in the points' whole shape, with the times as a first axis."""
+        shape = self._shape(x)
+        rows = [np.broadcast_to(self.sample(x, t), shape) for t in times.tolist()]
+        return np.array(rows).reshape(len(times), *shape)
 
     @np.errstate(all="ignore")
-    def values(self, x: Array, t: float = 0.0) -> Array:
+    def values(self, x: Points, t: float = 0.0) -> Array:
         """The samples, with a removable singularity at its limit.
 
         What is really undefined stays NaN, for the caller to judge by whether paths go there.
         """
         values = self.sample(x, t)
-        if self._holes(values.sum()):
-            if not self.steady:
-                holes, T = self._holes(values), self.scales.duration
-                values[holes] = self.sample(x[holes], t + math.copysign(INSTANT * T, T / 2 - t))
-            fill_holes(
-                lambda x: self.sample(x, t), x, values, self._holes(values), self.scales.length
-            )
-        return values
-
-    def _holes(self, values: Array) -> Array:
-        """An infinite V is a wall, and no hole."""
-        return np.isnan(values) if self.field == "potential" else ~np.isfinite(values)
+        return self._with_limits(values, x, t) if self._holes(values.sum()) else values
 
     @np.errstate(all="ignore")
-    def table(self, x: Array, times: Array) -> Array:
-        """`values` as (times, x)."""
+    def table(self, x: Points, times: Array) -> Array:
+        """`values` in the points' whole shape, with the times as a first axis."""
         rows = self.samples(x, times)
-        for row in np.flatnonzero(self._holes(rows.sum(axis=1))):
+        with_holes = np.flatnonzero(self._holes(rows.sum(axis=tuple(range(1, rows.ndim)))))
+        if len(with_holes) and not rows.flags.writeable:
+            rows = rows.copy()
+        for row in with_holes:
             rows[row] = self.values(x, float(times[row]))
         return rows
 
-    def slope(self, x: Array, t: float, offset: float) -> Array:
-        """The derivative in x: by differences at `offset`, unless it is known exactly."""
-        return self.slopes(x.ravel(), np.array([t]), offset).reshape(x.shape)
-
-    def slopes(self, x: Array, times: Array, offset: float) -> Array:
-        """`slope` as (times, x)."""
-        places = np.add.outer(offset * np.array([-2, -1, 1, 2]), x).ravel()
-        far, near, ahead, beyond = self.table(places, times).reshape(-1, 4, len(x)).swapaxes(0, 1)
-        slopes = (8 * (ahead - near) - (beyond - far)) / (12 * offset)
-        slopes[np.isnan(slopes)] = 0.0  # inside an infinite wall, where the value alone decides
-        return slopes
-
-    def undefined(self, x: float, t: float) -> ProblemError:
-        """The error to raise for a NaN where paths go."""
+    def undefined(self, x: Any, t: float) -> ProblemError:
+        """The error to raise for a NaN at the one point x, to which paths go."""
+        everywhere = "on the whole line" if self.dimension == 1 else "everywhere"
         return ProblemError(
-            f"{self.field} is undefined at {self._place(x, t)}, where paths go. Give it a value on "
-            "the whole line, as abs(…) or where(…) can.",
+            f"{self.field} is undefined at {self._place(x, t)}, where paths go. Give it a value "
+            f"{everywhere}, as abs(…) or where(…) can.",
             self.field,
         )
 
-    def _place(self, x: float, t: float) -> str:
-        return f"x = {x:.4g}" if self.steady else f"x = {x:.4g}, t = {t:.4g}"
-
-    def landmarks(self, low: float, high: float, t: float = 0.0) -> Array:
-        """The places where a narrow feature could hide."""
-        return np.empty(0)
-
-    def moments(self, x: float) -> Array:
-        """The same as `landmarks`, in time at one place."""
-        return np.empty(0)
-
-    def amplitudes(self, t: float) -> list[float] | None:
-        """Those of some fixed functions of x whose sum it is, if it is known to be one."""
-        return [1.0] if self.steady else None
+    # What is known of it, in any dimension.
 
     @property
     def constant(self) -> Any:
@@ -129,9 +120,114 @@ class Coefficient(ABC):
     def has_deltas(self) -> bool:
         return False
 
+    def moments(self, x: Any) -> Array:
+        """The times at which a brief feature could hide, at the one point x."""
+        return np.empty(0)
+
+    def amplitudes(self, t: float) -> list[float] | None:
+        """If it is known to be Σ aₖ(t)·gₖ(x) with fixed functions gₖ, the aₖ(t); else None."""
+        return [1.0] if self.steady else None
+
+    # On the line.
+
+    def slope(self, x: Array, t: float, offset: float) -> Array:
+        """The derivative in x: by differences at `offset`, unless it is known exactly."""
+        return self.slopes(x.ravel(), np.array([t]), offset).reshape(x.shape)
+
+    def slopes(self, x: Array, times: Array, offset: float) -> Array:
+        """`slope` as (times, x)."""
+        places = np.add.outer(offset * np.array(STENCIL), x).ravel()
+        around = self.table(places, times).reshape(-1, len(STENCIL), len(x)).swapaxes(0, 1)
+        return _central_difference(around, offset)
+
+    def landmarks(self, low: float, high: float, t: float = 0.0) -> Array:
+        """The places where a narrow feature could hide."""
+        return np.empty(0)
+
     def deltas(self, low: float, high: float, t: float = 0.0) -> tuple[Array, Array]:
         """The positions and masses of its deltas, which `values` leaves out."""
         return np.empty(0), np.empty(0)
+
+    # In several dimensions.
+
+    @property
+    def axes(self) -> tuple[int, ...]:
+        """The axes that it may depend on, in order. It reads no others."""
+        return tuple(range(self.dimension))
+
+    @property
+    def terms(self) -> list["Coefficient"]:
+        """Parts that add up to it, each on as few axes as can be told."""
+        return [self]
+
+    @property
+    def factors(self) -> list["Coefficient"]:
+        """The same as `terms`, for a product."""
+        return [self]
+
+    def added(self, terms: Sequence["Coefficient"]) -> "Coefficient":
+        """The sum of some of its terms."""
+        return self
+
+    def along(self, axis: int, point: Array) -> "Coefficient":
+        """Its restriction to the line through a point that is parallel to an axis, less deltas."""
+        raise NotImplementedError
+
+    def turned(self, matrix: Array) -> "Coefficient":
+        """The function of y that it is at x = matrix·y."""
+        raise NotImplementedError
+
+    def partial_derivative(self, axis: int, x: Points, t: float, offset: float) -> Array:
+        """The derivative along an axis: by differences at `offset`, unless it is known exactly."""
+        around = [
+            self.values([*x[:axis], x[axis] + shift * offset, *x[axis + 1 :]], t)
+            for shift in STENCIL
+        ]
+        return _central_difference(around, offset)
+
+    def axis_landmarks(self, axis: int, low: float, high: float, t: float = 0.0) -> Array:
+        """The `landmarks` on an axis that are the same wherever the other axes are held."""
+        return np.empty(0)
+
+    def delta_products(self, box: Sequence[Window]) -> list[DeltaProduct]:
+        """Its deltas within a box, which `values` leaves out."""
+        return []
+
+    def _shape(self, x: Points) -> tuple[int, ...]:
+        return np.shape(x) if self.dimension == 1 else shape_of(x)
+
+    def _place(self, x: Any, t: float) -> str:
+        point = f"{x:.4g}" if self.dimension == 1 else shown(x)
+        return f"x = {point}" if self.steady else f"x = {point}, t = {t:.4g}"
+
+    def _holes(self, values: Array) -> Array:
+        """Where a limit is sought. An infinite V is a wall, and above the line a pole stays one."""
+        may_be_infinite = self.field == "potential" or self.dimension > 1
+        return np.isnan(values) if may_be_infinite else ~np.isfinite(values)
+
+    def _with_limits(self, values: Array, x: Points, t: float) -> Array:
+        """Fill the holes: from an instant beside t, and else from both sides in space."""
+        if not self.steady:
+            T = self.scales.duration
+            beside_t = self.sample(x, t + math.copysign(INSTANT * T, T / 2 - t))
+            values = np.where(self._holes(values), beside_t, values)
+        holes, length = self._holes(values), self.scales.length
+        if self.dimension == 1:
+            return fill_holes(lambda x: self.sample(x, t), x, values, holes, length)
+        if not self.axes or not 0 < holes.sum() <= MAX_HOLES:
+            return values
+        centres = {k: np.broadcast_to(x[k], holes.shape)[holes][:, None] for k in self.axes}
+        direction = generic_direction(self.dimension)
+
+        def beside(distance: Array) -> Array:
+            moved = [centres.get(k, 0) + distance * share for k, share in enumerate(direction)]
+            return self.sample(moved, t)
+
+        values, count = np.array(values), int(holes.sum())
+        values[holes] = fill_holes(
+            beside, np.zeros(count), values[holes], np.ones(count, bool), length
+        )
+        return values
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,67 +237,40 @@ class Constant(Coefficient):
     value: complex
 
     @classmethod
-    def of(cls, field: str, scales: Scales, value: complex) -> "Constant":
+    def of(cls, field: str, scales: Scales, value: complex, dimension: int = 1) -> "Constant":
         number = complex(value) if isinstance(value, complex) else float(value)
-        return cls(field, scales, number, steady=True, opaque=False)
+        return cls(field, scales, number, dimension=dimension, steady=True, opaque=False)
 
-    def sample(self, x: Array, t: float) -> Array:
-        return np.full(np.shape(x), self.value)
+    def sample(self, x: Points, t: float) -> Array:
+        return np.full(np.shape(x) if self.dimension == 1 else (), self.value)
 
-    def samples(self, x: Array, times: Array) -> Array:
-        return np.full((len(times), len(x)), self.value)
-
-    def slopes(self, x: Array, times: Array, offset: float) -> Array:
-        return np.zeros((len(times), len(x)))
+    def samples(self, x: Points, times: Array) -> Array:
+        return np.full((len(times), *self._shape(x)), self.value)
 
     @property
     def constant(self) -> Any:
         return self.value
 
-
-@dataclass(frozen=True, eq=False)
-class Typed(Coefficient):
-    """A formula, which shows its slope and its features, and takes many times at once."""
-
-    formula: Formula
-
-    def sample(self, x: Array, t: float) -> Array:
-        return self.formula(x, t)
-
-    def slope(self, x: Array, t: float, offset: float) -> Array:
-        slope, length = self.formula.slope(x, t), self.scales.length
-        fill_holes(lambda x: self.formula.slope(x, t), x, slope, np.isnan(slope), length)
-        slope[np.isnan(slope)] = 0.0
-        return slope
-
-    def samples(self, x: Array, times: Array) -> Array:
-        return self.formula(x[None, :], times[:, None])
-
     def slopes(self, x: Array, times: Array, offset: float) -> Array:
-        slopes = self.formula.slope(x[None, :], times[:, None])
-        for row in np.flatnonzero(np.isnan(slopes.sum(axis=1))):
-            slopes[row] = self.slope(x, float(times[row]), offset)
-        return slopes
-
-    def landmarks(self, low: float, high: float, t: float = 0.0) -> Array:
-        return self.formula.landmarks(low, high, t)
-
-    def moments(self, x: float) -> Array:
-        return self.formula.moments(0.0, self.scales.duration, x)
+        return np.zeros((len(times), len(x)))
 
     @property
-    def constant(self) -> Any:
-        return structure.constant(self.formula)
+    def axes(self) -> tuple[int, ...]:
+        return ()
 
     @property
-    def is_sum(self) -> bool:
-        return structure.is_sum(self.formula)
+    def terms(self) -> list[Coefficient]:
+        return [] if self.is_zero else [self]
 
-    @property
-    def has_deltas(self) -> bool:
-        return self.formula.has_delta
+    def along(self, axis: int, point: Array) -> Coefficient:
+        return replace(self, dimension=1)
 
-    def deltas(self, low: float, high: float, t: float = 0.0) -> tuple[Array, Array]:
-        positions, masses = self.formula.point_sources(low, high, t)
-        inside = (low <= positions) & (positions <= high)
-        return positions[inside], masses[inside]
+    def turned(self, matrix: Array) -> Coefficient:
+        return self
+
+
+def _central_difference(around: Sequence[Array] | Array, offset: float) -> Array:
+    """From the values on the `STENCIL`. It is 0 inside an infinite wall, where they are inf."""
+    far_behind, behind, ahead, far_ahead = around
+    slope = (8 * (ahead - behind) - (far_ahead - far_behind)) / (12 * offset)
+    return np.where(np.isnan(slope), 0.0, slope)

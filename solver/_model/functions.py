@@ -1,6 +1,7 @@
 """A coefficient that was given as a Python function, which must be searched for its features."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -8,6 +9,8 @@ from solver._base.errors import ProblemError
 from solver._base.types import EPSILON, Array
 from solver._model.caller import Caller
 from solver._model.coefficient import Coefficient
+from solver._model.points import Points, shape_of
+from solver._model.signatures import XT, Adapted
 
 SAMPLES = 2**14  # of one search
 GROUP = 64  # samples among which one may stand out
@@ -17,14 +20,29 @@ NEAR_ORIGIN = np.outer(256.0 ** -np.arange(1, 5), np.linspace(-1, 1.01, 16 * GRO
 
 
 @dataclass(frozen=True, eq=False)
-class Called(Coefficient):
+class FunctionCoefficient(Coefficient):
+    """A function of x, which above the line is one array (axes, points).
+
+    Attributes:
+        matrix: Set once it has been `turned`. The function is then called at matrix·x.
+    """
+
     caller: Caller
+    matrix: Array | None = None
 
-    def sample(self, x: Array, t: float) -> Array:
-        return self.caller(x.ravel(), t).reshape(x.shape)
+    def sample(self, x: Points, t: float) -> Array:
+        return self.caller(self._flat(x), t).reshape(self._shape(x))
 
-    def samples(self, x: Array, times: Array) -> Array:
-        return self.caller.table(x, times.tolist())
+    def samples(self, x: Points, times: Array) -> Array:
+        rows = self.caller.table(self._flat(x), times.tolist())
+        return rows.reshape(len(times), *self._shape(x))
+
+    def undefined(self, x: Any, t: float) -> ProblemError:
+        self.caller.failure = None
+        self.sample(np.asarray(x), t)
+        if self.caller.failure is None:
+            return super().undefined(x, t)
+        return self.caller.error(f"failed at {self._place(x, t)}, where paths go")
 
     def landmarks(self, low: float, high: float, t: float = 0.0) -> Array:
         searches = [np.linspace(low, high, SAMPLES + 4)]
@@ -35,12 +53,25 @@ class Called(Coefficient):
         )
         return np.unique(np.concatenate([*map(_outstanding, searches, values)]))
 
-    def undefined(self, x: float, t: float) -> ProblemError:
-        self.caller.failure = None
-        self.sample(np.array([x]), t)
-        if self.caller.failure is None:
-            return super().undefined(x, t)
-        return self.caller.error(f"failed at {self._place(x, t)}, where paths go")
+    def along(self, axis: int, point: Array) -> Coefficient:
+        def on_line(x: Array, t: float) -> Array:
+            return self.sample([*point[:axis], x, *point[axis + 1 :]], t)
+
+        caller = Caller(Adapted(on_line, (XT,)), self.field, self.caller.dtype)
+        return FunctionCoefficient(self.field, self.scales, caller, steady=self.steady)
+
+    def turned(self, matrix: Array) -> Coefficient:
+        return replace(self, matrix=matrix if self.matrix is None else self.matrix @ matrix)
+
+    def _flat(self, x: Points) -> Array:
+        """The points as the function takes them: (m,) on the line, and (d, m) above it."""
+        if self.dimension == 1:
+            return x.ravel()
+        points = np.empty((self.dimension, *shape_of(x)))
+        for axis, coordinate in enumerate(x):
+            points[axis] = coordinate
+        flat = points.reshape(self.dimension, -1)
+        return flat if self.matrix is None else self.matrix @ flat
 
 
 @np.errstate(all="ignore")

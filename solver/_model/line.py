@@ -9,7 +9,7 @@ from solver._base.errors import ProblemError
 from solver._base.types import Window
 from solver._model.boundary import Boundary, boundaries
 from solver._model.coefficient import Coefficient, Scales
-from solver._model.problem import Problem, axis_fields, coefficient
+from solver._model.problem import Problem, axis_coefficients, coefficient
 
 PROBES = 64  # points in the window at which a function shows which axes it reads
 
@@ -66,7 +66,7 @@ def axis_sigmas(problem: Problem, scales: Scales, box: Sequence[Window]) -> list
     points = np.random.default_rng(0).uniform(low, high, (PROBES, len(box))).T
     times = np.linspace(0, problem.T, 3)
     found = []
-    for axis, sigma in enumerate(axis_fields(problem, "sigma", scales)):
+    for axis, sigma in enumerate(axis_coefficients(problem, "sigma", scales)):
         found.append(sigma.along(axis, centre))
         if sigma.opaque:
             scattered, on_axis = sigma.table(points, times), found[-1].table(points[axis], times)

@@ -9,7 +9,6 @@ import numpy as np
 
 from solver._base.types import Array, Window
 from solver._model.coefficient import Coefficient
-from solver._model.fields import Field
 from solver._model.plane import Plane
 from solver._model.walls import SLACK, Ends
 
@@ -89,10 +88,10 @@ def profile(V: Coefficient, f: Coefficient, ends: Ends, x: Array, t: float) -> P
 
 @np.errstate(all="ignore")
 def landscape(
-    V: Field,
-    f: Field,
-    drift: Sequence[Field],
-    source: Field | None,
+    V: Coefficient,
+    f: Coefficient,
+    drift: Sequence[Coefficient],
+    source: Coefficient | None,
     ends: Sequence[Ends],
     box: Sequence[Window],
     cut: Plane,
@@ -108,13 +107,13 @@ def landscape(
         for each, (low, high) in zip(ends, box, strict=True)
     ]
 
-    def values(term: Field) -> Array:
+    def values(term: Coefficient) -> Array:
         return _plottable(term.table(read_at, np.array([t]))[0], is_inside)
 
-    def deltas(term: Field) -> list[tuple]:
+    def deltas(term: Coefficient) -> list[tuple]:
         return [
             place
-            for spikes, _ in term.deltas(within)
+            for spikes, _ in term.delta_products(within)
             for place in product(
                 *(spikes[axis][0].tolist() if axis in spikes else [None] for axis in cut.axes)
             )

@@ -15,12 +15,11 @@ from solver._base.frozen import FrozenDict
 from solver._base.types import Array, Window
 from solver._formula import check_parameter_name
 from solver._model.coefficient import Coefficient, Scales
-from solver._model.fields import Field
 from solver._model.per_axis import components, read_drift, read_sigma
 from solver._model.pictures import Landscape, Profile, landscape, profile
 from solver._model.plane import Plane
 from solver._model.robin import takes_u
-from solver._model.terms import Context, as_coefficient, as_field, number_or_term, term
+from solver._model.terms import Context, as_coefficient, number_or_term, term
 from solver._model.walls import WINDOW, Ends, Wall, checked_ends, ends_of_axes, read_wall
 
 EQUATIONS = ("diffusion", "schrodinger")
@@ -171,18 +170,18 @@ class Problem:
         box = checks.window(self.window if window is WINDOW else window, self.dimension)
         cut = Plane.of(box if self.dimension > 1 else [box], axes, through, points)
         scales = Scales(float(np.ptp(cut.x)), self.T)
-        V, f = (field_of(self, field, scales) for field in ("potential", "initial"))
-        drifts = axis_fields(self, "drift", scales)
+        V, f = (coefficient(self, field, scales) for field in ("potential", "initial"))
+        drifts = axis_coefficients(self, "drift", scales)
         drift = [drifts[axis] for axis in cut.axes]
-        source = None if self.source is None else field_of(self, "source", scales)
+        source = None if self.source is None else coefficient(self, "source", scales)
         return landscape(V, f, drift, source, ends_of(self), box, cut, t)
 
     def profile(self, window: Window = WINDOW, t: float = 0.0, points: int = 801) -> Profile:
         """V(x, t) and f(x) at evenly spaced points, and at the formulas' narrow features."""
         on_the_line(self, "profile", "Use slice.")
-        window = checks.window(self.window if window is WINDOW else window, 1)
-        x = np.linspace(*window, checks.whole("points", points, 2, checks.MAX_POINTS))
-        scales = Scales(window[1] - window[0], self.T)
+        low, high = checks.window(self.window if window is WINDOW else window, 1)
+        x = np.linspace(low, high, checks.whole("points", points, 2, checks.MAX_POINTS))
+        scales = Scales(high - low, self.T)
         V, f = (coefficient(self, field, scales) for field in ("potential", "initial"))
         return profile(V, f, ends_of(self)[0], x, t)
 
@@ -199,15 +198,10 @@ def coefficient(problem: Problem, field: str, scales: Scales, given: Any = None)
     return as_coefficient(field, read, scales, context)
 
 
-def field_of(problem: Problem, field: str, scales: Scales) -> Field:
-    """The same as `coefficient`, in several dimensions."""
-    return as_field(field, getattr(problem, field), scales, context_of(problem))
-
-
-def axis_fields(problem: Problem, field: str, scales: Scales) -> list[Field]:
+def axis_coefficients(problem: Problem, field: str, scales: Scales) -> list[Coefficient]:
     """The "drift" or "sigma" of each axis. Of a matrix, that is the diagonal."""
     parts = components(field, getattr(problem, field), problem.dimension)
-    return [as_field(field, part, scales, context_of(problem)) for part in parts]
+    return [as_coefficient(field, part, scales, context_of(problem)) for part in parts]
 
 
 def ends_of(problem: Problem) -> list[Ends]:

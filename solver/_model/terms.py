@@ -14,9 +14,9 @@ from solver._base.errors import ProblemError
 from solver._base.types import Array
 from solver._formula import Formula, parse, structure
 from solver._model.caller import Caller
-from solver._model.coefficient import Coefficient, Constant, Scales, Typed
-from solver._model.fields import CalledField, Field, TypedField
-from solver._model.functions import Called
+from solver._model.coefficient import Coefficient, Constant, Scales
+from solver._model.formulas import FormulaCoefficient
+from solver._model.functions import FunctionCoefficient
 from solver._model.signatures import XT, X, adapted
 
 Check = Callable[[str, Any], float]
@@ -66,31 +66,17 @@ def number_or_term(field: str, given: Any, context: Context, check: Check = chec
 
 
 def as_coefficient(field: str, read: Any, scales: Scales, context: Context) -> Coefficient:
-    """A term that has been read, for the numerics on the line."""
+    """A term that has been read, for the numerics."""
     if isinstance(read, float | complex):
-        return Constant.of(field, scales, read)
+        return Constant.of(field, scales, read, context.dimension)
     if isinstance(read, Formula):
-        return Typed(field, scales, read, steady="t" not in read.names, opaque=False)
-    caller, steady = _caller(field, read, context)
-    return Called(field, scales, caller, steady=steady)
-
-
-def as_field(field: str, read: Any, scales: Scales, context: Context) -> Field:
-    """The same as `as_coefficient`, in several dimensions."""
-    if isinstance(read, float):
-        read = term(field, float(read), context)
-    if isinstance(read, Formula):
-        steady = "t" not in read.names
-        return TypedField(field, scales, context.dimension, read, steady=steady, opaque=False)
-    caller, steady = _caller(field, read, context)
-    return CalledField(field, scales, context.dimension, caller, steady=steady)
-
-
-def _caller(field: str, given: Callable[..., Any], context: Context) -> tuple[Caller, bool]:
-    """A function's caller, and whether it is known not to depend on time."""
-    function = adapted(given, field, timed=field != "initial")
+        return FormulaCoefficient.of(field, scales, read)
+    function = adapted(read, field, timed=field != "initial")
     is_complex = context.imaginary and field not in ("sigma", "capacity")
-    return Caller(function, field, complex if is_complex else float), not function.is_timed
+    caller = Caller(function, field, complex if is_complex else float)
+    return FunctionCoefficient(
+        field, scales, caller, dimension=context.dimension, steady=not function.is_timed
+    )
 
 
 def term(field: str, given: Any, context: Context) -> Callable[..., Any]:

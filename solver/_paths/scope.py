@@ -7,7 +7,7 @@ import numpy as np
 from solver._base.errors import Unsupported
 from solver._model.boundary import boundaries
 from solver._model.coefficient import Scales
-from solver._model.problem import Problem, axis_fields, coefficient, field_of
+from solver._model.problem import Problem, axis_coefficients, coefficient
 from solver._step.scope import Obstacle, check_scope, obstacles_in_any_dimension
 
 
@@ -20,8 +20,7 @@ def check_sampling_scope(problem: Problem) -> None:
             "order" if problem.order > 2 else "equation",
         )
     scales = Scales(1.0, problem.T)
-    read = coefficient if problem.dimension == 1 else field_of
-    if read(problem, "initial", scales).has_deltas:
+    if coefficient(problem, "initial", scales).has_deltas:
         raise Unsupported(
             "Monte Carlo does not apply when initial holds a delta: no path ends exactly on it. "
             "Use converge.",
@@ -38,9 +37,9 @@ def check_sampling_scope(problem: Problem) -> None:
 def _obstacles_in_space(problem: Problem, scales: Scales) -> Iterator[Obstacle]:
     yield from obstacles_in_any_dimension(problem)
     for field in ("potential", "source"):
-        if getattr(problem, field) is not None and field_of(problem, field, scales).has_deltas:
+        if getattr(problem, field) is not None and coefficient(problem, field, scales).has_deltas:
             yield Obstacle(field, f"A delta in the {field}", "no path lands on it")
-    drifts = axis_fields(problem, "drift", scales)
+    drifts = axis_coefficients(problem, "drift", scales)
     for axis, ends in enumerate(boundaries(problem, scales)):
         is_correlated = np.ndim(problem.sigma) == 2 and np.count_nonzero(problem.sigma[axis]) > 1
         for side, end in zip(("left", "right"), ends, strict=True):

@@ -11,11 +11,10 @@ from solver._base.errors import ProblemError
 from solver._base.monitor import Monitor
 from solver._base.threads import numerics
 from solver._base.types import Array
-from solver._model.coefficient import Scales
-from solver._model.fields import Field
+from solver._model.coefficient import Coefficient, Scales
 from solver._model.motion import as_matrix
 from solver._model.per_axis import is_constant
-from solver._model.problem import Problem, axis_fields, ends_of, field_of
+from solver._model.problem import Problem, axis_coefficients, coefficient, ends_of
 from solver._paths.sampling import Watcher
 from solver._paths.weights import SURVEY_TOLERANCE, check_defined, check_weights
 from solver._space.layout import Layout
@@ -48,10 +47,10 @@ class SpaceWalk:
     times: Array
     durations: Array
     exponent: Callable[[int, Array], Any]
-    potential: Field
-    initial: Field
-    source: Field | None
-    drifts: dict[int, Field]
+    potential: Coefficient
+    initial: Coefficient
+    source: Coefficient | None
+    drifts: dict[int, Coefficient]
     mirrors: dict[int, Mirrors]
 
     @classmethod
@@ -71,8 +70,8 @@ class SpaceWalk:
         dt, times = problem.T / n, np.linspace(0, problem.T, n + 1)
         durations = dt * rule_weights(rule, n)
         scales = Scales(float(np.sqrt(2 * sigma.max() * problem.T)), problem.T)
-        potential = field_of(problem, "potential", scales)
-        drifts = axis_fields(problem, "drift", scales)
+        potential = coefficient(problem, "potential", scales)
+        drifts = axis_coefficients(problem, "drift", scales)
         return cls(
             start=np.array(x0)[:, None],
             noise=_root(2 * dt * sigma),
@@ -81,8 +80,8 @@ class SpaceWalk:
             durations=durations,
             exponent=partial(_exponent, potential, times, durations),
             potential=potential,
-            initial=field_of(problem, "initial", scales),
-            source=None if problem.source is None else field_of(problem, "source", scales),
+            initial=coefficient(problem, "initial", scales),
+            source=None if problem.source is None else coefficient(problem, "source", scales),
             drifts={axis: drift for axis, drift in enumerate(drifts) if drift.constant is None},
             mirrors=mirrors,
         )
@@ -184,7 +183,7 @@ class SpaceWalk:
         return self.durations[node] * rate * signs * np.exp(exponent) + np.zeros(places.shape[1])
 
 
-def _exponent(potential: Field, times: Array, durations: Array, node: int, x: Array) -> Array:
+def _exponent(potential: Coefficient, times: Array, durations: Array, node: int, x: Array) -> Array:
     return -durations[node] * potential.values(x, float(times[node]))
 
 

@@ -7,12 +7,11 @@ import numpy as np
 from solver._base.errors import ProblemError
 from solver._base.types import Array
 from solver._model.coefficient import Coefficient
-from solver._model.fields import Field
 
 SURVEY_TOLERANCE = 1e-6  # of the surveys that refuse what is undefined or diverges
 
 
-def check_defined(term: Coefficient | Field, values: Any, x: Any, t: float) -> Array:
+def check_defined(term: Coefficient, values: Any, x: Any, t: float) -> Array:
     """The values, which were made from the term at the places x, unless one of them is NaN."""
     values = np.asarray(values)
     if np.isnan(values.min()):

@@ -9,11 +9,11 @@ import numpy as np
 from solver._base.errors import ProblemError
 from solver._base.types import Array
 from solver._model.coefficient import Coefficient
-from solver._model.fields import Field, Points
+from solver._model.points import Points
 
 
 class Lines(NamedTuple):
-    field: Field
+    field: Coefficient
     through: Array  # (axes, lines)
     shares: Array  # (lines,), all positive
 
@@ -33,7 +33,7 @@ class Bundle(Coefficient):
     spikes: tuple[Array, Array] = (np.empty(0), np.empty(0))
 
     @classmethod
-    def of(cls, whole: Field, axis: int, parts: Sequence[Lines], *spikes: Any) -> "Bundle":
+    def of(cls, whole: Coefficient, axis: int, parts: Sequence[Lines], *spikes: Any) -> "Bundle":
         return cls(
             whole.field,
             whole.scales,
@@ -58,7 +58,7 @@ class Bundle(Coefficient):
         marks = [np.empty(0)]
         for part in self.parts:
             own = part.through[self.axis]
-            marks.append(own if self.opaque else part.field.landmarks(self.axis, low, high, t))
+            marks.append(own if self.opaque else part.field.axis_landmarks(self.axis, low, high, t))
         found = np.unique(np.concatenate(marks))
         return found[(low <= found) & (found <= high)]
 

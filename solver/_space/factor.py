@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver._base.types import Array, Indices
-from solver._model.fields import Field, Points, askew
+from solver._model.coefficient import Coefficient
+from solver._model.points import Points, generic_direction
 from solver._space.space import Space, span
 from solver._step.action import OFFSET, Action
 from solver._step.propagator import Propagator
@@ -84,7 +85,7 @@ class Weights:
         ]
         if poles is not None and poles.size:
             reach = NEAREST * np.array([step.spread for step in self.steps(0)])
-            lean = askew(len(reach)) / np.linalg.norm(askew(len(reach)))
+            lean = generic_direction(len(reach)) / np.linalg.norm(generic_direction(len(reach)))
             beside = poles + (reach * lean)[:, None]
             self._groups = [(0, len(reach) - 1, partial(_cut_off, space.potential, beside))]
 
@@ -136,10 +137,10 @@ def _weighted(V: Callable[[Points, float], Array], t: float, weight: complex, x:
     return weight * V(x, t)
 
 
-def _bend(terms: Sequence[Field], axis: int, step: Propagator, x: Points, t: float) -> Array:
-    slope: Any = sum(term.slope(axis, x, t, OFFSET * step.spread) for term in terms)
+def _bend(terms: Sequence[Coefficient], axis: int, step: Propagator, x: Points, t: float) -> Array:
+    slope: Any = sum(term.partial_derivative(axis, x, t, OFFSET * step.spread) for term in terms)
     return step.gradient_weight * slope**2
 
 
-def _cut_off(V: Field, beside: Array, x: Points, t: float) -> Array:
+def _cut_off(V: Coefficient, beside: Array, x: Points, t: float) -> Array:
     return np.maximum(V.values(x, t), V.values(beside, t).min())

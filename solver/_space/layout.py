@@ -11,7 +11,8 @@ from solver._analysis.horizon import FARTHEST
 from solver._analysis.timeline import Timeline
 from solver._base.monitor import Monitor
 from solver._base.types import Array
-from solver._model.fields import Deltas, Field, askew
+from solver._model.coefficient import Coefficient, DeltaProduct
+from solver._model.points import generic_direction
 from solver._space.axis import Axis, Texture
 from solver._space.bundle import Bundle, Lines
 from solver._space.factor import Weights
@@ -126,7 +127,7 @@ class Layout:
         """Each level is finer and wider than the one before. Level 0 should hold the tolerance."""
         error = self.tolerance / weights.n / len(self.axes)
         steps = weights.steps(int(weights.action.durations.argmin()))
-        nudges = STRETCH * askew(len(steps)) * bool(self.oblique)
+        nudges = STRETCH * generic_direction(len(steps)) * bool(self.oblique)
         first, inner = (
             [
                 axis.nodes(step, error, level + nudge, is_first, self.points)
@@ -147,7 +148,7 @@ class Layout:
 
     def _near(self, seeds: Array, which: int) -> Array:
         """Points beside the seeds, and then some at random. Those for the test are close by."""
-        lean = self.space.spreads * askew(len(seeds))[:, None]
+        lean = self.space.spreads * generic_direction(len(seeds))[:, None]
         chosen = self.cloud[:, 1:][:, : max(3, RANDOM_LINES // len(seeds))]
         beside = [seeds + distance * lean for distance in PASSING[which]]
         return np.hstack([*beside, chosen + (PASSING[0][0], MOVED)[which] * lean])
@@ -158,14 +159,14 @@ class Layout:
         candidates = np.hstack([through, self.cloud])
         is_open = _values(V, candidates, self.space.T / 2) != np.inf
         through = candidates[:, np.argsort(~is_open, kind="stable")[: through.shape[1]]]
-        shares = askew(through.shape[1])
+        shares = generic_direction(through.shape[1])
         return Lines(V, through, shares / shares.sum())
 
-    def _initial_lines(self, piece: Deltas, seeds: Array, which: int) -> Lines:
+    def _initial_lines(self, piece: DeltaProduct, seeds: Array, which: int) -> Lines:
         through = self._near(seeds, which)
         through[list(piece.spikes)] = seeds[list(piece.spikes), :1]
-        return Lines(piece.weight, through, askew(through.shape[1]))
+        return Lines(piece.weight, through, generic_direction(through.shape[1]))
 
 
-def _values(field: Field, points: Array, t: float) -> Array:
+def _values(field: Coefficient, points: Array, t: float) -> Array:
     return field.table(points, np.array([t]))[0]

@@ -8,7 +8,7 @@ import numpy as np
 from solver._base.errors import Overflow, ProblemError
 from solver._base.monitor import Monitor
 from solver._base.types import Array, Indices
-from solver._model.fields import shown
+from solver._model.points import shown
 from solver._space.axis import Look
 from solver._space.factor import Factor, NotFinite, Weights
 from solver._space.layout import Layout, Mesh

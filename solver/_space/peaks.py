@@ -12,7 +12,8 @@ import numpy as np
 
 from solver._analysis.corridor import Corridor
 from solver._base.types import SMALLEST, Array
-from solver._model.fields import Field, Points
+from solver._model.coefficient import Coefficient
+from solver._model.points import Points
 
 STARTS = 32  # in one round
 DIAGONAL = 7  # of them lie on the window's diagonal, where a model of like parts has its peaks
@@ -71,7 +72,7 @@ class Relief:
 
     def __init__(
         self,
-        parts: Sequence[Field],
+        parts: Sequence[Coefficient],
         measure: Callable[[Array], Array],
         t: float,
         corridors: Sequence[Corridor],
@@ -144,7 +145,7 @@ class Relief:
         x[axis] = places
         return places, self._score(x, self._touching[axis], [axis])
 
-    def _score(self, x: Points, parts: Sequence[Field], axes: Sequence[int]) -> Array:
+    def _score(self, x: Points, parts: Sequence[Coefficient], axes: Sequence[int]) -> Array:
         total = sum(self._measure(part.values(x, self._t)) for part in parts)
         total = total + sum(log_influence(self._corridors[axis], x[axis]) for axis in axes)
         return np.fmax(total, -np.inf)  # without NaN

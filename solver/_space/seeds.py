@@ -11,7 +11,8 @@ from solver._analysis.corridor import Corridor
 from solver._analysis.horizon import FARTHEST
 from solver._analysis.roughness import TIMES
 from solver._base.types import Array, Function, Window
-from solver._model.fields import Deltas, Field, Points, askew
+from solver._model.coefficient import Coefficient, DeltaProduct
+from solver._model.points import Points, generic_direction
 from solver._space.peaks import Findings, Relief, log_influence, log_size
 
 CLOUD = 2**15  # coordinates, over all the points of a random search
@@ -48,7 +49,7 @@ class Search:
         self.cloud = random.uniform(lows, highs, shape) + strays
         self.cloud[:, 0] = (lows + highs)[:, 0] / 2
 
-    def peaks(self, piece: Deltas) -> Array:
+    def peaks(self, piece: DeltaProduct) -> Array:
         """Points (axes, count): where each term of a piece of f adds most to the window."""
         cloud = self.cloud.copy()
         for axis, (positions, _) in piece.spikes.items():
@@ -63,7 +64,7 @@ class Search:
         may_fly_in = piece.weight.opaque and not self._corridors[0].free.is_diffusion
         return np.column_stack([*summits, *(self._packets(piece.weight) if may_fly_in else ())])
 
-    def other_peaks(self, f: Field, negligible: float) -> list[Findings]:
+    def other_peaks(self, f: Coefficient, negligible: float) -> list[Findings]:
         """Those of f, or of each of its terms. A product over the axes hides none from a cross."""
         terms = f.terms if 1 < len(f.terms) <= MOST else [f]
         return [
@@ -72,7 +73,7 @@ class Search:
             if any(len(factor.axes) > 1 for factor in term.factors)
         ]
 
-    def other_wells(self, V: Field, negligible: float) -> list[Findings]:
+    def other_wells(self, V: Coefficient, negligible: float) -> list[Findings]:
         """The places where paths gain most by staying, if V couples any axes."""
         if all(len(term.axes) < 2 for term in V.terms):
             return []
@@ -80,12 +81,12 @@ class Search:
         return [self._explored(V.terms, lambda values: -T * values.real, T / 2, negligible)]
 
     def _explored(
-        self, parts: Sequence[Field], measure: Function, t: float, negligible: float
+        self, parts: Sequence[Coefficient], measure: Function, t: float, negligible: float
     ) -> Findings:
         relief = Relief(parts, measure, t, self._corridors, self._check)
         return relief.search(negligible, self._random)
 
-    def features(self, V: Field) -> tuple[Array, Array]:
+    def features(self, V: Coefficient) -> tuple[Array, Array]:
         """The tops of its bumps and the bottoms of its wells, and those that have no bottom."""
         found, poles = ([np.empty((len(self.cloud), 0))] for _ in range(2))
         for term in (term for term in V.terms if len(term.axes) > 1):
@@ -93,7 +94,9 @@ class Search:
                 # A function cannot be taken apart, so its wells may lie below something larger.
                 for measure in (log_size, _depth)[: 1 + V.opaque]:
                     point = self._summit([term], measure, t, self.cloud, set())
-                    lean = np.outer(self._spreads * askew(len(point)), [0, 0.01, -0.5, 0.5])
+                    lean = np.outer(
+                        self._spreads * generic_direction(len(point)), [0, 0.01, -0.5, 0.5]
+                    )
                     values = term.values(point[:, None] + lean, t).real
                     if values[0] < -POLE * abs(values[1]) < 0 and values[1] < values[2:].min():
                         poles.append(point[:, None])
@@ -101,7 +104,7 @@ class Search:
                         found.append(point[:, None])
         return np.unique(np.hstack(found), axis=1)[:, :MOST], np.hstack(poles)
 
-    def _packets(self, f: Field) -> Iterator[Array]:
+    def _packets(self, f: Coefficient) -> Iterator[Array]:
         """Points on the separate peaks of a wave in the plane, which may come in from afar."""
         for distance in PLANES:
             self._check()
@@ -118,7 +121,7 @@ class Search:
 
     def _summit(
         self,
-        parts: Sequence[Field],
+        parts: Sequence[Coefficient],
         measure: Callable[[Array], Array],
         t: float,
         cloud: Array,
@@ -130,7 +133,7 @@ class Search:
             for axis in set(part.axes) - held:
                 touching[axis].append(part)
 
-        def score(x: Points, some: Sequence[Field], axes: Sequence[int]) -> Array:
+        def score(x: Points, some: Sequence[Coefficient], axes: Sequence[int]) -> Array:
             total = sum(measure(part.values(x, t)) for part in some)
             total = total + sum(log_influence(self._corridors[k], x[k]) for k in axes)
             return np.nan_to_num(total, nan=-np.inf)
@@ -162,11 +165,11 @@ class Search:
                 self.narrow[axis].append((low - (high - low) / 2, high + (high - low) / 2))
         return point
 
-    def _places(self, axis: int, parts: Sequence[Field], t: float) -> Array:
+    def _places(self, axis: int, parts: Sequence[Coefficient], t: float) -> Array:
         """Even ones, then the landmarks and the points halfway between them."""
         corridor = self._corridors[axis]
         ends = corridor.ends(FARTHEST if corridor.free.is_diffusion else SCATTERERS)
-        marks = np.unique(np.concatenate([part.landmarks(axis, *ends, t) for part in parts]))
+        marks = np.unique(np.concatenate([part.axis_landmarks(axis, *ends, t) for part in parts]))
         even = np.linspace(*corridor.ends(NEAR), TRIED)
         return np.concatenate([even, (marks[1:] + marks[:-1]) / 2, marks])
 

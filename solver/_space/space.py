@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 
 from solver._base.types import Array, Window
-from solver._model.coefficient import Scales
-from solver._model.fields import Field
+from solver._model.coefficient import Coefficient, Scales
 from solver._model.motion import as_matrix, principal_axes
-from solver._model.problem import Problem, field_of
+from solver._model.problem import Problem, coefficient
 from solver._step.equation import free_motion
 from solver._step.propagator import Propagator
 
@@ -26,8 +25,8 @@ class Space:
         frame: None if the user's own axes will do.
     """
 
-    potential: Field
-    initial: Field
+    potential: Coefficient
+    initial: Coefficient
     free: tuple[Propagator, ...]
     frame: Array | None
 
@@ -42,7 +41,7 @@ class Space:
         motions = zip(sigma.diagonal().tolist(), drift.tolist(), strict=True)
         free = tuple(free_motion(problem, *motion) for motion in motions)
         scales = Scales(min(each.spread for each in free), problem.T)
-        V, f = (field_of(problem, field, scales) for field in ("potential", "initial"))
+        V, f = (coefficient(problem, field, scales) for field in ("potential", "initial"))
         if frame is not None:
             V, f = V.turned(frame), f.turned(frame)
         return cls(potential=V, initial=f, free=free, frame=frame)
@@ -61,7 +60,7 @@ class Space:
         return np.array([[each.spread] for each in self.free])
 
     @cached_property
-    def spans(self) -> list[tuple[int, int, Field]]:
+    def spans(self) -> list[tuple[int, int, Coefficient]]:
         """V in parts, each with the first and last axis that it reads.
 
         A call costs more than its sums, so a term on one axis joins any that begins there.
@@ -92,7 +91,7 @@ class Space:
         return list(zip(lows.tolist(), highs.tolist(), strict=True))
 
 
-def span(terms: Sequence[Field]) -> tuple[int, int]:
+def span(terms: Sequence[Coefficient]) -> tuple[int, int]:
     """The first and last axis that any of them reads."""
     axes = [axis for term in terms for axis in term.axes] or [0]
     return min(axes), max(axes)

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from solver._base.types import Array, Window
-from solver._model.fields import Deltas, Field, Points
+from solver._model.coefficient import Coefficient, DeltaProduct
+from solver._model.points import Points
 
 
 class Start:
@@ -17,8 +18,8 @@ class Start:
         atoms: For each axis, the positions of all its deltas.
     """
 
-    def __init__(self, initial: Field, box: Sequence[Window]) -> None:
-        self.pieces = [Deltas({}, initial), *initial.deltas(box)]
+    def __init__(self, initial: Coefficient, box: Sequence[Window]) -> None:
+        self.pieces = [DeltaProduct({}, initial), *initial.delta_products(box)]
         self.atoms = [self.on(axis)[0] for axis in range(len(box))]
 
     def __call__(self, x: Points) -> Array:
