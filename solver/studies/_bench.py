@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -52,6 +52,9 @@ class Bench(Generic[Table]):
     Args:
         work: The sum of the sizes of the runs that are planned.
         budget: Seconds of processor time. The first row is finished whatever it takes.
+
+    Attributes:
+        left_out: How many runs have been given up so far, for lack of time.
     """
 
     def __init__(
@@ -66,40 +69,51 @@ class Bench(Generic[Table]):
         self._monitor, self._progress = monitored(progress, cancel), progress
         self._work, self._done, self._fraction = work, 0.0, 0.0
         self._budget = checks.positive("budget", budget)
-        self._spent, self._skipped = 0.0, 0
+        self._spent, self.left_out = 0.0, 0
         self._refusals: list[tuple[str, ProblemError]] = []
         self._report()
 
     def run(
-        self, name: str, call: Callable[..., Result], size: float = 1, *, repeat: bool = False
+        self,
+        name: str,
+        call: Callable[..., Result],
+        size: float = 1,
+        *,
+        repeat: bool = False,
+        share: float = 1.0,
     ) -> Timed[Result] | None:
         """Make `call(progress=, cancel=)`. None if it is refused, or the budget runs out.
 
         Args:
             name: What to call the run in a note, such as "n = 8".
             repeat: Whether the time matters enough to take the best of a few.
+            share: The most of the whole budget that this one run may take.
         """
         attempts: list[Timed[Result]] = []
         try:
-            attempts.append(self._attempt(call, size))
+            attempts.append(self._attempt(call, size, share))
             with suppress(_OutOfTime):
                 while repeat and len(attempts) < REPEATS and attempts[-1].seconds < BRIEF:
-                    attempts.append(self._attempt(call, size))
+                    attempts.append(self._attempt(call, size, share))
         except ProblemError as refusal:
             self._refusals.append((name, refusal))
         except _OutOfTime:
-            self._skipped += 1
+            self.left_out += 1
         self._done += size
         return min(attempts, key=lambda attempt: attempt.seconds, default=None)
 
     def skip(self, size: float) -> None:
         """Leave out a run that would take too much of the budget."""
-        self._skipped += 1
+        self.left_out += 1
         self._done += size
 
     def add(self, row: Any, order: Callable[[Any], Any] | None = None) -> None:
         rows = [*self.study.rows, row]
-        self.study = replace(self.study, rows=tuple(sorted(rows, key=order) if order else rows))
+        self.show(sorted(rows, key=order) if order else rows)
+
+    def show(self, rows: Iterable[Any]) -> None:
+        """Replace all the rows, for a study in which a new run changes those of its neighbours."""
+        self.study = replace(self.study, rows=tuple(rows))
         self._report()
 
     def note(self, *texts: str) -> None:
@@ -113,15 +127,16 @@ class Bench(Generic[Table]):
                 raise refusal
             more = f" and {len(self._refusals) - 1} more" if len(self._refusals) > 1 else ""
             self.note(f"No result for {name}{more}. {refusal}")
-        if self._skipped:
-            runs = "1 run was" if self._skipped == 1 else f"{self._skipped} runs were"
+        if self.left_out:
+            runs = "1 run was" if self.left_out == 1 else f"{self.left_out} runs were"
             self.note(f"{runs} left out, to stay within {self._budget:g} s.")
         self._fraction = 1.0
         self._report()
         return self.study
 
-    def _attempt(self, call: Callable[..., Result], size: float) -> Timed[Result]:
-        limit = self._budget - self._spent if self.study.rows else math.inf
+    def _attempt(self, call: Callable[..., Result], size: float, share: float) -> Timed[Result]:
+        allowed = min(self._budget - self._spent, share * self._budget)
+        limit = allowed if self.study.rows else math.inf
         if limit <= 0:
             raise _OutOfTime
         stopwatch = Stopwatch()

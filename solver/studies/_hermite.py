@@ -32,9 +32,10 @@ class HermiteEstimate(Frozen):
     """f = Σ cₗ·φₗ, and each φₗ cut into blocks and laid out as a matrix.
 
     Attributes:
-        coefficients: The first 200 cₗ. Empty if f is not square-integrable.
+        coefficients: The first 200 cₗ, which are complex for a wave.
+            Empty if f is not square-integrable.
         tails: ‖f − the terms up to l‖ / ‖f‖, for each of them.
-        singular_values: σᵢ/σ₁ of each φₗ's matrix, as (l, i), for l below `terms` or 33.
+        singular_values: sᵢ/s₁ of each φₗ's matrix, as (l, i), for l below `terms` or 33.
         ranks: Of those matrices, at the tolerance.
         terms: How many terms hold f to the tolerance. None if 200 do not.
         largest_rank: Among the matrices of those terms: in practice, about the rank of f's.
@@ -67,12 +68,12 @@ def hermite_estimate(
     (2, 5, 10)
     """
     on_the_line(problem, "hermite_estimate", "Its bound is for the blocks of a line.")
-    initial, window = Equation.of(problem).initial, checks.interval(window)
+    equation, window = Equation.of(problem), checks.interval(window)
     tolerance = checks.relative_error("tolerance", tolerance)
     monitor = monitored(progress, cancel)
     monitor.begin("study")
     with numerics():
-        obstacle, coefficients, tails = _expand(initial, monitor)
+        obstacle, coefficients, tails = _expand(equation.initial, monitor)
         enough = np.flatnonzero(tails <= tolerance)
         terms = int(enough[0]) + 1 if len(enough) else None
         count = max(terms or 0, TABULATED)
@@ -83,15 +84,16 @@ def hermite_estimate(
     ranks = np.array([truncation_rank(values, tolerance) for values in spectra])
     relative = np.array([values[:KEPT] / values[0] for values in spectra])
     largest = bound = None
+    name = "With its mirror images, f" if problem.left or problem.right else "f"
     if terms is None:
         obstacle = obstacle or f"{TERMS} terms still miss {tails[-1]:.1e} of it"
-        verdict = f"f has no fast Hermite expansion, as {obstacle}. So there is no bound."
+        verdict = f"{name} has no fast Hermite expansion, as {obstacle}. So there is no bound."
     else:
         largest = int(ranks[:terms].max())
         bound = terms * largest
         verdict = (
-            f"f needs {terms} Hermite function{'s' * (terms > 1)} of rank up to {largest}, so its "
-            f"rank is at most {bound}, and in practice seldom above {largest}."
+            f"{name} needs {terms} Hermite function{'s' * (terms > 1)} of rank up to {largest}, "
+            f"so its rank is at most {bound}, and in practice seldom above {largest}."
         )
     return HermiteEstimate(
         coefficients=coefficients,
@@ -127,14 +129,14 @@ def _expand(initial: Coefficient, monitor: Monitor) -> tuple[str, Array, Array]:
     if not (size := np.abs(f).max()):
         return "it is 0 wherever those functions are not", *nothing
     rest = f / size
-    squares = weights * rest**2
+    squares = weights * np.abs(rest) ** 2
     if not squares[np.abs(x) > FAR[-1] / 10].sum() < 1e-3 * squares.sum():
         return "it does not decay, and is not square-integrable", *nothing
-    coefficients, tails = np.empty((2, TERMS))
+    coefficients, tails = np.empty(TERMS, rest.dtype), np.empty(TERMS)
     for degree, function in enumerate(islice(hermite_functions(x), TERMS)):
         coefficients[degree] = weights @ (rest * function)
         rest -= coefficients[degree] * function
-        tails[degree] = math.sqrt(weights @ rest**2 / squares.sum())
+        tails[degree] = math.sqrt(weights @ np.abs(rest) ** 2 / squares.sum())
         monitor.check()
     return "", coefficients * size, tails
 
@@ -143,7 +145,9 @@ def _quadrature(initial: Coefficient) -> tuple[Array, Array]:
     """Nodes and weights for the whole line, on panels that resolve both f and the φₗ."""
 
     def f(x: Array) -> Array:
-        return np.nan_to_num(initial.values(x)).clip(-1e100, 1e100)
+        """A real function that is rough wherever either part of a complex f is."""
+        values = initial.values(x)
+        return np.nan_to_num(values.real + values.imag).clip(-1e100, 1e100)
 
     pins = initial.landmarks(-SUPPORT, SUPPORT)
     surveyor = Surveyor(f, 1e-13, length=1.0, weight=np.ones_like, pins=pins, depth=8)

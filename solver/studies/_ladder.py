@@ -1,6 +1,6 @@
 """The time step's error: a ladder of n, with Runge's orders and Richardson's extrapolation."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -15,8 +15,9 @@ from solver._base.threads import numerics
 from solver._base.types import Array, Window
 from solver._numerics.extrapolation import NOISE, relative_gap, richardson, runge
 from solver.studies._bench import Bench
+from solver.studies._doubling import START, doublings, run_outwards
 from solver.studies._study import Study
-from solver.studies._truth import describe, true_solution
+from solver.studies._truth import describe, truth_for
 
 FIRST = 4
 LOOKING = 1e-3  # the tolerance of a run that only shows where u is large
@@ -63,6 +64,8 @@ def ladder(
     n: int = 512,
     *,
     window: Window = WINDOW,
+    tolerance: float = NOISE,
+    start: int = START,
     budget: float = 20.0,
     progress: Observer | None = None,
     cancel: Signal | None = None,
@@ -72,39 +75,44 @@ def ladder(
     It uses the reach method, which gives the same integral as low rank without the truncation.
     Above two dimensions it uses the train.
 
+    Args:
+        tolerance: Of each run. A wave or a train is much quicker with a looser one.
+        start: The n to try first. The others follow outwards from it, as far as the budget goes.
+
     >>> from solver import presets
     >>> rungs = ladder(presets["cauchy"].problem(), 128).where(rule="trapezoid")
     >>> round(rungs.rows[-1].order, 3), round(rungs.rows[-1].extrapolated_order)
     (1.997, 4)
     """
     window, ns = checked_window(checked_problem(problem), window), doublings(FIRST, n)
-    call = partial(solve, problem, tolerance=NOISE, window=window, method=surest_method(problem))
+    tolerance = checks.relative_error("tolerance", tolerance)
+    call = partial(
+        solve, problem, tolerance=tolerance, window=window, method=surest_method(problem)
+    )
     if problem.dimension > 1:
-        x = call(FIRST, tolerance=LOOKING, method="lowrank", cancel=cancel).x
+        look = min(checks.whole("start", start, 1, checks.MAX_STEPS), START)
+        x = call(look, tolerance=LOOKING, method="lowrank", cancel=cancel).x
     else:
         count = np.clip(8 * (window[1] - window[0]) / Equation.of(problem).free.spread, 400, 4000)
         x = np.linspace(window[0], window[1], int(count), endpoint=False)
-    truth = true_solution(problem, window=window, cancel=cancel)
+    truth = truth_for(problem, window, 10 * tolerance, budget, cancel)
     with numerics():
         empty = Ladder(
             notes=(describe(truth),),
             x=x,
             truth=truth(*np.atleast_2d(x)),
-            uncertainty=max(truth.error if isinstance(truth, Answer) else 0.0, NOISE),
+            uncertainty=max(truth.error if isinstance(truth, Answer) else 0.0, tolerance),
         )
     bench = Bench(empty, len(ORDERS) * sum(ns), budget, progress, cancel)
-    below: dict[str, list[Array]] = {rule: [] for rule in ORDERS}
+    calls = {rule: partial(call, rule=rule) for rule in ORDERS}
+    curves: dict[tuple[int, str], Array] = {}
     doubts: list[str] = []
-    for steps in ns:
-        for rule, curves in below.items():
-            run = bench.run(f"n = {steps}", partial(call, steps, rule=rule), steps)
-            if run is None:
-                curves.clear()
-                continue
-            curves.append(run.result(*np.atleast_2d(x)))
-            bench.add(rung := _row(rule, steps, curves, empty.truth))
-            if run.result.warnings and run.result.error > rung.error / 10:
-                doubts.append(f"At n = {steps}, {run.result.warnings[0]}")
+    for rule, steps, (solution, _) in run_outwards(bench, calls, ns, start):
+        curves[steps, rule] = u = solution(*np.atleast_2d(x))
+        made = ((each, name) for each in ns for name in ORDERS if (each, name) in curves)
+        bench.show(_row(name, each, _below(curves, each, name), empty.truth) for each, name in made)
+        if solution.warnings and solution.error > relative_gap(u, empty.truth) / 10:
+            doubts.append(f"At n = {steps}, {solution.warnings[0]}")
     bench.note(*doubts[-1:], *_caution(bench.study))
     return bench.finish()
 
@@ -114,10 +122,9 @@ def surest_method(problem: Problem) -> str:
     return "reach" if problem.dimension <= 2 else "lowrank"
 
 
-def doublings(first: int, n: int) -> list[int]:
-    """first, 2·first, … as far as a caller's unchecked n."""
-    n = checks.whole("n", n, first, checks.MAX_STEPS)
-    return [first << k for k in range((n // first).bit_length())]
+def _below(curves: Mapping[tuple[int, str], Array], n: int, rule: str) -> list[Array]:
+    """A rule's curves for …, n/4, n/2 and n, from the last gap in the ladder on."""
+    return [*_below(curves, n // 2, rule), curves[n, rule]] if (n, rule) in curves else []
 
 
 def _row(rule: str, n: int, curves: Sequence[Array], truth: Array) -> LadderRow:

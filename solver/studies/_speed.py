@@ -1,6 +1,7 @@
 """What each method costs, in processor time on one core, with its set-up included."""
 
 from functools import partial
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -12,12 +13,13 @@ from solver._base import checks
 from solver._base.monitor import Signal
 from solver._base.types import Window
 from solver.studies._bench import Bench
-from solver.studies._ladder import doublings, surest_method
+from solver.studies._doubling import START, doublings, run_outwards
+from solver.studies._ladder import surest_method
 from solver.studies._study import Study
 
 FEWEST_STEPS = 8
 FEWEST_PATHS = 2**10  # with fewer, a run's time is all set-up
-DEAREST = 1 / 8  # of the budget; a method that took more would crowd out the others at twice the n
+RUN_SHARE = 1 / 8  # of the budget; a longer run would crowd out the other methods
 REFERENCE = 1e-12  # the tolerance of the integral that a race is judged by
 
 
@@ -54,6 +56,7 @@ def time_methods(
     window: Window = WINDOW,
     points: int | None = None,
     rule: str = "trapezoid",
+    start: int = START,
     budget: float = 20.0,
     progress: Observer | None = None,
     cancel: Signal | None = None,
@@ -61,20 +64,18 @@ def time_methods(
     """The time that `solve` takes with 8, 16, 32, … up to n steps, by each method.
 
     `points` holds for the low-rank and direct methods. Reach always picks its own mesh.
-    In several dimensions there is no direct method.
+    In several dimensions there is no direct method. `start` is as for `ladder`.
     """
     methods = [m for m in METHODS if m != "direct" or checked_problem(problem).dimension == 1]
     ns = doublings(FEWEST_STEPS, n)
     bench = Bench(Study[Timing](), len(methods) * sum(ns), budget, progress, cancel)
     call = partial(solve, problem, tolerance=tolerance, window=window, rule=rule)
-    for steps in ns:
-        for method in methods:
-            if bench.study.where(method=method).column("seconds").sum() > DEAREST * budget:
-                bench.skip(steps)
-                continue
-            each = partial(call, steps, method=method, points=None if method == "reach" else points)
-            if run := bench.run(f"{method} at n = {steps}", each, steps, repeat=True):
-                bench.add(Timing(method, steps, run.result.points, run.seconds))
+    calls = {
+        method: partial(call, method=method, points=None if method == "reach" else points)
+        for method in methods
+    }
+    for method, steps, run in run_outwards(bench, calls, ns, start, repeat=True, share=RUN_SHARE):
+        bench.add(Timing(method, steps, run.result.points, run.seconds), order=attrgetter("n"))
     return bench.finish()
 
 

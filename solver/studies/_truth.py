@@ -4,10 +4,14 @@ from collections.abc import Callable
 
 from solver import Answer, Problem, converge, presets
 from solver._api.inside import WINDOW, Observer, checked_problem
+from solver._base import checks
 from solver._base.monitor import Signal
 from solver._base.types import Array, Window
 
 Truth = Answer | Callable[..., Array]
+
+FINEST, COARSEST = 1e-11, 1e-3  # the accuracies that a study may ask of its truth
+TRUTH_SHARE = 0.2  # of a study's budget, which the truth gets on top of it
 
 
 def true_solution(
@@ -32,6 +36,15 @@ def true_solution(
     return converge(
         problem, accuracy, window=window, budget=budget, progress=progress, cancel=cancel
     )
+
+
+def truth_for(
+    problem: Problem, window: Window, accuracy: float, budget: float, cancel: Signal | None
+) -> Truth:
+    """The truth for a study that has this budget, and can see no error below this accuracy."""
+    seconds = TRUTH_SHARE * checks.positive("budget", budget)
+    accuracy = min(max(accuracy, FINEST), COARSEST)
+    return true_solution(problem, window=window, accuracy=accuracy, budget=seconds, cancel=cancel)
 
 
 def describe(truth: Truth) -> str:

@@ -192,9 +192,8 @@ def test_bad_arguments_are_refused_by_name(call, field):
         call()
 
 
-def test_a_truth_that_did_not_converge_is_said_to_mean_nothing(monkeypatch):
-    monkeypatch.setattr("solver.studies._ladder.true_solution", partial(true_solution, budget=1e-3))
-    study = ladder(Problem("100*sin(1e6*t)", "1", sigma=1, T=4), 8)
+def test_a_truth_that_did_not_converge_is_said_to_mean_nothing():
+    study = ladder(Problem("100*sin(1e6*t)", "1", sigma=1, T=4), 8, budget=5e-3)
     assert "did not converge" in study.notes[0]
 
 
