@@ -3,6 +3,8 @@
 import math
 from abc import ABC, abstractmethod
 
+import numpy as np
+
 from solver._analysis.corridor import Corridor
 from solver._analysis.roughness import Roughness
 from solver._analysis.watch import Spectrum, Watch
@@ -22,12 +24,14 @@ class Domain(ABC):
 
     Attributes:
         probes: The points of the window at which to compare curves.
+        origins: Far places from which much of f arrives, so that V matters there too.
         has_data: Whether f is anywhere other than 0. None if it was 0 wherever it could be tried.
         lost: The last integral's relative error from what the domain or the mesh did not hold, as
             far as a finer mesh alone would not show it.
     """
 
     roughness: Roughness
+    origins: Array = np.empty(0)
     probes: Array
     has_data: bool | None
     last: Watch

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from solver._analysis.corridor import Corridor
 from solver._analysis.course import Course
@@ -30,7 +31,9 @@ class Timeline:
         is_smooth: Whether V is smooth between them, up to their ends.
     """
 
-    def __init__(self, equation: Equation, corridor: Corridor, smooth_in_x: bool) -> None:
+    def __init__(
+        self, equation: Equation, corridor: Corridor, smooth_in_x: bool, also_at: ArrayLike = ()
+    ) -> None:
         self._T, drift = equation.T, equation.drift and equation.drift.speed
         self.breaks, self.is_smooth = np.empty(0), True
         V, source, lift = equation.potential, equation.source, equation.lift
@@ -48,7 +51,7 @@ class Timeline:
                 marks = np.unique(np.concatenate([term.landmarks(*self._ends, t) for t in times]))
                 self._x = np.append(self._x, marks[:: 1 + len(marks) // LANDMARKS])
         sighted, places = np.hstack([sightings(term, corridor) for term in (V, source) if term])
-        self._x = np.append(self._x, places)
+        self._x = np.hstack([self._x, places, also_at])
         if equation.mirrors:
             self._x = equation.mirrors.fold(self._x)[0]
         self._sizes = [1.0 if term is V else self._peak(term) for term in self._terms]

@@ -55,7 +55,9 @@ class WaveDomain(Domain):
         super().__init__(equation, window, tolerance)
         assert isinstance(equation.free, Fresnel)
         self._free, self._spread = equation.free, equation.free.spread
-        self._kept, self.has_data, self._beyond, self._height = arrivals(equation, self.corridor)
+        self._arrivals = arrivals(equation, self.corridor, tolerance)
+        self._kept, self.has_data = self._arrivals.ends, self._arrivals.has_data
+        self.origins = self._arrivals.origins
         self._survey(self._faded_ends)
         found = self.roughness
         is_fast = found.initial.oscillates and not len(found.deltas[0])
@@ -112,7 +114,8 @@ class WaveDomain(Domain):
         self._size = float(np.abs(u).max()) or 1.0
         self.sensitivity = max(peak / self._size, 1.0)
         self._negligible = max(self.tolerance * self._size / self._gain, self.noise(n) * self._size)
-        self.lost = self._cut_error + self._outside_band(n)
+        missed = self._arrivals.missed / self._size if self._is_cut else 0.0
+        self.lost = self._cut_error + missed + self._outside_band(n)
         return self._fit_ends(n)
 
     def _fit_ends(self, n: int) -> bool:
@@ -182,7 +185,7 @@ class WaveDomain(Domain):
             self._tails[n] = tail
             before = self._tails[max((m for m in self._tails if m < n), default=n)]
             return tail if tail > max(before, self.tolerance) else 0.0
-        if 2 * self._height * self.equation.T < self._free.phase(held):
+        if 2 * self._arrivals.height * self.equation.T < self._free.phase(held):
             return 0.0  # they fly off, and V is too low to turn them back
         level = (tail - self.last.tail(1.1 * held) / self._size) / (0.1 * held)
         return level * math.sqrt(2 * math.pi) / self._spread  # their size once they have spread out
@@ -241,7 +244,7 @@ class WaveDomain(Domain):
     @property
     def _is_cut(self) -> bool:
         """Whether the fading takes away any of f that is worth the name."""
-        return self._beyond > self._negligible
+        return self._arrivals.beyond > self._negligible
 
     def _keep_more(self) -> None:
         more = (GROWTH - 1) * (self._faded_ends[1] - self._faded_ends[0]) / 2
