@@ -33,7 +33,7 @@ function chartView(widget, state, page, clock = page) {
     // As the last line, and a comment, it leaves the header where every program looks for it.
     const {index, time} = frameOf(state, clock.moment)
     const [name, link] = [fileName(page, state, "csv", time), linkNow(page).replaceAll(",", "%2C")]
-    const table = await widget.send({frame: index}, null)
+    const table = await widget.send({frame: index ?? null}, null)
     download(name, table, time == null ? "" : `# t = ${time}\n`, `# ${link}\n`)
   })
   tool("PNG", (title) => `Save ${title} as PNG`, () => savePicture(page, state, plot, clock.moment))
