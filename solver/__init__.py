@@ -1,22 +1,26 @@
 """Solve u_t = σ·u_xx + b·u_x − V(x,t)·u on the whole line, by low-rank path integrals."""
 
+from solver._analysis.watch import Spectrum
 from solver._api.converge import converge
-from solver._api.evolve import Evolution, evolve
+from solver._api.evolution import Evolution
+from solver._api.evolve import evolve
 from solver._api.monte_carlo import monte_carlo
 from solver._api.progress import Progress
 from solver._api.results import Answer, Solution
+from solver._api.slices import Slice
 from solver._api.solve import solve
 from solver._api.split import ErrorSplit, split_error
-from solver._api.views import Slice
 from solver._api.why_not import why_not
 from solver._base.errors import Cancelled, ProblemError, Unsupported
 from solver._formula import Formula
 from solver._model.presets import Preset, presets
 from solver._model.problem import Landscape, Problem, Profile
 from solver._model.walls import Wall
-from solver._paths.estimate import Estimate
+from solver._paths.estimate import Estimate, Trace
 from solver._step.records import Step
 from solver._train.engine import TrainStep
+
+__version__ = "0.1.0"
 
 __all__ = [
     "Answer",
@@ -33,7 +37,9 @@ __all__ = [
     "Progress",
     "Slice",
     "Solution",
+    "Spectrum",
     "Step",
+    "Trace",
     "TrainStep",
     "Unsupported",
     "Wall",

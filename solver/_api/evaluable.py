@@ -1,22 +1,30 @@
 """What `Solution` and `Answer` share: u anywhere in the window, and views of it."""
 
 from collections.abc import Sequence
-from typing import Any, overload
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from solver._api import views
-from solver._api.views import Slice, Terms
+from solver._api.slices import Slice
+from solver._api.views import Terms
 from solver._base import checks
+from solver._base.datasets import Variable, dataset
 from solver._base.errors import ProblemError
 from solver._base.frozen import Frozen
 from solver._base.threads import numerics
-from solver._base.types import Array, Window
+from solver._base.types import Array, Number, Window
 from solver._model.plane import Plane, checked_axes, evenly
-from solver._model.problem import Problem
+from solver._model.problem import Problem, statement
+
+if TYPE_CHECKING:
+    from xarray import Dataset
 
 Numbers = NDArray[Any] | list[float] | tuple[float, ...]
+
+AXES = ("x", "y", "z")
+GRID_POINTS = {2: 101, 3: 41}  # along each axis of a dataset, by the dimension
 
 
 class Evaluable(Frozen):
@@ -37,8 +45,8 @@ class Evaluable(Frozen):
     @overload
     def __call__(self, x: Numbers, *others: ArrayLike) -> Array: ...
     @overload
-    def __call__(self, x: ArrayLike, *others: ArrayLike) -> Any: ...
-    def __call__(self, x: Any, *others: Any) -> Any:
+    def __call__(self, x: ArrayLike, *others: ArrayLike) -> Number | Array: ...
+    def __call__(self, x: ArrayLike, *others: ArrayLike) -> Number | Array:
         if 1 + len(others) != len(self._box):
             raise ProblemError(
                 f"The dimension is {len(self._box)}, and u takes one argument for each axis, not "
@@ -67,7 +75,9 @@ class Evaluable(Frozen):
             points: Along each side, ends included.
         """
         plane = Plane.of(self._box, axes, through, points)
-        return Slice(plane.x, plane.y, self(*plane.points))
+        fixed = [np.nan if axis in plane.axes else x for axis, x in enumerate(plane.points)]
+        attributes = self._attributes | {"axes": plane.axes, "through": fixed}
+        return Slice(plane.x, plane.y, self(*plane.points))._labelled(self._at, attributes)
 
     def marginal(self, axes: int | tuple[int, int] = 0, *, points: int = 101) -> Slice:
         """u along one or two axes, integrated across the window over all the others."""
@@ -78,9 +88,11 @@ class Evaluable(Frozen):
         x, y = [*kept.values(), None][:2]
         assert x is not None
         if len(self._box) == 1:
-            return Slice(x, None, self(x))
-        with numerics():
-            return Slice(x, y, views.integrated(self._parts, self._box, kept, *self._known))
+            u = self(x)
+        else:
+            with numerics():
+                u = views.integrated(self._parts, self._box, kept, *self._known)
+        return Slice(x, y, u)._labelled(self._at, self._attributes | {"axes": list(kept)})
 
     def cores(self, points: int | Sequence[ArrayLike] = 33) -> list[Array]:
         """u on a grid over the window, as a tensor train: arrays (rank before, points, rank after).
@@ -104,6 +116,47 @@ class Evaluable(Frozen):
         with numerics():
             train = views.as_train(self._parts, lines, *self._known)
         return [core[:, order] for core, order in zip(train.cores, orders, strict=True)]
+
+    def to_xarray(self, points: int | None = None) -> "Dataset":
+        """u as an xarray dataset, with the problem in its attributes, which `to_netcdf` can save.
+
+        On the line u is given at the result's own `x`. In two and three dimensions it is on an even
+        grid over `x`, `y` and `z`. Above that, each `point` has its coordinates in x[axis, point].
+        netCDF has no complex numbers, so a complex u comes as `u_real` and `u_imag`.
+
+        Args:
+            points: How many, evenly spaced along each axis, in up to three dimensions.
+        """
+        dimensions, coordinates, u = self._tabulated(points)
+        return dataset({"u": (dimensions, u)}, coordinates | self._at, self._attributes)
+
+    def _tabulated(self, points: int | None) -> tuple[list[str], dict[str, Variable], Array]:
+        """The dimensions of u in a dataset, the coordinates along them, and u there."""
+        d = len(self._box)
+        if points is None and d == 1:
+            return ["x"], {"x": (["x"], self.x)}, self.u
+        if points is None and d > len(AXES):
+            return ["point"], {"x": (["axis", "point"], self.x)}, self.u
+        if d > len(AXES):
+            raise ProblemError("points is for up to three dimensions. Use a slice.", "points")
+        lines = [evenly(ends, GRID_POINTS[d] if points is None else points) for ends in self._box]
+        checks.memory(2 * d * len(lines[0]) ** d, "The dataset", "Use fewer points.", "points")
+        coordinates = zip(AXES, lines, strict=False)
+        return [*AXES[:d]], {name: ([name], x) for name, x in coordinates}, self(*np.ix_(*lines))
+
+    @property
+    def _at(self) -> dict[str, Variable]:
+        """The coordinates of a dataset that are the same for all its values."""
+        return {"t": ([], self.problem.T)}
+
+    @property
+    def _facts(self) -> dict[str, object]:
+        """What a dataset says of the result, beside its problem."""
+        raise NotImplementedError
+
+    @property
+    def _attributes(self) -> dict[str, object]:
+        return statement(self.problem).attributes | self._facts
 
     @property
     def _box(self) -> Sequence[Window]:

@@ -1,8 +1,7 @@
 """The solution at many times, from runs that stop at each of them on their way."""
 
 import time
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,13 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver._api.converge import answers
+from solver._api.evolution import Evolution
 from solver._api.ladder import GRACE
 from solver._api.progress import Observer, monitored
 from solver._api.results import Answer
 from solver._base import checks
-from solver._base.console import printable
 from solver._base.errors import ProblemError
-from solver._base.frozen import Frozen
 from solver._base.monitor import Signal
 from solver._base.threads import numerics
 from solver._base.types import Array
@@ -32,45 +30,6 @@ from solver._model.walls import WINDOW
 from solver._step.schedule import runs
 
 MAX_TIMES = 10_000
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Evolution(Frozen):
-    """u at several times. Its item k is the `Answer` at the time t[k].
-
-    Attributes:
-        t: The times, in the order given.
-        x: Points across the window, as those of an `Answer`.
-        u: (t, x).
-        error: The largest error of any time, each relative to its own max|u|.
-        converged: Whether every time has the accuracy.
-        warnings: Those of the first time that has not.
-    """
-
-    t: Array
-    x: Array
-    u: Array
-    error: float
-    converged: bool
-    warnings: tuple[str, ...]
-    seconds: float
-    _answers: tuple[Answer, ...] = field(kw_only=True)
-
-    def __getitem__(self, index: int) -> Answer:
-        return self._answers[index]
-
-    def __len__(self) -> int:
-        return len(self._answers)
-
-    def __iter__(self) -> Iterator[Answer]:
-        return iter(self._answers)
-
-    def __repr__(self) -> str:
-        summary = (
-            f"Evolution at {len(self)} times from {self.t.min():g} to {self.t.max():g}: error "
-            f"{self.error:.1e}, {self.seconds:.2g} s"
-        )
-        return printable("\n  Warning: ".join([summary, *self.warnings]))
 
 
 def evolve(
@@ -136,6 +95,7 @@ def evolve(
         converged=not short,
         warnings=tuple(warnings),
         seconds=time.perf_counter() - began,
+        problem=problem,
         _answers=ordered,
     )
 

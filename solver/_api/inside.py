@@ -1,12 +1,12 @@
 """What the studies may see beyond the public calls: a run's steps, its paths, and V and f."""
 
-from solver._api.progress import Observer, monitored
+from solver._api.progress import Observer, callback, monitored
 from solver._api.results import Solution
 from solver._api.solve import METHODS
 from solver._api.verdict import PROMISE
 from solver._base.errors import ProblemError
 from solver._model.coefficient import Coefficient
-from solver._model.problem import checked_problem, checked_window, on_the_line
+from solver._model.problem import checked_problem, checked_window, on_the_line, statement
 from solver._model.walls import WINDOW
 from solver._paper.anatomy import Anatomy, dissect
 from solver._paper.lowrank import LowRank, State
@@ -28,11 +28,13 @@ __all__ = [
     "LineWalk",
     "Observer",
     "State",
+    "callback",
     "checked_problem",
     "checked_window",
     "dissect",
     "monitored",
     "on_the_line",
+    "statement",
     "steps_of",
 ]
 

@@ -1,6 +1,7 @@
 """What `solve` and `converge` return."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
@@ -12,8 +13,9 @@ from solver._analysis.watch import Spectrum
 from solver._api.calculus import Smooth
 from solver._api.views import Terms
 from solver._base.console import printable
+from solver._base.notebook import html_table
 from solver._base.types import Array, Function, Indices
-from solver._model.problem import Problem
+from solver._model.problem import Problem, statement
 from solver._paper.lowrank import LowRank
 from solver._space.march import Surface
 from solver._step.records import Step
@@ -104,7 +106,7 @@ class Solution(Smooth):
         return np.array([step.direct for step in self.steps], dtype=bool)
 
     @property
-    def singular_values(self) -> tuple[Any, ...]:
+    def singular_values(self) -> tuple[Array | Sequence[Array], ...]:
         """Indexed like `ranks`: [step], and in several dimensions [step][bond]."""
         return tuple(
             s.spectra if isinstance(s, TrainStep) else s.singular_values for s in self.steps
@@ -123,6 +125,30 @@ class Solution(Smooth):
         columns = int(self.columns.sum()) if self.problem.dimension == 1 else self.n
         return sum(step.evaluated for step in self.steps) / (self.grid_size * columns)
 
+    @property
+    def _facts(self) -> dict[str, object]:
+        names = ("n", "method", "rule", "tolerance", "error", "warnings", "notes")
+        return {name: getattr(self, name) for name in names}
+
+    @property
+    def _compression(self) -> str:
+        sizes = f"of up to {self.columns.max()} columns, from {self.share:.1%} of the entries"
+        if self.problem.dimension > 1:
+            sizes = f"in {self.stored:,} numbers, for a grid of {Decimal(self.grid_size):.2g}"
+        return f"{self.ranks.min()} to {self.ranks.max()} {sizes}"
+
+    def _repr_html_(self) -> str:
+        rows = [
+            *statement(self.problem).rows,
+            ("Method", f"{self.method}, {self.rule} rule, n = {self.n}, M = {self.points}"),
+            ("Window", self._place),
+            ("Values", self._range),
+            ("Error", f"{self.error:.1e} from the {self.n}-step integral, without the time step's"),
+            *([("Ranks", self._compression)] if self.steps else []),
+            ("Seconds", f"{self.seconds:.2g}"),
+        ]
+        return html_table(f"Solution at T = {self.problem.T:g}", rows, self.warnings, self.notes)
+
     def __repr__(self) -> str:
         lines = [
             f"Solution by the {self.method} method: n={self.n}, {self.rule} rule, "
@@ -132,10 +158,7 @@ class Solution(Smooth):
             "That leaves out the error of the time step: converge gives u itself.",
         ]
         if self.steps:
-            sizes = f"of up to {self.columns.max()} columns, from {self.share:.1%} of the entries"
-            if self.problem.dimension > 1:
-                sizes = f"in {self.stored:,} numbers, for a grid of {Decimal(self.grid_size):.2g}"
-            lines.append(f"ranks {self.ranks.min()} to {self.ranks.max()} {sizes}")
+            lines.append(f"ranks {self._compression}")
         lines += [f"Warning: {text}" for text in self.warnings]
         return printable("\n  ".join(lines + [f"Note: {text}" for text in self.notes]))
 
@@ -169,6 +192,20 @@ class Answer(Smooth):
     @property
     def _parts(self) -> Terms:
         return self._terms
+
+    @property
+    def _facts(self) -> dict[str, object]:
+        return {"error": self.error, "converged": self.converged, "warnings": self.warnings}
+
+    def _repr_html_(self) -> str:
+        rows = [
+            *statement(self.problem).rows,
+            ("Window", self._place),
+            ("Values", self._range),
+            ("Error", f"{self.error:.1e}, {'' if self.converged else 'not '}converged"),
+            ("Seconds", f"{self.seconds:.2g}"),
+        ]
+        return html_table(f"Answer at T = {self.problem.T:g}", rows, self.warnings)
 
     def __repr__(self) -> str:
         summary = (

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -23,14 +23,6 @@ FINER = 100  # the cross and the rounding are held this far below the result's o
 OWN_NODES = 8  # for each of V's panels, in a marginal
 
 Terms = Sequence[tuple[float, Any]]  # surfaces with their weights
-
-
-class Slice(NamedTuple):
-    """u[i, j] at (x[i], y[j]). Along a single axis, u[i] is at x[i] and y is None."""
-
-    x: Array
-    y: Array | None
-    u: Array
 
 
 def as_train(terms: Terms, lines: Sequence[Array], known: Array, error: float) -> Train:

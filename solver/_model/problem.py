@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from numbers import Real
 from typing import Any
 
@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from solver._base import checks
 from solver._base.errors import ProblemError
 from solver._base.frozen import FrozenDict
+from solver._base.notebook import html_table
 from solver._base.types import Array, Window
 from solver._formula import check_parameter_name
 from solver._model.coefficient import Coefficient, Scales
@@ -19,6 +20,7 @@ from solver._model.per_axis import components, read_drift, read_sigma
 from solver._model.pictures import Landscape, Profile, landscape, profile
 from solver._model.plane import Plane
 from solver._model.robin import takes_u
+from solver._model.statement import Statement
 from solver._model.terms import Context, as_coefficient, number_or_term, term
 from solver._model.walls import WINDOW, Ends, Wall, checked_ends, ends_of_axes, read_wall
 
@@ -151,6 +153,14 @@ class Problem:
             terms += given if type(given) is tuple else [given]
         return frozenset(name for each in terms for name in getattr(each, "names", ()))
 
+    @property
+    def latex(self) -> str:
+        """The equation, typeset with only the terms that it has."""
+        return statement(self).latex
+
+    def _repr_html_(self) -> str:
+        return html_table(f"Problem up to T = {self.T:g}", statement(self).rows)
+
     def __hash__(self) -> int:
         return hash((self.potential, self.initial, self.sigma, self.T, self.drift))
 
@@ -184,6 +194,11 @@ class Problem:
         scales = Scales(high - low, self.T)
         V, f = (coefficient(self, field, scales) for field in ("potential", "initial"))
         return profile(V, f, ends_of(self)[0], x, t)
+
+
+def statement(problem: Problem) -> Statement:
+    """The problem, ready to be written out."""
+    return Statement({each.name: getattr(problem, each.name) for each in fields(problem)})
 
 
 def context_of(problem: Problem) -> Context:

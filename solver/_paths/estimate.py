@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from solver._base.frozen import Frozen
+from solver._base.notebook import html_table
 from solver._base.types import Array, Indices
 
 
@@ -39,6 +40,14 @@ class Estimate(Frozen):
     def interval(self) -> tuple[float, float]:
         """The 95% confidence interval."""
         return float(self.trace.low[-1]), float(self.trace.high[-1])
+
+    def _repr_html_(self) -> str:
+        rows = [
+            ("Value", f"{self.value:.7g} ± {self.error:.2g}"),
+            ("95% interval", "{:.7g} to {:.7g}".format(*self.interval)),
+            ("Seconds", f"{self.seconds:.2g}"),
+        ]
+        return html_table(f"Estimate from {self.paths:,} paths", rows, self.warnings)
 
     def distance(self, value: float) -> float:
         """How many standard errors `value` is from the estimate. Rounding counts as error too."""

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from solver import ProblemError, Progress
-from solver._api.inside import Observer, monitored
+from solver._api.inside import Observer, callback, monitored
 from solver._base import checks
 from solver._base.monitor import Signal
 from solver.studies._stopwatch import Stopwatch
@@ -66,7 +66,7 @@ class Bench(Generic[Table]):
         cancel: Signal | None,
     ) -> None:
         self.study = study
-        self._monitor, self._progress = monitored(progress, cancel), progress
+        self._monitor, self._progress = monitored(progress, cancel), callback(progress)
         self._work, self._done, self._fraction = work, 0.0, 0.0
         self._budget = checks.positive("budget", budget)
         self._spent, self.left_out = 0.0, 0

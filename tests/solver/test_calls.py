@@ -43,7 +43,7 @@ def problem(_, **changes):
         (solve, "points", [0, 1, 3, 10**9, 100.5]),
         (solve, "method", ["svd", None]),
         (solve, "rule", ["midpoint", ["simpson"]]),
-        (solve, "progress", [True]),
+        (solve, "progress", ["yes", 1]),
         (solve, "cancel", [True]),
         (converge, "accuracy", [0, 2, math.nan]),
         (converge, "window", [(0, 0), (0, 1e9)]),
