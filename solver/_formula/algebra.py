@@ -1,6 +1,7 @@
 """Constructors that simplify, for the trees which are derived from the user's."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -66,6 +67,11 @@ def total(terms: Iterable[Node]) -> Node:
 
 def product(factors: Iterable[Node]) -> Node:
     return _in_pairs(mul, list(factors) or [ONE])
+
+
+def extreme(op: str, nodes: Iterable[Node]) -> Node:
+    """The "max" or the "min" of one node or more."""
+    return _in_pairs(partial(call, op), list(nodes))
 
 
 def _in_pairs(combine: Callable[[Node, Node], Node], nodes: list[Node]) -> Node:

@@ -5,7 +5,19 @@ import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property, reduce
 
-from .algebra import call, constant, div, is_constant, is_zero, mul, neg, product, total, value_of
+from .algebra import (
+    call,
+    constant,
+    div,
+    extreme,
+    is_constant,
+    is_zero,
+    mul,
+    neg,
+    product,
+    total,
+    value_of,
+)
 from .lowering import indicators, is_switched_off
 from .mistakes import MAX_OPERATIONS, Mistake, quote
 from .printing import digits, to_text
@@ -18,8 +30,10 @@ BUILT_IN = {"pi": math.pi, "e": math.e, "inf": math.inf}
 _FAULTS = {
     "undefined": "is undefined. Check for a division by zero or an argument out of range.",
     "overflow": "overflows: it is beyond 1.8e308. Use smaller numbers or other units.",
+    "empty": "has no terms, as its index would end before it starts. Check the two ends.",
     "no axis": "",
 }
+_NOT_REAL = "needs a real argument, and has a complex one. Take its re, im or abs."
 _REAL_ONLY = CONDITIONS | {
     *("max", "min", "sign", "heaviside", "floor", "ceil", "round", "trunc", "mod", "fmod"),
     *("hypot", "atan2", "cbrt", "nthroot", "sigmoid", "delta"),
@@ -41,7 +55,16 @@ def bind(
     return bound
 
 
-def _outside_series(node: Node) -> tuple[Node, ...]:
+def too_large(series: Node, positions: Mapping[Node, int]) -> Mistake:
+    return Mistake(
+        f"{quote(to_text(series))} is too large: written out, it passes the limit of "
+        f"{MAX_OPERATIONS:,} steps. Use fewer terms, or pass a Python function.",
+        positions.get(series, 0),
+    )
+
+
+def outside_series(node: Node) -> tuple[Node, ...]:
+    """A way down a tree that takes the ends of a series, and not its term."""
     return node.args[1:] if node.op in SERIES else node.args
 
 
@@ -76,7 +99,7 @@ class _Binder:
 
     def _walk(self, root: Node) -> list[Node]:
         if root not in self._walks:
-            self._walks[root] = walk(root, below=_outside_series)
+            self._walks[root] = walk(root, below=outside_series)
         return self._walks[root]
 
     def _series(self, node: Node, first: Node, last: Node, indices: Mapping[Node, Node]) -> Node:
@@ -85,15 +108,20 @@ class _Binder:
         term, index = node.args[0], name(node.label)
         self._operations += max(last.value - first.value + 1, 0) * (len(self._walk(term)) + 1)
         if self._operations > MAX_OPERATIONS:
-            reason = f"is too large: written out, it passes the limit of {MAX_OPERATIONS:,} steps."
-            raise self.mistake(node, f"{reason} Use fewer terms, or pass a Python function.")
+            raise too_large(node, self._positions)
         terms = [
             self.bound(term, {**indices, index: number(k)})
             for k in range(int(first.value), int(last.value) + 1)
         ]
         faults = [term for term in terms if term.op in _FAULTS]
-        whole = faults[0] if faults else (total if node.op == "sum" else product)(terms)
-        return _checked(node, terms, whole)
+        return faults[0] if faults else _checked(node, terms, self._joined(node, terms))
+
+    def _joined(self, series: Node, terms: list[Node]) -> Node:
+        if series.op in ("sum", "prod"):
+            return total(terms) if series.op == "sum" else product(terms)
+        if any(term.is_complex for term in terms):
+            raise self.mistake(series, _NOT_REAL)
+        return extreme(SERIES[series.op], terms) if terms else apply("empty", series)
 
     def _operation(self, node: Node, *args: Node) -> Node:
         if node.op == "name":
@@ -110,8 +138,7 @@ class _Binder:
             if arg.op in _FAULTS:
                 return arg
             if arg.is_complex and node.op in (_REAL_ONLY if place else _REAL_FIRST):
-                reason = "needs a real argument, and has a complex one. Take its re, im or abs."
-                raise self.mistake(node, reason)
+                raise self.mistake(node, _NOT_REAL)
         if node.op == "axis":
             return self._axis(node, args[0])
         return _checked(node, args, self._without_root(node, args) or _operate(node, args))
@@ -124,7 +151,9 @@ class _Binder:
         if node.label == "sigma" and node.label not in self._values:
             raise self.mistake(node, "has no single value here. Write it out, or use a parameter.")
         if node.label not in self._values:
-            raise self.mistake(node, "is an index, and has no value outside its sum or product.")
+            raise self.mistake(
+                node, "is an index, and has no value outside the term that it runs over."
+            )
         return constant(self._values[node.label])
 
     def _axis(self, node: Node, index: Node) -> Node:

@@ -158,9 +158,9 @@ class _Rules:
         self, sign: Token, index: Token, first: Phrase, last: Phrase, term: Phrase
     ) -> Phrase:
         counter, inner = tree.name(index.value), term.last_factor
-        # A second product that has no use for the index may as well stand beside the first.
+        # A second series that has no use for the index may as well stand beside the first.
         is_apart = inner.node.label == index or counter not in tree.walk(inner.node)
-        if sign == "prod" and inner is not term and inner.node.op in SERIES and is_apart:
+        if sign != "sum" and inner is not term and inner.node.op in SERIES and is_apart:
             whole, outer = (self._page.text[_start(sign) : end] for end in (term.end, inner.start))
             raise ambiguous(whole, f"({outer})(…)", f"{outer}(…)", inner.start)
         node = series(sign.value, term.node, counter, first.node, last.node)

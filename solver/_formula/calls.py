@@ -39,7 +39,8 @@ def _evaluate(page: Page, head: Head, arguments: Sequence[Phrase], is_mathematic
         arguments = [item for a in arguments for item in (a.parts if a.form is Form.LIST else [a])]
     args = [argument.node for argument in arguments]
     if key in SERIES and (len(args) != 4 or args[1].op != "name" or args[1].variables):
-        reason = f"{key} takes a term, an index and its two ends, as in {key}(x[i]^2, i, 1, d)."
+        word = SERIES[key]
+        reason = f"{word} takes a term, an index and its two ends, as in {word}(x[i]^2, i, 1, d)."
         raise Mistake(reason, head.start)
     if head.base is not None:
         _check_count(page, head, len(args), 1, 1)

@@ -21,6 +21,7 @@ from .landmarks import Landmarks
 from .latex import to_latex
 from .mistakes import Mistake
 from .names import canonical
+from .preview import can_wait
 from .printing import to_text
 from .program import Program
 from .reader import read
@@ -40,7 +41,7 @@ class Formula:
     _scope: Scope
     _constants: Mapping[str, float]
     _tree: Node  # as understood, with its constants by name
-    _regular: Node  # with their values, and without delta
+    _bound: Node | None  # `_regular`, unless its long sums have yet to be written out
     _deltas: Deltas
     _delta_position: int
 
@@ -63,7 +64,7 @@ class Formula:
     @property
     def is_complex(self) -> bool:
         """Whether its values, or the masses of its point sources, are complex."""
-        return any(node.is_complex for node in (self._regular, *self._deltas.values()))
+        return any(node and node.is_complex for node in (self._bound, *self._deltas.values()))
 
     def __call__(self, x: ArrayLike, t: ArrayLike = 0.0) -> Array:
         """The values without the point sources, in a new array; NaN or inf where undefined."""
@@ -136,6 +137,11 @@ class Formula:
             raise ProblemError(f"{member} is for formulas in one dimension.", "dimension")
 
     @cached_property
+    def _regular(self) -> Node:
+        """The tree with the values of its constants, and without delta."""
+        return self._bound or bind(self._tree, self._scope, self._constants, {})
+
+    @cached_property
     def _meaning(self) -> tuple[str, int, frozenset[tuple[str, float]]]:
         used = frozenset(item for item in self._constants.items() if item[0] in self.names)
         return str(self), self.dimension, used
@@ -178,7 +184,8 @@ def parse(
             ``"right"`` are functions of t, and the others of both. The potential, a source and the
             initial data may hold ``delta``.
         constants: The values of sigma, T and the user's parameters.
-        dimension: Above 1, the formula knows the axes, ``r``, ``d``, ``sum`` and ``prod``.
+        dimension: Above 1, the formula knows the axes, ``r``, ``d``, and ``sum``, ``prod``,
+            ``max`` and ``min`` over an index.
         imaginary: Whether it knows ``i``, ``I``, ``2j``, ``re``, ``im`` and ``conj``.
         knows_u: Whether a wall's formula may use ``u``, which is then passed in place of x.
 
@@ -195,6 +202,8 @@ def parse(
     scope = Scope(field, frozenset(values), dimension, imaginary, knows_u and "u" not in values)
     try:
         tree, positions = read(text, scope)
+        if can_wait(tree, scope, values, positions):
+            return Formula(text, scope, values, tree, None, {}, 0)
         regular = bind(tree, scope, values, positions)
         places = [place for node, place in positions.items() if node.op == "delta"]
         place = min(places, default=0)

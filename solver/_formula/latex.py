@@ -100,7 +100,7 @@ def _rule(node: Node, parts: list[Printed]) -> Printed:
         return _name(node.label) if node.label else f"x_{{{texts[0]}}}", Binding.ATOM
     if op in SERIES:
         ends = f"_{{{_name(node.label)}={texts[1]}}}^{{{texts[2]}}}"
-        return f"\\{op}{ends} {_term(node.args[0], parts[0])}", Binding.SUM
+        return f"\\{SERIES[op]}{ends} {_term(node.args[0], parts[0])}", Binding.SUM
     if op == "/":
         top, bottom = (_held(part, Binding.SUM) for part in parts)
         if node.args[0].op == "neg":

@@ -100,12 +100,20 @@ _PATTERNS = {
 TOKEN = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _PATTERNS.items()))
 # Above one dimension these come first: TeX's sum as far as its index, and an x before its index.
 _INDEX = rf"[A-Za-z{_LETTERS}][A-Za-z0-9]*|\\[A-Za-z]+"
+_LIMITS = r"(?:\s*\\(?:no)?limits)?\s*"
+_AT_MOST = rf"\s*(?:\\leq?{_END}|≤|<=)\s*"
 SERIES = re.compile(
-    rf"(?:\\sum{_END}|∑|(?P<product>\\prod{_END}|∏))(?:\s*\\(?:no)?limits)?\s*"
-    rf"(?:_\s*(?:\{{\s*(?P<index>{_INDEX})\s*(?P<mark>[=}}])|(?P<letter>[A-Za-z])))?"
+    rf"(?P<sign>\\(?:sum|prod){_END}|[∑∏]|\\(?:max|min)(?={_LIMITS}_)){_LIMITS}"
+    rf"(?:_\s*(?:\{{\s*(?:(?P<first>[0-9]+){_AT_MOST}(?=(?:{_INDEX}){_AT_MOST}))?"
+    rf"(?P<index>{_INDEX})(?(first){_AT_MOST}|\s*(?P<mark>[=}}]))|(?P<letter>[A-Za-z])))?"
 )
+SERIES_SIGNS = {
+    **{"\\sum": "sum", "∑": "sum", "\\prod": "prod", "∏": "prod"},
+    **{"\\max": "max_over", "\\min": "min_over"},
+}
 INDEXED = re.compile(r"[xX](?:(?=\[)|_(?=[{(]))")
-INDEX_ARGUMENT = re.compile(rf",\s*[({{]?\s*({_INDEX})\s*,")
+INDEX_ARGUMENT = re.compile(rf",\s*[({{]?\s*({_INDEX})\s*[,)}}\]]")
+IN_SUBSCRIPT = r"[xX](?:_|\[[^\]]*|_[{(][^})]*)"  # what stands before an index of x
 IMAGINARY = re.compile(r"[jJ](?!\w)")
 SIZE = re.compile(rf"{_SIZE}\s*")
 MODULES = re.compile(_MODULES)

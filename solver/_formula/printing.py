@@ -74,5 +74,5 @@ def _rule(node: Node, parts: list[Printed]) -> Printed:
     if op == "heaviside" and node.args[1] is HALF:
         texts = texts[:1]
     # Without their qualifiers these two could be read in a second way.
-    spelling = {"sinc": "np.sinc", "gamma": "special.gamma"}.get(op, op)
+    spelling = {"sinc": "np.sinc", "gamma": "special.gamma", **SERIES}.get(op, op)
     return f"{spelling}({', '.join(texts)})", Binding.ATOM

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from lark import Token
 
@@ -12,7 +12,7 @@ from .names import GREEK, spelled_out
 from .source import SUPERSCRIPTS
 from .tree import SERIES
 from .vocabulary import FUNCTIONS, SPELLINGS
-from .words import Words
+from .words import Words, is_index_name
 
 # Enough of what follows a word to see a bracket or an exponent beyond some spaces.
 _LOOKAHEAD = 40
@@ -29,6 +29,7 @@ class _Level:
     tex_arguments: int = 0  # that a \frac still awaits; without braces, each is one character
     commas: int = 0
     has_spaced_comma: bool = False
+    indices: set[str] = field(default_factory=set)  # of the series that began here
 
 
 class Scanner:
@@ -81,32 +82,58 @@ class Scanner:
         if kind in ("OPEN", "ENCLOSE", "CASES"):
             is_call = bool(self._tokens) and self._tokens[-1].type == "FUNCTION"
             function = self._tokens[-1].value if is_call and kind == "OPEN" else ""
+            if function in ("max", "min") and self._runs_over_an_index():
+                function = f"{function}_over"
+                self._tokens[-1] = self._tokens[-1].update(value=function)
             is_list = not is_call and (value == "{" or level.function in ("piecewise", *SERIES))
             self._levels.append(_Level(token, level.function if is_list else function))
             if len(self._levels) > MAX_NESTING + 1:
                 raise too_deep(self._start)
-            if function in SERIES:
-                self._declare_index()
+            if function in SERIES and (index := self._index_ahead()):
+                self._declare(spelled_out(index[1]), index.start(1))
         elif kind == "CLOSE":
             self._close(token)
         self._tokens.append(token)
 
-    def _declare_index(self) -> None:
+    def _index_ahead(self) -> re.Match[str] | None:
         """The term of sum(term, i, …) uses the index before it is named."""
-        for comma in self._commas_ahead()[:1]:
-            if index := lexicon.INDEX_ARGUMENT.match(self._text, comma):
-                self._words.declare(spelled_out(index[1]), index.start(1))
+        commas = self._commas_ahead()
+        return lexicon.INDEX_ARGUMENT.match(self._text, commas[0]) if commas else None
+
+    def _runs_over_an_index(self) -> bool:
+        """Tell max(x[k], k, 1, d) from max(k*x, k, 1, 2), in which k is a parameter."""
+        if not self._has_axes or not (found := self._index_ahead()):
+            return False
+        index, term = spelled_out(found[1]), self._text[self._end : found.start()]
+        if not is_index_name(index):
+            return False
+        mention = rf"(?<![A-Za-z]){re.escape(found[1])}(?![A-Za-z0-9])"
+        is_subscript = bool(re.search(lexicon.IN_SUBSCRIPT + mention, term))
+        is_constant = index in self._words.scope.constants
+        has_value = is_constant or any(index in level.indices for level in self._levels)
+        is_listed = any(bracket in found[0] for bracket in "({")  # as Mathematica has {i, 1, d}
+        if not is_listed and len(self._commas_ahead()) != 3:
+            return is_subscript and not has_value  # and it lacks an end, as the builder will say
+        return is_subscript or (not has_value and bool(re.search(mention, term)))
+
+    def _declare(self, index: str, position: int) -> None:
+        self._words.declare(index, position)
+        self._levels[-1].indices.add(index)
 
     def _series(self, match: re.Match[str]) -> None:
         self._end = match.end()
         index = spelled_out(match["index"] or match["letter"] or "")
         if not index:
-            reason = r"this needs an index and its two ends, as in \sum_{i=1}^{d} x_i^2."
-            raise Mistake(reason, self._start)
-        self._words.declare(index, self._start)
-        self._emit("SERIES", "prod" if match["product"] else "sum")
+            example = match["sign"] + "_{i=1}^{d} x_i^2"
+            raise Mistake(f"this needs an index and its two ends, as in {example}.", self._start)
+        self._declare(index, self._start)
+        self._emit("SERIES", lexicon.SERIES_SIGNS[match["sign"]])
         self._emit("NAME", index)
         if match["mark"] == "=":
+            self._emit("OPEN", "{")
+        elif match["first"]:  # as in {1 ≤ i ≤ d}, of which the last end is still to be read
+            self._emit("NUMBER", match["first"])
+            self._emit("_POWER")
             self._emit("OPEN", "{")
         else:  # over all the axes
             self._emit("NUMBER", "1")

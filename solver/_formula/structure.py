@@ -177,6 +177,6 @@ def _derived(
         _text=None,
         _scope=origin._scope._replace(dimension=dimension or origin.dimension),
         _tree=_whole(regular, deltas or {}),
-        _regular=regular,
+        _bound=regular,
         _deltas=deltas or {},
     )

@@ -13,7 +13,8 @@ Result = TypeVar("Result")
 
 RELATIONS = frozenset({"<", "<=", ">", ">=", "==", "!="})
 CONDITIONS = RELATIONS | {"chain", "and", "or", "not"}
-SERIES = frozenset({"sum", "prod"})
+# The operations over an index, each with the name that it is written by.
+SERIES = {"sum": "sum", "prod": "prod", "max_over": "max", "min_over": "min"}
 _REAL_VALUED = frozenset({"re", "im", "abs"})
 
 

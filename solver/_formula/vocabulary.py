@@ -182,7 +182,7 @@ COMPLEX_SPELLINGS = {
 
 # Every other spelling, in lower case, with its key in FUNCTIONS.
 SPELLINGS: dict[str, str] = {
-    **{key: key for key in FUNCTIONS if key not in SERIES_SPELLINGS | COMPLEX_SPELLINGS},
+    **{key: key for key in FUNCTIONS if key not in SERIES | COMPLEX_SPELLINGS},
     **{spelling: key for key, spellings in _SYNONYMS.items() for spelling in spellings.split()},
     **{f"arc{op}": f"a{op}" for op in _INVERTIBLE.split()},
     **{f"ar{op}": f"a{op}" for op in _INVERTIBLE.split() if op.endswith("h")},

@@ -23,6 +23,10 @@ _TRUTHS = {"true": "1", "false": "0"}
 _STEP_LETTERS = frozenset({"H", "theta", "Theta"})
 
 
+def is_index_name(word: str) -> bool:
+    return is_name(word) and not is_reserved(word) and word not in ("y", "z", "r", "d")
+
+
 class Words:
     """The words of one formula."""
 
@@ -41,7 +45,7 @@ class Words:
 
     def declare(self, index: str, position: int) -> None:
         """Make a name of a sum's index. Binding sees to it that it is used inside the sum only."""
-        if is_reserved(index) or not is_name(index) or index in ("y", "z", "r", "d"):
+        if not is_index_name(index):
             raise Mistake(f"{quote(index)} cannot be an index. Use i, j or k.", position)
         self._indices.add(index)
 

@@ -39,6 +39,21 @@ VALUES = [
     (r"\sum_{i=1}^2x_{2i} - \prod_k x_k", y + w - X.prod(axis=0)),
     (r"\sum_i \sum_{j=1}^i x_j", 4 * x + 3 * y + 2 * z + w),
     (r"2 (\prod_i x_i) y - exp(-∑_i |x_i|)", 2 * X.prod(0) * y - np.exp(-abs(X).sum(0))),
+    ("max(exp(x[i]), i, 1, d) - min(x_j^2, j, 2, 3)", np.exp(X).max(0) - (X[1:3] ** 2).min(0)),
+    (
+        "max(max(x[i], i, 1, d) - 1, 0) + max(x, y, z, 1)",
+        np.maximum(X.max(0), 1) - 1 + np.maximum(X[:3].max(0), 1),
+    ),
+    ("Min[Max[x[i] x[j], {j, 1, i}], {i, 2, 2}]", np.maximum(x * y, y * y)),
+    (
+        "sum(max(k*x, k, 0, 1), k, 1, 2) + min(k*x, k, 1, 3)",
+        3 * np.maximum(x, 1) + np.minimum(x, 3 * x),
+    ),
+    (
+        r"\max_i |x_i| - 2\min_{k=2}^{d} x_k + \max(x, y)",
+        abs(X).max(0) - 2 * X[1:].min(0) + X[:2].max(0),
+    ),
+    (r"\max_{1 \le i \leq d-1} x_{i+1} + \sum_{2≤j≤3} x_j", X[1:].max(0) + y + z),
 ]
 
 
@@ -62,6 +77,44 @@ def test_sums_are_printed_as_sums():
 def test_parameter_wins_over_a_name_and_an_index_over_a_parameter():
     formula = read("r + d + y + x_1 + x[1] + i + sum(i, i, 1, 2)", r=1, d=2, y=4, x_1=8, i=16)
     np.testing.assert_allclose(formula(X), 34 + x)
+
+
+def test_a_maximum_over_an_index():
+    formula = read("max(x_k^2, k, 1, d)", k=7)
+    assert str(formula) == "max(x[k]^2, k, 1, d)"
+    assert formula.latex == r"\max_{k=1}^{d} x_{k}^{2}"
+    np.testing.assert_allclose(formula.slope(X), 2 * X * (abs(X) == abs(X).max(axis=0)))
+    assert structure.oblique(formula) == "kink"
+
+
+def test_a_constant_among_four_arguments_is_no_index():
+    np.testing.assert_allclose(read("max(k*x, k, 0, 1)", k=2)(X), 2 * np.maximum(x, 1))
+    with pytest.raises(ProblemError) as refusal:
+        read("max(x, K, 0, 1)")
+    assert refusal.value.unknown == "K"
+
+
+def test_a_long_sum_is_written_out_only_when_it_is_used():
+    formula = read("sum(sum(cos(x[i] - x[j])/(1 + abs(i - j)), j, 1, d), i, 1, d)", 100)
+    assert not formula.is_complex
+    assert len(pickle.dumps(formula)) < 2000
+
+
+@pytest.mark.parametrize(
+    ("term", "reason"),
+    [
+        ("x[i] + 1/(i + j - 77)", "undefined"),
+        ("x[i]*exp(i*j)", "overflows"),
+        ("x[i + (i == 30)*(j == 7)*d]", r"no axis x\[80\]"),
+        ("log((i != 30)*x[j])", "undefined"),
+        ("1/sum(x[k], k, i, 49)", "undefined"),
+        ("max(x[k], k, i, i - (j == 7))", "no terms"),
+        ("sum(x[k], k, 1, d)", "limit"),
+    ],
+)
+def test_a_mistake_deep_in_a_long_sum_shows_at_once(term, reason):
+    with pytest.raises(ProblemError, match=reason):
+        read(f"sum(sum({term}, j, 1, d), i, 1, d)", 50)
 
 
 @pytest.mark.parametrize("text", ["r^2", "r*r", "2r r/2", "(r/2)^2*4", "sqrt(1 + r^4)^0*r²"])
@@ -109,6 +162,10 @@ def test_double_sum_over_many_axes():
         ("sum(1/(i-1), i, 1, 2)", 2, "undefined"),
         (r"\sum_{i<j} x_i", 2, "two ends"),
         (r"\prod_i x_i \prod_j x_j", 2, "ambiguous"),
+        ("max(x[i], i)", 2, "max takes a term, an index"),
+        ("min(x[i], i, 1)", 2, "min takes a term, an index"),
+        ("max(x[i], i, 2, 1)", 2, "no terms"),
+        (r"\max_{i<j} x_i", 2, r"two ends, as in \\max"),
         ("sind(x)", 2, "unknown function"),
         ("delta(r)", 2, "across the axes"),
         ("delta(x - y)", 2, "across the axes"),
