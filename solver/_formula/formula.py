@@ -13,21 +13,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.errors import ProblemError
-from .._base.types import Array
-from .binding import bind
-from .derivative import derivative
-from .landmarks import Landmarks
-from .latex import to_latex
-from .mistakes import Mistake
-from .names import canonical
-from .preview import can_wait
-from .printing import to_text
-from .program import Program
-from .reader import read
-from .scope import Scope
-from .sources import Deltas, Source, split
-from .tree import Node, axis, walk
+from solver._base.errors import ProblemError
+from solver._base.types import Array
+from solver._formula.analysing.deltas import Deltas, Source, split
+from solver._formula.analysing.landmarks import Landmarks
+from solver._formula.evaluating.binding import bind
+from solver._formula.evaluating.preview import can_wait
+from solver._formula.evaluating.program import Program
+from solver._formula.language.derivative import derivative
+from solver._formula.language.latex import to_latex
+from solver._formula.language.mistakes import Mistake
+from solver._formula.language.names import canonical
+from solver._formula.language.printing import to_text
+from solver._formula.language.scope import Scope
+from solver._formula.language.tree import Node, axis, walk
+from solver._formula.reading.reader import read
 
 
 @dataclass(frozen=True, eq=False, repr=False)

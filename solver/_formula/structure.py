@@ -8,17 +8,18 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.errors import ProblemError
-from .._base.types import Array
-from . import breaks, separation, tree
-from .algebra import call, is_constant, mul, product, total, value_of
-from .derivative import derivative as differentiate
-from .formula import Formula
-from .landmarks import Landmarks
-from .linear import Change
-from .lowering import indicators, is_switched_off
-from .sources import Deltas
-from .tree import ONE, ZERO, Node, apply, axis, name, number, walk
+from solver._base.errors import ProblemError
+from solver._base.types import Array
+from solver._formula.analysing import breaks, separation
+from solver._formula.analysing.deltas import Deltas
+from solver._formula.analysing.landmarks import Landmarks
+from solver._formula.analysing.linear import Change
+from solver._formula.evaluating.lowering import indicators, is_switched_off
+from solver._formula.formula import Formula
+from solver._formula.language import tree
+from solver._formula.language.algebra import call, is_constant, mul, product, total, value_of
+from solver._formula.language.derivative import derivative as differentiate
+from solver._formula.language.tree import ONE, ZERO, Node, apply, axis, name, number, walk
 
 
 def axes(formula: Formula) -> tuple[int, ...]:

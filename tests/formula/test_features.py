@@ -8,7 +8,7 @@ import pytest
 
 from solver._base.errors import ProblemError
 from solver._formula import Formula, parse
-from solver._formula.program import Program
+from solver._formula.evaluating.program import Program
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -8,7 +8,7 @@ import pytest
 
 from solver._base.errors import ProblemError
 from solver._formula import check_parameter_name, parse
-from solver._formula.mistakes import MAX_LENGTH, MAX_NESTING
+from solver._formula.language.mistakes import MAX_LENGTH, MAX_NESTING
 
 CONSTANTS = {"sigma": 0.5, "T": 2.0, "a": 0.3}
 

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from solver._base.errors import ProblemError
 from solver._formula import Formula, parse
-from solver._formula.lexicon import SIGNS
-from solver._formula.vocabulary import SPELLINGS
+from solver._formula.language.vocabulary import SPELLINGS
+from solver._formula.reading.lexicon import SIGNS
 
 CONSTANTS = {"sigma": 0.5, "T": 2.0, "a": 0.3}
 X = np.array([-1.3, 0.4, 2.1])

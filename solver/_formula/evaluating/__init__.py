@@ -1,0 +1,1 @@
+"""From a tree to numbers: bind its constants, and run it as a list of NumPy calls."""
