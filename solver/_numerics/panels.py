@@ -76,6 +76,11 @@ class Interpolant:
         self._areas = self._widths * (self._series @ MEANS)
         self.integral = self._areas.sum().item()
 
+    @classmethod
+    def through(cls, values: Array, edges: Array) -> "Interpolant":
+        """From its values at each panel's `NODES`."""
+        return cls(lambda _: values, edges)
+
     def __call__(self, x: Array) -> Array:
         return self._at(self._series, x)[0]
 
