@@ -113,8 +113,9 @@ def test_links_open_whole(name, then):
     assert not [form.complaints for form in address.forms if form.complaints]
     assert posed(explorer.settings) == then["posed"]
     for key, text in parse_qsl(then["query"]):
-        form, field = owner(explorer, key)
-        assert form.get(field) == form.field(field).read(text), key
+        form, name = owner(explorer, key)
+        field = form.field(name)
+        assert field.write(form.get(name)) == field.write(field.read(text)), key
 
 
 @recorded("choices")

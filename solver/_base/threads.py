@@ -2,8 +2,7 @@
 
 import threading
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from typing import Any
 
@@ -58,9 +57,12 @@ def _turn() -> Any:
 def _is_per_thread(library: Any) -> bool:
     """Found by trying, since it depends on how the library was built, and on the system."""
     before, here, elsewhere = library.get_num_threads(), set(), set()
-    with ThreadPoolExecutor(1) as other:
-        for count in (1, before):
-            library.set_num_threads(count)
-            here.add(library.get_num_threads())
-            elsewhere.add(other.submit(library.get_num_threads).result())
+    for count in (1, before):
+        library.set_num_threads(count)
+        here.add(library.get_num_threads())
+        # A bare thread, since an executor takes no work once the main script has ended.
+        other = threading.Thread(target=lambda: elsewhere.add(library.get_num_threads()))
+        with suppress(RuntimeError):  # if none may start, each run restores its own limit
+            other.start()
+            other.join()
     return len(here) > len(elsewhere)

@@ -1,5 +1,8 @@
 """Every run has one BLAS thread, and leaves the limits as it found them."""
 
+import os
+import subprocess
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -88,3 +91,26 @@ def test_the_callers_own_blas_limit_comes_back():
         before, seen = counts(), set()
         solve(CAUCHY, 8, progress=lambda report: report.step and seen.update(counts()))
         assert (seen, counts()) == ({1}, before)
+
+
+OUTLIVING = """
+import threading
+from solver import converge, monte_carlo, presets, solve
+
+def work():
+    threading.main_thread().join()
+    problem = presets["cauchy"].problem()
+    sampled = monte_carlo(problem, 0, 32, paths=2**17, seed=1, workers=2)
+    print(solve(problem, 32)(0.0), converge(problem)(0.0), sampled.value)
+
+threading.Thread(target=work).start()
+"""
+
+
+def test_the_first_calls_may_come_from_a_thread_that_outlives_the_script():
+    several = os.environ | {"OMP_NUM_THREADS": "2", "OPENBLAS_NUM_THREADS": "2"}
+    run = subprocess.run(
+        [sys.executable, "-c", OUTLIVING], env=several, capture_output=True, text=True, timeout=120
+    )
+    assert run.stderr == ""
+    assert [*map(float, run.stdout.split())] == pytest.approx([0.637] * 3, abs=5e-3)
