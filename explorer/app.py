@@ -21,7 +21,7 @@ from explorer.views import export
 from explorer.views.help import help_page
 from explorer.views.sidebar import Sidebar
 from explorer.views.status import describe_progress, equation
-from explorer.widgets import Clock, Control, Display
+from explorer.widgets import Clock, Control, Display, for_panel
 from explorer.widgets.page import Page
 from explorer.widgets.shell import Shell
 from solver import ProblemError
@@ -29,6 +29,8 @@ from solver import ProblemError
 TITLE = "pathrank: low-rank path integrals"
 
 _log = logging.getLogger(__name__)
+
+for_panel.register()
 
 
 class Explorer(Viewer):

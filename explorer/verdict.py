@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from solver import Answer, ErrorSplit, Estimate, ProblemError, Solution, split_error
+from solver import Answer, ErrorSplit, Estimate, Problem, ProblemError, Solution, split_error
 from solver.studies import true_solution
 
 ACCURACY = 1e-8  # of the converged curve, where the budget allows
@@ -37,10 +37,14 @@ def warnings_for(solution: Solution, estimate: Estimate | None = None) -> list[s
 
 def convergence(solution: Solution) -> dict[str, Any]:
     """The keywords for the true solution that a run is compared with."""
-    problem, accuracy, budget = solution.problem, ACCURACY, BUDGET
-    if problem.dimension > 1:
-        accuracy, budget = _SPACE_ACCURACY[problem.equation], _SPACE_BUDGETS * BUDGET
-    return {"accuracy": accuracy, "window": solution.window, "budget": budget}
+    options = only_convergence(solution.problem, solution.window)
+    return options | ({"budget": BUDGET} if solution.problem.dimension == 1 else {})
+
+
+def only_convergence(problem: Problem, window: Any) -> dict[str, Any]:
+    """The same for a problem that ``solve`` refuses. With no other curve, it may take longer."""
+    accuracy = ACCURACY if problem.dimension == 1 else _SPACE_ACCURACY[problem.equation]
+    return {"accuracy": accuracy, "window": window, "budget": _SPACE_BUDGETS * BUDGET}
 
 
 def judge(solution: Solution, truth: Callable[..., Any] | None, *, done: bool) -> Verdict:
@@ -62,6 +66,12 @@ def judge(solution: Solution, truth: Callable[..., Any] | None, *, done: bool) -
         lead = "The converged curve is rough." if truth.error < 1 else "No converged curve."
         warnings += (" ".join([lead, *(text for text in truth.warnings if text not in warnings)]),)
     return Verdict(done, warnings, doubtful, split, answer=truth)
+
+
+def judge_alone(answer: Answer, exact: Callable[..., Any] | None) -> Verdict:
+    """For a problem that ``solve`` refuses. A shortfall too small to see is told in its tile."""
+    warnings = answer.warnings if answer.error > _VISIBLE else ()
+    return Verdict(True, warnings, answer.error > _USELESS, exact=exact)
 
 
 def needs_converge(error: ProblemError | None) -> bool:

@@ -1,5 +1,6 @@
 """A problem in several dimensions: maps of a plane through x₀, and of the train's ranks."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,6 +13,7 @@ from explorer.plots.series import Film, height, steps_at
 from solver import Answer, Problem, Slice, Solution
 
 _SAMPLES = 101  # along each side of a map
+_MOST_COLUMNS = 256  # of the map of ranks, which is about as many pixels wide
 _NARROWEST = 3  # a longer, thinner window is stretched, as to scale it would be a sliver
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
@@ -84,17 +86,19 @@ def map_ranks(
     steps: Sequence[Any], n: int, bonds: int, chosen: tuple[int, int], times: Any = ()
 ) -> Figure:
     """``chosen`` is a step and a bond. With ``times``, a line follows the step of each."""
-    ranks = np.full((bonds, n), np.nan)
-    for step in steps:
-        ranks[:, step.index - 1] = step.ranks
+    stride = math.ceil(n / _MOST_COLUMNS)  # a column shows the largest rank of so many steps
+    ranks = np.array([step.ranks for step in steps] or [[np.nan] * bonds], float).T
+    ranks = np.maximum.reduceat(ranks, np.arange(0, ranks.shape[1], stride), axis=1)
     scale = Axis("rank", limits=(0, max([4, *(step.rank for step in steps)])))
     now = [{"x": [step.index]} for step in steps_at(steps, times)]
     layers = [
-        Heat("rank", (0.5, n + 0.5), (0.5, bonds + 0.5), values=ranks, scale=scale),
+        Heat(
+            "rank", (0.5, max(len(steps), 1) + 0.5), (0.5, bonds + 0.5), values=ranks, scale=scale
+        ),
         Rule("now", upright=True, color=palette.VERMILION, dash="solid", width=3, frames=now),
         Dots("chosen", chosen[:1], chosen[1:], color=palette.VERMILION, marker="square"),
     ]
-    axes = Axis("step", whole=True), Axis("bond", whole=True)
+    axes = Axis("step", whole=True, limits=(0.5, n + 0.5)), Axis("bond", whole=True)
     return Figure("Rank by step and bond", *axes, layers, times=times)
 
 

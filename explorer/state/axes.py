@@ -2,9 +2,10 @@
 
 import re
 from contextlib import suppress
-from typing import Any
+from itertools import accumulate
+from typing import Any, ClassVar
 
-from explorer.state.fields import NOWHERE, Interval, Number
+from explorer.state.fields import NOWHERE, Field, Interval, Number
 from explorer.state.numerals import quote
 
 
@@ -18,38 +19,32 @@ class Numbers(Number):
         super().__init__(*args, **options)
 
     def read(self, text: str) -> Any:
-        if len(parts := _entries(text)) == self.count > 1:
-            return tuple(map(super().read, parts))
+        if len(parts := entries(text)) == self.count > 1:
+            return tuple(map(self.read_entry, parts))
         try:
-            return super().read(text)
+            return self.read_alone(text)
         except ValueError:
             if min(len(parts), self.count) > 1:
-                raise ValueError(f"{quote(text)} is not one number, nor {self.count}.") from None
+                raise ValueError(f"{quote(text)} is not one value, nor {self.count}.") from None
             raise
+
+    def read_alone(self, text: str) -> Any:
+        """The value for all axes."""
+        return super().read(text)
+
+    def read_entry(self, text: str) -> Any:
+        """The value for one axis of several."""
+        return self.read_alone(text)
 
     def write(self, value: Any) -> str:
         return ",".join(map(super().write, value if isinstance(value, tuple) else [value]))
 
     def position(self, value: Any) -> int:
-        return NOWHERE if isinstance(value, tuple) else super().position(value)
+        return super().position(value) if isinstance(value, int | float) else NOWHERE
 
-
-class Covariance(Numbers):
-    """Positive numbers, or a matrix with semicolons between its rows."""
-
-    __slots__ = ()
-
-    def read(self, text: str) -> Any:
-        if re.fullmatch(r"\s*0,\d+\s*", text):  # no list starts with 0: this is a decimal comma
-            return Number.read(self, text)
-        rows = [_entries(row) for row in re.split(r";|\]\s*,\s*\[", text)]
-        if self.count == 1 or len(rows) == 1 or len(rows[0]) == 1:
-            return super().read(text)
-        entry = Number(bounds=(-self.bounds[1], self.bounds[1]))
-        return tuple(tuple(map(entry.read, row)) for row in rows)
-
-    def write(self, value: Any) -> str:
-        return ";".join(map(super().write, value if is_nested(value) else [value]))
+    def resized(self, value: Any, count: int) -> Any:
+        """The value for another dimension."""
+        return resized(value, count) if isinstance(value, tuple) else value
 
 
 class Intervals(Interval):
@@ -76,6 +71,53 @@ class Intervals(Interval):
     def position(self, value: Any) -> int:
         return NOWHERE if is_nested(value) else super().position(value)
 
+    def resized(self, value: Any, count: int) -> Any:
+        return resized(value, count) if is_nested(value) else value
+
+
+class Ending(Field):
+    """How the axes end: None, one value for all, or a value or ``none`` for each of them."""
+
+    __slots__ = ("count",)
+    separator: ClassVar[str] = ";"  # a pattern
+
+    def __init__(self, **options: Any) -> None:
+        self.count = 1
+        super().__init__(default=None, **options)
+
+    def read_entry(self, text: str) -> Any:
+        raise NotImplementedError
+
+    def write_entry(self, value: Any) -> str:
+        raise NotImplementedError
+
+    def read(self, text: str) -> Any:
+        parts = re.split(self.separator, text) if self.count > 1 else [text]
+        if len(parts) not in (1, self.count):
+            raise ValueError(f"{quote(text)} is not one value, nor {self.count}.")
+        blank = ("", "none")
+        values = [None if part.strip().lower() in blank else self.read_entry(part) for part in parts]
+        return tuple(values) if values[1:] and any(values) else values[0]
+
+    def write(self, value: Any) -> str:
+        if value is None:
+            return ""
+        return "; ".join(self.write_entry(end) if end else "none" for end in per_axis(value, 1))
+
+    def resized(self, value: Any, count: int) -> Any:
+        if not _lists_ends(value):
+            return value
+        return resized(value, count) if any(value[:count]) else None
+
+
+def per_axis(value: Any, count: int) -> tuple[Any, ...]:
+    """A wall, a ring or a window for each axis, from one for all of them or from a list."""
+    return value if _lists_ends(value) else (value,) * count
+
+
+def _lists_ends(value: Any) -> bool:
+    return isinstance(value, tuple) and not isinstance(value[0], int | float)
+
 
 def is_nested(value: Any) -> bool:
     return isinstance(value, tuple) and isinstance(value[0], tuple)
@@ -86,17 +128,28 @@ def resized(values: tuple[Any, ...], count: int) -> Any:
     return (values + values[-1:] * count)[:count] if count > 1 else values[0]
 
 
-def resized_matrix(rows: tuple[tuple[float, ...], ...], count: int) -> Any:
-    """Likewise. A new axis is correlated with every other as the last two are."""
+def entries(text: str) -> list[str]:
+    """The items of a list. A comma inside brackets, as in ``max(x, 0)``, belongs to its item."""
+    inside = text.strip()
+    for opening, closing in ("[]", "()"):
+        if inside.startswith(opening) and inside.endswith(closing) and _is_balanced(inside[1:-1]):
+            inside = inside[1:-1]
+    items = [""]
+    for piece in re.split(r"([,;])", inside):
+        if piece in (",", ";") and _depths(items[-1])[-1] <= 0:
+            items.append("")
+        else:
+            items[-1] += piece
+    if len(items) == 1 and re.fullmatch(r"(?:\s*[-+]?[\d.][\d./]*(?:e[-+]?\d+)?(?!\S))+\s*", inside):
+        return inside.split()
+    return items
 
-    def entry(i: int, j: int) -> float:
-        return rows[i][j] if max(i, j) < len(rows) else rows[-1][-1 if i == j else -2]
 
-    matrix = tuple(tuple(entry(i, j) for j in range(count)) for i in range(count))
-    return matrix if count > 1 else matrix[0][0]
+def _depths(text: str) -> list[int]:
+    """How many brackets are open at the start, and after each character."""
+    steps = ((character in "([{") - (character in ")]}") for character in text)
+    return list(accumulate(steps, initial=0))
 
 
-def _entries(text: str) -> list[str]:
-    inside = text.strip().strip("[]")
-    inside = inside[1:-1] if inside.startswith("(") and inside.endswith(")") else inside
-    return re.split(r"[,;]", inside) if re.search(r"[,;]", inside) else inside.split()
+def _is_balanced(text: str) -> bool:
+    return min(_depths(text)) == 0

@@ -1,7 +1,8 @@
 """Parameters that know how they are typed, dragged and written in a link.
 
 ``label`` names the control and ``doc`` is its line of help. ``read`` raises a ``ValueError``
-whose message is fit for the page.
+whose message is fit for the page. ``get_soft_bounds``, ``step`` and ``get_range`` are the names by
+which Panel's own widgets ask a parameter for their ends and their options.
 """
 
 import math
@@ -12,7 +13,7 @@ from typing import Any, ClassVar
 
 import param
 
-from explorer.state.numerals import quote, read_number, write_number
+from explorer.state.numerals import quote, read_number, write_number, write_place
 
 LARGEST = 1e12  # of any length, time or constant; its reciprocal is the smallest
 NOWHERE = -1  # the position of a value that a slider cannot show, such as a list
@@ -79,6 +80,17 @@ class Number(Field):
     def position(self, value: Any) -> int:
         stops = self.stops(value)
         return min(range(len(stops)), key=lambda index: abs(stops[index] - value))
+
+    def get_soft_bounds(self) -> tuple[float, float]:
+        stops = self._stops or self.bounds
+        return stops[0], stops[-1]
+
+    @property
+    def step(self) -> float:
+        """For a slider with even steps, on which round numbers can be reached."""
+        low, high = self.get_soft_bounds()
+        round_step = 10.0 ** math.floor(math.log10((high - low) / 100 or 1))
+        return 1 if self.whole else min(round_step, low) if low > 0 else round_step
 
 
 class Count(Number):
@@ -163,7 +175,7 @@ class Interval(Field):
         raise ValueError(f"{quote(text)} is not two numbers, the smaller first, such as -2, 2.")
 
     def write(self, value: Any) -> str:
-        return ",".join(map(write_number, value))
+        return ",".join(map(write_place, value))
 
     def stops(self, value: Any) -> tuple[Any, ...]:
         centre = value[0] / 2 + value[1] / 2
@@ -171,6 +183,9 @@ class Interval(Field):
 
     def position(self, value: Any) -> int:
         return max(0, sum(2 * w <= value[1] - value[0] + 1e-9 for w in self._HALF_WIDTHS) - 1)
+
+    def get_soft_bounds(self) -> tuple[float, float]:
+        return -self._HALF_WIDTHS[-1], self._HALF_WIDTHS[-1]
 
 
 class Choice(Field):
@@ -204,6 +219,9 @@ class Choice(Field):
 
     def position(self, value: Any) -> int:
         return list(self.options).index(value) if value in self.options else 0
+
+    def get_range(self) -> dict[str, Any]:
+        return {caption: self.read(name) for name, caption in self.options.items()}
 
 
 class Switch(Choice):

@@ -22,8 +22,9 @@ class Complaint:
 
 
 class Form(param.Parameterized):
-    complaints = param.Dict({}, doc="A Complaint for each field whose last text was refused.")
-    blocked = param.Boolean(False, doc="Whether the last thing that was typed was refused.")
+    # A negative precedence keeps a parameter out of ``pn.Param``.
+    complaints = param.Dict({}, precedence=-1, doc="For each field whose last text was refused.")
+    blocked = param.Boolean(False, precedence=-1, doc="Whether the last text typed was refused.")
 
     def field_names(self) -> list[str]:
         return [
@@ -38,7 +39,7 @@ class Form(param.Parameterized):
 
     def assign(self, name: str, value: Any) -> None:
         """Set a field to a value that it has read. Raises ``ValueError`` to refuse it."""
-        setattr(self, name, value)
+        self._store({name: value})
 
     def texts(self) -> dict[str, str]:
         """The fields as a link holds them."""
@@ -57,7 +58,7 @@ class Form(param.Parameterized):
                 field = type(self).param[name]
                 if isinstance(field, Number):
                     self.field(name).bounds = field.bounds
-                setattr(self, name, field.default)
+                self._store({name: field.default})
             self.load(texts)
 
     def enter(self, name: str, text: str) -> None:
@@ -100,6 +101,12 @@ class Form(param.Parameterized):
         """Give a number new bounds, and move it inside them."""
         self.field(name).bounds = (low, high)
         setattr(self, name, min(max(self.get(name), low), high))
+
+    def _store(self, values: Mapping[str, Any]) -> None:
+        """Set fields to values that are known to be valid together."""
+        with param.parameterized.batch_call_watchers(self):
+            for name, value in values.items():
+                super().__setattr__(name, value)
 
     def _try(self, name: str, text: str) -> Complaint | None:
         try:

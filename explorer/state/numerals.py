@@ -67,6 +67,14 @@ def write_number(value: float) -> str:
     return _short_exponent(repr(float(value) + 0.0).removesuffix(".0"))
 
 
+def write_place(value: float) -> str:
+    """Likewise, but a whole multiple of π stays one: ``2pi``."""
+    turns = round(value / math.pi) if abs(value) < 100 else 0
+    if turns and turns * math.pi == value:
+        return {1: "pi", -1: "-pi"}.get(turns, f"{turns}pi")
+    return write_number(value)
+
+
 def scientific(value: float, digits: int = 2) -> str:
     """An error or a tolerance, such as ``1.4e-4``."""
     return _short_exponent(f"{value:.{digits - 1}e}") if value else "0"

@@ -5,39 +5,46 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-from explorer.state.terms import held_by
-from solver import Preset, Problem, presets
+from explorer.state.ends import ENDS
+from solver import Formula, Preset, Problem, presets
 
-WALLS = ("left", "right")
-FORMULAS = ("potential", "initial", "source", *WALLS)
+FORMULAS = ("potential", "initial", "source", "form", "capacity", *ENDS)
+TERMS = ("sigma", "drift")  # numbers or formulas
 KIND = ("dimension", "equation", "order")
-PROBLEM = (*KIND, *FORMULAS, "sigma", "T", "drift", "parameters")
+PROBLEM = (*KIND, *FORMULAS, *TERMS, "T", "parameters")
 _FROM_PRESET = (*PROBLEM, "n", "tolerance", "window", "x0")
 
 
 def preset_values(name: str) -> dict[str, Any]:
     """A preset, as the fields hold it."""
     preset = presets[name]
-    return {field: getattr(preset, field) for field in _FROM_PRESET} | {
-        "parameters": dict(preset.parameters),
-        "drift": getattr(preset.drift, "text", preset.drift),
-        "source": preset.source or "",
-    }
+    values = {field: as_held(getattr(preset, field)) for field in _FROM_PRESET}
+    return values | {"parameters": dict(preset.parameters), "source": preset.source or ""}
+
+
+def as_held(value: Any) -> Any:
+    """An argument of a problem as its field holds it: with text for formulas, tuples for lists."""
+    if hasattr(value, "text"):
+        return value.text
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    return tuple(map(as_held, value)) if isinstance(value, list | tuple) else value
 
 
 @lru_cache(maxsize=256)
 def build(constants: tuple[tuple[str, float], ...], source: str, **values: Any) -> Problem:
     """The problem, with only the constants that its formulas use."""
     problem = Problem(parameters=dict(constants), source=source or None, **values)
-    held = (read_formula(held_by(values[side])[1], problem) for side in WALLS if values[side])
-    terms = problem.potential, problem.initial, problem.drift, problem.source, *held
-    names = {name for term in terms for name in getattr(term, "names", ())}
+    names = problem.names
     return replace(problem, parameters={key: value for key, value in constants if key in names})
 
 
 @lru_cache(maxsize=64)
-def read_formula(text: Any, problem: Problem) -> Any:
-    return replace(problem, potential=text).potential
+def read_held(text: str, problem: Problem) -> Formula:
+    """What one of a problem's walls holds, for typesetting. There u is a name like any other."""
+    names = {"u": 1.0, **problem.parameters}
+    formula: Any = Problem(text, "0", 1, 1, parameters=names, equation=problem.equation).potential
+    return formula
 
 
 def nearest_preset(kind: Mapping[str, Any], chosen: str) -> str:

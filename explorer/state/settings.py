@@ -4,11 +4,13 @@ import math
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import param
 
-from explorer.state.axes import Covariance, Intervals, Numbers, is_nested, resized, resized_matrix
+from explorer.state.axes import Intervals, Numbers, is_nested, per_axis, resized
+from explorer.state.ends import ENDS, Ends, listed_ends
 from explorer.state.fields import (
     LARGEST,
     AutoCount,
@@ -27,14 +29,14 @@ from explorer.state.posing import (
     FORMULAS,
     KIND,
     PROBLEM,
-    WALLS,
+    TERMS,
+    as_held,
     build,
     nearest_preset,
     preset_values,
-    read_formula,
 )
-from explorer.state.terms import Boundary, Drift, Order, clipped, window_between
-from solver import Formula, Problem, ProblemError, presets
+from explorer.state.terms import Capacity, Drift, Order, Rings, Sigma, Walls, has_formula
+from solver import Problem, ProblemError, presets, why_not
 from solver.studies import fit_formula
 
 DEFAULT_PRESET = "cauchy"
@@ -42,15 +44,21 @@ PARAMETER = "parameter."  # the field of a formula's constant a is "parameter.a"
 MOST_PARAMETERS = 12
 SEED = 1  # fixed, so that a link shows everybody the same Monte Carlo run
 
-_BY_AXIS = ("sigma", "drift", "window", "x0")
+_BY_AXIS = ("sigma", "drift", "window", "x0", *ENDS)
 _UNBOUNDED = (-LARGEST, LARGEST)
 _POSITIVE = (1 / LARGEST, LARGEST)
 
 
 class Settings(Form):
+    """Setting an attribute is like typing it: the fields that depend on it follow.
+
+    A value that would be refused raises ``ValueError``, and the old one stays.
+    """
+
     preset = Choice(
         DEFAULT_PRESET,
         options={name: preset.title for name, preset in presets.items()},
+        groups={name: preset.subject for name, preset in presets.items()},
         label="Preset",
     )
     equation = Choice(
@@ -70,11 +78,11 @@ class Settings(Form):
     potential = Field("0", label="V(x,t)", doc="The potential. Edit, and press Enter.")
     initial = Field("1", label="f(x)", doc="Initial data; delta(x) is a source.")
     parameters = param.Dict({}, doc="The formulas' named constants.")
-    sigma = Covariance(
+    sigma = Sigma(
         bounds=_POSITIVE,
         stops=log_stops(1e-3, 4),
         label="σ",
-        doc="Diffusion: paths spread as √(2σt).",
+        doc="How fast u spreads: a number or a formula.",
     )
     T = Number(bounds=_POSITIVE, stops=log_stops(0.01, 50), label="T", doc="The final time.")
     drift = Drift(
@@ -85,8 +93,16 @@ class Settings(Form):
         doc="Adds b·∂u/∂x: a number or a formula.",
     )
     source = Field("", label="Source s", doc="Added to u's rate: a formula.")
-    left = Boundary(None, label="Left wall", doc="Such as 0, value=sin(t)")
-    right = Boundary(None, label="Right wall", doc="Such as 1, slope=0")
+    left = Walls(label="Left wall", doc="Such as 0, value=sin(t)")
+    right = Walls(label="Right wall", doc="Such as 1, slope=2*(25 - u)")
+    periodic = Rings(label="Ring", doc="Two ends that join, such as 0, 2pi")
+    capacity = Capacity(1.0, label="Capacity c", doc="Multiplies ∂u/∂t.")
+    form = Choice(
+        "standard",
+        options={"standard": "Standard: σ u″", "divergence": "Divergence: (σ u′)′"},
+        label="Form",
+        doc="The two differ only where σ varies.",
+    )
     n = Count(
         bounds=(4, 8192),
         stops=tuple(m * 2**k for k in range(1, 13) for m in (2, 3) if m * 2**k <= 8192),
@@ -132,13 +148,21 @@ class Settings(Form):
         doc="Evenly spread points instead of random ones.",
     )
 
-    notice = param.String("", doc="What the last choice changed besides itself.")
+    notice = param.String("", precedence=-1, doc="What the last choice changed besides itself.")
 
     def __init__(self) -> None:
         super().__init__()
         self._loading = False  # while a link is half read, its problem need not make sense
         self._sliders: dict[str, Number] = {}
         self.assign("preset", DEFAULT_PRESET)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name == "parameters":
+            self._take({PARAMETER + key: number for key, number in value.items()})
+        elif name in _FIELDS:
+            self._take({name: value})
+        else:
+            super().__setattr__(name, value)
 
     @property
     def problem(self) -> Problem:
@@ -158,7 +182,12 @@ class Settings(Form):
     @property
     def box(self) -> tuple[tuple[float, float], ...]:
         """The window, for each axis."""
-        return self.window if is_nested(self.window) else (self.window,) * self.dimension
+        return per_axis(self.window, self.dimension)
+
+    @property
+    def ends(self) -> list[Ends]:
+        """The walls or the ring, for each axis."""
+        return self._ends()
 
     @property
     def point(self) -> tuple[float, ...]:
@@ -187,16 +216,15 @@ class Settings(Form):
             kind = "waves" if self.wave else f"order {self.order}"
             return f"{kind}: the kernel changes sign, so there is no probability over paths"
         pointlike = problem.initial.has_delta or (problem.source and problem.source.has_delta)
-        return "a point source: no path lands exactly on it" if pointlike else ""
+        if pointlike:
+            return "a point source: no path lands exactly on it"
+        refusal = _why_not_sampled(problem)
+        return f"this problem: {refusal.partition(': ')[2].partition('. ')[0]}" if refusal else ""
 
     @property
     def edited(self) -> bool:
         """Whether the formulas or the walls differ from the preset's."""
         return any(self.get(name) != own for name, own in self._preset_formulas().items())
-
-    def formula(self, text: str) -> Formula:
-        """Some text, read with this problem's constants."""
-        return read_formula(text, self.problem)
 
     def parameter_fields(self) -> list[str]:
         """The fields of the constants that the formulas use."""
@@ -298,27 +326,44 @@ class Settings(Form):
         self._settle()
 
     def _preset_formulas(self) -> dict[str, Any]:
-        """A drift counts among them if it is a formula, there or here."""
+        """σ and the drift count among them if they are formulas, there or here."""
         own = preset_values(self.preset)
-        typed = isinstance(own["drift"], str) or isinstance(self.drift, str)
-        return {name: own[name] for name in (*FORMULAS, *["drift"] * typed)}
+        typed = [name for name in TERMS if has_formula((own[name], self.get(name)))]
+        return {name: own[name] for name in (*FORMULAS, *typed)}
+
+    def _take(self, values: Mapping[str, Any]) -> None:
+        """Values from a program, or from one of Panel's widgets. Text is read as if typed."""
+        for name, value in values.items():
+            try:
+                text = value if isinstance(value, str) else self.field(name).write(as_held(value))
+            except (TypeError, AttributeError):
+                raise ValueError(f"{name} cannot be {value!r:.40}.") from None
+            if name == "preset" and text == self.preset:  # choosing it again would undo all edits
+                continue
+            with param.parameterized.batch_call_watchers(self):
+                self.assign(name, self.field(name).read(text))
+                self.discard(name)
 
     def _set(self, name: str, value: Any) -> None:
         changes = {name: value} | self._consequences(name, value)
         self._check(**{key: each for key, each in changes.items() if key in PROBLEM})
-        self.param.update(changes)
+        self._store(changes)
 
     def _consequences(self, name: str, value: Any) -> dict[str, Any]:
         """The fields that must change along with one."""
         if name == "dimension":
-            return self._resized(value)
-        if self.dimension == 1 and name == "window":
-            return {"window": clipped(value, self.left, self.right)}
-        if self.dimension == 1 and name in WALLS:
-            before, walls = self.get(name), {side: self.get(side) for side in WALLS} | {name: value}
-            if value and not (before and before.at == value.at):
-                return {"window": window_between(self.window, **walls, moved=before and before.at)}
-        return {}
+            return {key: self.field(key).resized(self.get(key), value) for key in _BY_AXIS}
+        if name == "window":
+            box = tuple(map(Ends.clipped, self.ends, per_axis(value, self.dimension)))
+        elif name in ENDS:
+            box = tuple(map(Ends.followed, self._ends(**{name: value}), self.box, self.ends))
+        else:
+            return {}
+        is_listed = len(set(box)) > 1 or is_nested(value if name == "window" else self.window)
+        return {"window": box if is_listed else box[0]}
+
+    def _ends(self, **changes: Any) -> list[Ends]:
+        return listed_ends({name: self.get(name) for name in ENDS} | changes, self.dimension)
 
     def _check(self, **changes: Any) -> None:
         if changes and not self._loading:
@@ -326,9 +371,9 @@ class Settings(Form):
 
     def _drop_options(self) -> None:
         """Those that were for another kind of problem, and that this one might refuse."""
-        self.points = None
+        self._store({"points": None})
         if self.order > 2 and self.rule == "gradient":
-            self.rule = "trapezoid"
+            self._store({"rule": "trapezoid"})
 
     def _settle(self) -> None:
         """Fit the lists to the dimension, and x₀ to the window."""
@@ -336,15 +381,8 @@ class Settings(Form):
             self.field(name).count = self.dimension
         lows, highs = zip(*self.box, strict=True)
         self.field("x0").bounds = min(lows), max(highs)
-        self.x0 = resized(tuple(map(min, map(max, self.point, lows), highs)), self.dimension)
-
-    def _resized(self, dimension: int) -> dict[str, Any]:
-        """The values that are given for each axis, for another number of axes."""
-        lists = {name: self.get(name) for name in _BY_AXIS if isinstance(self.get(name), tuple)}
-        values = {name: resized(value, dimension) for name, value in lists.items()}
-        if is_nested(self.sigma):
-            values["sigma"] = resized_matrix(self.sigma, dimension)
-        return values | ({} if is_nested(self.window) else {"window": self.window})
+        inside = tuple(map(min, map(max, self.point, lows), highs))
+        self._store({"x0": resized(inside, self.dimension)})
 
     def _set_kind(self, name: str, value: Any) -> None:
         """Keep the problem if it can be of the new kind, and else open a preset that can.
@@ -368,7 +406,7 @@ class Settings(Form):
             PARAMETER + key: _parameter_slider(PARAMETER + key, value)
             for key, value in preset.parameters.items()
         }
-        self.param.update(preset_values(name), preset=name)
+        self._store(preset_values(name) | {"preset": name})
 
     def _set_parameter(self, name: str, value: float) -> None:
         # The solver checks the name, and knows that β is beta.
@@ -382,11 +420,14 @@ class Settings(Form):
         stops = self.field(name).stops(value)
         if name not in self._sliders or not stops[0] <= value <= stops[-1]:
             self._sliders[name] = _parameter_slider(name, value)
-        self.parameters = parameters
+        self._store({"parameters": parameters})
 
     def _problem(self, **changes: Any) -> Problem:
         values = {name: self.get(name) for name in PROBLEM} | changes
         return build(tuple(values.pop("parameters").items()), **values)
+
+
+_FIELDS = frozenset(name for name in Settings.param if isinstance(Settings.param[name], Field))
 
 
 class Run(Field):
@@ -405,6 +446,11 @@ class Run(Field):
 
     def write(self, value: Any) -> str:
         return write_query(value.texts()) if value else ""
+
+
+@lru_cache(maxsize=64)  # it is asked at every refresh
+def _why_not_sampled(problem: Problem) -> str | None:
+    return why_not(problem, "monte_carlo")
 
 
 def _parameter_slider(name: str, value: float) -> Number:

@@ -1,5 +1,6 @@
 """The first page: the solution, its ranks, and two independent checks of it."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -296,9 +297,19 @@ def _real_value(run: Solution | None, x0: tuple[float, ...]) -> float | None:
 
 
 def _latest_steps(solving: Snapshot) -> list[Step]:
-    """The steps so far of the current attempt: a run that overflows far out starts again."""
+    """The steps of the current attempt, up to its last milestone.
+
+    A run that overflows far out starts again. Each milestone is a quarter further than the one
+    before, so all the plots of a run in progress add up to a few times its final ones.
+    """
     steps = [report.step for report in solving.reports if report.step]
-    return steps[-steps[-1].index :] if steps else []
+    if not steps:
+        return []
+    attempt = steps[-steps[-1].index :]
+    milestone = 1
+    while (following := math.ceil(1.25 * milestone)) <= len(attempt):
+        milestone = following
+    return attempt[:milestone]
 
 
 def _latest_estimate(sampling: Snapshot) -> Estimate | None:

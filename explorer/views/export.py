@@ -7,15 +7,17 @@ from typing import Any
 import numpy as np
 
 from explorer.plots.series import height
+from explorer.state.ends import ENDS
 from explorer.state.numerals import write_number
-from explorer.state.posing import KIND, WALLS
+from explorer.state.posing import KIND
 from explorer.state.settings import PARAMETER, Settings
-from solver import Solution, TrainStep, Wall, presets
+from explorer.verdict import only_convergence
+from solver import Answer, Solution, TrainStep, Wall, presets, why_not
 
 _LONGEST_STEM = 120
 
 
-def solution_csv(solution: Solution) -> str:
+def solution_csv(solution: Solution | Answer) -> str:
     """u on the mesh that it was computed on."""
     return curve_csv(solution.x, solution.u)
 
@@ -67,46 +69,63 @@ def _csv(header: str, rows: Iterable[tuple[float, ...]]) -> str:
     return "\n".join([header, *(",".join(map(repr, row)) for row in rows)]) + "\n"
 
 
-def python_script(settings: Settings) -> str:
-    """A script for the first page's numbers. Formulas go in as string literals, never as code."""
-    problem: Any = settings.problem
+def python_script(settings: Settings, refused: bool = False) -> str:
+    """A script for the first page's numbers. Formulas go in as string literals, never as code.
+
+    Args:
+        refused: Whether ``solve`` is known not to take the problem, though ``why_not`` cannot tell.
+    """
+    problem = settings.problem
     arguments = {name: settings.get(name) for name in ("potential", "initial", "sigma", "T")}
-    arguments |= {name: settings.get(name) for name in ("drift", "source", *WALLS)}
-    arguments["parameters"] = dict(problem.parameters)
-    walls = "Wall, " if settings.left or settings.right else ""
-    for name in KIND:
+    for name in ("drift", "source", *ENDS, "capacity", "form", *KIND):
         if settings.get(name) != settings.field(name).default:
             arguments[name] = settings.get(name)
-    sampled = not settings.why_no_paths
+    arguments |= {"parameters": dict(problem.parameters)} if problem.parameters else {}
+    converged, sampled = refused or bool(why_not(problem)), not settings.why_no_paths
+    names = [
+        "Problem",
+        *["Wall"] * bool(settings.left or settings.right),
+        *["monte_carlo"] * sampled,
+        "converge" if converged else "solve",
+    ]
+    point = ", ".join(map(repr, settings.point))
     lines = [
-        "from explorer.verdict import warnings_for",
-        f"from solver import Problem, {walls}{'monte_carlo, ' if sampled else ''}solve",
+        *["from explorer.verdict import warnings_for"] * (not converged),
+        f"from solver import {', '.join(sorted(names))}",
         "",
         "problem = Problem(",
-        *(f"    {name}={_literal(value)}," for name, value in arguments.items() if value),
+        *(f"    {name}={_literal(value)}," for name, value in arguments.items()),
         ")",
-        f"solution = solve(\n    problem, {_keywords(settings.options)}\n)",
-        f'print("low rank:", solution({", ".join(map(repr, settings.point))}))',
-        'print("largest rank:", solution.ranks.max())',
     ]
+    if converged:
+        options = _keywords(only_convergence(problem, settings.window))
+        warnings = "answer.warnings" + " + estimate.warnings" * sampled
+        lines += [
+            f"answer = converge(\n    problem, {options}\n)",
+            f'print("u:", answer({point}))',
+            'print("error:", answer.error)',
+        ]
+    else:
+        warnings = f"warnings_for(solution{', estimate' if sampled else ''})"
+        lines += [
+            f"solution = solve(\n    problem, {_keywords(settings.options)}\n)",
+            f'print("low rank:", solution({point}))',
+            'print("largest rank:", solution.ranks.max())',
+        ]
     if sampled:
         lines += [
             "",
             f"estimate = monte_carlo(\n    problem, {_keywords(settings.sampling)}\n)",
             'print("Monte Carlo:", estimate.value, "+/-", estimate.error)',
         ]
-    lines += [
-        "",
-        f"for warning in warnings_for(solution{', estimate' if sampled else ''}):",
-        '    print("warning:", warning)',
-    ]
+    lines += ["", f"for warning in {warnings}:", '    print("warning:", warning)']
     return "\n".join(lines) + "\n"
 
 
 def file_stem(settings: Settings) -> str:
     """The settings that tell runs apart, in characters that every file system takes."""
     names = [*settings.parameter_fields(), "sigma", "T", "n"]
-    names = [name for name in names if not isinstance(settings.get(name), tuple)]
+    names = [name for name in names if not isinstance(settings.get(name), tuple | str)]
     preset = presets[settings.preset]
     kinds = (name for name in KIND if settings.get(name) != getattr(preset, name))
     kind = [f"{name}-{settings.get(name)}" for name in kinds]
@@ -118,6 +137,8 @@ def file_stem(settings: Settings) -> str:
 def _literal(value: Any) -> str:
     if isinstance(value, Wall):
         return f"Wall({value.at!r}, {_keywords({'value': value.value, 'slope': value.slope})})"
+    if isinstance(value, tuple) and any(isinstance(each, Wall) for each in value):
+        return f"[{', '.join(map(_literal, value))}]"
     return ascii(value)
 
 

@@ -5,12 +5,14 @@ from decimal import Decimal
 from typing import Any
 
 from explorer.state.numerals import duration, scientific, significant, write_number
-from explorer.state.posing import WALLS
+from explorer.state.posing import as_held
 from explorer.state.settings import Settings
 from solver import ErrorSplit, Estimate, Solution
 
 Tile = tuple[str, str, str]
 
+_SYMBOLS = {"sigma": "σ", "drift": "b", "capacity": "c", "form": "form", "periodic": "ring"}
+_SYMBOLS |= {"left": "left wall", "right": "right wall"}
 _WHOLE = 1.01  # more probability than a normalised wave has, whatever its error
 
 
@@ -120,12 +122,10 @@ def _describe(solution: Solution) -> dict[str, str]:
         "equation": Settings.param.equation.options[problem.equation],
         "V": problem.potential.text,
         "f": problem.initial.text,
-        "σ": Settings.param.sigma.write(problem.sigma),
-        "b": Settings.param.drift.write(getattr(problem.drift, "text", problem.drift)),
         "s": problem.source.text if problem.source else "none",
         **{
-            f"{side} wall": Settings.param[side].write(getattr(problem, side)) or "none"
-            for side in WALLS
+            symbol: Settings.param[name].write(as_held(getattr(problem, name))) or "none"
+            for name, symbol in _SYMBOLS.items()
         },
         **{name: write_number(value) for name, value in (problem.parameters | numbers).items()},
         "tolerance": write_number(solution.tolerance),

@@ -5,10 +5,11 @@ from typing import Any
 
 from explorer.state.posing import preset_values
 from explorer.state.settings import Settings
+from explorer.state.terms import has_formula
 from explorer.widgets import Box, Button, Control
 from solver import ProblemError, presets
 
-_TERMS = ("drift", "source", "left", "right", "order")
+_TERMS = ("drift", "source", "left", "right", "periodic", "capacity", "form", "order")
 _FOLDS = {
     "Monte Carlo check": ("x0", "paths", "sampler"),
     "Advanced": ("rule", "window", "points"),
@@ -20,8 +21,11 @@ _FOR_WAVES = {
 }
 _FOR_SPACE = {
     "potential": "In x, y, z, or x[1] to x[d], and r.",
-    "sigma": "A number, one for each axis, or a matrix: 2,1;1,2",
-    "drift": "One number, or one for each axis.",
+    "sigma": "One for all axes, one for each, or a matrix: 2,1;1,2",
+    "drift": "One for each axis, as in -y, x; or -x[i] for all.",
+    "left": "For all axes, or each: 0; none",
+    "right": "For all axes, or each: 1; 2, slope=0",
+    "periodic": "For all axes, or each: 0, 2pi; none",
     "tolerance": "How much of the train each step may drop.",
     "window": "One pair, or one for each axis: -2,2;0,1",
     "points": "The least mesh points across the window.",
@@ -29,6 +33,7 @@ _FOR_SPACE = {
 }
 _LONGEST_TYPESET = 160  # characters; a longer formula would shrink to a smudge
 _TYPESET = {"potential": "V", "initial": "f", "drift": "b", "source": "s"}
+_TYPESET |= {"sigma": r"\sigma", "capacity": "c"}
 _SYMBOLS = {"potential": "V", "initial": "f", "points": "M", "sigma": "σ"}
 
 
@@ -88,9 +93,10 @@ class Sidebar:
             controls[name].help = helps.get(name, settings.field(name).doc)
 
         for name, symbol in _TYPESET.items():
-            text = getattr(formula := getattr(settings.problem, name), "text", "")
+            value, term = settings.get(name), getattr(settings.problem, name)
+            text = settings.field(name).write(value) if has_formula(value) else ""
             legible = 0 < len(text) <= _LONGEST_TYPESET
-            controls[name].tex = f"{symbol} = {formula.latex}" if legible else ""
+            controls[name].tex = f"{symbol} = {_latex(term)}" if legible else ""
         preset = presets[settings.preset]
         about = preset.note if note else ""
         if (settings.equation, settings.order) != (preset.equation, preset.order):
@@ -118,6 +124,13 @@ class Sidebar:
         for name in set(fields) - self._made.keys():
             self._made[name] = Control(self._settings, name)
         return [self._made[name] for name in fields]
+
+
+def _latex(term: Any) -> str:
+    """Of a formula, a number, or a list of them."""
+    if hasattr(term, "latex"):
+        return str(term.latex)
+    return rf"({', '.join(map(_latex, term))})" if isinstance(term, tuple) else f"{term:g}"
 
 
 def _in_use(values: Mapping[str, Any]) -> list[str]:
