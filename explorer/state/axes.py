@@ -96,7 +96,9 @@ class Ending(Field):
         if len(parts) not in (1, self.count):
             raise ValueError(f"{quote(text)} is not one value, nor {self.count}.")
         blank = ("", "none")
-        values = [None if part.strip().lower() in blank else self.read_entry(part) for part in parts]
+        values = [
+            None if part.strip().lower() in blank else self.read_entry(part) for part in parts
+        ]
         return tuple(values) if values[1:] and any(values) else values[0]
 
     def write(self, value: Any) -> str:
@@ -140,7 +142,9 @@ def entries(text: str) -> list[str]:
             items.append("")
         else:
             items[-1] += piece
-    if len(items) == 1 and re.fullmatch(r"(?:\s*[-+]?[\d.][\d./]*(?:e[-+]?\d+)?(?!\S))+\s*", inside):
+    if len(items) == 1 and re.fullmatch(
+        r"(?:\s*[-+]?[\d.][\d./]*(?:e[-+]?\d+)?(?!\S))+\s*", inside
+    ):
         return inside.split()
     return items
 

@@ -19,7 +19,9 @@ def equation(settings: Settings) -> str:
     rate = "u_t" if settings.capacity == 1 else r"c\,u_t"
     plus, minus = "-+" if settings.wave else "+-"  # a wave has the opposite sign on every term
     terms = [
-        rf"i\,{rate} = -{_spreading(problem)}" if settings.wave else f"{rate} = {_spreading(problem)}",
+        rf"i\,{rate} = -{_spreading(problem)}"
+        if settings.wave
+        else f"{rate} = {_spreading(problem)}",
         f"{plus} {_drift(problem)}" if settings.drift else "",
         rf"{minus} V(x,t)\,u",
         f"{plus} s(x,t)" if settings.source else "",
@@ -38,7 +40,9 @@ def _spreading(problem: Problem) -> str:
         return higher.get(problem.order, second)
     if varies and not divergence:
         return r"\textstyle\sum_i \sigma_i\,\partial_i^2 u"
-    return r"\nabla\cdot\sigma\nabla u" if varies or isinstance(sigma, tuple) else r"\sigma\,\Delta u"
+    return (
+        r"\nabla\cdot\sigma\nabla u" if varies or isinstance(sigma, tuple) else r"\sigma\,\Delta u"
+    )
 
 
 def _drift(problem: Problem) -> str:

@@ -55,9 +55,7 @@ def test_a_links_fields_may_come_in_any_order_and_a_bad_one_goes_alone():
     settings = opened("dimension=2&potential=z&initial=y&sigma=1,2;2,1&x0=1,2,3&T=3")
     assert set(settings.complaints) == {"potential", "sigma", "x0"}
     assert (settings.dimension, settings.initial, settings.T) == (2, "y", 3)
-    assert set(opened("preset=option&dimension=1&equation=schrodinger&T=2").complaints) == {
-        "equation"
-    }
+    assert set(opened("order=4&equation=schrodinger&T=2").complaints) == {"order"}
 
 
 def test_a_new_equation_drops_the_options_that_it_would_refuse():
