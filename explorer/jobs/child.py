@@ -18,7 +18,7 @@ from typing import Any, BinaryIO
 from explorer.jobs import messages
 from explorer.jobs.cache import weigh
 from explorer.jobs.messages import Order, Outcome, Ready, Reports
-from solver import Cancelled, ProblemError, presets, solve
+from solver import Cancelled, ProblemError, Unsupported, presets, solve
 
 _REPORT_EVERY = 0.1  # seconds; a usual solve ends sooner, and so sends no reports at all
 _PR_SET_PDEATHSIG = 1  # from <linux/prctl.h>
@@ -83,7 +83,8 @@ class Computation:
 def _explain(error: Exception) -> Outcome:
     """An error fit for the page, and for a fault of ours a traceback for the server's log."""
     if isinstance(error, ProblemError):
-        return Outcome(error=ProblemError(str(error), error.field))
+        kind = Unsupported if isinstance(error, Unsupported) else ProblemError
+        return Outcome(error=kind(str(error), error.field))
     if isinstance(error, Cancelled):
         return Outcome(error=ProblemError(messages.STOPPED))
     if isinstance(error, MemoryError):

@@ -41,23 +41,27 @@ def plot_rungs(ladder: Ladder, rule: str) -> Figure:
 
 
 def plot_errors(ladder: Ladder, rule: str, n: int) -> Figure:
+    """With no true solution to measure from, Runge's estimates stand in for the errors."""
+    measured = ladder.uncertainty < 1
+    error = "error" if measured else "estimate"
     layers: list[Layer] = []
     for name, style in _RULES.items():
         rungs = ladder.where(rule=name)
-        layers += marked_line(name, rungs.column("n"), rungs.column("error"), *style)
+        layers += marked_line(name, rungs.column("n"), rungs.column(error), *style)
     rungs = ladder.where(rule=rule)
     layers += [
         Line(
             f"{rule}, extrapolated",
-            *(rungs.column("n"), rungs.column("extrapolated_error")),
+            *(rungs.column("n"), rungs.column(f"extrapolated_{error}")),
             color=palette.PURPLE,
             dash="dashed",
             width=2,
         ),
-        Rule("limit of measurement", y=[ladder.uncertainty]),
+        Rule("limit of measurement", y=[ladder.uncertainty] if measured else []),
         Rule("your n", x=[n], upright=True, dash="dotted", width=2, fit=False),
     ]
-    errors = log_axis("error / max|u|", np.concatenate([layer.y for layer in layers]))
+    label = "error / max|u|" if measured else "Runge's estimate of the error"
+    errors = log_axis(label, np.concatenate([layer.y for layer in layers]))
     return Figure("Error against n", log_axis("n", ladder.column("n")), errors, layers)
 
 

@@ -93,7 +93,7 @@ def plot_basis(inside: Anatomy, rank: int) -> Figure:
 
 
 def plot_spectrum(inside: Anatomy, rank: int, tolerance: float) -> Figure:
-    """Both sets of singular values over the full SVD's σ₁, so that any gap between them shows."""
+    """Both sets of singular values over the full SVD's s₁, so that any gap between them shows."""
     full = inside.singular_values[: inside.step.rank + _PAST_RANK]
     cross = np.empty(0) if inside.step.direct else inside.step.singular_values
     size, losses = full[0] or 1.0, inside.losses[1:]
@@ -105,7 +105,7 @@ def plot_spectrum(inside: Anatomy, rank: int, tolerance: float) -> Figure:
         tolerance_line(tolerance),
         Rule("r", x=[rank + 0.5], upright=True, dash="dotted", width=2, legend=False),
     ]
-    ratios = Axis("σᵢ / σ₁", log=True, limits=(max(tolerance * 1e-5, _ROUNDING), 4))
+    ratios = Axis("sᵢ / s₁", log=True, limits=(max(tolerance * 1e-5, _ROUNDING), 4))
     return Figure("Singular values", Axis("i", whole=True, limits=(0, None)), ratios, layers)
 
 

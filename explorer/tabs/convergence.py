@@ -1,23 +1,27 @@
 """Convergence: error and time against n for the current problem, and the paper's own tables."""
 
 from functools import partial
+from typing import Any
 
 import param
 
 from explorer.plots.convergence import plot_errors, plot_rungs, plot_times
 from explorer.state.fields import Choice, Count
-from explorer.tabs.base import Tab
+from explorer.state.settings import Settings
+from explorer.tabs.study import StudyTab
 from explorer.views.studies import notes, so_far
 from explorer.views.tables import ladder_table, paper_table
 from explorer.widgets import Box, Button, Chart, Prose, markup
+from solver import presets
 from solver.studies import ladder, reproduce, time_methods
 
 TABLES = {"table1": "Table 1", "table2": "Table 2", "table3": "Table 3", "hermite": "Hermite table"}
 
 _AUTO_MESH = "For the paper's timings, set M to 8000 under Advanced."
+_NO_ERRORS = "No true solution was found, and an estimate of the error takes two values of n."
 
 
-class ConvergenceTab(Tab):
+class ConvergenceTab(StudyTab):
     key, title = "convergence", "Convergence"
 
     view = Choice("ladder", options={"ladder": "Ladder"} | TABLES, label="View")
@@ -35,7 +39,8 @@ class ConvergenceTab(Tab):
         self._more = Button("Run the heavy rows", self._toggle_heavy)
 
         cells = self._rungs, self._errors, Box(self._orders, kind="card"), self._times
-        self._ladder = Box(self.headline, Box(*cells, kind="grid", columns=2), kind="fill")
+        self.body = Box(*cells, kind="grid", columns=2)
+        self._ladder = Box(self.headline, self.body, kind="fill")
         self._offer = Box(self._more, self._omitted, kind="toolbar")
         self._paper = Box(self._offer, Box(self._table, kind="card"))
         buttons = (Button(name, partial(self._show, key)) for key, name in TABLES.items())
@@ -43,7 +48,7 @@ class ConvergenceTab(Tab):
         tools = Box(own, gap, Prose("Reproduce the paper:"), *buttons, kind="toolbar")
         return Box(tools, self._paper, self._ladder, kind="fill")
 
-    def refresh(self) -> None:
+    def draw(self) -> None:
         own = self.view == "ladder"
         self._ladder.visible = self._top.visible = own
         self._paper.visible = self._back.visible = not own
@@ -54,8 +59,8 @@ class ConvergenceTab(Tab):
 
     def _draw_ladder(self) -> None:
         settings = self.settings
-        climbing = self.compute(
-            "Doubling n", ladder, settings.problem, self.top, window=settings.window
+        climbing = self.study(
+            "Doubling n", ladder, settings.problem, self.top, **_ladder_options(settings)
         )
         if not (rungs := so_far(climbing)):
             return
@@ -63,16 +68,18 @@ class ConvergenceTab(Tab):
             self._rungs.draw(plot_rungs(rungs, settings.rule))
         else:
             self._rungs.decline("Only on a line can the solutions be drawn over each other.")
-        self._errors.draw(plot_errors(rungs, settings.rule, settings.n))
+        unknown = rungs.uncertainty >= 1 and not any(rung.estimate for rung in rungs.rows)
+        message = _NO_ERRORS if unknown else ""
+        self._errors.draw(plot_errors(rungs, settings.rule, settings.n), message=message)
         self._orders.draw(ladder_table(rungs, settings.rule))
         timings = None
         if climbing.done and self._times.wanted:  # only now, so that the two do not compete
-            options = settings.options | {"n": self.top}
-            timings = so_far(self.compute("Timing", time_methods, settings.problem, **options))
+            options = settings.options | {"n": self.top, "start": _start(settings)}
+            timings = so_far(self.study("Timing", time_methods, settings.problem, **options))
         if timings:
             self._times.draw(plot_times(timings))
         automatic = settings.dimension == 1 and not settings.points
-        self.headline.draw(notes(rungs, timings, last=_AUTO_MESH if automatic else ""))
+        self.headline.draw(notes(rungs, _AUTO_MESH if automatic else "", timing=timings))
 
     def _draw_paper(self) -> None:
         heavy = self.heavy == self.view
@@ -89,3 +96,15 @@ class ConvergenceTab(Tab):
 
     def _toggle_heavy(self) -> None:
         self.heavy = "" if self.heavy == self.view else self.view
+
+
+def _ladder_options(settings: Settings) -> dict[str, Any]:
+    """Diffusion on the line is cheap at any tolerance. A wave or a train is not."""
+    options = {"window": settings.window, "start": _start(settings)}
+    cheap = settings.dimension == 1 and not settings.wave
+    return options if cheap else options | {"tolerance": settings.tolerance}
+
+
+def _start(settings: Settings) -> int:
+    """An n that is known to work. The preset's, so that moving n starts no new study."""
+    return presets[settings.preset].n

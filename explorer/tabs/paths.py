@@ -6,13 +6,13 @@ from explorer.plots.paths import plot_paths, plot_race, plot_weights
 from explorer.state.fields import Count
 from explorer.state.numerals import significant
 from explorer.state.settings import SEED
-from explorer.tabs.base import Tab
+from explorer.tabs.study import StudyTab
 from explorer.views import readout
 from explorer.views.studies import MOST_STEPS, fewer_steps, notes, so_far
 from explorer.widgets import Box, Button, Chart, Prose, markup
 from solver.studies import Paths, Study, race, sample_paths
 
-RACE = {"paths": 2**20, "seed": SEED, "budget": 10.0}
+RACE = {"paths": 2**20, "seed": SEED}
 
 _FEW = 10  # paths that count, below which a standard error means little
 _NO_PICTURE = (
@@ -23,7 +23,7 @@ _MIRRORS = "A wall is a mirror: behind it, a path meets the images of V and f."
 _MARKS = "Marks: errors made. Lines: standard errors."
 
 
-class PathsTab(Tab):
+class PathsTab(StudyTab):
     key, title = "paths", "Paths"
 
     count = Count(
@@ -45,14 +45,14 @@ class PathsTab(Tab):
         self._charts = Box(self._paths, self._side, kind="grid", columns=2)
         self._tools = Box(self.control("count"), again, kind="row")
         self.controls["seed"] = again
-        self._page = Box(self._tools, self._notes, self._charts, kind="fill")
-        return Box(self.headline, self._page, kind="fill")
+        self.body = Box(self._tools, self._notes, self._charts, kind="fill")
+        return Box(self.headline, self.body, kind="fill")
 
-    def refresh(self) -> None:
+    def draw(self) -> None:
         reason, line = self.settings.why_no_paths, self.settings.dimension == 1
-        self._page.visible, self._tools.visible = not reason, line
+        self._tools.visible = line
         if reason:
-            return self.decline(readout.no_paths(reason))
+            return self.withdraw(readout.no_paths(reason))
         self._charts.items = [self._paths, self._side] if line else [self._race]
         self._charts.columns = len(self._charts.items)
         if line:
@@ -80,7 +80,7 @@ class PathsTab(Tab):
         settings = self.settings
         options = {name: settings.get(name) for name in ("x0", "window", "points", "rule")}
         options["n"] = min(settings.n, MOST_STEPS)
-        laps = so_far(self.compute("Racing", race, settings.problem, **options, **RACE))
+        laps = so_far(self.study("Racing", race, settings.problem, **options, **RACE))
         if laps:
             self._race.draw(plot_race(laps))
             mirrors = _MIRRORS if settings.left or settings.right else ""

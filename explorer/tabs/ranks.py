@@ -6,7 +6,7 @@ from explorer.plots.sweeps import (
     plot_rank_by_block,
     plot_rank_by_tolerance,
 )
-from explorer.tabs.base import Tab
+from explorer.tabs.study import StudyTab
 from explorer.views.studies import MOST_STEPS, fewer_steps, notes, so_far
 from explorer.widgets import Box, Chart, Prose, markup
 from solver import Solution
@@ -16,7 +16,7 @@ _NO_BLOCKS = "A tensor train has no blocks, so there is no length to vary."
 _NO_ESTIMATE = "The paper's estimate of the rank in advance is for the blocks of a line."
 
 
-class RanksTab(Tab):
+class RanksTab(StudyTab):
     key, title = "ranks", "Ranks"
 
     def build(self) -> Box:
@@ -30,10 +30,10 @@ class RanksTab(Tab):
         sweeps = Box(self._by_tolerance, self._errors, self._by_block, kind="grid")
         estimate = Box(self._coefficients, self._spectra, self._bound, kind="grid")
         self._lower = Box(self._verdict, estimate, kind="fill")
-        halves = Box(Box(self.headline, sweeps, kind="fill"), self._lower, kind="grid", columns=1)
-        return Box(halves, kind="fill")
+        self.body = Box(sweeps, self._lower, kind="grid", columns=1)
+        return Box(self.headline, self.body, kind="fill")
 
-    def refresh(self) -> None:
+    def draw(self) -> None:
         self._lower.visible = self.settings.dimension == 1
         if self._lower.visible:
             self._expand()
@@ -70,7 +70,7 @@ class RanksTab(Tab):
             "window": settings.window,
             "rule": settings.rule,
         }
-        tightening = self.compute(
+        tightening = self.study(
             "Varying the tolerance", sweep_tolerance, **shared, points=settings.points
         )
         if tolerances := so_far(tightening):
@@ -80,13 +80,13 @@ class RanksTab(Tab):
         if settings.dimension > 1:
             self._by_block.decline(_NO_BLOCKS)
         elif blocks := so_far(
-            self.compute("Varying the block", sweep_block, **shared, tolerance=settings.tolerance)
+            self.study("Varying the block", sweep_block, **shared, tolerance=settings.tolerance)
         ):
             self._by_block.draw(plot_rank_by_block(blocks, right - left))
         if tolerances or blocks:
             missing = "" if self._lower.visible else _NO_ESTIMATE
             last = f"{fewer_steps('these plots', settings.n)} {missing}".strip()
-            self.headline.draw(notes(tolerances, blocks, last=last))
+            self.headline.draw(notes(tolerances, last, blocks=blocks))
 
 
 def _measured(solution: Solution | None) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 from explorer.plots import step as plots
 from explorer.state.fields import OptionalCount, Player, Switch
 from explorer.state.numerals import scientific
-from explorer.tabs.base import Tab
+from explorer.tabs.study import StudyTab
 from explorer.verdict import Verdict
 from explorer.views import readout
 from explorer.widgets import Box, Chart, Prose, markup
@@ -33,7 +33,7 @@ class Rank(OptionalCount):
         return sum(value is None or stop < value for stop in self.stops(value)[:-1])
 
 
-class StepTab(Tab):
+class StepTab(StudyTab):
     key, title = "step", "Inside a step"
 
     step = Player(1, bounds=(1, 8192), label="Step", doc="Play, drag, or click the plot of u(x,t).")
@@ -54,15 +54,14 @@ class StepTab(Tab):
         self._error = Chart("step-error", "Error of Φ")
         self._history = Chart("step-history", "u(x,t) over all time", on_click=self._move_step)
         charts = self._function, self._phi, self._basis, self._spectrum, self._error, self._history
-        self._controls = Box(*map(self.control, ("step", "rank", "view")), kind="row")
-        self._page = Box(self._remarks, Box(*charts, kind="grid"), kind="fill")
-        return Box(self._controls, self.headline, self._page, kind="fill")
+        controls = Box(*map(self.control, ("step", "rank", "view")), kind="row")
+        self.body = Box(controls, self._remarks, Box(*charts, kind="grid"), kind="fill")
+        return Box(self.headline, self.body, kind="fill")
 
-    def refresh(self) -> None:
+    def draw(self) -> None:
         settings = self.settings
-        self._controls.visible = self._page.visible = settings.dimension == 1
         if settings.dimension > 1:
-            return self.decline(_NO_BLOCKS)
+            return self.withdraw(_NO_BLOCKS)
         self.limit("step", 1, settings.n)
         solution = self.solving().result
         if not solution:

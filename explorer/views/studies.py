@@ -24,6 +24,9 @@ def fewer_steps(subject: str, n: int) -> str:
     return f"To be quick, n is {MOST_STEPS} in {subject}, not {n}." if n > MOST_STEPS else ""
 
 
-def notes(*studies: Study[Any] | None, last: str = "") -> Markup:
-    texts = [*(text for study in studies if study for text in study.notes), last]
-    return markup.paragraph(" ".join(filter(None, texts)), "note")
+def notes(study: Study[Any] | None, last: str = "", **others: Study[Any] | None) -> Markup:
+    """The notes of a tab's main study, and then those of the others, each after its name."""
+    texts = [*(study.notes if study else ())]
+    for name, other in others.items():
+        texts += [f"{name.capitalize()}:", *other.notes] if other and other.notes else []
+    return markup.paragraph(" ".join(filter(None, [*texts, last])), "note")

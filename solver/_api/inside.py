@@ -12,7 +12,7 @@ from solver._paper.anatomy import Anatomy, dissect
 from solver._paper.lowrank import LowRank, State
 from solver._paths.line import LineWalk
 from solver._paths.sampling import SAMPLERS
-from solver._step.action import ORDERS, Action
+from solver._step.action import ORDERS, Action, checked_steps
 from solver._step.equation import Equation
 
 __all__ = [
@@ -30,6 +30,7 @@ __all__ = [
     "State",
     "callback",
     "checked_problem",
+    "checked_steps",
     "checked_window",
     "dissect",
     "monitored",

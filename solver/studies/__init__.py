@@ -7,6 +7,7 @@ from solver.studies._hermite import HermiteEstimate, hermite_estimate
 from solver.studies._ladder import Ladder, ladder
 from solver.studies._paper import reproduce
 from solver.studies._paths import Paths, sample_paths
+from solver.studies._rank_map import Sweep, sweep
 from solver.studies._replay import Replay, replay
 from solver.studies._sketch import fit_formula
 from solver.studies._space_time import SpaceTime, space_time
@@ -25,6 +26,7 @@ __all__ = [
     "SpaceTime",
     "Study",
     "StudyProgress",
+    "Sweep",
     "fit_formula",
     "hermite_estimate",
     "ladder",
@@ -33,6 +35,7 @@ __all__ = [
     "reproduce",
     "sample_paths",
     "space_time",
+    "sweep",
     "sweep_block",
     "sweep_tolerance",
     "time_dimensions",

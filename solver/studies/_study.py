@@ -68,4 +68,4 @@ class Study(Frozen, Generic[Row]):
 class StudyProgress(Progress):
     """A `Progress` that carries the study's rows so far, as `partial`."""
 
-    partial: Study[Any]
+    partial: Any  # of the same type as the result

@@ -1,7 +1,7 @@
 """How the rank answers to the tolerance, and to the length of a block."""
 
 import math
-from functools import partial
+from functools import cache, partial
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -11,11 +11,13 @@ from solver._base.monitor import Signal
 from solver._base.types import Window
 from solver.studies._bench import Bench
 from solver.studies._study import Study
-from solver.studies._truth import describe, true_solution
+from solver.studies._truth import FINEST, describe, truth_for
 
 # Both run from coarse to fine, so that a study cut short by its budget still spans the range.
 DIGITS = (2, 6, 10, 14, 4, 8, 12, 3, 5, 7, 9, 11, 13)
 SIXTEENTHS = sorted(range(4, 33), key=lambda k: (k % 16 > 0, k % 4 > 0, k % 2))
+
+ROUGH = 1e-6  # the accuracy of the truth for a wave or a train, where a digit costs much more
 
 
 class ToleranceRow(NamedTuple):
@@ -49,13 +51,16 @@ def sweep_tolerance(
 ) -> Study[ToleranceRow]:
     """The largest rank and the true error at each tolerance from 1e-2 to 1e-14."""
     window = checked_window(checked_problem(problem), window)
-    truth = true_solution(problem, window=window, cancel=cancel)
-    empty = Study[ToleranceRow](notes=(describe(truth),))
-    bench = Bench(empty, len(DIGITS), budget, progress, cancel)
+    is_cheap = problem.dimension == 1 and problem.equation == "diffusion"
+    accuracy = FINEST if is_cheap else ROUGH
+    # The truth is sought only after a run has worked, so that a refusal comes at once.
+    truth = cache(lambda: truth_for(problem, window, accuracy, budget, cancel))
+    bench = Bench(Study[ToleranceRow](), len(DIGITS), budget, progress, cancel)
     call = partial(solve, problem, n, window=window, points=points, rule=rule)
     for tolerance in (float(f"1e-{digits}") for digits in DIGITS):
         if run := bench.run(f"tolerance {tolerance:g}", partial(call, tolerance=tolerance)):
-            split, rank = split_error(run.result, truth), int(run.result.ranks.max())
+            bench.note(describe(truth()))
+            split, rank = split_error(run.result, truth()), int(run.result.ranks.max())
             row = ToleranceRow(tolerance, rank, split.total, split.truncation, split.time_step)
             bench.add(row, order=attrgetter("tolerance"))
     return bench.finish()

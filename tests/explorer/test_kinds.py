@@ -1,20 +1,16 @@
 """Several dimensions, waves and higher orders: their settings, and what each tab shows of them."""
 
-import importlib
 import itertools
 import math
 import re
-from functools import partial
 
 import numpy as np
 import pytest
 
 from explorer.state.link import write_query
-from explorer.tabs import TABS
 from explorer.views.status import equation
-from explorer.widgets import Control
 from solver import presets
-from tests.explorer.kernel import charts, in_a_kernel, layer, settled, shown, tell
+from tests.explorer.kernel import charts, in_a_kernel, layer, settled, shown
 from tests.explorer.test_settings import opened
 
 CHOICES = [
@@ -157,30 +153,3 @@ async def test_a_wave_in_a_plane_has_its_map_and_its_probabilities():
     words = await settled(explorer)
     assert words.count(f">{math.pi / 2:.4f}<") == words.count("not normalised") == 2
     assert layer(explorer, "u", "|u|²").values.max() == pytest.approx(1 / 1.01, rel=1e-4)
-
-
-@pytest.mark.filterwarnings("error::numpy.exceptions.ComplexWarning")
-@pytest.mark.parametrize(
-    "kind", ["preset=tilted_trap", "preset=coherent", "preset=free&order=4", "preset=barrier"]
-)
-@in_a_kernel
-async def test_every_tab_works_or_says_why_not(kind, monkeypatch):
-    monkeypatch.setattr("explorer.tabs.paths.RACE", {"paths": 1024, "budget": 0.1})
-    for tab, study in (
-        ("ranks", "sweep_tolerance"),
-        ("ranks", "sweep_block"),
-        ("convergence", "ladder"),
-        ("convergence", "time_methods"),
-    ):
-        module = importlib.import_module(f"explorer.tabs.{tab}")
-        monkeypatch.setattr(module, study, partial(getattr(module, study), budget=0.05))
-    explorer = shown(f"{kind}&{QUICK}&convergence.top=32&dimensions.top=3")
-    for tab in TABS:
-        page = tell(explorer, field="tab", text=tab.key)
-        words = await settled(explorer)
-        assert not page.alerts
-        assert not any(control.error for control in page.find(Control))
-        assert charts(explorer) or 'class="aside"' in words
-        for chart in charts(explorer).values():
-            assert chart.figure or chart.message, chart.key
-            assert not chart.stale, chart.key

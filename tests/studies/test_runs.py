@@ -22,7 +22,6 @@ from solver.studies import (
     sweep_block,
     sweep_tolerance,
     time_methods,
-    true_solution,
 )
 from solver.studies._speed import Timing
 from solver.studies._stopwatch import Stopwatch

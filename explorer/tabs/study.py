@@ -1,0 +1,55 @@
+"""What the tabs that study the path integral share."""
+
+from collections.abc import Callable
+from typing import Any
+
+from explorer.jobs.claims import Snapshot
+from explorer.tabs.base import Tab
+from explorer.widgets import Widget
+from solver import Unsupported
+
+BUDGET = 12.0  # seconds of processor time for one study
+
+_NO_INTEGRAL = (
+    "This tab studies the path integral, and has nothing to show for this problem. {}. "
+    "The Solution tab finds u by another method."
+)
+
+
+class StudyTab(Tab):
+    """A tab whose ``body`` gives way to the reason, if the path integral refuses the problem.
+
+    It says what it shows in ``draw``, which takes the place of ``refresh``.
+    """
+
+    body: Widget
+
+    def draw(self) -> None:
+        raise NotImplementedError
+
+    def refresh(self) -> None:
+        self.body.visible = True
+        try:
+            self.draw()
+        except Unsupported as refusal:
+            reason, _, _remedy = str(refusal).partition(". ")  # the remedy is for programmers
+            self.withdraw(_NO_INTEGRAL.format(reason.rstrip(".")))
+
+    def withdraw(self, reason: str) -> None:
+        """Show nothing but the reason."""
+        self.body.visible = False
+        self.decline(reason)
+
+    def compute(
+        self, label: str, function: Callable[..., Any], /, *args: Any, **keywords: Any
+    ) -> Snapshot:
+        snapshot = super().compute(label, function, *args, **keywords)
+        if isinstance(snapshot.error, Unsupported):
+            raise snapshot.error
+        return snapshot
+
+    def study(
+        self, label: str, function: Callable[..., Any], /, *args: Any, **keywords: Any
+    ) -> Snapshot:
+        """Like ``compute``, for a study of many runs, which stops when its budget is spent."""
+        return self.compute(label, function, *args, budget=BUDGET, **keywords)
