@@ -12,7 +12,7 @@ MANUAL = _HOME / "docs"
 
 def stylesheets() -> list[str]:
     """The text of the theme. Inline, it also works in a notebook."""
-    names = ("common", "box", "control", "chart", "prose", "page", "stage")
+    names = ("common", "box", "control", "chart", "prose", "page", "stage", "studies")
     return [(ASSETS / "theme" / f"{name}.css").read_text(encoding="utf-8") for name in names]
 
 

@@ -2,28 +2,25 @@
 
 import csv
 import io
-from dataclasses import replace
 
 import numpy as np
 
 from explorer.plots import palette
-from explorer.plots.figure import Axis, Dots, Figure, Heat, Labels
+from explorer.plots.figure import Axis, Figure, Heat, Line
+from explorer.plots.labels import Labels
 from explorer.state.sliders import Slider
 from solver.studies import Sweep
 
 _BRIGHT = 0.55  # the share of the colour scale from which dark figures read better than white ones
+_LEAST_TOP = 5  # of the colour bar, whose ticks are then whole numbers
 _DARK = "#14181d"
 
 
-def plot_rank_map(sweep: Sweep, across: Slider, up: Slider, here: tuple[float, float]) -> Figure:
-    """A cell has its rank written in it once it has been run, and until then a neighbour's colour.
-
-    ``here`` is where the current settings lie.
-    """
+def plot_rank_map(sweep: Sweep, across: Slider, up: Slider) -> Figure:
+    """A cell has a neighbour's colour until it has been run. Then its rank is written in it."""
     ranks = sweep.filled
-    low, high = (np.nanmin(ranks), np.nanmax(ranks)) if np.isfinite(ranks).any() else (1, 1)
-    high = max(high, low + 1)
-    bright = ranks > low + _BRIGHT * (high - low)
+    top = np.nanmax(ranks, initial=_LEAST_TOP)
+    bright = ranks > _BRIGHT * top
     x, y = np.meshgrid(across.centres, up.centres, indexing="ij")
 
     def labels(label: str, cells: np.ndarray, color: str) -> Labels:
@@ -31,11 +28,12 @@ def plot_rank_map(sweep: Sweep, across: Slider, up: Slider, here: tuple[float, f
         return Labels(label, x[cells], y[cells], texts=texts, color=color)
 
     run = np.isfinite(sweep.ranks)
-    scale = Axis("largest rank", limits=(low, high))
-    mark = Dots("your settings", [here[0]], [here[1]], color=palette.VERMILION, fit=False)
+    scale = Axis("largest rank", limits=(0, top))  # from 0, so that 9 and 11 look alike
+    (left, right), (bottom, top) = across.cell, up.cell
+    frame = [left, right, right, left, left], [bottom, bottom, top, top, bottom]
     layers = [
         Heat("largest rank", across.ends, up.ends, values=ranks.T, scale=scale),
-        replace(mark, width=26, alpha=0.85),
+        Line("your settings", *frame, color=palette.VERMILION, width=4, fit=False),
         labels("low ranks", run & ~bright, palette.WHITE),
         labels("high ranks", run & bright, _DARK),
         labels("failed", sweep.failed, palette.GUIDE),

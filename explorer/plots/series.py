@@ -64,7 +64,7 @@ def tolerance_line(tolerance: float) -> Rule:
 def log_axis(label: str, values: Array) -> Axis:
     """Over two decades at least, as a shorter log axis gets ticks at one end only."""
     logs = np.log10(values[values > 0]) if (values > 0).any() else np.zeros(1)
-    margin = max(0.12, (2.05 - np.ptp(logs)) / 2)
+    margin = max(0.12, 0.04 * np.ptp(logs), (2.05 - np.ptp(logs)) / 2)
     return Axis(label, log=True, limits=(10 ** (logs.min() - margin), 10 ** (logs.max() + margin)))
 
 

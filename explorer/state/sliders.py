@@ -6,7 +6,7 @@ and so it stays where it is when one of its own values is chosen.
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from explorer.state.axes import is_nested
@@ -40,7 +40,7 @@ class Slider:
     name: str
     label: str
     values: tuple[Any, ...]
-    current: Any = field(compare=False)
+    current: Any
     log: bool = False
 
     def place(self, value: Any) -> float:
@@ -55,6 +55,17 @@ class Slider:
     @property
     def centres(self) -> list[float]:
         return [self._along(index) for index in range(len(self.values))]
+
+    @property
+    def cell(self) -> tuple[float, float]:
+        """The ends of a cell about the current setting. They are NaN if that is "auto"."""
+        place = math.nan if self.current is None else self.place(self.current)
+        if self.current in self.values:  # 1, 2, 5 lie a little off the centres of their cells
+            place = self._along(self.values.index(self.current))
+        edge, centre = self._along(0.5), self._along(0)
+        if self.log:
+            return place * centre / edge, place * edge / centre
+        return place + centre - edge, place + edge - centre
 
     def at(self, place: float) -> Any:
         """The value whose cell holds a place."""

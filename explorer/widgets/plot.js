@@ -55,6 +55,7 @@ class Plot {
     model.renderers.forEach(({glyph}, index) => {
       const width = weight * state[`layer${index}`]?.width
       if (weight != 1 && width && "line_width" in glyph) glyph["size" in glyph ? "size" : "line_width"] = width
+      if ("text_font_size" in glyph) glyph.text_font_size = type
     })
     // The theme's variables do not reach a colour bar.
     for (const bar of model.right.filter((each) => each.color_mapper)) {

@@ -13,11 +13,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import distance_transform_edt
 
 from solver import Cancelled, Problem, ProblemError, solve
 from solver._api.inside import (
     WINDOW,
     Observer,
+    callback,
     checked_problem,
     checked_steps,
     checked_window,
@@ -74,19 +76,31 @@ class Sweep(Frozen):
         return failed
 
     @property
+    def filled(self) -> Array:
+        """`ranks`, where a point that has not been run takes the rank of the nearest that has one.
+
+        It is a coarse picture of a sweep that is under way, or was cut short.
+        """
+        if np.isnan(self.ranks).all():
+            return self.ranks
+        nearest = distance_transform_edt(np.isnan(self.ranks), return_indices=True)[1]
+        return np.where(self.failed, np.nan, self.ranks[tuple(nearest)])
+
+    @property
     def done(self) -> NDArray[np.bool_]:
         """True at each point that has been run, whether or not it failed."""
         return np.isfinite(self.ranks) | self.failed
 
     def to_xarray(self) -> "Dataset":
-        """`ranks` and `failed`, with a dimension for each name. The rest are attributes."""
+        """`ranks` and `failed`, with a dimension for each name, and the settings as attributes."""
         names = [name.removeprefix(PARAMETER) for name in self.over]
         rows = zip(names, self.over.values(), strict=True)
         common = statement(self.problem).attributes | dict(self.options) | {"notes": self.notes}
+        varied = {*names, *(f"parameter_{name}" for name in names)}
         return dataset(
             {"ranks": (names, self.ranks), "failed": (names, self.failed)},
             {name: ([name], _coordinate(values)) for name, values in rows},
-            {name: value for name, value in common.items() if name not in names},
+            {name: value for name, value in common.items() if name not in varied},
         )
 
 
@@ -185,6 +199,7 @@ def sweep(
            [ 2.,  2.],
            [nan, nan]])
     """
+    progress = callback(progress)
     axes, monitor = _checked_axes(over, checked_problem(problem)), monitored(progress, cancel)
     if executor is not None and not isinstance(executor, Executor):
         raise ProblemError(

@@ -53,7 +53,7 @@ def test_as_an_xarray_dataset():
     assert data.ranks.sel(period=1.6).values.tolist() == [2, 1]
     assert data.failed.sel(period=0).all()
     assert (data.attrs["n"], data.attrs["sigma"]) == (8, LATTICE.sigma)
-    assert not {"period", "window"} & data.attrs.keys()
+    assert not {"parameter_period", "window"} & data.attrs.keys()
     assert data.to_netcdf(engine="scipy")
 
 
@@ -65,7 +65,7 @@ def test_a_train_is_swept_over_its_dimension():
 
 
 def test_a_run_that_warns_is_kept_with_its_warning():
-    result = sweep(Problem("0", "1 + cos(40*x)", sigma=0.05, T=1), 4, {"points": [40, 400]})
+    result = sweep(Problem("0", "exp(-400*x^2)", sigma=0.05, T=1), 4, {"points": [40, 400]})
     assert np.isfinite(result.ranks).all()
     assert list(result.warnings) == [(0,)]
 
@@ -86,6 +86,7 @@ def test_a_budget_leaves_out_the_fine_points():
     result = sweep(CAUCHY, 8, {"T": [1, 2, 3]}, budget=1e-6)
     assert result.done.tolist() == [False, True, False]
     assert not result.failures
+    assert (result.filled == result.ranks[1]).all()
     assert "2 runs were left out" in result.notes[0]
 
 
