@@ -95,7 +95,7 @@ def _arriving(
     A break has all frequencies, so it always sends something. Breaks count as arriving only if all
     of them are near, as no mesh could hold both the distance and the frequencies of far ones.
     """
-    arrives, sent = needed * spread < SLOWEST, np.zeros(len(x))
+    arrives, sent = needed < _sure_frequencies(f, x, spread), np.zeros(len(x))
     if arrives.all():
         return arrives, sent
     doubtful = ~arrives
@@ -106,6 +106,14 @@ def _arriving(
     if not (gaps[is_break] > SCATTERERS).any():
         arrives |= is_break
     return arrives, sent
+
+
+def _sure_frequencies(f: Coefficient, x: Array, spread: float) -> Array:
+    """Up to which no spectrum is needed, as f as a whole changes that fast."""
+    around = np.add.outer(spread * NEARBY, x)
+    sizes = np.nan_to_num(np.abs(f.values(around))).max(axis=0)
+    slopes = np.nan_to_num(np.abs(f.slope(around, 0.0, 1e-6 * spread))).max(axis=0)
+    return np.maximum(SLOWEST / spread, HASTE * slopes / sizes)
 
 
 def _pushes(V: Coefficient, corridor: Corridor, x: Array, sizes: Array) -> Array:

@@ -1,6 +1,7 @@
 """How V behaves in time: where it jumps, and whether a ladder of steps has seen all of it."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -38,7 +39,6 @@ class Timeline:
         self.breaks, self.is_smooth = np.empty(0), True
         V, source, lift = equation.potential, equation.source, equation.lift
         self._terms = [term for term in (V, source, lift, drift) if term and not term.steady]
-        self._course: Course | None = None
         self._briefest = self._T
         if not self._terms:
             return
@@ -59,10 +59,14 @@ class Timeline:
         edges, self._unresolved = survey.edges, survey.unresolved
         self._find_breaks(edges, np.diff(edges))
         self._sizes = [1.0 if term is V else self._total(term, edges) for term in self._terms]
-        self._course = Course(self._mean, edges, has_middles=lift in self._terms)
+        self._edges, self._has_lift = edges, lift in self._terms
         self._briefest = float(np.diff(edges).min())
         if len(self.breaks) > MAX_BREAKS or (not smooth_in_x and not self._are_shared()):
             self.breaks, self.is_smooth = np.empty(0), False
+
+    @cached_property
+    def _course(self) -> Course | None:
+        return Course(self._mean, self._edges, has_middles=self._has_lift) if self._terms else None
 
     @property
     def is_slow(self) -> bool:

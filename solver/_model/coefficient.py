@@ -4,6 +4,7 @@ A term may have been given as a number, a formula or a Python function. Nothing 
 asks which.
 """
 
+import cmath
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -77,7 +78,9 @@ class Coefficient(ABC):
         What is really undefined stays NaN, for the caller to judge by whether paths go there.
         """
         values = self.sample(x, t)
-        return self._with_limits(values, x, t) if self._holes(values.sum()) else values
+        total = np.add.reduce(values, None)  # a quick way to see that all are finite
+        has_holes = not cmath.isfinite(total) and self._holes(total)
+        return self._with_limits(values, x, t) if has_holes else values
 
     @np.errstate(all="ignore")
     def table(self, x: Points, times: Array) -> Array:

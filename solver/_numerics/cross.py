@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import qr
 
 from solver._base.types import Array, Indices
-from solver._numerics.lapack import inverse, routine
+from solver._numerics.lapack import frobenius, inverse, routine
 from solver._numerics.qr import orthonormalise
 
 ALL = slice(None)
@@ -80,19 +79,22 @@ def cross(
     columns, noise = start or Start(np.empty(0, np.intp))
     if not len(columns):
         columns = _more_columns(columns, checks, [check.values for check in checks], shape, seed)
-    columns, last_misfit = columns[: shape[0]], math.inf
+    if len(columns) > shape[0]:
+        columns = columns[: shape[0]]
+    last_misfit = math.inf
     while True:
         left = orthonormalise(entries(ALL, columns))
         rows = left.pivots()
-        core = inverse(left.rows(rows)) @ entries(rows, ALL)  # the matrix ≈ left @ core
+        core = inverse(left.rows(rows)).dot(entries(rows, ALL))  # the matrix ≈ left @ core
         right = orthonormalise(core.T, include=columns)
-        square = core @ right.tall.conj() @ right.turn.conj()
+        square = right.coordinates(core)
         mix, singular_values, directions, _ = routine("gesvd", square.dtype)(square)
-        norm = math.hypot(*singular_values.tolist()) or 1.0
+        sizes = singular_values.tolist()
+        norm = math.hypot(*sizes) or 1.0
 
         # The skeleton is exact on its own rows and columns, so all of this is from other entries.
-        errors = [(c.values - left.rows(c.rows) @ core[:, c.columns]) / norm for c in checks]
-        misfit = math.sqrt(shape[0] * max(np.vdot(e, e).real / len(e) for e in errors))
+        errors = [c.values - left.rows(c.rows).dot(core[:, c.columns]) for c in checks]
+        misfit = max(frobenius(e) * math.sqrt(shape[0] / len(e)) for e in errors) / norm
         if last_misfit / 2 < misfit < ROUNDING:
             noise = 2 * misfit
         allowed, size = max(tolerance, noise), len(columns)
@@ -109,7 +111,7 @@ def cross(
         singular_values=singular_values,
         rows=rows,
         columns=columns,
-        residual=math.hypot(misfit, *(singular_values[rank:] / norm)),
+        residual=math.hypot(misfit, math.hypot(*sizes[rank:]) / norm),
         hint=Start(columns if serve_again else right.pivots(directions[:keep].T), noise),
     )
 
@@ -132,7 +134,7 @@ def _more_columns(
     size = min(max(2 * len(columns), 4), *shape)
     worst = np.full((size, len(checks)), -1)
     for place, (check, error) in enumerate(zip(checks, errors, strict=True)):
-        pivots = qr(error, mode="r", pivoting=True, check_finite=False)[1][: min(size, len(error))]
+        pivots = routine("geqp3", error.dtype)(error)[1][: min(size, len(error))] - 1
         worst[: len(pivots), place] = np.arange(shape[1])[check.columns][pivots]
     random = np.random.default_rng([seed, size])
     wanted = np.concatenate([columns, worst[worst >= 0], random.permutation(shape[1])[:size]])

@@ -29,10 +29,10 @@ def maxvol(basis: Array) -> Indices:
     """
     count, rank = basis.shape
     factors, swaps, _ = routine("getrf", basis.dtype)(basis)
-    order = np.arange(count)
+    moved: dict[int, int] = {}  # the row that has been swapped into each place
     for step, other in enumerate(swaps.tolist()):
-        order[step], order[other] = order[other], order[step]
-    rows = order[:rank]
+        moved[step], moved[other] = moved.get(other, other), moved.get(step, step)
+    rows = np.array([moved[step] for step in range(rank)])
     inverse = routine("getri", basis.dtype)(factors[:rank], np.arange(rank))[0]
     coefficients = inverse.T @ basis.T  # (rank, count)
     while True:

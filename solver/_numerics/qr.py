@@ -1,7 +1,5 @@
 """QR factorisation of a thin matrix, with Q left as a product where that saves work."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from solver._base.types import Array, Indices
@@ -13,28 +11,49 @@ TALL = 6  # a matrix with this many times more rows gains by the guess
 UNEVEN = 8.0  # how much more than its share a direction may have outside the sample
 
 
-class Basis(NamedTuple):
-    """An orthonormal basis Q = tall @ turn.
+class Basis:
+    """An orthonormal basis Q of some columns."""
 
-    Attributes:
-        sample: Rows in which no direction of Q is under-represented.
-    """
-
-    tall: Array
-    turn: Array
-    sample: Indices
+    def __init__(self, tall: Array) -> None:
+        self.tall = tall
 
     def rows(self, rows: Indices) -> Array:
-        return self.tall[rows] @ self.turn
+        return self.tall.take(rows, axis=0)
 
     def times(self, matrix: Array) -> Array:
         """Q @ matrix, with each column contiguous."""
-        return ((self.turn @ matrix).T @ self.tall.T).T
+        return matrix.T.dot(self.tall.T).T
+
+    def coordinates(self, rows: Array) -> Array:
+        """Those of some row vectors in this basis."""
+        return rows.dot(self.tall.conj())
 
     def pivots(self, directions: Array | None = None) -> Indices:
         """Rows of nearly maximal volume in Q, or in Q @ directions."""
-        turn = self.turn if directions is None else self.turn @ directions
-        return self.sample[maxvol(self.tall[self.sample] @ turn)]
+        return maxvol(self.tall if directions is None else self.tall.dot(directions))
+
+
+class _Product(Basis):
+    """Q = tall @ turn.
+
+    Args:
+        sample: Rows in which no direction of Q is under-represented.
+    """
+
+    def __init__(self, tall: Array, turn: Array, sample: Indices) -> None:
+        self.tall, self._turn, self._sample = tall, turn, sample
+
+    def rows(self, rows: Indices) -> Array:
+        return self.tall[rows] @ self._turn
+
+    def times(self, matrix: Array) -> Array:
+        return super().times(self._turn @ matrix)
+
+    def coordinates(self, rows: Array) -> Array:
+        return super().coordinates(rows) @ self._turn.conj()
+
+    def pivots(self, directions: Array | None = None) -> Indices:
+        return self._sample[Basis(self.rows(self._sample)).pivots(directions)]
 
 
 def orthonormalise(matrix: Array, include: Indices | None = None) -> Basis:
@@ -49,7 +68,7 @@ def orthonormalise(matrix: Array, include: Indices | None = None) -> Basis:
             return basis
     reflectors, factors, _, _ = routine("geqrf", matrix.dtype)(matrix)
     tall = routine("orgqr", matrix.dtype)(reflectors, factors, overwrite_a=True)[0]
-    return Basis(tall, np.eye(size), np.arange(height))
+    return Basis(tall)
 
 
 def _from_sample(matrix: Array, sample: Indices) -> Basis | None:
@@ -70,4 +89,4 @@ def _from_sample(matrix: Array, sample: Indices) -> Basis | None:
     cholesky, failed = routine("potrf", matrix.dtype)(gram)
     if failed or cholesky.diagonal().real.min() < 0.1:
         return None
-    return Basis(tall, routine("trtri", matrix.dtype)(cholesky)[0], sample)
+    return _Product(tall, routine("trtri", matrix.dtype)(cholesky)[0], sample)

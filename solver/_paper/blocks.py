@@ -1,6 +1,8 @@
 """The running function F between two steps, as a matrix with one block of the mesh per column."""
 
+import operator
 from dataclasses import dataclass
+from functools import reduce
 from typing import Protocol
 
 import numpy as np
@@ -9,6 +11,8 @@ from solver._base.types import Array
 from solver._numerics.convolution import padded
 from solver._numerics.cross import Selection
 from solver._paper.mesh import Mesh
+
+STACKED = 2**14  # coefficients that are worth copying, so as to make one product of several
 
 
 class Blocks(Protocol):
@@ -52,42 +56,43 @@ class Dense:
 
 @dataclass(frozen=True)
 class Factored:
-    """F after a low-rank step: column m is Σₛ pieces[s] @ coefficients[:, m + s].
+    """F after a low-rank step: column m is pieces @ coefficients[m].
 
-    With the paper's overlap of one block, the two pieces hold its vectors k and t.
+    Attributes:
+        pieces: The convolved basis, cut into blocks that stand side by side. With the paper's
+            overlap of one block, the two hold its vectors k and t.
+        coefficients: Row m holds those of Φ's columns m..m + overlap. The rows share their memory.
     """
 
     live: range
-    pieces: Array  # (M, overlap + 1, rank)
-    coefficients: Array  # (rank, columns + overlap)
+    rank: int
+    pieces: Array
+    coefficients: Array
 
     @classmethod
     def convolving(
         cls, basis: Array, coefficients: Array, held: range, mesh: Mesh, node: int
     ) -> "Factored":
-        """From Φ = basis @ coefficients, on the blocks `held` at `node`: r FFTs in all."""
-        M, overlap = mesh.points, mesh.overlap
-        convolved = mesh.kernel.of_rows(basis.T)
-        pieces = np.zeros((overlap + 1, basis.shape[1], M), convolved.dtype)
-        for neighbour, piece in enumerate(pieces):
-            first = mesh.kernel.last + mesh.shift - neighbour * M
-            part = convolved[:, max(first, 0) : max(first + M, 0)]
-            piece[:, max(-first, 0) : max(-first, 0) + part.shape[1]] = part
+        """From Φ = basis @ coefficients, on the blocks `held` at `node`: r convolutions in all."""
         live = _live_after(coefficients.T, held, mesh, node)
         first = live.start - held.start
-        needed = padded(coefficients.T, first, first + len(live) + overlap).T
-        return cls(live, pieces.transpose(2, 0, 1), needed)
+        needed = padded(coefficients.T, first, first + len(live) + mesh.overlap)
+        flat, rank = needed.ravel(), basis.shape[1]
+        shape, strides = (
+            (len(live), (mesh.overlap + 1) * rank),
+            (rank * flat.itemsize, flat.itemsize),
+        )
+        return cls(live, rank, mesh.pieces(basis), np.ndarray(shape, flat.dtype, flat, 0, strides))
 
     def times(self, factors: Array, rows: Selection, columns: Selection) -> Array:
-        pieces, count = self.pieces[rows], len(self.live)
-        shifted = (self.coefficients[:, s : s + count][:, columns] for s in range(pieces.shape[1]))
-        values = np.empty_like(factors)
-        if factors.shape[0] > factors.shape[1]:  # few columns: stack their coefficients
-            np.matmul(pieces.reshape(len(pieces), -1), np.concatenate(list(shifted)), out=values)
+        pieces, stacks = self.pieces[rows], self.coefficients[columns]
+        if factors.shape[0] > factors.shape[1]:  # in the order in which the factors are stored
+            values = stacks.dot(pieces.T).T
+        elif stacks.size <= STACKED:
+            values = pieces.dot(stacks.T)
         else:
-            np.matmul(pieces[:, 0], next(shifted), out=values)
-            for neighbour, coefficients in enumerate(shifted, 1):
-                values += pieces[:, neighbour] @ coefficients
+            parts = (slice(low, low + self.rank) for low in range(0, pieces.shape[1], self.rank))
+            values = reduce(operator.iadd, (pieces[:, s] @ stacks[:, s].T for s in parts))
         return np.multiply(factors, values, out=factors)
 
 
@@ -97,7 +102,7 @@ def _live_after(by_block: Array, held: range, mesh: Mesh, node: int) -> range:
     start, stop = near.start, near.stop
     if mesh.action.equation.source:  # it may feed any of them
         return allowed
-    if by_block.size and by_block[0].any() and by_block[-1].any():
+    if by_block.size and np.count_nonzero(by_block[0]) and np.count_nonzero(by_block[-1]):
         start, stop = held.start - mesh.overlap, held.stop
     elif len(filled := np.flatnonzero(by_block.any(axis=1))):
         start, stop = held.start + int(filled[0]) - mesh.overlap, held.start + int(filled[-1]) + 1

@@ -5,7 +5,7 @@ import numpy as np
 from solver._base.monitor import Monitor
 from solver._base.types import Array
 from solver._numerics.convolution import padded
-from solver._paper.mesh import Ending, Mesh, tame
+from solver._paper.mesh import Ending, Mesh, check_finite
 
 CHUNK = 2**17  # points convolved and weighted together, while they are in cache
 
@@ -30,7 +30,7 @@ def direct(mesh: Mesh, monitor: Monitor) -> Ending:
                 values *= kernel.by_fft(terms, M)
             if mesh.integrand.is_fed:
                 values += mesh.addends(node, starts, mesh.offsets).ravel()
-            new[low:high] = tame(values)
+            new[low:high] = check_finite(values)
             monitor.check()
         phi, start, done = new, first, done + len(blocks)
         monitor.report(done / total)

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import svdvals
 
 from solver._base.monitor import Monitor
 from solver._base.types import Array
 from solver._numerics.cross import ALL, Skeleton, Start, cross, truncation_rank
+from solver._numerics.lapack import svd_values
 from solver._paper.blocks import Blocks, Dense, Factored, Ones
-from solver._paper.mesh import Ending, Mesh, tame
+from solver._paper.mesh import Ending, Mesh
 from solver._paper.phi import Phi
 from solver._step.records import Step
 
@@ -66,16 +66,17 @@ class LowRank:
 
     def advance(self, state: State) -> Advance:
         mesh, node, held = self.mesh, state.node, state.function.live
-        phi = Phi(state.function, mesh, node, self.stride)
         function: Blocks
         singular_values: Array
         if self._is_direct(state):
-            skeleton, hint, formed = None, None, tame(phi.unscaled(ALL, ALL)).T
-            singular_values = svdvals(formed.T / phi.scales, overwrite_a=True, check_finite=False)
+            phi = Phi(state.function, mesh, node, self.stride, expected=ALL)
+            skeleton, hint, formed = None, None, phi.unscaled(ALL, ALL).T
+            singular_values = svd_values(formed.T / phi.scales)
             rank, residual = truncation_rank(singular_values, self.tolerance), 0.0
             function = Dense.convolving(formed, held, mesh, node)
         else:
             start = _moved(state.hints[0], -mesh.overlap - held.start, len(held))
+            phi = Phi(state.function, mesh, node, self.stride, start.columns if start else None)
             skeleton = cross(
                 phi.entries, phi.shape, self.tolerance, seed=node, checks=phi.checks, start=start
             )

@@ -16,6 +16,7 @@ from solver._step.curve import Curve, closed
 from solver._step.records import Step
 
 SHORT = 256  # taps up to which a plain sum costs about as much as an FFT
+TOEPLITZ = 50_000  # entries up to which one product with a matrix is faster than a batch of FFTs
 CEILING = 1e250  # leaves room for the sums in an FFT or a QR factorisation
 
 
@@ -23,7 +24,10 @@ class FarTrouble(Exception):
     """An entry is too large or undefined, perhaps in a block that no path reaches."""
 
 
-def tame(values: Array) -> Array:
+def check_finite(values: Array) -> Array:
+    flat = values.ravel("K")
+    if np.vdot(flat, flat).real < math.inf:  # one quick pass settles it for values below 1e154
+        return values
     sizes = np.abs(values) if np.iscomplexobj(values) else values
     if not -CEILING < sizes.min(initial=0.0) <= sizes.max(initial=0.0) < CEILING:
         raise FarTrouble
@@ -58,7 +62,7 @@ class Mesh:
     kept: range | None = None
     plain: bool = False
 
-    @property
+    @cached_property
     def action(self) -> Action:
         return self.integrand.action
 
@@ -66,7 +70,7 @@ class Mesh:
     def spacing(self) -> float:
         return self.integrand.spacing
 
-    @property
+    @cached_property
     def n(self) -> int:
         return self.action.n
 
@@ -108,6 +112,11 @@ class Mesh:
         gaps = np.abs(starts * self.spacing - rest.shift) - self.points * self.spacing
         return rest.influence(np.maximum(gaps, 0))
 
+    def central_block(self, node: int) -> int:
+        """The block from which the free motion brings most to the window. Its `influence` is 1."""
+        shift = self.action.equation.free.shift * (1 - node / self.n) / self.spacing
+        return math.floor((shift - self.start(node)) / self.points + 0.5)
+
     def near_blocks(self, node: int) -> range:
         return self._covering(self.near, node)
 
@@ -140,8 +149,34 @@ class Mesh:
             return self.kernel.by_sums(values)
         return self.kernel.by_fft(values, self.points)
 
+    def pieces(self, basis: Array) -> Array:
+        """Each column of a block, convolved and cut into blocks: (M, (overlap + 1)·columns)."""
+        if self.points**2 * (self.overlap + 1) > TOEPLITZ:
+            return self._pieces_by_fft(basis)
+        return self._toeplitz.dot(basis).reshape(self.points, -1)
+
+    @cached_property
+    def _toeplitz(self) -> Array:
+        """The matrix that makes the `pieces`."""
+        M, kernel = self.points, self.kernel
+        places = self.offsets[:, None] + self.shift - M * np.arange(self.overlap + 1)
+        taps = self.offsets - places.reshape(-1, 1) - kernel.first
+        return np.where(
+            (taps >= 0) & (taps < len(kernel)), kernel.weights.take(taps, mode="clip"), 0
+        )
+
+    def _pieces_by_fft(self, basis: Array) -> Array:
+        M, convolved = self.points, self.kernel.of_rows(basis.T)
+        pieces = np.zeros((self.overlap + 1, basis.shape[1], M), convolved.dtype)
+        for neighbour, piece in enumerate(pieces):
+            first = self.kernel.last + self.shift - neighbour * M
+            part = convolved[:, max(first, 0) : max(first + M, 0)]
+            piece[:, max(-first, 0) : max(-first, 0) + part.shape[1]] = part
+        return pieces.reshape(-1, M).T
+
     def _covering(self, indices: range, node: int) -> range:
-        first, last = ((end - self.start(node)) // self.points for end in (indices[0], indices[-1]))
+        start = self.start(node)
+        first, last = (indices[0] - start) // self.points, (indices[-1] - start) // self.points
         return range(max(first, 0), min(last + 1, self._count(node)))
 
     def _count(self, node: int) -> int:

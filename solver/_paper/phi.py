@@ -6,7 +6,7 @@ from solver._base.checks import memory
 from solver._base.types import Array, Indices
 from solver._numerics.cross import ALL, Check, Selection
 from solver._paper.blocks import Blocks
-from solver._paper.mesh import Mesh, tame
+from solver._paper.mesh import Mesh, check_finite
 from solver._step.curve import Curve
 
 TOWERING = 10.0  # a column this much larger than what the window sees is scaled down to it
@@ -20,43 +20,48 @@ class Phi:
     The tolerance is relative to the whole matrix. So that far blocks of a growing solution do not
     use it all up, `entries` divides such columns by `scales`. Otherwise it is the paper's Φ.
 
+    Args:
+        stride: Every stride-th row is enough to resolve the solution.
+        expected: Columns that the step is going to ask for in full.
+
     Attributes:
         checks: Entries for the cross to test itself on: the blocks that paths reach, on a mesh
             that resolves them, and two rows of all blocks, different at each step.
     """
 
-    def __init__(self, function: Blocks, mesh: Mesh, node: int, stride: int) -> None:
+    def __init__(
+        self, function: Blocks, mesh: Mesh, node: int, stride: int, expected: Selection | None
+    ) -> None:
         self.function, self.mesh, self.node = function, mesh, node
-        self.shape = (mesh.points, len(function.live))
-        self.starts = mesh.start(node, function.live.start) + mesh.points * np.arange(self.shape[1])
-        self._seen_rows, self._seen_columns = (np.zeros(size, bool) for size in self.shape)
+        first, count = function.live.start, len(function.live)
+        self.shape = (mesh.points, count)
+        origin = mesh.start(node, first)
+        self.starts = np.arange(origin, origin + count * mesh.points, mesh.points)
+        self._seen_rows, self._seen_columns = np.zeros(mesh.points, bool), np.zeros(count, bool)
+        self._expected = expected
+        self._ready: Array | None = None  # the expected columns, until they are asked for
 
         near = mesh.near_blocks(node)
-        near_columns = slice(near.start - function.live.start, near.stop - function.live.start)
-        near_rows = self._resolving_rows(stride)
-        near_values = tame(self.unscaled(near_rows, near_columns))
-        rows = np.array(
-            [*(self._roving(mesh.points, k) for k in range(TEST_ROWS)), 0, mesh.points - 1]
+        near_rows, near_columns = (
+            self._resolving_rows(stride),
+            slice(near.start - first, near.stop - first),
         )
-        row_values = tame(self.unscaled(rows, ALL))
+        test_rows = [self._roving(mesh.points, turn) for turn in range(TEST_ROWS)]
+        rows = np.array([*test_rows, 0, mesh.points - 1])
+        near_values, row_values = self._first_look(near_rows, near_columns, rows)
 
-        sizes = np.abs(row_values).max(axis=0)
-        sizes[near_columns] = np.maximum(sizes[near_columns], np.abs(near_values).max(axis=0))
-        influence = mesh.influence(node, self.starts[near_columns])
-        typical = (sizes[near_columns] * influence).max() or sizes.max()
-        self.is_scaled = bool(sizes.max() > TOWERING * typical)
-        self.scales = np.ones(self.shape[1])
-        if self.is_scaled:
-            towering = sizes > TOWERING * typical
-            target = np.full(self.shape[1], typical / np.sqrt(self.shape[1]))  # together, as one
-            target[near_columns] = typical
-            self.scales[towering] = (sizes / target)[towering].clip(max=1e300)
-            near_values /= self.scales[near_columns]
-            row_values /= self.scales
+        self._scales = self._towering(near_columns, near_values, row_values)
+        if self._scales is not None:
+            near_values = near_values / self._scales[near_columns]
+            row_values = row_values / self._scales
         self.checks = [
             Check(near_rows, near_columns, near_values),
             Check(rows[:TEST_ROWS], ALL, row_values[:TEST_ROWS]),
         ]
+
+    @property
+    def scales(self) -> Array:
+        return np.ones(self.shape[1]) if self._scales is None else self._scales
 
     @property
     def evaluated(self) -> int:
@@ -67,12 +72,49 @@ class Phi:
         return int(rows.size * columns.size - unseen + checked)
 
     def entries(self, rows: Selection, columns: Selection) -> Array:
-        values = tame(self.unscaled(rows, columns))
-        if self.is_scaled:
-            values /= self.scales[columns]
+        values = self.unscaled(rows, columns)
+        if self._scales is not None:
+            values /= self._scales[columns]
         return values
 
     def unscaled(self, rows: Selection, columns: Selection) -> Array:
+        if self._ready is not None and rows is ALL and columns is self._expected:
+            values, self._ready = self._ready, None
+            return values
+        return self._computed(rows, columns)
+
+    def _first_look(self, near_rows: Indices, near: slice, rows: Indices) -> tuple[Array, Array]:
+        """The entries to test on. On a small mesh a call costs more than its entries do, so the
+        expected columns are computed in the same call.
+        """
+        expected = self._expected
+        if expected is ALL:
+            self._ready = formed = self._computed(ALL, ALL)
+            return formed[near_rows, near], formed[rows]
+        if isinstance(expected, np.ndarray) and len(near_rows) == self.shape[0]:
+            both = self._computed(ALL, np.concatenate([expected, np.arange(near.start, near.stop)]))
+            self._ready = both[:, : len(expected)]
+            return both[:, len(expected) :], self._computed(rows, ALL)
+        return self._computed(near_rows, near), self._computed(rows, ALL)
+
+    def _towering(self, near: slice, near_values: Array, row_values: Array) -> Array | None:
+        """What to divide each column by, if any is far larger than what the window sees."""
+        sizes = np.abs(row_values).max(axis=0)
+        near_sizes = np.maximum(sizes[near], np.abs(near_values).max(axis=0), out=sizes[near])
+        largest, central = (
+            sizes.max(),
+            self.mesh.central_block(self.node) - self.function.live.start,
+        )
+        if near.start <= central < near.stop and largest <= TOWERING * sizes[central]:
+            return None
+        typical = (near_sizes * self.mesh.influence(self.node, self.starts[near])).max() or largest
+        if largest <= TOWERING * typical:
+            return None
+        target = np.full(len(sizes), typical / np.sqrt(len(sizes)))  # together, they count as one
+        target[near] = typical
+        return np.where(sizes > TOWERING * typical, (sizes / target).clip(max=1e300), 1.0)
+
+    def _computed(self, rows: Selection, columns: Selection) -> Array:
         starts, offsets = self.starts[columns], self.mesh.offsets[rows]
         memory(
             4 * len(starts) * len(offsets),
@@ -80,10 +122,10 @@ class Phi:
             "Lower n or points, or widen the window.",
             "n",
         )
-        if len(starts) == self.shape[1]:
-            self._seen_rows[rows] = True
-        elif len(offsets) == self.shape[0]:
+        if len(offsets) == self.shape[0]:
             self._seen_columns[columns] = True
+        elif len(starts) == self.shape[1]:
+            self._seen_rows[rows] = True
         if len(offsets) > len(starts):  # NumPy is fast only along the side that is contiguous
             factors = self.mesh.factors(self.node, starts, offsets).T
         else:
@@ -91,7 +133,7 @@ class Phi:
         values = self.function.times(factors, rows, columns)
         if self.mesh.integrand.is_fed:
             values += self.mesh.addends(self.node, starts, offsets).T
-        return values
+        return check_finite(values)
 
     def curve(self) -> Curve:
         """The integral across the window, had this step been the last."""
