@@ -148,6 +148,7 @@ def serve_visitor() -> None:
     session = Session()
     if not session.welcome:
         return
+    session.keep_styles_local()
     page = Explorer(session.query).__panel__()
     document: Any = page.server_doc(title=TITLE, location=False)
     document.template = page_template()

@@ -10,6 +10,9 @@ from tornado.websocket import WebSocketClosedError
 
 from explorer.app import warm_up
 from explorer.serving import hosts
+from explorer.serving.routes import add_routes
+
+add_routes()  # now, as the server has read its routes by the time that it calls a hook
 
 
 def on_server_loaded(_: Any) -> None:

@@ -3,6 +3,7 @@
 import argparse
 import errno
 import os
+import re
 import socket
 import threading
 import webbrowser
@@ -10,9 +11,8 @@ from importlib.metadata import version
 from pathlib import Path
 
 from explorer.jobs.limits import CORES_VARIABLE, Limits
+from explorer.serving import ROUTE
 from explorer.state.lessons import FOLDER_VARIABLE
-
-ROUTE = "/explorer"
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -60,12 +60,29 @@ def _parser() -> argparse.ArgumentParser:
         help="also answer to this name, such as a proxy's; may be repeated",
     )
     add(
+        "--prefix",
+        type=_prefix,
+        default="",
+        metavar="PATH",
+        help=f"serve at PATH{ROUTE}, for a proxy that passes its own path on",
+    )
+    add(
         "--processes", type=int, default=1, metavar="N", help="for a large class, given spare cores"
     )
     add("--no-browser", action="store_true", help="do not open a browser")
     add("--lessons", type=Path, metavar="FOLDER", help="also offer the lessons in this folder")
     add("--version", action="store_true", help="print the version and stop")
     return parser
+
+
+def _prefix(text: str) -> str:
+    """With a slash in front and none behind. Tornado would read other signs as a pattern."""
+    segments = [segment for segment in text.split("/") if segment]
+    if not all(re.fullmatch(r"[\w~-][\w.~-]*", segment, re.ASCII) for segment in segments):
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a path of letters, digits and - . _ ~, such as /courses/pde"
+        )
+    return "".join(f"/{segment}" for segment in segments)
 
 
 def _serve(options: argparse.Namespace) -> None:
@@ -88,6 +105,7 @@ def _serve(options: argparse.Namespace) -> None:
         {ROUTE: build_single_handler_application(Path(__file__).parent)},
         address=address,
         port=port,
+        prefix=options.prefix,
         num_procs=options.processes,
         start=False,
         show=False,
@@ -101,8 +119,9 @@ def _serve(options: argparse.Namespace) -> None:
     if not task_id():
         everywhere = address in hosts.EVERY_ADDRESS
         host = socket.gethostname() if everywhere else hosts.bracketed(address)
-        print(f"The explorer is at http://{host}:{port}{ROUTE} (Ctrl-C stops it)", flush=True)
+        path = options.prefix + ROUTE
+        print(f"The explorer is at http://{host}:{port}{path} (Ctrl-C stops it)", flush=True)
         if not options.no_browser:
-            link = f"http://{'localhost' if everywhere else host}:{port}{ROUTE}"
+            link = f"http://{'localhost' if everywhere else host}:{port}{path}"
             threading.Thread(target=webbrowser.open, args=[link], daemon=True).start()
     server.io_loop.start()

@@ -7,6 +7,7 @@ from concurrent.futures import Future
 
 import panel as pn
 from bokeh.settings import settings
+from panel.io.resources import get_dist_path
 
 from explorer.serving import hosts
 
@@ -55,6 +56,15 @@ class Session:
             )
             loader = f"window.pathrankLoadMathJax = function (MathJax) {{\n{bundle}\n}}"
             ipython.display(ipython.Javascript(loader))
+
+    def keep_styles_local(self) -> None:
+        """Have Panel's style sheets come from this server.
+
+        Panel sees to that only when it writes the HTML. If the page came from another process,
+        it would send the browser to its CDN.
+        """
+        assert pn.state.curdoc
+        pn.state.curdoc.template_variables["dist_url"] = get_dist_path()
 
     async def apply(self, change: Callable[[], bool]) -> bool:
         """Make a change to the page, holding the document's lock, and return its result."""
