@@ -9,9 +9,12 @@ from typing import Any
 
 from bokeh.server.urls import per_app_patterns, toplevel_patterns
 from panel.io.server import RootHandler
-from tornado.web import RequestHandler
+from tornado.web import RedirectHandler, RequestHandler
 
 from explorer.serving import ROUTE
+
+# A page under a prefix asks for its icon there, and Bokeh has it only at the root.
+_ICON = "static/extensions/panel/images/favicon.ico"
 
 
 class _WithoutSlash(RequestHandler):
@@ -44,6 +47,7 @@ def add_routes() -> None:
     root = ("/?", _Root)
     if root not in toplevel_patterns:
         toplevel_patterns.insert(0, root)
+        toplevel_patterns.append(("/favicon.ico", RedirectHandler, {"url": _ICON}))
         per_app_patterns.insert(0, (f"(?<={ROUTE})/", _WithoutSlash))
 
 

@@ -102,9 +102,10 @@ def test_a_port_in_use_is_explained(address, family, capsys):
 
 
 @pytest.mark.parametrize(
-    "flags", [["--port", "70000"], ["--processes", "0"], ["--lessons", "no/such/folder"]]
+    "flags",
+    [["--port", "70000"], ["--processes", "0"], ["--lessons", "no/such"], ["--prefix", "a/../(b"]],
 )
 def test_a_bad_option_is_named(flags, capsys):
     with pytest.raises(SystemExit, match="2"):
         main(flags)
-    assert f"error: {flags[0]}" in capsys.readouterr().err
+    assert flags[0] in capsys.readouterr().err.partition("error:")[2]

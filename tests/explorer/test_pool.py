@@ -12,14 +12,7 @@ from explorer.jobs.pool import Pool
 from explorer.jobs.runner import Call, Runner
 from explorer.jobs.schedule import FIRST_LEASE, OVERDUE, STALE, Task, beyond_room, in_turn
 from tests.browser.driver import ROOT
-from tests.explorer.probes import Probe, die, grow, hang, process_id, until
-
-
-def gone(process):
-    try:
-        return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
+from tests.explorer.probes import Probe, die, gone, grow, hang, process_id, until
 
 
 @pytest.fixture(scope="module")
