@@ -18,7 +18,7 @@ from explorer.tabs.address import Address
 from explorer.tabs.layout import Layout
 from explorer.verdict import needs_converge
 from explorer.views import export
-from explorer.views.help import help_page
+from explorer.views.help import glossary, help_page
 from explorer.views.sidebar import Sidebar
 from explorer.views.status import describe_progress, equation
 from explorer.widgets import Clock, Control, Display, for_panel
@@ -58,7 +58,8 @@ class Explorer(Viewer):
             served=self._session.served,
             choose=self._address.enter,
             go=self._go,
-            dialogs={"python": lambda: export.python_script(self.settings), "help": help_page},
+            dialogs={"python": self._script, "help": help_page},
+            glossary=glossary(),
         )
         self._page = Page(self._shell, self._refresh)
         self._following = False
@@ -73,11 +74,19 @@ class Explorer(Viewer):
     def _go(self, link: str) -> None:
         self._address.open(read_query(link))
 
+    def _script(self) -> str:
+        first: Any = self.tabs[TABS[0].key]
+        return export.python_script(self.settings, bool(first.refusal))
+
     def _refresh(self) -> None:
         """Bring every widget up to date."""
-        tabs = self._layout.arrange()
-        with self._claims.round():
-            errors = [error for tab in tabs for error in _draw(tab)]
+        for _ in range(2):  # a refresh may find that other plots suit the problem
+            tabs = self._layout.arrange()
+            plots = [tab.plots for tab in tabs]
+            with self._claims.round():
+                errors = [error for tab in tabs for error in _draw(tab)]
+            if plots == [tab.plots for tab in tabs]:
+                break
         # Where only converge can solve a problem, each tab says so in its own words.
         faults = [error for error in self._claims.errors if not needs_converge(error)]
         self._report(tabs, [*faults, *errors])

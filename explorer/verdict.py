@@ -3,9 +3,19 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
-from solver import Answer, ErrorSplit, Estimate, Problem, ProblemError, Solution, split_error
+from solver import (
+    Answer,
+    ErrorSplit,
+    Estimate,
+    Problem,
+    ProblemError,
+    Solution,
+    presets,
+    split_error,
+)
 from solver.studies import true_solution
 
 ACCURACY = 1e-8  # of the converged curve, where the budget allows
@@ -68,10 +78,15 @@ def judge(solution: Solution, truth: Callable[..., Any] | None, *, done: bool) -
     return Verdict(done, warnings, doubtful, split, answer=truth)
 
 
-def judge_alone(answer: Answer, exact: Callable[..., Any] | None) -> Verdict:
+def judge_alone(answer: Answer) -> Verdict:
     """For a problem that ``solve`` refuses. A shortfall too small to see is told in its tile."""
     warnings = answer.warnings if answer.error > _VISIBLE else ()
-    return Verdict(True, warnings, answer.error > _USELESS, exact=exact)
+    return Verdict(True, warnings, answer.error > _USELESS, exact=_closed_form(answer.problem))
+
+
+@lru_cache(maxsize=64)
+def _closed_form(problem: Problem) -> Callable[..., Any] | None:
+    return next(filter(None, (preset.exact(problem) for preset in presets.values())), None)
 
 
 def needs_converge(error: ProblemError | None) -> bool:

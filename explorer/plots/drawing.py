@@ -27,6 +27,7 @@ def describe(figure: Figure) -> dict[str, Any]:
         "title": figure.title,
         "blueprint": blueprint(figure),
         "aspect": figure.aspect,
+        "smooth": figure.smooth,
         "labels": {side: axis.label for side, axis in axes.items()},
         "limits": _limits(figure, axes, columns),
         "legend": [

@@ -239,6 +239,7 @@ class Figure:
     right: Axis | None = None
     times: Any = ()
     aspect: float | None = None  # its width over its height, if a shape must not be stretched
+    smooth: bool = False  # whether its map samples a continuous function, and so has no cells
 
     @property
     def structure(self) -> tuple[Any, ...]:

@@ -12,15 +12,17 @@ def plot_estimate(
     paths: int,
     *,
     low_rank: float | None = None,
+    converged: float | None = None,
     exact: float | None = None,
     pinned: float | None = None,
 ) -> Figure:
     count, mean, low, high = estimate.trace if estimate else np.empty((4, 0))
+    name, checked = ("low rank", low_rank) if converged is None else ("converged", converged)
     layers = [
         Band("95% band", count, low, top=high, color=palette.MONTE_CARLO, legend=False),
         Line("mean, 95% band", count, mean, color=palette.MONTE_CARLO, width=2),
         Rule("pinned", y=_level(pinned), color=palette.PINNED, dash="solid", width=2),
-        Rule("low rank", y=_level(low_rank), color=palette.LOW_RANK, dash="solid", width=2.5),
+        Rule(name, y=_level(checked), color=palette.LOW_RANK, dash="solid", width=2.5),
         Rule("exact", y=_level(exact), color=palette.EXACT, width=2),
     ]
     last = max(paths, estimate.paths) if estimate else paths

@@ -4,6 +4,7 @@ A quantity keeps its colour on every tab. Axes and backgrounds follow assets/the
 """
 
 from colorsys import hls_to_rgb
+from math import log1p
 
 from bokeh.palettes import Cividis256, Viridis256
 
@@ -14,6 +15,7 @@ PURPLE = "#c56fa0"
 ORANGE = "#dd9a00"
 SKY = "#56b4e9"
 GREY = "#848b94"
+CHALK = "#c3c9d1"  # for lines over a map; it also shows in a legend on white
 WHITE = "#ffffff"
 
 LOW_RANK = BLUE
@@ -27,6 +29,8 @@ GUIDE = GREY
 # For magnitudes: a heat map takes all of it; lines leave out the ends that a background would hide.
 HEAT = tuple(Viridis256)
 SHADES = HEAT[95:220]
+# For a map that is mostly faint: the colours change fastest near 0, and the bar shows it.
+FAINT = tuple(HEAT[round(255 * log1p(level / 12) / log1p(511 / 12))] for level in range(512))
 TERRAIN = tuple(Cividis256)  # for V, so that its map is not taken for one of u
 
 # For a phase: once round the hues, at a steady lightness.

@@ -47,9 +47,9 @@ def plot_ranks(
 
 
 def plot_singular_values(
-    steps: Sequence[Step], n: int, tolerance: float, chosen: int, bond: int = 1
+    steps: Sequence[Step], n: int, tolerance: float, chosen: int | None = None, bond: int = 1
 ) -> Figure:
-    """Each σᵢ/σ₁, followed through the steps.
+    """Each singular value as a share of the largest, followed through the steps.
 
     The blocks' edges move by half a block at each step, so odd and even steps have curves of their
     own: one curve through both would be a zigzag. Those of the chosen step's kind are shaded.
@@ -62,7 +62,7 @@ def plot_singular_values(
     colors = shades(len(range(0, depth, stride)))
 
     def curves(first: int, **style: Any) -> Lines:
-        label = "σ₁, σ₂, …" if kinds == 1 else "even steps" if first else "odd steps"
+        label = "1st, 2nd, …" if kinds == 1 else "even steps" if first else "odd steps"
         shown = steps[first::every] if first < kinds else []
         table = np.full((depth, len(shown)), np.nan)
         for column, step in enumerate(shown):
@@ -70,15 +70,23 @@ def plot_singular_values(
         x = [[step.index for step in shown]] * len(colors)
         return Lines(label, x, table[::stride], **style)
 
+    shaded = ((chosen or 2) - 1) % kinds
     layers = [
-        curves(chosen % 2 if kinds == 2 else 1, color=palette.PURPLE, width=1.2),
-        curves((chosen - 1) % kinds, color=palette.SHADES[0], colors=colors, width=2),
+        curves(1 - shaded, color=palette.PURPLE, width=1.2),
+        curves(shaded, color=palette.SHADES[0], colors=colors, width=2),
         tolerance_line(tolerance),
-        Rule("chosen step", x=[chosen], upright=True, dash="dotted", width=2, legend=False),
+        Rule(
+            "chosen step",
+            x=[chosen] if chosen else [],
+            upright=True,
+            dash="dotted",
+            width=2,
+            legend=False,
+        ),
     ]
-    drawn = f" (i = 1, {1 + stride}, …)" if stride > 1 else ""
+    drawn = f" (one in {stride})" if stride > 1 else ""
     ratios = _ratio_axis(tolerance, drawn)
-    return Figure("Singular values by step", _step_axis(n), ratios, layers)
+    return Figure("Singular values", _step_axis(n), ratios, layers)
 
 
 def plot_decay(
@@ -106,8 +114,27 @@ def plot_decay(
     ]
     lowest = min(tolerance, pinned.tolerance) if pinned else tolerance
     title = f"Decay at {place}" + (" (direct)" if step and step.direct else "")
-    along = Axis("i", whole=True, limits=(0, None), reach=(_FEWEST,))
+    along = Axis("singular value", whole=True, limits=(0, None), reach=(_FEWEST,))
     return Figure(title, along, _ratio_axis(lowest), layers)
+
+
+def plot_shapes(values: Any, floor: float) -> Figure:
+    """The singular values of u as a matrix over space and time, to just below the ``floor``."""
+    shares = np.asarray(values) / (values[0] or 1.0)
+    numbers, kept = np.arange(1, len(shares) + 1), count_above(values, floor)
+    shown = slice(kept, kept + _FEWEST)
+    layers = [
+        Dots("shapes in u", numbers[:kept], shares[:kept], color=palette.LOW_RANK),
+        Dots("too small to count", numbers[shown], shares[shown], color=palette.GUIDE),
+        Rule("threshold", y=[floor], color=palette.TOLERANCE, width=2),
+    ]
+    along = Axis("singular value", whole=True, limits=(0, None), reach=(_FEWEST,))
+    return Figure("Singular values of u in space and time", along, _ratio_axis(floor), layers)
+
+
+def count_above(values: Any, floor: float) -> int:
+    """How many singular values exceed a share of the largest."""
+    return int(np.sum(values > floor * values[0]))
 
 
 def _at_bond(step: Step, bond: int) -> Step:
@@ -132,4 +159,4 @@ def _step_axis(n: int) -> Axis:
 
 
 def _ratio_axis(tolerance: float, remark: str = "") -> Axis:
-    return Axis(f"σᵢ / σ₁{remark}", log=True, limits=(max(tolerance * 1e-4, _ROUNDING), 4))
+    return Axis(f"size / largest{remark}", log=True, limits=(max(tolerance * 1e-4, _ROUNDING), 4))

@@ -8,14 +8,17 @@ import numpy as np
 
 from explorer.plots import palette
 from explorer.plots.figure import Array, Axis, Dots, Layer, Line, Rule
-from solver import Problem, Step
+from solver import Answer, Problem, Solution, Step
+
+Result = Solution | Answer
 
 _BEHIND = 0.04  # of the window, shown behind a wall
+_FAINT = 0.1  # of the peak
 
 
 @dataclass(frozen=True, eq=False)
 class Film:
-    """u[k] at the time t[k], on the places x or on a plane. The last time is T."""
+    """u[k] at the time t[k], on the places x, or on those of a ``Slice``. The last time is T."""
 
     x: Any
     t: Any
@@ -50,9 +53,31 @@ def walls(problem: Problem | None, window: tuple[float, float] = (-np.inf, np.in
     return Rule("wall", x=inside, upright=True, dash="solid", width=6, alpha=0.8, fit=False)
 
 
+def seams(problem: Problem | None, window: tuple[float, float]) -> list[Layer]:
+    """Where a ring joins up, if the problem has one."""
+    if not (problem and problem.periodic):
+        return []
+    inside = [at for at in problem.periodic if window[0] <= at <= window[1]]
+    return [Rule("ring joins", x=inside, upright=True, width=3, dash="dotted", fit=False)]
+
+
+def method_of(result: Result | None) -> str:
+    """The name of a result's curve."""
+    return "converged" if isinstance(result, Answer) else "low rank"
+
+
+def heat_colors(values: Any) -> tuple[str, ...]:
+    """Those that bring out the faint parts, if the values are mostly that and never negative."""
+    finite = values[np.isfinite(values)]
+    peak = finite.max(initial=0.0)
+    is_faint = peak > 0 and finite.min() > -0.01 * peak and np.median(finite) < _FAINT * peak
+    return palette.FAINT if is_faint else palette.HEAT
+
+
 def x_axis(window: tuple[float, float], problem: Problem | None) -> Axis:
-    """The window, with room to see a wall at either end."""
-    (low, high), ends = window, walls(problem, window).x
+    """The window, with room to see a wall or a ring's join at either end."""
+    low, high = window
+    ends = [at for rule in (walls(problem, window), *seams(problem, window)) for at in rule.x]
     room = _BEHIND * (high - low)
     return Axis("x", limits=(low - room * (low in ends), high + room * (high in ends)))
 

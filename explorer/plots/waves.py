@@ -1,68 +1,109 @@
 """A wave on the line, and the frequencies in u."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from explorer.plots import palette
-from explorer.plots.figure import Axis, Band, Figure, Heat, Line, Phases, Rule
-from explorer.plots.series import Film, height, tolerance_line, walls, x_axis
-from explorer.plots.solution import compared, samples
-from solver import Solution
+from explorer.plots.figure import Axis, Band, Figure, Heat, Layer, Line, Phases, Rule
+from explorer.plots.series import (
+    Film,
+    Result,
+    heat_colors,
+    height,
+    method_of,
+    seams,
+    tolerance_line,
+    walls,
+    x_axis,
+)
+from explorer.plots.solution import Window, compared, samples, source_marks, spikes
+from solver import Problem, Solution
+from solver.studies import mean_energy
 
 _BANDS = 400  # of frequencies, each drawn at its peak
 _ROUNDING = 1e-17
+_STRIPS = 1000  # of phase, under a converged wave
 
 
 def plot_wave(
-    x0: float, solution: Solution, *, film: Film | None = None, **others: Callable[..., Any] | None
+    x0: float | None,
+    solution: Result,
+    *,
+    film: Film | None = None,
+    **others: Callable[..., Any] | None,
 ) -> Figure:
     """|u|², filled with the colour of its phase, over V. ``others`` are as for ``compared``."""
     problem, window = solution.problem, solution.window
-    x = samples(window, solution)
+    is_meshed = isinstance(solution, Solution)
+    x = samples(window, solution) if is_meshed else np.linspace(*window, _STRIPS)
     u = solution(x)
-
-    def ground(t: float) -> dict[str, Any]:
-        profile = problem.profile(window, t, len(x))
-        V = profile.potential.real
-        floor = np.full_like(V, np.nanmin(V, initial=0.0))
-        return {"x": profile.x, "y": floor, "top": V}
-
     earlier = [*zip(film.t[:-1], film.u[:-1], strict=True)] if film else []
     curves = [{"x": film.x, "y": height(v)} for _, v in earlier if film]
     fills = [{"x": film.x, "y": height(v), "phase": np.angle(v)} for _, v in earlier if film]
-    moving = "t" in getattr(problem.potential, "names", "t")
-    grounds = [ground(t) for t, _ in earlier] if moving else []
     converged, pinned, exact = compared(x, **others)
     layers = [
-        Band("V", **ground(problem.T), color=palette.GREY, alpha=0.35, right=True, frames=grounds),
         walls(problem, window),
+        *seams(problem, window),
         converged,
         Phases("phase", x, height(u), phase=np.angle(u), frames=fills),
-        Line("low rank", x, height(u), color=palette.LOW_RANK, width=2, frames=curves),
-        Rule("x₀", x=[x0], upright=True, legend=False),
+        *_obstacle(problem, window, [t for t, _ in earlier]),
+        Line(method_of(solution), x, height(u), color=palette.LOW_RANK, width=2, frames=curves),
+        Rule("x₀", x=[] if x0 is None else [x0], upright=True, legend=False),
         pinned,
         exact,
+        *source_marks(problem, window),
     ]
     axes = x_axis(window, problem), Axis("|u|²", reach=(0,))
-    times = film.t if film else ()
-    return Figure("Wave |u(x,T)|² over V", *axes, layers, right=Axis("V"), times=times)
+    right, times = Axis("V and energy", reach=(0,)), film.t if film else ()
+    return Figure("Wave |u(x,T)|² over V", *axes, layers, right=right, times=times)
 
 
-def plot_run(solution: Solution, film: Film, playing: bool) -> Figure:
+def _obstacle(problem: Problem, window: Window, earlier: list[float]) -> list[Layer]:
+    """V, and on the same axis the packet's energy, which says whether it could pass classically."""
+
+    def ground(t: float) -> dict[str, Any]:
+        profile = problem.profile(window, t)
+        V = profile.potential.real
+        return {"x": profile.x, "y": np.full_like(V, np.nanmin(V, initial=0.0)), "top": V}
+
+    moving = "t" in getattr(problem.potential, "names", "t")
+    frames = [ground(t) for t in earlier] if moving else []
+    energy = _energy(problem, window)
+    deltas = problem.profile(window, problem.T, 2).potential_deltas
+    return [
+        Band("V", **ground(problem.T), color=palette.GREY, alpha=0.5, right=True, frames=frames),
+        *spikes("delta in V", deltas, color=palette.GREY, right=True),
+        Rule(
+            "energy at the start" if moving else "packet's energy",
+            y=[] if energy is None else [energy],
+            color=palette.VERMILION,
+            width=2,
+            right=True,
+        ),
+    ]
+
+
+_energy = lru_cache(maxsize=64)(mean_energy)
+
+
+def plot_run(problem: Problem, window: Window, film: Film, playing: bool = False) -> Figure:
     """The whole run at a glance. While it is ``playing``, a line marks the time."""
     name = "|u|²" if np.iscomplexobj(film.u) else "u"
-    window, T = solution.window, solution.problem.T
-    half = T / len(film.t) / 2
+    T, values = film.t[-1], height(film.u)
+    half = (T - film.t[0]) / max(len(film.t) - 1, 1) / 2 or T / 2
     now = [{"y": [t]} for t in film.t[:-1]] if playing else []
+    colours: Any = {"scale": Axis(name, reach=(0,)), "colors": heat_colors(values)}
     layers = [
-        Heat(name, window, (film.t[0] - half, T + half), values=height(film.u), scale=Axis(name)),
-        walls(solution.problem, window),
+        Heat(name, window, (film.t[0] - half, T + half), values=values, **colours),
+        walls(problem, window),
         Rule("now", color=palette.VERMILION, dash="solid", width=2.5, legend=False, frames=now),
     ]
-    axes = x_axis(window, solution.problem), Axis("t", limits=(0, T))
-    return Figure(f"{name} in space and time", *axes, layers, times=film.t if playing else ())
+    axes = x_axis(window, problem), Axis("t", limits=(0, T))
+    times = film.t if playing else ()
+    return Figure(f"{name} in space and time", *axes, layers, times=times, smooth=True)
 
 
 def plot_spectrum(solution: Solution) -> Figure:

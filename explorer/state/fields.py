@@ -138,6 +138,19 @@ class AutoCount(OptionalCount):
         return 0 if value is None else max(1, sum(stop <= value for stop in self._stops))
 
 
+class Pick(OptionalCount):
+    """One of many, or ``None`` for "all", which is the slider's left end."""
+
+    __slots__ = ()
+    word = "all"
+
+    def stops(self, value: Any) -> tuple[Any, ...]:
+        return (None, *super().stops(value))
+
+    def position(self, value: Any) -> int:
+        return 0 if value is None else max(1, sum(stop <= value for stop in super().stops(value)))
+
+
 class Moment(Number):
     """A share of the final time, or ``None`` while the clock is at rest."""
 

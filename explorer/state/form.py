@@ -100,7 +100,8 @@ class Form(param.Parameterized):
     def limit(self, name: str, low: float, high: float) -> None:
         """Give a number new bounds, and move it inside them."""
         self.field(name).bounds = (low, high)
-        setattr(self, name, min(max(self.get(name), low), high))
+        if self.get(name) is not None:
+            setattr(self, name, min(max(self.get(name), low), high))
 
     def _store(self, values: Mapping[str, Any]) -> None:
         """Set fields to values that are known to be valid together."""

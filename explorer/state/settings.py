@@ -209,6 +209,11 @@ class Settings(Form):
         return self.wave or self.order > 2
 
     @property
+    def why_no_solve(self) -> str:
+        """Why the path integral does not take the problem. Empty if it does, as far as is known."""
+        return _why_not(self.problem, "solve")
+
+    @property
     def why_no_paths(self) -> str:
         """What Monte Carlo "does not apply to", and after a colon why. Empty if it applies."""
         problem: Any = self.problem
@@ -218,7 +223,7 @@ class Settings(Form):
         pointlike = problem.initial.has_delta or (problem.source and problem.source.has_delta)
         if pointlike:
             return "a point source: no path lands exactly on it"
-        refusal = _why_not_sampled(problem)
+        refusal = _why_not(problem, "monte_carlo")
         return f"this problem: {refusal.partition(': ')[2].partition('. ')[0]}" if refusal else ""
 
     @property
@@ -449,8 +454,11 @@ class Run(Field):
 
 
 @lru_cache(maxsize=64)  # it is asked at every refresh
-def _why_not_sampled(problem: Problem) -> str | None:
-    return why_not(problem, "monte_carlo")
+def _why_not(problem: Problem, call: str) -> str:
+    try:
+        return why_not(problem, call) or ""
+    except ProblemError:  # a fault in a term, which the run itself will report
+        return ""
 
 
 def _parameter_slider(name: str, value: float) -> Number:

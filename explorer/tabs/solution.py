@@ -2,32 +2,45 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 from explorer.jobs.claims import Snapshot
 from explorer.plots import maps, waves
 from explorer.plots.montecarlo import plot_estimate
-from explorer.plots.ranks import plot_decay, plot_ranks, plot_singular_values
-from explorer.plots.series import Film
+from explorer.plots.ranks import plot_decay, plot_ranks, plot_shapes, plot_singular_values
+from explorer.plots.series import Film, Result
 from explorer.plots.solution import plot_problem, plot_solution
-from explorer.state.fields import Count, Moment
-from explorer.state.settings import Run
+from explorer.state.fields import Count, Moment, Pick
+from explorer.state.settings import Run, Settings
 from explorer.tabs.base import Tab
-from explorer.verdict import Verdict, convergence, sampling_doubts
+from explorer.verdict import (
+    Verdict,
+    convergence,
+    judge_alone,
+    needs_converge,
+    only_convergence,
+    sampling_doubts,
+)
 from explorer.views import export, readout
-from explorer.views.motion import evolution_of, film_of, slices_of
+from explorer.views.help import introduction
+from explorer.views.motion import converged_film, evolution_of, film_of, slices_of
 from explorer.widgets import Box, Button, Chart, Clock, Prose, markup
 from explorer.widgets.chart import Pen
-from solver import Estimate, ProblemError, Solution, Step, converge, monte_carlo
+from solver import Answer, Estimate, ProblemError, Solution, Step, converge, monte_carlo
+from solver.studies import Readings, SpaceTime, readings, space_time
 
 _MAX_AXIS = 100
+_USUAL_STEP = 16  # whose decay is plotted until one is chosen
+_ROOM = {"line": 6, "map": 5}  # the most plots that a page has room for
 
 
 class SolutionTab(Tab):
+    """Where ``solve`` refuses a problem, an ``Answer`` from ``converge`` stands in for its run."""
+
     key, title = "solution", "Solution"
 
-    step = Count(16, bounds=(1, 8192), label="Step", doc="Whose decay is plotted.")
+    step = Pick(None, bounds=(1, 8192), label="Step", doc="Whose singular values are plotted.")
     bond = Count(1, bounds=(1, _MAX_AXIS), label="Bond", doc="Between this axis and the next.")
     across = Count(1, bounds=(1, _MAX_AXIS), label="Map across", doc="The maps' horizontal axis.")
     up = Count(2, bounds=(1, _MAX_AXIS), label="Map up", doc="The maps' vertical axis.")
@@ -35,10 +48,13 @@ class SolutionTab(Tab):
     pin = Run(None, doc="An earlier run, drawn beside the current one.")
 
     def build(self) -> Box:
-        self._solution: Solution | None = None
-        self._pinned: Solution | None = None
+        self.refusal = ""  # why there is no path integral for these settings
+        self._result: Result | None = None
+        self._pinned: Result | None = None
         self._film: Film | None = None
-        self.headline, self._notes = Prose(markup.tiles(readout.blank_tiles())), Prose()
+        self._earlier_tiles = lru_cache(maxsize=1)(readout.earlier_tiles)
+        self.headline = Prose(markup.tiles(readout.blank_tiles()))
+        self._intro, self._notes = Prose(), Prose()
         self._clock = Clock(self, "time")
         self._pin = Button("Pin this run", self._toggle_pin, help="Keep it on the plots.")
         self.controls |= {"time": self._clock, "pin": self._pin}
@@ -60,29 +76,38 @@ class SolutionTab(Tab):
         )
         self._values = Chart(
             "singular-values",
-            "Singular values by step",
+            "Singular values",
             on_click=self._move_step,
             csv=partial(self._csv, export.singular_values_csv),
         )
         self._decay = Chart("decay", "Decay at one step")
         # In the order in which a projector's list offers them.
-        self._grid = Box(self._u, self._problem, self._sampling, self._ranks, kind="grid")
+        self._grid = Box(self._u, self._problem, self._sampling, self._ranks, kind="grid lead")
         self._spare = Box(self._values, self._decay, self._initial, self._history, self._spectrum)
         self._spare.visible = False
         tools = Box(self._clock, self._pin, self.control("step"), self._notes, kind="toolbar")
         self._axes = Box(*map(self.control, ("across", "up", "bond")), kind="row compact")
-        return Box(self.headline, tools, self._axes, self._grid, self._spare, kind="fill")
+        parts = self._intro, self.headline, tools, self._axes, self._grid, self._spare
+        return Box(*parts, kind="fill")
 
     @property
     def plots(self) -> tuple[str, ...]:
+        """Only those that apply. The first is the largest."""
         settings = self.settings
-        check = "spectrum" if settings.signed else "monte-carlo"
-        if settings.dimension > 1:
-            last = "singular-values" if settings.wave else check
-            return "u", "problem", "initial", "ranks", "decay", last
-        if settings.wave:
-            return "u", "history", check, "problem", "ranks", "decay"
-        return "u", "problem", check, "ranks", "singular-values", "decay"
+        on_line, sampled = settings.dimension == 1, not settings.why_no_paths
+        if self.refusal and on_line:
+            return "u", "problem", "history", "singular-values"
+        if self.refusal:
+            return "u", "problem", "monte-carlo" if sampled else "initial"
+        if not on_line:
+            keys = ["u", "problem", "monte-carlo" if sampled else "initial", "ranks"]
+        elif settings.wave:
+            keys = ["u", "history", "problem", "spectrum", "ranks"]
+        else:
+            check = "monte-carlo" if sampled else "spectrum" if settings.signed else "history"
+            keys = ["u", "problem", check, "ranks"]
+        spectra = ["singular-values", "decay"] if self.step else ["singular-values"]
+        return *keys, *spectra[len(keys) - _ROOM["line" if on_line else "map"] :]
 
     def assign(self, name: str, value: Any) -> None:
         """The maps' two axes trade places rather than coincide."""
@@ -93,31 +118,46 @@ class SolutionTab(Tab):
 
     def refresh(self) -> None:
         settings = self.settings
+        solving, self.refusal = self._run(settings)
         self._arrange()
-        solving = self.solving()
-        if self.time == 1 and solving.result is not self._solution:
+        if self.time == 1 and solving.result is not self._result:
             self.time = None  # a film that has ended is not made again for every change
-        self._solution = solution = solving.result
-        self._pinned = self.solving(self.pin).result if self.pin else None
-        self._film = self._frames(solution) if solution and self.time is not None else None
+        self._result = result = solving.result
+        self._pinned = self._run(self.pin)[0].result if self.pin else None
+        self._film = self._frames(result) if result and self.time is not None else None
         self._clock.wind(settings.T, self._film.t if self._film else ())
         self._pin.label = "Unpin" if self.pin else "Pin this run"
-        self._pin.disabled = not (solution or self.pin)
+        self._pin.disabled = not (result or self.pin)
+        self._intro.draw(introduction(settings))
         self._draw_problem()
         if not any(chart.figure for chart in (self._u, self._sampling, self._ranks)):
             self._draw_blank()
-        if solution:
-            self._draw_steps(solution.steps)
-            self._draw_checked(solution)
-        elif not solving.done and (steps := _latest_steps(solving)):
+        if isinstance(result, Solution):
+            self._draw_solution(result)
+        elif isinstance(result, Answer):
+            self._draw_answer(result)
+        elif not (solving.done or self.refusal) and (steps := _latest_steps(solving)):
             self._draw_steps(steps)
+
+    def _run(self, settings: Settings) -> tuple[Snapshot, str]:
+        """The low-rank run; or else the converged one, and the reason."""
+        if not (refusal := settings.why_no_solve):
+            solving = self.solving(settings)
+            if not needs_converge(solving.error):
+                return solving, ""
+            refusal = str(solving.error)
+        options = only_convergence(settings.problem, settings.window)
+        return self.compute("Converging", converge, settings.problem, **options), refusal
 
     def _arrange(self) -> None:
         """Show the charts and the controls that suit this kind of problem."""
         dimension = self.settings.dimension
         self._grid.items = [self.charts[key] for key in self.plots]
+        self._grid.kind = "grid lead" if dimension == 1 else "grid lead tall"
         self._spare.items = [each for each in self.charts.values() if each not in self._grid.items]
         self._axes.visible, self._problem.drawable = dimension > 2, dimension == 1
+        for name in ("step", "bond"):
+            self.controls[name].visible = not self.refusal
         self.limit("step", 1, self.settings.n)
         self.limit("bond", 1, max(dimension - 1, 1))
         for name in ("across", "up"):
@@ -130,17 +170,36 @@ class SolutionTab(Tab):
         return maps.Plane(self.settings.box, (self.across - 1, self.up - 1), self.settings.point)
 
     @property
-    def _comparable(self) -> Solution | None:
+    def _comparable(self) -> Result | None:
         """The pinned run, if it can share a plot of u with the current one."""
         alike = self._pinned and self._pinned.problem.dimension == self.settings.dimension
         return self._pinned if alike else None
 
-    def _frames(self, solution: Solution) -> Film | None:
-        label = "Making frames"
-        if self.settings.dimension == 1:
-            return self.compute(label, film_of, solution).result
-        run = self.compute(label, evolution_of, solution.problem, solution.window).result
-        return run and self.compute(label, slices_of, run, self._plane.centred).result
+    def _evolving(self, result: Result) -> Any:
+        """u itself at many times: a ``SpaceTime`` on the line, and else an ``Evolution``."""
+        problem, label = result.problem, "Making frames"
+        if problem.dimension > 1:
+            return self.compute(label, evolution_of, problem, result.window).result
+        budget = only_convergence(problem, result.window)["budget"]
+        return self.compute(label, space_time, problem, window=result.window, budget=budget).result
+
+    def _frames(self, result: Result) -> Film | None:
+        label, on_line = "Making frames", self.settings.dimension == 1
+        if on_line and isinstance(result, Solution):
+            return self.compute(label, film_of, result).result
+        if (run := self._evolving(result)) is None:
+            return None
+        if on_line:
+            return converged_film(run)
+        return self.compute(label, slices_of, run, self._plane.centred).result
+
+    def _readings(self, result: Result) -> Readings | None:
+        """For the tiles, once there is a film."""
+        run: Any = result
+        if isinstance(result, Answer) or self.settings.dimension > 1:
+            run = self._evolving(result)
+            run = run.run if isinstance(run, SpaceTime) else run
+        return self.compute("Making frames", readings, run, self.settings.point).result
 
     def _draw_problem(self) -> None:
         settings = self.settings
@@ -159,100 +218,125 @@ class SolutionTab(Tab):
         else:
             self._u.draw(maps.map_solution(self._plane, None))
         self._sampling.draw(plot_estimate(None, settings.paths))
-        self._draw_steps([])
+        if not self.refusal:
+            self._draw_steps([])
 
     def _draw_steps(self, steps: Sequence[Step]) -> None:
         n, tolerance, bonds = self.settings.n, self.settings.tolerance, self.settings.dimension - 1
-        chosen = steps[self.step - 1] if self.step <= len(steps) else None
+        index = self.step or min(_USUAL_STEP, n)
+        chosen = steps[index - 1] if index <= len(steps) else None
         times = tuple(self._film.t) if self._film else ()
+        pinned = self._pinned if isinstance(self._pinned, Solution) else None
         if bonds > 1:
-            self._ranks.draw(
-                partial(maps.map_ranks, steps, n, bonds, (self.step, self.bond), times)
-            )
+            self._ranks.draw(partial(maps.map_ranks, steps, n, bonds, (index, self.bond), times))
         else:
-            self._ranks.draw(partial(plot_ranks, steps, n, self._pinned, times))
+            self._ranks.draw(partial(plot_ranks, steps, n, pinned, times))
         self._values.draw(partial(plot_singular_values, steps, n, tolerance, self.step, self.bond))
-        self._decay.draw(partial(plot_decay, chosen, self.step, tolerance, self._pinned, self.bond))
+        self._decay.draw(partial(plot_decay, chosen, index, tolerance, pinned, self.bond))
 
-    def _draw_checked(self, solution: Solution) -> None:
+    def _draw_solution(self, solution: Solution) -> None:
         """The checks start only now, so that they do not slow the solve or spoil its timing."""
         settings = self.settings
-        verdict = self.verify(solution)
-        draw = self._draw_curve if settings.dimension == 1 else self._draw_map
-        if self._film or self.time in (None, 1):  # else the picture for the clock's time is to come
-            draw(solution, verdict)
-        self._draw_run(solution, verdict)
-        estimate, reason = self._sample(solution, verdict.exact)
-
-        split = verdict.split
-        tiles = [
-            readout.low_rank_tile(solution, settings.point),
-            readout.monte_carlo_tile(estimate, solution(*settings.point), reason),
-            (readout.rank_tile if settings.dimension == 1 else readout.storage_tile)(solution),
-            readout.error_tile(split, verdict.exact is not None, verdict.done),
-        ]
-        if settings.wave:
-            sides = readout.probabilities, solution, settings.point[0], settings.box[0]
-            tiles[1:2] = readout.probability_tiles(self.compute("Integrating", *sides).result)
-        doubts = *verdict.warnings, *sampling_doubts(estimate), *getattr(self._film, "warnings", ())
-        self.headline.draw(markup.tiles(tiles) + markup.warnings(doubts))
-        notes = [readout.advice(split, settings)] if split else []
-        notes += [
-            *solution.notes,
-            readout.describe_pin(self._pinned, solution) if self._pinned else "",
-        ]
-        self._notes.draw(" ".join(notes))
-
-    def _draw_curve(self, solution: Solution, verdict: Verdict) -> None:
-        settings, answer = self.settings, verdict.answer
-        if verdict.exact and self._u.wanted:  # a second method's curve, to lie under the exact one
-            options = convergence(solution)
-            answer = self.check("Converging in n", converge, solution.problem, **options).result
-        curves: dict[str, Any] = {
-            "exact": verdict.exact,
-            "converged": answer,
-            "pinned": self._comparable,
-            "film": self._film,
-        }
-        plot = (
-            partial(waves.plot_wave) if settings.wave else partial(plot_solution, settings.window)
-        )
-        self._u.draw(partial(plot, settings.x0, solution, **curves), doubtful=verdict.doubtful)
-
-    def _draw_map(self, solution: Solution, verdict: Verdict) -> None:
-        figure = partial(maps.map_solution, self._plane, solution, self._film)
-        self._u.draw(figure, doubtful=verdict.doubtful)
-
-    def _draw_run(self, solution: Solution, verdict: Verdict) -> None:
-        """The plots of all times at once."""
+        self._draw_steps(solution.steps)
         if solution.spectrum is None:
             self._spectrum.decline("This run has no spectrum to show.")
         else:
             self._spectrum.draw(partial(waves.plot_spectrum, solution))
-        if self.settings.dimension > 1:
-            self._history.decline("A map of space and time needs one dimension. Press ▶ instead.")
-        elif self._history.wanted and (film := self._frames(solution)):
-            figure = partial(waves.plot_run, solution, film, bool(self._film))
-            self._history.draw(figure, doubtful=verdict.doubtful)
+        verdict = self.verify(solution)
+        converged, split = verdict.answer, verdict.split
+        if verdict.exact and self._u.wanted and settings.dimension == 1:  # to lie under the exact
+            options = convergence(solution)
+            converged = self.check("Converging in n", converge, solution.problem, **options).result
+        self._draw_u(solution, verdict, converged)
+        size = readout.rank_tile if settings.dimension == 1 else readout.storage_tile
+        error = readout.error_tile(split, verdict.exact is not None, verdict.done)
+        self._draw_headline(solution, verdict, [size(solution), error])
+        self._draw_notes(*([readout.advice(split, settings)] if split else []), *solution.notes)
 
-    def _sample(self, solution: Solution, exact: Any) -> tuple[Estimate | None, str]:
+    def _draw_answer(self, answer: Answer) -> None:
+        reason = readout.no_path_integral(self.refusal)
+        verdict = judge_alone(answer)
+        self._draw_u(answer, verdict)
+        for chart in (self._ranks, self._decay, self._spectrum):
+            chart.decline(reason)
+        tiles = [readout.accuracy_tile(answer)]
+        if self.settings.dimension > 1:
+            self._values.decline(reason)
+        else:
+            run = self._evolving(answer)
+            floor = max(self.settings.tolerance, min(run.error, 0.1) if run else 0.0)
+            tiles.insert(0, readout.shapes_tile(run, floor))
+            if run:
+                self._values.draw(partial(plot_shapes, tuple(run.singular_values), floor))
+        self._draw_headline(answer, verdict, tiles, markup.paragraph(reason, "note"))
+        self._draw_notes()
+
+    def _draw_u(self, result: Result, verdict: Verdict, converged: Answer | None = None) -> None:
+        """At the clock's time, and at all times at once."""
+        settings, doubtful = self.settings, verdict.doubtful
+        if settings.dimension > 1:
+            figure = partial(maps.map_solution, self._plane, result, self._film)
+            self._history.decline("A map of space and time needs one dimension. Press ▶ instead.")
+        else:
+            plot: Any = (
+                waves.plot_wave if settings.wave else partial(plot_solution, settings.window)
+            )
+            others = {"exact": verdict.exact, "converged": converged, "pinned": self._comparable}
+            figure = partial(plot, settings.x0, result, film=self._film, **others)
+            if self._history.wanted and (film := self._frames(result)):
+                run = partial(waves.plot_run, result.problem, result.window, film, bool(self._film))
+                self._history.draw(run, doubtful=doubtful)
+        if self._film or self.time in (None, 1):  # else the picture for the clock's time is to come
+            self._u.draw(figure, doubtful=doubtful)
+
+    def _draw_headline(
+        self, result: Result, verdict: Verdict, last: list[readout.Tile], remark: str = ""
+    ) -> None:
+        """u at x₀, then its check or the wave's probabilities, and then the ``last`` tiles."""
+        settings, x0, film = self.settings, self.settings.point, self._film
+        estimate, reason = self._sample(result, verdict.exact)
+        tiles = [readout.value_tile(result, x0)]
+        if settings.wave:
+            sides = self.compute(
+                "Integrating", readout.probabilities, result, x0[0], settings.box[0]
+            )
+            tiles += readout.probability_tiles(sides.result)
+        elif not settings.why_no_paths:
+            tiles.append(readout.monte_carlo_tile(estimate, result(*x0), reason))
+        tiles += last
+        frames: Any = ()
+        if self.time is not None:
+            times, found = (tuple(film.t), self._readings(result)) if film else ((), None)
+            frames = self._earlier_tiles(result, x0, times, found, tuple(tiles))
+        doubts = *verdict.warnings, *sampling_doubts(estimate), *(film.warnings if film else ())
+        self.headline.draw(markup.tiles(tiles) + remark + markup.warnings(doubts), frames)
+
+    def _draw_notes(self, *notes: str) -> None:
+        pinned = [readout.describe_pin(self.pin, self.settings)] if self._pinned else []
+        self._notes.draw(" ".join([*notes, *pinned]))
+
+    def _sample(self, result: Result, exact: Any) -> tuple[Estimate | None, str]:
         """Draw Monte Carlo's estimate so far, and return it, or the reason why there is none."""
         settings, x0 = self.settings, self.settings.point
         if reason := settings.why_no_paths:
             self._sampling.decline(readout.no_paths(reason))
-            return None, f"does not apply to {reason.partition(':')[0]}"
+            return None, reason
         # One core: the pool shares the others between visitors.
         sampling = self.check(
             "Sampling paths", monte_carlo, settings.problem, **settings.sampling, workers=1
         )
+        if needs_converge(sampling.error):
+            self._sampling.decline(readout.first_sentence(str(sampling.error)) + ".")
+            return None, "does not apply"
         estimate = sampling.result or _latest_estimate(sampling)
         if estimate is None:
             return None, "failed" if sampling.done else "sampling…"
+        is_stepped = isinstance(result, Solution)
         figure = partial(
             plot_estimate,
             estimate,
             settings.paths,
-            low_rank=solution(*x0),
+            **{"low_rank" if is_stepped else "converged": result(*x0)},
             exact=float(exact(*x0)) if exact else None,
             pinned=_real_value(self._comparable, x0),
         )
@@ -275,20 +359,21 @@ class SolutionTab(Tab):
             self.enter("bond", str(min(max(round(y), 1), bonds)))
 
     def _move_step(self, x: float, _: float) -> None:
-        self.enter("step", str(min(max(round(x), 1), self.settings.n)))
+        if not self.refusal:
+            self.enter("step", str(min(max(round(x), 1), self.settings.n)))
 
     def _u_csv(self, frame: int | None) -> str | None:
         if self.settings.dimension > 1:  # the map's own points serve
             return None
         if frame is not None:
             return self._film and export.curve_csv(self._film.x, self._film.u[frame])
-        return self._csv(export.solution_csv, frame)
+        return self._result and export.solution_csv(self._result)
 
     def _csv(self, write: Callable[[Solution], str | None], _: int | None) -> str | None:
-        return write(self._solution) if self._solution else None
+        return write(self._result) if isinstance(self._result, Solution) else None
 
 
-def _real_value(run: Solution | None, x0: tuple[float, ...]) -> float | None:
+def _real_value(run: Result | None, x0: tuple[float, ...]) -> float | None:
     try:
         value = run(*x0) if run else None
     except ProblemError:  # x₀ is outside its window

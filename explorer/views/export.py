@@ -12,7 +12,7 @@ from explorer.state.numerals import write_number
 from explorer.state.posing import KIND
 from explorer.state.settings import PARAMETER, Settings
 from explorer.verdict import only_convergence
-from solver import Answer, Solution, TrainStep, Wall, presets, why_not
+from solver import Answer, Solution, TrainStep, Wall, presets
 
 _LONGEST_STEM = 120
 
@@ -73,7 +73,7 @@ def python_script(settings: Settings, refused: bool = False) -> str:
     """A script for the first page's numbers. Formulas go in as string literals, never as code.
 
     Args:
-        refused: Whether ``solve`` is known not to take the problem, though ``why_not`` cannot tell.
+        refused: Whether ``solve`` is known not to take the problem, from a run.
     """
     problem = settings.problem
     arguments = {name: settings.get(name) for name in ("potential", "initial", "sigma", "T")}
@@ -81,7 +81,7 @@ def python_script(settings: Settings, refused: bool = False) -> str:
         if settings.get(name) != settings.field(name).default:
             arguments[name] = settings.get(name)
     arguments |= {"parameters": dict(problem.parameters)} if problem.parameters else {}
-    converged, sampled = refused or bool(why_not(problem)), not settings.why_no_paths
+    converged, sampled = refused or bool(settings.why_no_solve), not settings.why_no_paths
     names = [
         "Problem",
         *["Wall"] * bool(settings.left or settings.right),

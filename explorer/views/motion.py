@@ -1,5 +1,6 @@
 """u at a series of times, for the clock to play."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from explorer.plots.maps import Plane
 from explorer.plots.series import Film
 from solver import Cancelled, Evolution, Problem, Solution, evolve
-from solver.studies import replay
+from solver.studies import SpaceTime, replay
 
 # In several dimensions, where a run cannot be replayed.
 _FRAMES = 24
@@ -22,14 +23,23 @@ def evolution_of(problem: Problem, window: Any, **observers: Any) -> Evolution:
 
 
 def slices_of(run: Evolution, plane: Plane, *, cancel: Any, **_: Any) -> Film:
-    frames = []
+    cuts = []
     for answer in run:
         if cancel.is_set():
             raise Cancelled
-        frames.append(plane.cut(answer).u)
-    return Film(
-        None, run.t, frames, tuple(f"The frames are rough. {text}" for text in run.warnings)
-    )
+        cuts.append(plane.cut(answer))
+    return Film(cuts[0], run.t, [cut.u for cut in cuts], _doubts(run))
+
+
+@lru_cache(maxsize=16)  # the same film, so that its plots are not drawn again
+def converged_film(run: SpaceTime) -> Film:
+    """For a problem on the line that has no low-rank run to replay."""
+    return Film(run.x, run.t, run.u, _doubts(run))
+
+
+def _doubts(run: Evolution | SpaceTime) -> tuple[str, ...]:
+    rough = run.error > _ACCURACY
+    return tuple(f"The frames are rough. {text}" for text in run.warnings if rough)
 
 
 def film_of(solution: Solution, **observers: Any) -> Film:

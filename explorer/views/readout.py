@@ -1,46 +1,119 @@
 """The first page's numbers, and what they mean."""
 
 import math
+import re
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
+import numpy as np
+from markupsafe import Markup
+
+from explorer.plots.ranks import count_above
+from explorer.plots.series import Result, steps_at
 from explorer.state.numerals import duration, scientific, significant, write_number
-from explorer.state.posing import as_held
 from explorer.state.settings import Settings
-from solver import ErrorSplit, Estimate, Solution
+from explorer.widgets import markup
+from solver import Answer, ErrorSplit, Estimate, Solution, Step, TrainStep
+from solver.studies import Readings, SpaceTime
 
 Tile = tuple[str, str, str]
 
-_SYMBOLS = {"sigma": "σ", "drift": "b", "capacity": "c", "form": "form", "periodic": "ring"}
-_SYMBOLS |= {"left": "left wall", "right": "right wall"}
 _WHOLE = 1.01  # more probability than a normalised wave has, whatever its error
+_FAITHFUL = 1e-4  # a value that truncation may have moved by more is not the n-step integral
+_NOT_PINNED = ("preset", "x0", "paths", "sampler")  # fields that do not change the curve
 
 
-def low_rank_tile(solution: Solution, x0: tuple[float, ...]) -> Tile:
+def value_tile(result: Result, x0: tuple[float, ...]) -> Tile:
+    value, took = result(*x0), duration(result.seconds)
+    name, text = _value(result, x0, "T", value, 5 if isinstance(value, complex) else 7)
+    if isinstance(result, Answer):
+        return name, text, f"converged in {took}" if result.converged else f"stopped after {took}"
+    # The error is a share of u's peak, and so a larger share of a value in its tail.
+    doubt = result.error * np.abs(result.u).max() / abs(value) if value else result.error
+    if doubt <= _FAITHFUL:
+        return name, text, f"{result.n}-step integral to {scientific(max(doubt, 1e-16), 1)}, {took}"
+    size = f"{float(f'{100 * doubt:.2g}'):g}%" if doubt < 1 else "over 100%"
+    return name, text, f"truncation may move it by {size}"
+
+
+def _value(
+    result: Result, x0: tuple[float, ...], time: str, value: complex | None, digits: int
+) -> tuple[str, str]:
     place = ", ".join(map(write_number, x0)) if len(x0) <= 2 else "x₀"
-    name, value = f"u({place}, T)", solution(*x0)
-    integral, took = f"the {solution.n}-step integral", duration(solution.seconds)
-    if isinstance(value, complex):
-        return f"|{name}|²", significant(abs(value) ** 2, 5), f"{integral}, in {took}"
-    detail = f"{integral}: {significant(value, 12)} in {took}"
-    return f"{name} by low rank", significant(value, 7), detail
+    name = f"u({place}, {time})"
+    if result.problem.equation == "schrodinger":
+        name, value = f"|{name}|²", value and abs(value) ** 2
+    elif isinstance(result, Solution):
+        name += " by low rank"
+    return name, "—" if value is None or np.isnan(value) else significant(value.real, digits)
 
 
-def probabilities(solution: Solution, x0: float, ends: Any, **_: Any) -> tuple[float, float]:
+def probabilities(result: Result, x0: float, ends: Any, **_: Any) -> tuple[float, float]:
     """To the left and to the right of x₀, along the first axis."""
-    return solution.probability(ends[0], x0), solution.probability(x0, ends[1])
+    return result.probability(ends[0], x0), result.probability(x0, ends[1])
 
 
 def probability_tiles(found: tuple[float, float] | None) -> list[Tile]:
     names = "Probability left of x₀", "Probability right of x₀"
-    if found is None:
-        return [(name, "—", "integrating…") for name in names]
+    if found is None or math.isnan(sum(found)):
+        return [(name, "—", "\xa0" if found else "integrating…") for name in names]
     detail = "∫|u|², not normalised" if sum(found) > _WHOLE else "∫|u|² in the window"
     return [(name, f"{value:.4f}", detail) for name, value in zip(names, found, strict=True)]
 
 
+def earlier_tiles(
+    result: Result,
+    x0: tuple[float, ...],
+    times: Sequence[float],
+    readings: Readings | None,
+    final: Sequence[Tile],
+) -> list[Markup]:
+    """The row of tiles for each of a film's times but the last, or one row while there is no film.
+
+    Those of the ``final`` tiles that are known only at T stay, and say so.
+    """
+    is_wave, is_stepped = result.problem.equation == "schrodinger", isinstance(result, Solution)
+    steps = steps_at(result.steps, times) if isinstance(result, Solution) and times else []
+    is_replayed = is_stepped and result.problem.dimension == 1
+    digits = 3 if result.problem.dimension > 1 else 5
+    rows = []
+    for frame, t in enumerate(times[:-1] or [None]):
+        value, sides, detail = None, None, "reading…"
+        if readings and t is not None:
+            k = np.abs(readings.t - t).argmin()
+            value, sides = readings.u[k].item(), (readings.left[k], readings.right[k])
+            stage = f"after {steps[frame].index} of {result.n} steps" if is_replayed else "u itself"
+            detail = stage if t else "the initial data f"
+        following = [(*_value(result, x0, "t" if t is None else f"{t:.3g}", value, digits), detail)]
+        following += probability_tiles(sides) if is_wave else []
+        later = [(f"{name} at T", *rest) for name, *rest in final[len(following) :]]
+        tiles = [*following, *later]
+        if steps:
+            tiles[-2] = _step_tile(steps[frame])
+        rows.append(markup.tiles(tiles, muted=later))
+    return rows
+
+
+def _step_tile(step: Step) -> Tile:
+    name = f"Rank at step {step.index}"
+    if isinstance(step, TrainStep):
+        return name, str(step.rank), f"{step.stored:,} numbers stored"
+    detail = "a direct step" if step.direct else "a low-rank step"
+    return name, f"{step.rank} of {step.columns} columns", detail
+
+
 def no_paths(reason: str) -> str:
     return f"Monte Carlo does not apply to {reason}."
+
+
+def no_path_integral(refusal: str) -> str:
+    return f"{first_sentence(refusal)}, so u comes from a second method, where n plays no part."
+
+
+def first_sentence(refusal: str) -> str:
+    """The solver's reason, without its advice to programmers."""
+    return re.split(r"\.(?: |$)", refusal)[0].replace("sigma", "σ")
 
 
 def monte_carlo_tile(estimate: Estimate | None, value: float, reason: str) -> Tile:
@@ -90,6 +163,21 @@ def error_tile(split: ErrorSplit | None, exact: bool, done: bool) -> Tile:
     return name, total, f"time step {time_step}, truncation {scientific(split.truncation)}"
 
 
+def accuracy_tile(answer: Answer) -> Tile:
+    if answer.error >= 1:
+        return "Estimated error", "unknown", "no digit is sure"
+    detail = "as a share of u's peak" if answer.converged else "short of the accuracy asked for"
+    return "Estimated error", scientific(answer.error), detail
+
+
+def shapes_tile(run: SpaceTime | None, floor: float) -> Tile:
+    name = "Rank of u in space and time"
+    if run is None:
+        return name, "—", "evolving…"
+    rank = count_above(run.singular_values, floor)
+    return name, f"{rank} of {len(run.t)} times", f"singular values above {scientific(floor, 1)}"
+
+
 def blank_tiles() -> list[Tile]:
     names = ("u(x₀, T) by low rank", "Monte Carlo", "Largest rank", "Error")
     return [(name, "—", "\xa0") for name in names]
@@ -108,30 +196,18 @@ def advice(split: ErrorSplit, settings: Settings) -> str:
     return split.advice
 
 
-def describe_pin(pinned: Solution, current: Solution) -> str:
+def describe_pin(pinned: Settings, current: Settings) -> str:
     """How the pinned run differs from the current one."""
     before, now = _describe(pinned), _describe(current)
     differences = [f"{name} = {text}" for name, text in before.items() if text != now.get(name)]
     return f"Pinned: {', '.join(differences) or 'this run. Now change something'}."
 
 
-def _describe(solution: Solution) -> dict[str, str]:
-    problem: Any = solution.problem
-    numbers = {"T": problem.T, "n": solution.n, "d": problem.dimension, "order": problem.order}
+def _describe(settings: Settings) -> dict[str, str]:
+    names = [name for name in settings.field_names() if name not in _NOT_PINNED]
+    fields = {name: settings.field(name) for name in (*names, *settings.parameter_fields())}
     return {
-        "equation": Settings.param.equation.options[problem.equation],
-        "V": problem.potential.text,
-        "f": problem.initial.text,
-        "s": problem.source.text if problem.source else "none",
-        **{
-            symbol: Settings.param[name].write(as_held(getattr(problem, name))) or "none"
-            for name, symbol in _SYMBOLS.items()
-        },
-        **{name: write_number(value) for name, value in (problem.parameters | numbers).items()},
-        "tolerance": write_number(solution.tolerance),
-        "rule": solution.rule,
-        "window": Settings.param.window.write(solution.window),
-        "M": str(solution.points),
+        field.label: field.write(settings.get(name)) or "none" for name, field in fields.items()
     }
 
 

@@ -21,10 +21,10 @@ _FOR_WAVES = {
 }
 _FOR_SPACE = {
     "potential": "In x, y, z, or x[1] to x[d], and r.",
-    "sigma": "One for all axes, one for each, or a matrix: 2,1;1,2",
+    "sigma": "For all axes, for each, or a matrix: 2,1;1,2",
     "drift": "One for each axis, as in -y, x; or -x[i] for all.",
     "left": "For all axes, or each: 0; none",
-    "right": "For all axes, or each: 1; 2, slope=0",
+    "right": "For all axes, or each: 1; 2",
     "periodic": "For all axes, or each: 0, 2pi; none",
     "tolerance": "How much of the train each step may drop.",
     "window": "One pair, or one for each axis: -2,2;0,1",

@@ -8,6 +8,7 @@ class Box(Widget):
 
     ``stack``: top to bottom. ``fill``: likewise, and the last item takes the height that is left.
     ``row``: side by side, wrapping. ``grid``: charts, ``columns`` abreast where there is room.
+    ``grid lead``: the first chart is the largest; ``grid lead tall`` suits a square one.
     ``card``: a framed stack. ``group``: a stack under ``title``. ``fold``: a group that opens.
     """
 

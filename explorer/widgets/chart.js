@@ -6,7 +6,7 @@ function chartView(widget, state, page, clock = page) {
     pan: (event) => pens.extend(event),
     panend: () => pens.end(),
     zoomed: (zoomed) => (unzoom.hidden = !zoomed),
-  })
+  }, (item) => explain(item, page))
   const {figure, plot} = chart
   const pens = penBar(widget, state, plot)
   const tools = h("div", {class: "tools"})
@@ -53,7 +53,7 @@ function chartView(widget, state, page, clock = page) {
 }
 
 /** The part of a chart that is also saved: its title, its legend and its plot. */
-function chartFrame(state, listeners) {
+function chartFrame(state, listeners, annotate = () => {}) {
   const title = h("h3")
   const legend = h("ul", {class: "legend"})
   const message = h("p", {class: "message"})
@@ -70,7 +70,10 @@ function chartFrame(state, listeners) {
   async function show(moment) {
     const frame = frameOf(state, moment)
     title.textContent = area.ariaLabel = frame.title
-    if (listed != state.legend) legend.replaceChildren(...(listed = state.legend).map(legendItem))
+    if (listed != state.legend) {
+      legend.replaceChildren(...(listed = state.legend).map(legendItem))
+      legend.querySelectorAll("span").forEach(annotate)
+    }
     legend.classList.toggle("moving", frame.moving)
     tell()
     area.classList.toggle("true-to-scale", Boolean(state.aspect))
@@ -93,7 +96,7 @@ function legendItem({label, color, alpha, swatch, dash, final, colors}) {
     mark.dataset.colors = colors
     mark.style.background = `linear-gradient(90deg, ${colors})`
   }
-  return h("li", {class: final ? "final" : ""}, mark, label)
+  return h("li", {class: final ? "final" : ""}, mark, h("span", {}, label))
 }
 
 /** Buttons that each turn the next drag over the plot into a stroke for the server to read. */

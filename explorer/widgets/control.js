@@ -29,6 +29,7 @@ function controlView(widget, state, page) {
   widget.follow(["text", "stops", "captions", "groups", "position", "ticked"], () => flying || input.update())
   widget.follow(["help", "error", "offer"], () => {
     help.textContent = state.help
+    if (state.field != "preset") explain(help, page)
     error.textContent = state.error
     offer.textContent = state.offer
     offer.hidden = !state.offer

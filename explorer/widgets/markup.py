@@ -1,7 +1,7 @@
 """HTML for a ``Prose``. Every plain string that goes in is escaped."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Literal
 
 from markdown_it import MarkdownIt
@@ -53,10 +53,13 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Markup:
     return Markup("<table><thead><tr>{}</tr></thead><tbody>{}</tbody></table>").format(head, body)
 
 
-def tiles(figures: Iterable[tuple[str, str, str]]) -> Markup:
-    """Headline figures, each a name, a value and a line of detail."""
-    tile = Markup('<div><dt>{}</dt><dd class="value">{}</dd><dd class="detail">{}</dd></div>')
-    filled = (tile.format(name, value, _unbroken(detail)) for name, value, detail in figures)
+def tiles(figures: Iterable[Sequence[str]], muted: Collection[Sequence[str]] = ()) -> Markup:
+    """Headline figures, each a name, a value and a line of detail. Some may be ``muted``."""
+    tile = Markup('<div{}><dt>{}</dt><dd class="value">{}</dd><dd class="detail">{}</dd></div>')
+    filled = (
+        tile.format(Markup(' class="muted"') * (figure in muted), *figure[:2], _unbroken(figure[2]))
+        for figure in figures
+    )
     return Markup('<dl class="tiles">{}</dl>').format(join(filled))
 
 

@@ -35,6 +35,7 @@ class Plot {
       if (this.drawn[index] != (changes ?? layer)) renderer.data_source.data = {...layer.columns, ...changes}
       this.drawn[index] = changes ?? layer
     })
+    this.smooth = state.smooth
     this.label(state.labels)
     this.fit(frame.limits, this.zoomed)
     await new Promise(requestAnimationFrame)
@@ -48,6 +49,7 @@ class Plot {
     this.view = views.roots[0]
     const model = (this.model = this.view.model)
     model.name = state.key
+    for (const canvas of canvasesIn(this.area)) keepSmoothing(canvas.getContext("2d"), () => this.smooth)
     this.drawn = []
     this.ranges = {x: model.x_range, y: model.y_range}
     const others = model.extra_y_ranges
@@ -113,6 +115,16 @@ class Plot {
     Bokeh.documents.splice(Bokeh.documents.indexOf(document), 1)
     this.model = null
   }
+}
+
+function canvasesIn(root) {
+  return [...root.querySelectorAll("*")].flatMap((each) => (each.matches("canvas") ? [each] : each.shadowRoot ? canvasesIn(each.shadowRoot) : []))
+}
+
+/** Bokeh has no option for it, and turns smoothing off before each image, which makes a map a mosaic. */
+function keepSmoothing(context, wanted) {
+  const {get, set} = Object.getOwnPropertyDescriptor(CanvasRenderingContext2D.prototype, "imageSmoothingEnabled")
+  Object.defineProperty(context, "imageSmoothingEnabled", {get, set: (on) => set.call(context, on || wanted()), configurable: true})
 }
 
 /** Which of a chart's frames goes with a moment. The last one is the figure at rest. */

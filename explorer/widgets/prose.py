@@ -1,6 +1,8 @@
 """Text, tables and typeset mathematics."""
 
-from markupsafe import escape
+from collections.abc import Sequence
+
+from markupsafe import Markup, escape
 
 from explorer.widgets.widget import Display
 
@@ -11,7 +13,12 @@ class Prose(Display):
     def __init__(self, content: str = "") -> None:
         super().__init__()
         self.html = str(escape(content))
+        self.frames: Sequence[Markup] = ()
 
-    def draw(self, content: str) -> None:
+    def draw(self, content: str, frames: Sequence[Markup] = ()) -> None:
+        """``frames`` replace its tiles while the clock is short of T, as a figure's do.
+
+        A single frame stands for all those times.
+        """
         self._touch()
-        self.html = str(escape(content))
+        self.html, self.frames = str(escape(content)), frames

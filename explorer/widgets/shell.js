@@ -41,6 +41,7 @@ function shellView(widget, state, page) {
     h("main", {}, h("div", {class: "bar"}, tabBar(widget, state, choose), progress(widget, state)), alerts, results),
     ...Object.values(dialogs))
 
+  shell.append(tooltip(shell))
   page.addEventListener("traffic", () => (shell.ariaBusy = page.busy))
   widget.follow(["view"], () => (shell.dataset.view = state.view))
   widget.follow(["scene"], () => page.emit("scene"))

@@ -14,6 +14,7 @@ class Shell(Widget):
         choose: Takes the text for one field of the address.
         go: Opens a whole link.
         dialogs: What to show in each, by name.
+        glossary: The meaning of each word that explains itself.
     """
 
     def __init__(
@@ -24,10 +25,12 @@ class Shell(Widget):
         choose: Callable[[str, str], None],
         go: Callable[[str], None],
         dialogs: Mapping[str, Callable[[], str]],
+        glossary: Mapping[str, str],
     ) -> None:
         super().__init__(*items)
         self._choose, self._go, self._dialogs = choose, go, dialogs
         self.tabs, self.served = list(tabs.items()), served
+        self.glossary = glossary
         self.tab = self.view = self.theme = self.equation = self.query = ""
         self.stem = ""  # names the settings in the name of a file
         self.scene = ""  # when it changes, a zoom has lost its meaning

@@ -8,6 +8,7 @@ from solver.studies._ladder import Ladder, ladder
 from solver.studies._paper import reproduce
 from solver.studies._paths import Paths, sample_paths
 from solver.studies._rank_map import Sweep, sweep
+from solver.studies._readings import Readings, mean_energy, readings
 from solver.studies._replay import Replay, replay
 from solver.studies._sketch import fit_formula
 from solver.studies._space_time import SpaceTime, space_time
@@ -22,6 +23,7 @@ __all__ = [
     "Ladder",
     "PaperTable",
     "Paths",
+    "Readings",
     "Replay",
     "SpaceTime",
     "Study",
@@ -30,7 +32,9 @@ __all__ = [
     "fit_formula",
     "hermite_estimate",
     "ladder",
+    "mean_energy",
     "race",
+    "readings",
     "replay",
     "reproduce",
     "sample_paths",
