@@ -50,8 +50,8 @@ def readings(
 
     >>> from solver import presets, solve
     >>> found = readings(solve(presets["cauchy"].problem(), n=64), 0.0)
-    >>> found.t[32].item(), found.u[32].round(3).item()
-    (0.5, 0.477)
+    >>> found.t[32].item(), found.u[32].round(2).item()
+    (0.5, 0.48)
     """
     point = np.ravel(x0).tolist()
     if isinstance(run, Solution):

@@ -107,7 +107,7 @@ async def test_the_maps_lie_through_x0_along_the_chosen_axes():
     )
     assert layer(explorer, "ranks", "rank").values.tolist() == [[1] * 4] * 2
 
-    charts(explorer)["initial"].hear({"x": -0.25, "y": 5})
+    charts(explorer)["problem"].hear({"x": -0.25, "y": 5})
     assert explorer.settings.x0 == (1, 1, -0.25)
     charts(explorer)["ranks"].hear({"x": 3.2, "y": 1.9})
     explorer.tabs["solution"].enter("up", "3")
