@@ -20,12 +20,12 @@ from explorer.plots.palette import PHASES
 RIGHT = "right"  # the name of the right-hand axis's range
 
 _ROUND_COUNTS = [digit * 10.0**power for power in range(7) for digit in (1, 2, 5)]
-# 6e-6, where Bokeh would write 6.000e-6.
+# 6e-6, where Bokeh would write 6.000e-6. It is padded to `room` digits.
 _SHORTEST = """
 const size = Math.max(...ticks.map(Math.abs))
 const value = Math.abs(tick) < 1e-12 * size ? 0 : Number(tick.toPrecision(14))
 const text = value && (size < 1e-3 || size >= 1e6) ? value.toExponential() : String(value)
-return text.replace("+", "").replaceAll("-", "−")
+return text.replace("+", "").replaceAll("-", "−").padEnd(room, "\\u2007")
 """
 _VALUE = "{%.7g}"
 _MOST_BLUEPRINTS = 64
@@ -78,7 +78,8 @@ def _render(figure: Figure) -> Any:
         bar.update(width=10, padding=4, bar_line_color=None, background_fill_color=None)
         bar.update(title=None, major_tick_line_color=None)  # the legend names it
         if not isinstance(bar.color_mapper, models.LogColorMapper):
-            bar.formatter = models.CustomJSTickFormatter(code=_SHORTEST)
+            bar.formatter = _shortest()
+            bar.ticker = models.BasicTicker(desired_num_ticks=4)
     for renderer, layer in zip(plot.renderers, figure.layers, strict=True):
         renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
         renderer.data_source.data = {name: [] for name in layer.columns(figure.x, figure.y)}
@@ -103,7 +104,11 @@ def _set_ticks(ruler: Any, axis: Axis | None) -> None:
         ruler.formatter.min_exponent = 3
     else:
         ruler.ticker.min_interval = 1 if axis and axis.whole else 0
-        ruler.formatter = models.CustomJSTickFormatter(code=_SHORTEST)
+        ruler.formatter = _shortest()
+
+
+def _shortest() -> Any:
+    return models.CustomJSTickFormatter(code=_SHORTEST, args={"room": 0})
 
 
 def _add_tools(plot: Any, figure: Figure) -> None:

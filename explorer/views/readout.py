@@ -20,21 +20,25 @@ from solver.studies import Readings, SpaceTime
 Tile = tuple[str, str, str]
 
 _WHOLE = 1.01  # more probability than a normalised wave has, whatever its error
+_ROUNDING = 1e-16
 _FAITHFUL = 1e-4  # a value that truncation may have moved by more is not the n-step integral
 _NOT_PINNED = ("preset", "x0", "paths", "sampler")  # fields that do not change the curve
 
 
 def value_tile(result: Result, x0: tuple[float, ...]) -> Tile:
+    """Its detail says how far a low-rank value is from the integral that it stands for."""
     value, took = result(*x0), duration(result.seconds)
-    name, text = _value(result, x0, "T", value, 5 if isinstance(value, complex) else 7)
+    doubt = max(result.error, _ROUNDING) * np.abs(result.u).max()
+    is_zero = result.error <= _FAITHFUL and abs(value) <= doubt  # as at a cold wall
+    digits = 5 if isinstance(value, complex) else 7
+    name, text = _value(result, x0, "T", value, digits)
     if isinstance(result, Answer):
-        return name, text, f"converged in {took}" if result.converged else f"stopped after {took}"
-    # The error is a share of u's peak, and so a larger share of a value in its tail.
-    doubt = result.error * np.abs(result.u).max() / abs(value) if value else result.error
-    if doubt <= _FAITHFUL:
-        return name, text, f"{result.n}-step integral to {scientific(max(doubt, 1e-16), 1)}, {took}"
-    size = f"{float(f'{100 * doubt:.2g}'):g}%" if doubt < 1 else "over 100%"
-    return name, text, f"truncation may move it by {size}"
+        detail = f"converged in {took}" if result.converged else f"stopped after {took}"
+    elif doubt <= _FAITHFUL * abs(value):
+        detail = f"{result.n}-step integral ± {scientific(doubt, 1)}, {took}"
+    else:
+        detail = f"truncation may move u by {scientific(doubt, 1)}"
+    return name, "≈ 0" if is_zero else text, detail
 
 
 def _value(

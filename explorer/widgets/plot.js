@@ -1,3 +1,5 @@
+const LONGEST_LABEL = 7 // characters, as in −1.5e−5
+
 /** A Bokeh plot, embedded from a chart's blueprint and filled with its data: see drawing.py. */
 class Plot {
   /** `listeners` are for Bokeh's events, and `zoomed`. */
@@ -36,6 +38,7 @@ class Plot {
       this.drawn[index] = changes ?? layer
     })
     this.smooth = state.smooth
+    this.makeRoom(state.film ? LONGEST_LABEL : 0)
     this.label(state.labels)
     this.fit(frame.limits, this.zoomed)
     await new Promise(requestAnimationFrame)
@@ -51,6 +54,7 @@ class Plot {
     model.name = state.key
     for (const canvas of canvasesIn(this.area)) keepSmoothing(canvas.getContext("2d"), () => this.smooth)
     this.drawn = []
+    this.room = 0
     this.ranges = {x: model.x_range, y: model.y_range}
     const others = model.extra_y_ranges
     Object.assign(this.ranges, others instanceof Map ? Object.fromEntries(others) : others)
@@ -59,9 +63,11 @@ class Plot {
       if (weight != 1 && width && "line_width" in glyph) glyph["size" in glyph ? "size" : "line_width"] = width
       if ("text_font_size" in glyph) glyph.text_font_size = type
     })
+    const font = getComputedStyle(this.area).fontFamily
     // The theme's variables do not reach a colour bar.
     for (const bar of model.right.filter((each) => each.color_mapper)) {
-      bar.setv({major_label_text_font_size: type, major_label_text_color: ink, width: 10 * weight})
+      bar.setv({major_label_text_font_size: type, major_label_text_color: ink, major_label_text_font: font, width: 10 * weight})
+      model.min_border_top = Math.ceil(0.6 * parseFloat(type)) // half of its highest label
     }
     for (const [name, listener] of Object.entries(this.listeners)) model.on_event(name, listener)
     model.on_event("rangesupdate", () => this.listeners.zoomed?.((this.zoomed = true)))
@@ -85,10 +91,20 @@ class Plot {
     }
   }
 
+  /** A colour bar's labels may change at every frame of a film, and the map must not shake. */
+  makeRoom(room) {
+    if (room == this.room) return
+    this.room = room
+    for (const {formatter} of this.model.right.filter((each) => each.color_mapper && each.formatter.args)) {
+      formatter.args = {room}
+      this.view.invalidate_layout()
+    }
+  }
+
   colour(mapper, low, high) {
     if (mapper.low == low && mapper.high == high) return
     mapper.setv({low, high})
-    // Bokeh makes no room for the bar's new labels by itself. In a film, that would make the map shake.
+    // Bokeh makes no room for the bar's new labels by itself.
     if (!this.moving) this.view.invalidate_layout()
   }
 
