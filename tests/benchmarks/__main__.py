@@ -8,7 +8,17 @@ import platform
 import numpy
 import scipy
 
-USUAL = ["lowrank", "peers", "dimensions", "waves", "terms", "sampling", "page", "scaling"]
+USUAL = [
+    "lowrank",
+    "peers",
+    "dimensions",
+    "waves",
+    "terms",
+    "sampling",
+    "page",
+    "classroom",
+    "scaling",
+]
 PARTS = [*USUAL, "honesty", "heavy"]
 
 parser = argparse.ArgumentParser(prog="python -m tests.benchmarks")
