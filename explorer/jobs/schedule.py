@@ -9,7 +9,7 @@ from explorer.jobs.messages import Outcome
 
 # Seconds of computing in which a task need not take turns. That is enough for a usual run, and
 # taking turns with others like it would only make them all late.
-FIRST_TURN = 0.5
+FIRST_TURN = 0.25
 # Seconds of waiting. On an overloaded server, the oldest request is the likeliest to be overtaken
 # by its visitor's next, so that serving it first would waste most runs. Between these two ages it
 # lets newer ones pass. After the second, its visitor is clearly still waiting.
@@ -45,7 +45,7 @@ def in_turn(tasks: Collection[Task], now: float) -> list[Task]:
         hurried = task.urgent and not task.long
         nearly_done = task.started is not None and not task.long
         stale = hurried and STALE < now - task.served < OVERDUE
-        return not hurried, not nearly_done, stale
+        return not nearly_done, not hurried, stale
 
     place = _places(sorted(tasks, key=lambda task: (priority(task), task.served)))
     return sorted(tasks, key=lambda task: (priority(task), place[task], last_served[task.owner]))

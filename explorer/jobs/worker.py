@@ -15,7 +15,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from queue import SimpleQueue
-from typing import Any
+from typing import Any, NamedTuple
 
 import psutil
 
@@ -25,6 +25,11 @@ _PIPE_BYTES = 2**18  # holds a usual result whole, so that it is read in one go
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
 _log = logging.getLogger(__name__)
+
+
+class Usage(NamedTuple):
+    memory: int  # resident bytes
+    seconds: float  # of processor time, since the last look
 
 
 class Worker:
@@ -48,17 +53,18 @@ class Worker:
             process_group=0,  # out of the reach of Ctrl-C, and of a notebook's interrupt
         )
         self.pid = self._process.pid
-        self._usage = psutil.Process(self.pid)
+        self._monitor = psutil.Process(self.pid)
+        self._seconds = 0.0
         for talk in (self._read, self._write):
             threading.Thread(target=talk, name="pathrank worker", daemon=True).start()
 
-    @property
-    def memory(self) -> int:
-        """The bytes that the process has resident."""
+    def usage(self) -> Usage:
         try:
-            return self._usage.memory_info().rss
-        except psutil.Error:
-            return 0
+            times = self._monitor.cpu_times()
+            before, self._seconds = self._seconds, times.user + times.system
+            return Usage(self._monitor.memory_info().rss, self._seconds - before)
+        except psutil.Error:  # it has ended, as `hear` is about to be told
+            return Usage(0, 0.0)
 
     def send(self, order: Order | tuple[Any, ...]) -> None:
         """Give an order, or a call as its function, arguments and keywords."""
