@@ -46,9 +46,9 @@ class Roughness:
         self.deltas = self._f.deltas(*self._ends)
         self._source, self._lift, self.sources = equation.source, equation.lift, list[Survey]()
         if source := self._source:
-            times = self._times(source)
-            self.sources = [self._source_surveyor(t).survey(*self._ends) for t in times]
-            tracker = Tracker(source, times, self.sources, self._source_surveyor)
+            self.source_times = times = self._times(source)
+            self.sources = [self.source_surveyor(t).survey(*self._ends) for t in times]
+            tracker = Tracker(source, times, self.sources, self.source_surveyor)
             self.source_edges_at = tracker.edges_at
 
     @property
@@ -152,7 +152,7 @@ class Roughness:
     def initial_surveyor(self) -> Surveyor:
         return self._data_surveyor(self._f, 0.0)
 
-    def _source_surveyor(self, t: float) -> Surveyor:
+    def source_surveyor(self, t: float) -> Surveyor:
         """A lift that changes is fed in with the source, and jumps where that may not."""
         assert self._source is not None
         surveyor, lift, T = self._data_surveyor(self._source, t), self._lift, self._T

@@ -27,17 +27,25 @@ SAME = 16 * EPSILON  # a misfit, relative to the values, that is rounding
 class Timeline:
     """A survey in time of V's mean over a few places in and around the window.
 
+    Args:
+        midway: A term that is taken in the middle of each step, as a wall's lift is.
+
     Attributes:
         breaks: The times inside (0, T) at which V jumps or kinks.
         is_smooth: Whether V is smooth between them, up to their ends.
     """
 
     def __init__(
-        self, equation: Equation, corridor: Corridor, smooth_in_x: bool, also_at: ArrayLike = ()
+        self,
+        equation: Equation,
+        corridor: Corridor,
+        smooth_in_x: bool,
+        also_at: ArrayLike = (),
+        midway: Coefficient | None = None,
     ) -> None:
         self._T, drift = equation.T, equation.drift and equation.drift.speed
         self.breaks, self.is_smooth = np.empty(0), True
-        V, source, lift = equation.potential, equation.source, equation.lift
+        V, source, lift = equation.potential, equation.source, equation.lift or midway
         self._terms = [term for term in (V, source, lift, drift) if term and not term.steady]
         self._briefest = self._T
         if not self._terms:

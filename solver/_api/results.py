@@ -17,7 +17,7 @@ from solver._base.notebook import html_table
 from solver._base.types import Array, Function, Indices
 from solver._model.problem import Problem, statement
 from solver._paper.lowrank import LowRank
-from solver._space.march import Surface
+from solver._space.surface import Surface
 from solver._step.records import Step
 from solver._train.engine import TrainStep
 

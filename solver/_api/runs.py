@@ -17,8 +17,10 @@ from solver._model.problem import Problem
 from solver._numerics.extrapolation import relative_gap
 from solver._space.factor import Weights
 from solver._space.layout import Mesh
-from solver._space.march import Engine, Known, Stage, Surface, integrate
+from solver._space.march import Engine, integrate
 from solver._space.probes import probes
+from solver._space.space import Space
+from solver._space.surface import Known, Stage, Surface
 from solver._space.turning import laid_out
 from solver._train.engine import Trains
 from solver._train.train import Train
@@ -32,6 +34,11 @@ LOST = 10.0  # the error from what a mesh did not hold, over its largest share
 USUAL_RANK = 32  # until a run has shown it
 # Seconds, as measured on one core: only their ratios count.
 MULTIPLICATION, ELIMINATION, VALUE, CORE = 1e-10, 2e-9, 1e-8, 3e-4
+SPILLED = "u spreads over more of an axis than the mesh can resolve within the budget."
+SPILLED_WAVE = (
+    "The wave's frequencies, or its range, outgrow the mesh. A jump or kink has all frequencies, "
+    "and so has a step that is too long for V."
+)
 
 
 class Run(NamedTuple):
@@ -75,6 +82,7 @@ class Runs:
     def __init__(
         self,
         problem: Problem,
+        space: Space,
         window: Any,
         tolerance: float,
         monitor: Monitor,
@@ -85,7 +93,7 @@ class Runs:
         # wave's mesh is dear, and what the watch lets pass is a bound, which needs no margin.
         is_wave = problem.equation != "diffusion"
         held = min(10 * tolerance, LOOSEST_WAVE) if is_wave else min(tolerance, LOOSE)
-        self.layout = laid_out(problem, window, max(held, 1e-14), monitor)
+        self.layout = laid_out(problem, space, window, max(held, 1e-14), monitor)
         self.trains = Trains(self.layout, slack * tolerance, monitor.check, max_rank)
         self.probes, self._monitor, self._rank = np.empty((0, 0)), monitor, USUAL_RANK
         self._was_stopped = False
@@ -153,11 +161,8 @@ class Runs:
         ]
         if self.layout.poles.size:
             found = ["potential has a pole, which the steps cut off at a depth that grows with n."]
-        if any(axis.lost for axis in self.layout.axes):
-            found.append(
-                "The wave's frequencies, or its range, outgrow the mesh. A jump or kink has all "
-                "frequencies, and so has a step that is too long for V."
-            )
+        if any(axis.lost > self.layout.tolerance for axis in self.layout.axes):
+            found.append(SPILLED if self.layout.is_diffusion else SPILLED_WAVE)
         if run.stopped_at:
             found.append(
                 f"The rank hit its limit of {run.stopped_at}: the axes are coupled too strongly, "

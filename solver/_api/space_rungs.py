@@ -18,7 +18,9 @@ from solver._base.types import Array, Function
 from solver._model.problem import Problem
 from solver._space.between import Blend, blended, doubts, last_node, shares
 from solver._space.factor import Weights
+from solver._space.grading import graded
 from solver._space.layer import Layered
+from solver._space.turning import first_space
 from solver._step.propagator import Propagator
 from solver._step.records import Rung
 from solver._step.schedule import Schedule
@@ -29,7 +31,9 @@ SAFETY = 2.0  # times that gap: the finer level has an error too
 PLANNING = 0.1  # the share of the progress bar before the ladder
 FIRST = 4  # the ladder's first count
 WATCHED = 0.02  # of the accuracy
-STRIDES = 4, 32  # the least and most that multiply a wave's counts: long steps make their own waves
+WAVE_STEPS, GRADED_STEPS = 8, 8  # the fewest in a run
+SHEAR = 0.7  # the most by which a first run's step may deform u
+LONGEST_STRIDE = 32
 CHECKED = 8  # the count at which the level is settled, unless the first has as many steps
 STOPS = 32  # the most times at which a run stops, if it could blend its nodes instead
 FORECAST = 24  # a usual last count, by which the engine is chosen
@@ -58,7 +62,9 @@ class SpaceRungs:
         is_wave, slack = problem.equation != "diffusion", SLACK
         if is_wave:  # its mesh is dear, and no step smooths its errors
             tolerance, slack = max(tolerance, accuracy * WATCHED), 1.0
-        self._runs = Runs(problem, window, tolerance, monitor, max_rank, slack)
+        space = first_space(problem, window)
+        space = space if space.by_kernels else space.with_own_potentials()
+        self._runs = Runs(problem, space, window, tolerance, monitor, max_rank, slack)
         self._layout, self._monitor = self._runs.layout, monitor
         self._tolerance, self._target = tolerance, SHARE * accuracy
         self._layout.budget = budget
@@ -71,10 +77,8 @@ class SpaceRungs:
         self._wanted = slice(None)
         earlier = () if blends else earlier
         self._schedule = Schedule(problem.T, self._layout.timeline.breaks.tolist(), earlier)
-        self._stride = math.ceil(STRIDES[0] * self._schedule.longest / problem.T) if is_wave else 1
-        self._checked = FIRST if is_wave or earlier else CHECKED
-        while is_wave and self._stride < STRIDES[1] and not self.resolves(FIRST // 2):
-            self._stride *= 2
+        self._stride = self._first_stride()
+        self._checked = FIRST if self._stride > 1 or earlier else CHECKED
         with suppress(Overflow):  # which may be the fault of so few steps
             monitor.begin("ladder", PLANNING)
             self._prepare(FIRST)
@@ -99,8 +103,8 @@ class SpaceRungs:
 
     def resolves(self, count: int) -> bool:
         longest = self._longest(count)
-        is_short = self._is_short(step := longest[0][1])
-        follows = self._layout.timeline.resolves(step.duration)
+        is_short = self._is_short(duration := longest[0][1].duration)
+        follows = self._layout.timeline.resolves(duration)
         return is_short and follows and all(starmap(is_low_in_wells, longest))
 
     def rung(self, count: int, monitor: Monitor) -> Rung:
@@ -119,7 +123,9 @@ class SpaceRungs:
             rows = [curve(self.probes) for curve in curves]
         stiffness = list(starmap(Stiffness, longest)) if layout.is_diffusion else []
         at_breaks = max((each.at_breaks for each in stiffness), default=0.0) * (not layout.is_broad)
-        unseen = sum(each.unseen for each in stiffness) + (not self._is_short(longest[0][1]))
+        unseen = sum(each.unseen for each in stiffness) + (
+            not self._is_short(longest[0][1].duration)
+        )
         action = run.surface.weights.action
         ends, misses = [*action.stops, action.n], [*layout.misses(action)]
         between = np.zeros(len(ends))
@@ -143,6 +149,18 @@ class SpaceRungs:
     def shorten(self, times: int | None) -> None:
         self._wanted = slice(times)  # the earliest, where u changes fastest, need the most steps
 
+    def _first_stride(self) -> int:
+        """What multiplies the counts: long steps make waves, and long shears tear u apart."""
+        layout, longest = self._layout, self._schedule.longest
+        least = 0 if layout.is_diffusion else WAVE_STEPS
+        least = max(
+            least, GRADED_STEPS * layout.has_layers, layout.shearing * layout.space.T / SHEAR
+        )
+        stride = max(1, math.ceil(least * longest / layout.space.T / (FIRST // 2)))
+        while stride < LONGEST_STRIDE and not self._is_short(longest / (stride * FIRST // 2)):
+            stride = math.ceil(1.2 * stride)
+        return stride
+
     def _prepare(self, count: int) -> Settled:
         """A pilot, whatever it takes, and then the engine and the level, within the budget."""
         self._latest = pilot = self._runs.pilot(self._weights(count))
@@ -161,7 +179,12 @@ class SpaceRungs:
         finally:
             self._monitor.budget = budget
         self._latest = self._settled.run
-        if self.order and self._layout.is_diffusion and self.resolves(CHECKED):
+        if (
+            self.order
+            and self._layout.is_diffusion
+            and not self._layout.space.source
+            and self.resolves(CHECKED)
+        ):
             self._bias = _bias(pilot, self._latest)
         return self._settled
 
@@ -195,15 +218,17 @@ class SpaceRungs:
     def _weights(self, count: int) -> Weights:
         steps, schedule, layout = self._steps(count), self._schedule, self._layout
         if self._blended is None:
-            return layout.weights("trapezoid", schedule.stretches(steps), schedule.stops(steps))
+            stretches, stops = schedule.stretches(steps), schedule.stops(steps)
+            stretches = graded(stretches, stops) if layout.has_layers else stretches
+            return layout.weights("trapezoid", stretches, stops)
         n = last_node(self._blended[self._wanted][-1] * steps, steps)
         return layout.weights("trapezoid", [(schedule.longest * (n / steps), n)], range(1, n))
 
     def _steps(self, count: int) -> int:
         return self._stride * count // 2
 
-    def _is_short(self, step: Propagator) -> bool:
-        return all(axis.resolves(step.duration) for axis in self._layout.axes)
+    def _is_short(self, duration: float) -> bool:
+        return all(axis.resolves(duration) for axis in self._layout.axes)
 
     def _longest(self, count: int) -> list[tuple[Roughness, Propagator]]:
         """Each axis, with its longest step."""

@@ -13,8 +13,8 @@ from solver._base.errors import Overflow, ProblemError
 from solver._base.monitor import Monitor
 from solver._grid.full import check_memory
 from solver._model.problem import Problem
-from solver._space.march import Stage
 from solver._space.space import Space
+from solver._space.surface import Stage
 from solver._space.turning import first_space
 from solver._train.engine import TrainStep
 
@@ -44,13 +44,16 @@ def solve_in_space(
             'one dimension. Use "reach" for the full grid, or "lowrank".',
             "method",
         )
-    if method == "reach":
-        check_memory(_least_shape(first_space(problem), window, n))
-    runs = Runs(problem, window, tolerance, monitor, max_rank)
+    space = first_space(problem, window)
+    _check_rule(space, rule)
+    if method == "reach" and space.by_kernels:
+        check_memory(_least_shape(space, window, n))
+    runs = Runs(problem, space, window, tolerance, monitor, max_rank)
     layout = runs.layout
     weights = layout.weights(rule, [(problem.T, n)])
     monitor.begin("mesh", 0.1)
-    few = min(n, PILOT_STEPS) if layout.is_diffusion else n  # long steps make waves of their own
+    # Long steps make waves of their own, and a long shear tears u apart.
+    few = min(n, PILOT_STEPS) if layout.is_diffusion and not space.transport else n
     with suppress(Overflow):  # which may be the fault of its long steps
         runs.pilot(layout.weights(rule, [(problem.T, few)]))
     layout.points = points or 0
@@ -105,6 +108,18 @@ def solve_in_space(
         _probes=runs.probes,
         _lowrank=None,
     )
+
+
+def _check_rule(space: Space, rule: str) -> None:
+    """The gradient rule's correction is that for a free motion in all of space."""
+    is_free = all(each.is_uniform and each.sigma for each in space.operators)
+    has_walls = any(ends.left or ends.right for ends in space.ends)
+    if rule == "gradient" and (space.source or space.transport or has_walls or not is_free):
+        raise ProblemError(
+            "In several dimensions, rule='gradient' is not offered with a source, a wall, or a "
+            "sigma or drift that varies.",
+            "rule",
+        )
 
 
 def _least_shape(space: Space, window: Any, n: int) -> list[int]:

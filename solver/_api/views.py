@@ -13,14 +13,14 @@ from solver._space import nodes
 from solver._space.between import Blend
 from solver._space.factor import Factor
 from solver._space.layer import Layered
-from solver._space.march import Surface
+from solver._space.surface import Surface
 from solver._train.cross import Cross
 from solver._train.engine import MAX_RANK
+from solver._train.targets import Product
 from solver._train.train import Train
 
 SEEDS = 4  # of the points at which u is known to be largest
 FINER = 100  # the cross and the rounding are held this far below the result's own error
-OWN_NODES = 8  # for each of V's panels, in a marginal
 
 Terms = Sequence[tuple[float, Any]]  # surfaces with their weights
 
@@ -41,7 +41,7 @@ def as_train(terms: Terms, lines: Sequence[Array], known: Array, error: float) -
             random=np.random.default_rng(0),
             check=lambda: None,
         )
-        found = cross.approximate(train, factor, known)
+        found = cross.approximate(Product(train, factor), known)
         if cross.stopped_at and cross.shortfall > error:
             raise ProblemError(
                 f"Along the window's own axes u needs a rank above {cross.stopped_at}. Use fewer "
@@ -53,9 +53,10 @@ def as_train(terms: Terms, lines: Sequence[Array], known: Array, error: float) -
     def last_step(weight: float, surface: Surface) -> Train:
         phi: Any = surface.last.phi
         train = phi if isinstance(phi, Train) else Train.of(phi.values, tolerance / FINER)
-        first, *rest = surface.rows(lines)
-        factor = Factor(lines, surface.weights.terms(surface.weights.n))
-        return crossed(train.mapped([weight * first, *rest]), factor)
+        factor = surface.weights.factor(surface.weights.n, lines)
+        train = train.mapped(surface.rows(lines))
+        train = train if factor.is_one else crossed(train, _on_rings(factor, surface))
+        return Train([weight * train.cores[0], *train.cores[1:]])
 
     def values(x: Points) -> Array:
         points = np.array(np.broadcast_arrays(*x))
@@ -110,16 +111,13 @@ def _rules(terms: Terms, box: Sequence[Window], fineness: float = 1.0) -> list[n
         raise ProblemError(
             "At t = 0, u is f, which has no mesh to integrate on. Use slice.", "times"
         )
-    return [_rule(surfaces[-1], axis, ends, fineness) for axis, ends in enumerate(box)]
+    return [surfaces[-1].rule(axis, ends, fineness) for axis, ends in enumerate(box)]
 
 
-def _rule(surface: Surface, axis: int, ends: Window, fineness: float) -> nodes.Nodes:
-    """u is as smooth as the last step makes it, or else as its mesh, but for the breaks of V."""
-    steps = surface.weights.steps(surface.weights.n - 1)
-    along = surface.space.inward(np.eye(len(steps))[:, axis])
-    density = float(np.linalg.norm(along * [step.density() for step in steps]))
-    density = density or float(np.abs(along) @ [1 / each.weights[0] for each in surface.last.nodes])
-    edges = surface.edges[axis] if surface.space.frame is None else np.empty(0)
-    return nodes.panelled(
-        np.unique(np.append(edges, ends).clip(*ends)), fineness * density, OWN_NODES
-    )
+def _on_rings(factor: Factor, surface: Surface) -> Factor:
+    """The same factor for a window that may reach past the ends of a ring."""
+    ends = surface.space.ends
+    if all((each.folded(x) == x).all() for each, x in zip(ends, factor.points, strict=True)):
+        return factor
+    added = factor.added and (lambda x, added=factor.added: added(surface.space.folded(x)))
+    return Factor(factor.points, data=lambda x: factor(surface.space.folded(x)), added=added)

@@ -1,7 +1,7 @@
 """The full grid in several dimensions: every value is held, while they fit in memory."""
 
 import math
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
@@ -10,22 +10,26 @@ import numpy as np
 
 from solver._base import checks
 from solver._base.types import Array, Indices
+from solver._model.points import Points
 from solver._space.factor import Factor, NotFinite
 from solver._space.layout import Mesh
+from solver._space.nodes import Matrix
+from solver._space.transport import Move, Shear
 
 SLAB = 2**17  # values of a factor computed at once, which stay in cache
 CHUNK = 2**22  # partial sums held at once
+KEPT = 2**23  # weights of a shear that are kept from step to step
 
 
 @dataclass(frozen=True, eq=False)
 class Full:
     values: Array
 
-    def mapped(self, matrices: Sequence[Array]) -> "Full":
+    def mapped(self, matrices: Sequence[Matrix]) -> "Full":
         values = self.values
         for matrix in matrices:  # each takes the first axis, and leaves its own as the last
             values = values.reshape(matrix.shape[1], -1).T @ matrix.T
-        return Full(values.reshape([len(matrix) for matrix in matrices]))
+        return Full(values.reshape([matrix.shape[0] for matrix in matrices]))
 
     def scaled(self, lines: Sequence[Array]) -> "Full":
         rest = reduce(np.multiply.outer, lines[1:])
@@ -67,28 +71,71 @@ class FullGrid:
     def __init__(self, mesh: Mesh, check: Callable[[], None]) -> None:
         check_memory(mesh.shape)
         self._check, self._known = check, dict[Hashable, Array]()
+        self._matrices: dict[Hashable, list[Array]] = {}
 
     def times(self, phi: Any, factor: Factor, counts: Sequence[Array]) -> Full:
         values = self._known.get(factor.likeness)
         if values is None:
-            values = self._tabulated(factor)
+            values = self._tabulated(factor, factor.points)
             if factor.likeness is not None:  # a rule alternates between two weights at most
                 self._known = dict([*list(self._known.items())[-1:], (factor.likeness, values)])
         values = values if phi is None else values * phi.values
+        if factor.added:
+            values = values + self._tabulated(factor.added, factor.points)
         if not np.isfinite(values).all():
             raise NotFinite.among(np.ix_(*factor.points), values)
         return Full(values)
 
-    def _tabulated(self, factor: Factor) -> Array:
-        first, *others = np.ix_(*factor.points)
-        shape = [len(points) for points in factor.points]
+    def sheared(self, phi: Any, shear: Shear, counts: Sequence[Array]) -> Full:
+        values = phi.values
+        for move in shear.moves:
+            values = self._moved(values, shear, move)
+        return Full(values)
+
+    def _moved(self, values: Array, shear: Shear, move: Move) -> Array:
+        """Each line along the move's axis takes a matrix. Many lines share one."""
+        read = sorted(move.reads - {move.axis})
+        order = [*read, move.axis, *sorted(set(range(values.ndim)) - move.reads)]
+        turned, size = values.transpose(order), values.shape[move.axis]
+        lines = turned.reshape(math.prod(turned.shape[: len(read)]), size, -1)
+        key = shear.likeness and (shear.likeness, move.axis)
+        parts = self._matrices.get(key) or _matrices(shear, move, read)
+        if key and len(lines) * size**2 <= KEPT / len(shear.moves):
+            self._matrices = dict(list(self._matrices.items())[-4:]) | {key: (parts := list(parts))}
+        moved, first = np.empty(lines.shape, lines.dtype), 0
+        for matrices in parts:
+            self._check()
+            part = slice(first, first := first + len(matrices))
+            flat = np.ascontiguousarray(lines[part]).view(float)  # a real matrix takes both parts
+            moved[part] = (matrices @ flat).view(lines.dtype)
+        return moved.reshape(turned.shape).transpose(np.argsort(order))
+
+    def _tabulated(self, function: Callable[[Points], Array], lines: Sequence[Array]) -> Array:
+        first, *others = np.ix_(*lines)
+        shape = [len(points) for points in lines]
         size, values = max(1, SLAB // math.prod(shape[1:])), None
         for part in (slice(low, low + size) for low in range(0, len(first), size)):
             self._check()
-            slab = factor([first[part], *others])
+            slab = function([first[part], *others])
             values = np.empty(shape, slab.dtype) if values is None else values
             values[part] = slab
         return np.asarray(values)
+
+
+def _matrices(shear: Shear, move: Move, read: Sequence[int]) -> Iterator[Array]:
+    """(lines, nodes, nodes), in parts: a move's weights at each node of the axes that it reads."""
+    own = shear.nodes[move.axis].x
+    places = [
+        each.reshape(-1, 1)
+        for each in np.meshgrid(*(shear.nodes[k].x for k in read), indexing="ij")
+    ]
+    size = max(1, SLAB // len(own) ** 2)
+    for first in range(0, len(places[0]), size):
+        x: list[Any] = [None] * len(shear.nodes)
+        x[move.axis] = own
+        for axis, each in zip(read, places, strict=True):
+            x[axis] = each[first : first + size]
+        yield move.weights(x)
 
 
 def check_memory(shape: Sequence[int]) -> None:

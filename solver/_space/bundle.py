@@ -9,7 +9,8 @@ import numpy as np
 from solver._base.errors import ProblemError
 from solver._base.types import Array
 from solver._model.coefficient import Coefficient
-from solver._model.points import Points
+from solver._model.points import Points, generic_direction
+from solver._model.walls import Ends
 
 
 class Lines(NamedTuple):
@@ -26,18 +27,25 @@ class Lines(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Bundle(Coefficient):
-    """A weighted sum over lines along one axis. It is rough wherever any of them is."""
+    """A weighted sum over lines along one axis. It is rough wherever any of them is.
+
+    Behind a wall it keeps the value that it has there, and on a ring it repeats.
+    """
 
     axis: int
+    ends: Ends
     parts: Sequence[Lines]
     spikes: tuple[Array, Array] = (np.empty(0), np.empty(0))
 
     @classmethod
-    def of(cls, whole: Coefficient, axis: int, parts: Sequence[Lines], *spikes: Any) -> "Bundle":
+    def of(
+        cls, whole: Coefficient, axis: int, ends: Ends, parts: Sequence[Lines], *spikes: Any
+    ) -> "Bundle":
         return cls(
             whole.field,
             whole.scales,
             axis,
+            ends,
             parts,
             *spikes,
             steady=whole.steady,
@@ -49,6 +57,7 @@ class Bundle(Coefficient):
 
     def table(self, x: Array, times: Array) -> Array:
         total: Any = np.zeros((len(times), len(x)))
+        x = self.ends.folded(x) if any(self.ends) else x
         for part in self.parts if total.size else ():
             total = total + part.shares @ part.field.table(part.points(self.axis, x), times)
         return total
@@ -75,6 +84,7 @@ class Bundle(Coefficient):
         return positions[inside], masses[inside]
 
     def undefined(self, x: float, t: float) -> ProblemError:
+        x = float(self.ends.folded(x))
         for part in self.parts:
             values = part.field.table(part.points(self.axis, np.array([x])), np.array([t]))
             if len(lines := np.flatnonzero(np.isnan(values))):
@@ -85,3 +95,46 @@ class Bundle(Coefficient):
         point = part.through[:, line].copy()
         point[self.axis] = x
         return point
+
+
+@dataclass(frozen=True, eq=False)
+class Shifted(Coefficient):
+    """A term of one axis, read at the places of another."""
+
+    term: Coefficient
+    shift: float
+    ends: Ends
+
+    @classmethod
+    def of(cls, term: Coefficient, shift: float, ends: Ends) -> "Shifted":
+        return cls(term.field, term.scales, term, shift, ends, opaque=term.opaque)
+
+    def sample(self, x: Array, t: float) -> Array:
+        return self.term.sample(self.ends.folded(x + self.shift), t)
+
+    def samples(self, x: Array, times: Array) -> Array:
+        return self.term.samples(self.ends.folded(x + self.shift), times)
+
+    def moments(self, x: float) -> Array:
+        return self.term.moments(x + self.shift)
+
+
+@dataclass(frozen=True, eq=False)
+class Changes(Coefficient):
+    """A sum of terms on the line that changes in time whenever any of them does."""
+
+    parts: Sequence[Coefficient]
+
+    @classmethod
+    def of(cls, parts: Sequence[Coefficient]) -> "Changes":
+        return cls(parts[0].field, parts[0].scales, parts, opaque=any(p.opaque for p in parts))
+
+    def sample(self, x: Array, t: float) -> Array:
+        return self.samples(x.ravel(), np.array([t])).reshape(x.shape)
+
+    def samples(self, x: Array, times: Array) -> Array:
+        tables = np.nan_to_num([part.table(x, times) for part in self.parts], posinf=0, neginf=0)
+        return np.tensordot(generic_direction(len(tables)), tables, 1)
+
+    def moments(self, x: float) -> Array:
+        return np.concatenate([part.moments(x) for part in self.parts])

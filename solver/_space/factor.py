@@ -9,10 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver._base.types import Array, Indices
+from solver._base.errors import Overflow, ProblemError
+from solver._base.types import Array
 from solver._model.coefficient import Coefficient
-from solver._model.points import Points, generic_direction
+from solver._model.points import Points, generic_direction, shown
 from solver._space.space import Space, span
+from solver._space.start import Start
 from solver._step.action import OFFSET, Action
 from solver._step.propagator import Propagator
 
@@ -41,16 +43,24 @@ class NotFinite(ArithmeticError):
 
 @dataclass(frozen=True)
 class Factor:
-    """exp(Σ terms)·data, on the grid of each axis's ascending `points`.
+    """It takes u to u·exp(Σ terms)·data + added, on the grid of each axis's ascending `points`.
 
     Attributes:
-        likeness: Two factors of a run that share it are the same.
+        likeness: Two factors of a run that share it are the same, but for what they add.
     """
 
     points: Sequence[Array]
     terms: Sequence[Term] = ()
     data: Callable[[Points], Array] | None = None
     likeness: Hashable = None
+    added: Callable[[Points], Array] | None = None
+
+    @property
+    def is_one(self) -> bool:
+        return not (self.terms or self.data or self.added)
+
+    def applied(self, u: Array, x: Points) -> Array:
+        return u * self(x) + self.added(x) if self.added else u * self(x)
 
     def __call__(self, x: Points) -> Array:
         values = np.exp(total(self.terms, x))
@@ -64,10 +74,8 @@ class Factor:
 
         end = len(self.points) - 1
         terms = [Term(end - last, end - first, mirror(each)) for first, last, each in self.terms]
-        return Factor(self.points[::-1], terms, self.data and mirror(self.data))
-
-    def coordinates(self, nodes: Indices) -> Array:
-        return np.array([points[node] for points, node in zip(self.points, nodes, strict=True)])
+        data, added = (each and mirror(each) for each in (self.data, self.added))
+        return Factor(self.points[::-1], terms, data, added=added)
 
 
 class Weights:
@@ -104,9 +112,12 @@ class Weights:
     def terms(self, node: int) -> list[Term]:
         """They add up to −w·V·δt."""
         coupling = self.space.free[0].coupling
+        samples = self.action.samples(node)
+        if self.space.potential.steady:
+            samples = [(samples[0][0], sum(weight for _, weight in samples))]
         found = [
             Term(first, last, partial(_weighted, V, t, -coupling * weight))
-            for t, weight in self.action.samples(node)
+            for t, weight in samples
             for first, last, V in self._groups
         ]
         if self.action.is_bent(node):
@@ -122,6 +133,40 @@ class Weights:
                         Term(*span(terms), partial(_weighted, bend, t, -coupling * weight))
                     )
         return found
+
+    def factor(self, node: int, points: Sequence[Array], start: Start | None = None) -> Factor:
+        """All that happens at a node. At the first, that includes the `start`."""
+        start = None if node else start
+        added = partial(self._fed, node, start) if self.space.source else None
+        return Factor(points, self.terms(node), start, self._likeness(node), added)
+
+    def fault(self, node: int, point: Array) -> ProblemError:
+        """The error to raise for a value that is not finite."""
+        space = self.space
+        terms = [space.potential, space.source, None if node else space.initial]
+        for t, _ in self.action.samples(node):
+            for term in filter(None, terms):
+                if np.isnan(term.values(point[:, None], t)).any():
+                    return term.undefined(point, t)
+        return Overflow(
+            f"u overflows at x = {shown(space.outward(point))}: the integral diverges, or is too "
+            "large for a float. Lower T, or raise the potential.",
+            "T",
+        )
+
+    def _likeness(self, node: int) -> Hashable:
+        return self.action.likeness(node) if node else None
+
+    def _fed(self, node: int, start: Start | None, x: Points) -> Array:
+        """What the source adds. It enters between the two steps' shares of the node's weight."""
+        source, samples = self.space.source, self.action.samples(node)
+        assert source is not None
+        coupling, (t, weight) = self.space.free[0].coupling, samples[0]
+        amount: Any = coupling * sum(share * source.values(x, at) for at, share in samples)
+        if node < self.n and self._groups:
+            onward = weight if node in self.action.first_steps else weight / 2
+            amount = amount * np.exp(-coupling * onward * self.space.potential.values(x, t))
+        return amount * start.is_regular(x) if start else amount
 
     def exponent(self, node: int, x: Points) -> Array:
         return total(self.terms(node), x)

@@ -9,7 +9,7 @@ import numpy as np
 
 from solver._base.types import Array
 from solver._mesh.layer import CELLS
-from solver._space.march import Surface
+from solver._space.surface import Surface
 from solver._step.propagator import LAYER, Propagator
 
 CHUNK = 2**10  # points mended at once

@@ -4,9 +4,10 @@ import math
 from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.special import roots_legendre
 
 from solver._analysis.roughness import BREAK
@@ -18,6 +19,9 @@ OFFSET = 0.382  # of a spacing, from the origin: no node then falls on a centre 
 LONGEST = 64  # nodes for one panel's width; a longer panel is split
 PER_DIGIT = 0.7  # nodes: a panel lies about its own width from the nearest singularity
 FAR = 2.5  # times a step's usual radius, for u that grows. Beyond it, products are subnormal
+DENSE = 384  # nodes, up to which a step is a full matrix
+
+Matrix = Any  # an array, or a sparse one
 
 
 class Nodes(NamedTuple):
@@ -34,6 +38,20 @@ class Nodes(NamedTuple):
         matrix[near] = free.at(distances[near], spacing)
         matrix *= self.weights / spacing
         return matrix
+
+    def banded_step(self, free: Propagator, to: Array) -> Matrix:
+        """The same, as a sparse matrix if that saves much."""
+        spacing = float(self.weights.max())
+        radius = FAR * free.radius(spacing)
+        first, last = (self.x.searchsorted(to + free.shift + side) for side in (-radius, radius))
+        starts = np.append(0, np.cumsum(last - first))
+        if len(self.x) <= DENSE or 6 * starts[-1] > len(to) * len(self.x):
+            return self.step(free, to)
+        rows = np.repeat(np.arange(len(to)), last - first)
+        columns = np.arange(starts[-1]) - starts[rows] + first[rows]
+        values = free.at(self.x[columns] - to[rows], spacing) * self.weights[columns] / spacing
+        indices = columns.astype(np.int32), starts.astype(np.int32)
+        return csr_array((values, *indices), (len(to), len(self.x)))
 
     def with_atoms(self, atoms: Array) -> "Nodes":
         """With a node of weight 1 for each delta, which no other node shares."""
@@ -63,6 +81,12 @@ def panelled(edges: Array, density: float, own: Array | int) -> Nodes:
         x.append(left + (right - left) / parts * np.add.outer(np.arange(parts), places).ravel())
         weights.append(np.tile((right - left) / parts * shares, parts))
     return Nodes(np.concatenate(x), np.concatenate(weights))
+
+
+def gauss(edges: Array, count: int) -> Nodes:
+    """Gauss's rule with so many nodes between each two edges."""
+    (places, shares), widths = _gauss(count), np.diff(edges)[:, None]
+    return Nodes((edges[:-1, None] + widths * places).ravel(), (widths * shares).ravel())
 
 
 def own_nodes(widths: Array, tolerance: float) -> Array:

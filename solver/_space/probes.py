@@ -6,7 +6,7 @@ import numpy as np
 
 from solver._base.types import Array
 from solver._space.layout import Layout
-from solver._space.march import Stage
+from solver._space.surface import Stage
 
 COORDINATES = 1024  # over all the points of one kind
 FEWEST = 24

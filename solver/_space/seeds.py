@@ -46,10 +46,11 @@ class Search:
         lows, highs = np.array([each.ends() for each in corridors]).T[:, :, None]
         shape = len(corridors), max(CLOUD // len(corridors), 1024)
         strays = self._spreads[:, None] * random.standard_normal(shape) * (np.arange(shape[1]) % 2)
-        self.cloud = random.uniform(lows, highs, shape) + strays
+        bounds = np.array([each.bounds for each in corridors]).T[:, :, None]
+        self.cloud = (random.uniform(lows, highs, shape) + strays).clip(*bounds)
         self.cloud[:, 0] = (lows + highs)[:, 0] / 2
 
-    def peaks(self, piece: DeltaProduct) -> Array:
+    def peaks(self, piece: DeltaProduct, t: float = 0.0) -> Array:
         """Points (axes, count): where each term of a piece of f adds most to the window."""
         cloud = self.cloud.copy()
         for axis, (positions, _) in piece.spikes.items():
@@ -58,10 +59,11 @@ class Search:
         # A term on one axis shows on every line along it.
         parts = [term for term in terms if len(term.axes) > 1] if len(terms) > 1 else []
         summits = [
-            self._summit(part.factors, log_size, 0.0, cloud, set(piece.spikes))
+            self._summit(part.factors, log_size, t, cloud, set(piece.spikes))
             for part in [piece.weight, *parts[:MOST]]
         ]
-        may_fly_in = piece.weight.opaque and not self._corridors[0].free.is_diffusion
+        is_plane_wave = len(cloud) == 2 and not self._corridors[0].free.is_diffusion
+        may_fly_in = piece.weight.opaque and is_plane_wave
         return np.column_stack([*summits, *(self._packets(piece.weight) if may_fly_in else ())])
 
     def other_peaks(self, f: Coefficient, negligible: float) -> list[Findings]:

@@ -36,6 +36,13 @@ class Start:
             total = total + np.where(share == 0, 0.0, share * weight.values(x))
         return total
 
+    def is_regular(self, x: Points) -> Any:
+        """Whether points lie off the nodes of the deltas."""
+        found: Any = True
+        for axis, atoms in enumerate(self.atoms):
+            found = found & ~np.isin(x[axis], atoms) if len(atoms) else found
+        return found
+
     def on(self, axis: int) -> tuple[Array, Array]:
         """The distinct positions of the deltas along one axis, each with one of its masses."""
         spikes = [piece.spikes[axis] for piece in self.pieces if axis in piece.spikes]

@@ -9,7 +9,8 @@ from solver._base.errors import ProblemError
 from solver._base.monitor import Monitor
 from solver._base.types import Array
 from solver._model.motion import as_matrix, facing
-from solver._model.problem import Problem
+from solver._model.per_axis import is_constant
+from solver._model.problem import Problem, ends_of
 from solver._space.layout import Layout
 from solver._space.space import Space
 
@@ -18,10 +19,12 @@ STEEPEST = 50  # times that: the farthest that it may move from line to line
 HALVINGS = 44  # of that range, down to rounding
 
 
-def laid_out(problem: Problem, window: Any, tolerance: float, monitor: Monitor) -> Layout:
+def laid_out(
+    problem: Problem, space: Space, window: Any, tolerance: float, monitor: Monitor
+) -> Layout:
     """On the user's axes or sigma's, unless others remove a break."""
-    layout = Layout(first_space(problem), window, tolerance, monitor)
-    if layout.oblique and not layout.poles.size:
+    layout = Layout(space, window, tolerance, monitor)
+    if layout.space.by_kernels and layout.oblique and not layout.poles.size:
         normal = _normal(layout, layout.oblique[0])
         frame = facing(normal, as_matrix(problem.sigma, problem.dimension))
         with suppress(ProblemError):  # a delta that is a line may not be turned
@@ -31,14 +34,17 @@ def laid_out(problem: Problem, window: Any, tolerance: float, monitor: Monitor) 
     return layout
 
 
-def first_space(problem: Problem) -> Space:
+def first_space(problem: Problem, window: Any = None) -> Space:
     """A delta along one axis only must stay along one, whatever sigma is."""
     try:
-        return Space.of(problem)
+        return Space.of(problem, window=window)
     except ProblemError:
-        for normal in np.eye(problem.dimension):
+        is_matrix = is_constant(problem.sigma) and np.ndim(problem.sigma) == 2
+        may_turn = is_matrix and not any(map(any, ends_of(problem)))
+        for normal in np.eye(problem.dimension) if may_turn else ():
             with suppress(ProblemError):
-                return Space.of(problem, facing(normal, as_matrix(problem.sigma, len(normal))))
+                frame = facing(normal, as_matrix(problem.sigma, len(normal)))
+                return Space.of(problem, frame, window)
         raise
 
 

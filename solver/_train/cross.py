@@ -1,4 +1,4 @@
-"""Cross approximation of a train times a factor, from a few fibres of the product.
+"""Cross approximation of a tensor as a train, from a few of its fibres.
 
 Half a sweep goes from the first axis to the last. At each it forms the fibres that join the rows
 chosen so far to the pivots of the sweep before, and chooses rows anew. The next half sweep goes the
@@ -14,8 +14,9 @@ import numpy as np
 
 from solver._base.types import EPSILON, Array, Indices
 from solver._numerics.lapack import routine
-from solver._space.factor import Factor, NotFinite, Term, total
+from solver._space.factor import NotFinite
 from solver._space.peaks import Peaks
+from solver._train.targets import NOWHERE, Side, Target, coordinates, nearest, spanned
 from solver._train.train import Train
 
 SPARE = 1  # direction kept past the cut: it is the one that the next product needs
@@ -45,19 +46,8 @@ class Pivots(NamedTuple):
     backwards: bool = False
 
 
-class _Side(NamedTuple):
-    """What some pivots know of the axes on their side of a bond."""
-
-    x: Array  # (axes, pivots)
-    train: Array  # (pivots, rank): the product of the train's cores there
-    exponent: Array  # (pivots,): the sum of the terms that lie wholly there
-
-
-NOWHERE = _Side(np.empty((0, 1)), np.ones((1, 1)), np.zeros(1))
-
-
 class Cross:
-    """Approximates one product after another, each from the pivots of the last.
+    """Approximates one target after another, each from the pivots of the last.
 
     Args:
         tolerance: For the relative error, on average over the entries by their size.
@@ -90,28 +80,26 @@ class Cross:
         no_peaks = Peaks.joined([], len(seeds))
         self.pivots = pivots or Pivots([nothing] * (len(seeds) - 1), seeds[:, :1], no_peaks)
 
-    def approximate(
-        self, train: Train, factor: Factor, suspects: Array, peaks: Peaks | None = None
-    ) -> Train:
-        """The product as a train.
+    def approximate(self, target: Target, suspects: Array, peaks: Peaks | None = None) -> Train:
+        """The target as a train.
 
         Args:
             suspects: Points (axes, count) near which it is also tested.
             peaks: Those that it must have, however low they are beside the highest.
         """
-        inner = max(map(len, factor.points[1:-1]), default=1)
+        inner = max(map(len, target.points[1:-1]), default=1)
         limit = min(self._limit, math.isqrt(WORK // inner))
-        blind = np.array(list(map(_nearest, factor.points, suspects)))
+        blind = np.array(list(map(nearest, target.points, suspects)))
         self.evaluated, best, stalls = 0, math.inf, 0
         while True:
-            found, crowded = self._half_sweep(train, factor, limit)
-            worst, rank = self._test(train, factor, found, blind), max(found.ranks)
+            found, crowded = self._half_sweep(target, limit)
+            worst, rank = self._test(target, found, blind), max(found.ranks)
             if peaks is not None and peaks.shares.size:
-                crowded |= self._rescue(train, factor, found, peaks)
+                crowded |= self._rescue(target, found, peaks)
             stalls = 0 if crowded or self.residual < best / 2 else stalls + 1
             best, met = min(best, self.residual), self.residual <= self.tolerance
             count = SCOUTS if met or not crowded else max(SCOUTS, rank)
-            self.pivots = self.pivots._replace(scouts=factor.coordinates(worst[:, :count]))
+            self.pivots = self.pivots._replace(scouts=coordinates(target.points, worst[:, :count]))
             if met:
                 return found
             if rank >= limit or stalls == STALLS:
@@ -122,7 +110,7 @@ class Cross:
             if not crowded:
                 self._cut /= 3
 
-    def _test(self, train: Train, factor: Factor, found: Train, blind: Indices) -> Indices:
+    def _test(self, target: Target, found: Train, blind: Indices) -> Indices:
         """Measure the residual, and return the nodes that were tried, the worst first.
 
         Entries drawn from the result show its error where its weight is, however small each of them
@@ -130,10 +118,9 @@ class Cross:
         """
         count = max(SAMPLES, *found.ranks)
         nodes = np.hstack([found.sample(count, self._random), blind])
-        x = factor.coordinates(nodes)
-        exact, values = train.entries(nodes) * factor(list(x)), found.entries(nodes)
+        exact, values = target.entries(nodes), found.entries(nodes)
         if not np.isfinite(exact).all():
-            raise NotFinite.among(x, exact)
+            raise NotFinite.among(coordinates(target.points, nodes), exact)
         sizes = np.maximum(np.abs(exact), np.abs(values))
         sizes[count:] = sizes.max()
         errors = np.abs(exact - values) / np.where(sizes, sizes, 1.0)
@@ -141,10 +128,10 @@ class Cross:
         self.evaluated += len(errors)
         return nodes[:, np.argsort(-errors)]
 
-    def _rescue(self, train: Train, factor: Factor, found: Train, peaks: Peaks) -> bool:
+    def _rescue(self, target: Target, found: Train, peaks: Peaks) -> bool:
         """Test the peaks too. Return whether any new ones were missed, and so join the pivots."""
-        nodes = np.array(list(map(_nearest, factor.points, peaks.points)))
-        exact = train.entries(nodes) * factor(list(factor.coordinates(nodes)))
+        nodes = np.array(list(map(nearest, target.points, peaks.points)))
+        exact = target.entries(nodes)
         values, rescued = found.entries(nodes), self.pivots.rescued
         errors = np.nan_to_num(np.abs(exact - values) / np.maximum(abs(exact), abs(values)))
         is_lost = (errors > LOST) & (errors * peaks.shares > self.tolerance)
@@ -154,31 +141,25 @@ class Cross:
         self.pivots = self.pivots._replace(rescued=Peaks.joined([rescued, new], len(nodes)))
         return bool(new.shares.size)
 
-    def _half_sweep(self, train: Train, factor: Factor, limit: int) -> tuple[Train, bool]:
-        """The product, and whether some bond used up all the fibres that it was given."""
+    def _half_sweep(self, target: Target, limit: int) -> tuple[Train, bool]:
+        """The train, and whether some bond used up all the fibres that it was given."""
         links, scouts, rescued, backwards = self.pivots
         order = slice(None, None, -1 if backwards else 1)
         if backwards:
-            train, factor = train.mirrored(), factor.mirrored()
+            target = target.mirrored()
         guides = np.hstack([self._seeds, rescued.points, scouts])
         shares = np.append(rescued.shares, np.ones(scouts.shape[1]))
-        rights = _right_sides(train, factor, links, guides[order])
-        ending, passing = _sorted(factor)
+        rights = _right_sides(target, links, guides[order])
         left, cores, links, crowded = NOWHERE, [], [], False
-        for axis, (points, core) in enumerate(zip(factor.points, train.cores, strict=True)):
+        for axis, points in enumerate(target.points):
             self._check()
             right = rights[axis]
-            x = [*left.x[:, :, None], points, *right.x[:, :, None, None]]  # (right, left, node)
-            rows = (left.train @ core.reshape(len(core), -1)).reshape(-1, core.shape[2])
-            settled = total(ending[axis], x, left.exponent[:, None] + np.zeros(len(points)))
-            weights = np.exp(total(passing[axis], x, right.exponent[:, None, None]) + settled)
-            if factor.data:
-                weights = weights * factor.data(x)
-            fibres = (right.train @ rows.T) * weights.reshape(len(weights), -1)
+            fibres, choose = target.fibres(axis, left, right)
             self.evaluated += fibres.size
             sizes = np.abs(fibres).max(axis=1)
             if not math.isfinite(largest := sizes.max()):
-                raise NotFinite.among(x[order], fibres.reshape(weights.shape))
+                x = spanned(left, points, right)[order]
+                raise NotFinite.among(x, fibres.reshape(len(fibres), -1, len(points)))
             if right is NOWHERE:
                 cores.append(fibres.reshape(-1, len(points), 1))
                 break
@@ -191,39 +172,22 @@ class Cross:
             parent, node = np.divmod(chosen, len(points))
             links.append(_Link(points[node], parent))
             heads = np.concatenate([left.x[:, parent], points[None, node]])
-            left = _Side(heads, rows[chosen], settled.ravel()[chosen])
+            left = choose(chosen, heads)
         self.pivots = Pivots(links[::-1], scouts, rescued, not backwards)
         return Train(cores).mirrored() if backwards else Train(cores), crowded
 
 
-def _sorted(factor: Factor) -> tuple[list[list[Term]], list[list[Term]]]:
-    """For each axis, the terms that end at it, and those that reach from it or before to beyond."""
-    ending: list[list[Term]] = [[] for _ in factor.points]
-    passing: list[list[Term]] = [[] for _ in factor.points]
-    for term in factor.terms:
-        ending[term.last].append(term)
-        for terms in passing[term.first : term.last]:
-            terms.append(term)
-    return ending, passing
-
-
-def _right_sides(
-    train: Train, factor: Factor, links: Sequence[_Link], guides: Array
-) -> list[_Side]:
+def _right_sides(target: Target, links: Sequence[_Link], guides: Array) -> list[Side]:
     """For each axis, the pivots past it, and after them the guides."""
-    starting: list[list[Term]] = [[] for _ in guides]
-    for term in factor.terms:
-        starting[term.first].append(term)
     sides, own = [NOWHERE], np.zeros(guides.shape[1], np.intp)  # each guide is its own parent
     for axis in range(len(guides) - 1, 0, -1):
-        points, link, side = factor.points[axis], links[axis - 1], sides[-1]
-        node = _nearest(points, np.concatenate([link.x, guides[axis]]))
+        link, (x, train, exponent) = links[axis - 1], sides[-1]
+        node = nearest(target.points[axis], np.concatenate([link.x, guides[axis]]))
         parent = np.concatenate([link.parent, own])
         own = np.arange(len(link.x), len(node))
-        x = np.concatenate([points[None, node], side.x[:, parent]])
-        product = train.cores[axis].swapaxes(0, 1)[node] @ side.train[parent, :, None]
-        exponent = total(starting[axis], [None] * axis + list(x), side.exponent[parent])
-        sides.append(_Side(x, product[:, :, 0], exponent))
+        sides.append(
+            target.extended(axis, node, Side(x[:, parent], train[parent], exponent[parent]))
+        )
     return sides[::-1]
 
 
@@ -255,7 +219,3 @@ def _interpolate(matrix: Array, cut: float, limit: int) -> tuple[Array, Indices,
 @cache
 def _upper(rows: int, columns: int) -> Array:
     return ~np.tri(rows, columns, -1, dtype=bool)
-
-
-def _nearest(points: Array, x: Array) -> Indices:
-    return ((points[1:] + points[:-1]) / 2).searchsorted(x)

@@ -2,17 +2,22 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from solver._base.types import Array
+from solver._model.points import Points
 from solver._space.factor import Factor
 from solver._space.layout import Layout
-from solver._space.march import Stage
+from solver._space.peaks import Peaks
+from solver._space.surface import Stage
+from solver._space.transport import Shear
 from solver._step.records import Step
 from solver._train.cross import Cross, Pivots
+from solver._train.targets import Product, Sheared, Target, nearest
 from solver._train.train import Train
 
 TIGHTENING = 30.0  # of the tolerance, from one level to the next
@@ -89,18 +94,34 @@ class Trains:
         return self
 
     def times(self, phi: Any, factor: Factor, counts: Sequence[Array]) -> Train:
-        suspects = self._layout.cloud
-        if phi is None and self.cross.tolerance < self._searched / 10:
+        if factor.added:
+            factor = replace(factor, added=partial(_counted, factor.added, factor.points, counts))
+        if phi is not None:
+            return self._crossed(Product(phi.scaled(counts), factor), counts, self._suspects())
+        suspects = self._suspects(everywhere=self.cross.tolerance < self._searched / 10)
+        peaks = self._layout.peaks.known(self._is_checking)
+        found = self._crossed(Product(Train.product(counts), factor), counts, suspects, peaks)
+        self._pivots = self.cross.pivots
+        return found
+
+    def sheared(self, phi: Any, shear: Shear, counts: Sequence[Array]) -> Train:
+        target = Sheared(phi, [nodes.x for nodes in shear.nodes], shear.moves, counts)
+        return self._crossed(target, counts, self._suspects())
+
+    def _crossed(
+        self, target: Target, counts: Sequence[Array], suspects: Array, peaks: Peaks | None = None
+    ) -> Train:
+        """From a target that is weighted by the counts."""
+        return self.cross.approximate(target, suspects, peaks).scaled([1 / each for each in counts])
+
+    def _suspects(self, everywhere: bool = False) -> Array:
+        """Points of the cloud, and the wells of V."""
+        layout, cloud = self._layout, self._layout.cloud
+        if everywhere:
             self._searched = self.cross.tolerance
         else:
-            suspects = suspects[:, self._layout.random.integers(suspects.shape[1], size=SUSPECTS)]
-        weighted = Train.product(counts) if phi is None else phi.scaled(counts)
-        peaks = self._layout.peaks.known(self._is_checking) if phi is None else None
-        suspects = np.hstack([suspects, self._layout.wells.known(self._is_checking).points])
-        found = self.cross.approximate(weighted, factor, suspects, peaks)
-        if phi is None:
-            self._pivots = self.cross.pivots
-        return found.scaled([1 / each for each in counts])
+            cloud = cloud[:, layout.random.integers(cloud.shape[1], size=SUSPECTS)]
+        return np.hstack([cloud, layout.wells.known(self._is_checking).points])
 
     def record(self, stage: Stage, time: float) -> TrainStep:
         """Of the product just formed, weighted as the cross saw it."""
@@ -121,3 +142,11 @@ class Trains:
             spectra=Spectra(spectra),
             stored=train.size,
         )
+
+
+def _counted(
+    added: Callable[[Points], Array], points: Sequence[Array], counts: Sequence[Array], x: Points
+) -> Array:
+    """What a factor adds, weighted as the train to which it is added."""
+    lines = [own[nearest(*pair)] for own, *pair in zip(counts, points, x, strict=True)]
+    return added(x) * math.prod(sorted(lines, key=np.ndim))

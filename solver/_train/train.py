@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import starmap
 
 import numpy as np
 from scipy.linalg import block_diag
 
 from solver._base.types import Array, Indices
+from solver._space.nodes import Matrix
 
 CHUNK = 2**21  # numbers held at once, while many entries are formed
 
@@ -46,8 +48,8 @@ class Train:
         """The same tensor with its indices in reverse order."""
         return Train([core.T.copy() for core in self.cores[::-1]])
 
-    def mapped(self, matrices: Sequence[Array]) -> "Train":
-        return Train([matrix @ core for matrix, core in zip(matrices, self.cores, strict=True)])
+    def mapped(self, matrices: Sequence[Matrix]) -> "Train":
+        return Train([*starmap(_along, zip(matrices, self.cores, strict=True))])
 
     def scaled(self, lines: Sequence[Array]) -> "Train":
         return Train([line[:, None] * core for line, core in zip(lines, self.cores, strict=True)])
@@ -134,6 +136,13 @@ class Train:
             cores[axis + 1] = np.tensordot(rest, cores[axis + 1], 1)
             spectra.append(values)
         return Train(cores), spectra
+
+
+def _along(matrix: Matrix, core: Array) -> Array:
+    if isinstance(matrix, np.ndarray):
+        return matrix @ core
+    lines = matrix @ core.swapaxes(0, 1).reshape(core.shape[1], -1)
+    return np.ascontiguousarray(lines.reshape(-1, len(core), core.shape[2]).swapaxes(0, 1))
 
 
 def _columns(core: Array) -> Array:

@@ -8,6 +8,7 @@ import pytest
 from solver._grid.full import Full
 from solver._space.factor import Factor, Term
 from solver._train.cross import Cross
+from solver._train.targets import Product
 from solver._train.train import Train
 
 RANDOM = np.random.default_rng(0)
@@ -48,7 +49,7 @@ def test_the_cross_finds_a_complex_product_from_few_of_its_entries():
     train = Train.product([np.exp(-(x**2) + 1j * x) for x in points])
     factor = Factor(points, [Term(k, k + 1, lambda x, k=k: 0.4j * x[k] * x[k + 1]) for k in (0, 2)])
     cross = Cross(tolerance=1e-9, limit=64, seeds=np.zeros((4, 1)), random=RANDOM, check=tuple)
-    found = cross.approximate(train, factor, np.ones((4, 1)))
+    found = cross.approximate(Product(train, factor), np.ones((4, 1)))
     assert np.abs(whole(found) - whole(train) * factor(np.ix_(*points))).max() < 1e-8
     assert found.ranks[1] == 1
     assert cross.evaluated < 24**4 / 4

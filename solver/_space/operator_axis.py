@@ -1,0 +1,468 @@
+"""An axis with any operator of its own, for diffusion and for waves.
+
+Its mesh has to resolve u, and not the kernel of a step. A first guess comes from f and from how far
+paths or waves go. During a run the axis checks that u still fits, in x and in its basis's highest
+terms. If not, it enlarges the mesh and the run starts again.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy import fft
+from scipy.special import erfc
+
+from solver._analysis.arrivals import arrivals
+from solver._analysis.corridor import Corridor
+from solver._analysis.horizon import FARTHEST
+from solver._analysis.roughness import BROAD, TIMES
+from solver._base.errors import ProblemError
+from solver._base.types import Array, Window
+from solver._model.boundary import Boundary
+from solver._model.coefficient import Coefficient
+from solver._numerics.panels import SAMPLED, Survey, Surveyor
+from solver._space import nodes
+from solver._space.axis import (
+    ACROSS,
+    TRIM,
+    Axis,
+    Flow,
+    Snapshot,
+    check_size,
+    diverges,
+    hull,
+    span,
+)
+from solver._space.breaks import SHORTEST, element_edges
+from solver._space.nodes import Nodes
+from solver._space.operators import AxisOperator, Exponential
+from solver._space.reach import Reach
+from solver._space.resolution import TOP, Band, Panels, divided, joined
+from solver._step.equation import Equation
+from solver._step.propagator import Propagator
+
+MAX_NODES = 2**11  # at which the modes of an axis take several seconds
+PACE = 5e7  # nodes³ for each second of the budget: a larger mesh is not refined
+WAVE_SNAPSHOTS = 16
+DISTANCES = np.geomspace(0.05, 1e6, 400)  # spreads from the window at which f is looked for
+FEATURES = 256  # Fourier's basis is taken if no feature is narrower than this part of the stretch
+WIDEST = 4.0  # spreads: the elements that a mesh begins with
+WIDENING = 0.15  # of the stretch, on a side at which u did not fit
+TAIL = 30.0  # times the tolerance: the last terms of an element are far above its error
+SETTLING = 0.25  # of T: before then, diffusion need not resolve what it is about to smooth away
+GROSS = 1e-2  # of the peak: all that can be asked of a wave that has every frequency
+SWING = 0.7  # radians of V's fastest oscillation in one step; at 2 the steps become unstable
+NOISE = 1e-14
+
+
+class OperatorAxis(Axis):
+    """The lines hold the terms that are split from the axis's own operator.
+
+    Args:
+        whole: All of V along the same lines.
+        reach: That of paths. A wave has none.
+        is_carried: Whether a drift couples the axes, so that u must be resolved from the start.
+    """
+
+    def __init__(
+        self,
+        lines: Equation,
+        others: Equation,
+        corridor: Corridor,
+        tolerance: float,
+        *,
+        operator: AxisOperator,
+        whole: Coefficient,
+        reach: Reach | None,
+        is_carried: bool,
+    ) -> None:
+        super().__init__(lines, others, corridor, tolerance)
+        self.operator, self._reach, self._is_carried = operator, reach, is_carried
+        self._is_ring = operator.boundaries[0].kind == "periodic"
+        self._deviations = math.sqrt(-2 * math.log(tolerance)) + 0.3
+        self._kept, self._missed = (-math.inf, math.inf), 0.0
+        self._flows: dict[tuple[float, int], tuple[Nodes, Flow]] = {}
+        self.snapshots = Axis.snapshots if reach else WAVE_SNAPSHOTS
+        farthest = self._inside(reach.ends(self._deviations) if reach else self._arriving(whole))
+        ends = self._support(farthest)
+        self._survey_around(ends)
+        self._fit(self._first_guess(ends, farthest))
+
+    @property
+    def has_data(self) -> bool | None:
+        return self._has_data
+
+    @property
+    def has_edges(self) -> bool:
+        pairs = zip(self.operator.boundaries, self.ends, strict=True)
+        has_wall = any(end.is_wall and end.at == at for end, at in pairs)
+        return has_wall or self._own_scale < self._spread / BROAD
+
+    def mesh(self, step: Propagator, error: float, level: float, points: int) -> tuple[Nodes, Flow]:
+        key = max(level, 0), points
+        if key not in self._flows:
+            self._flows = dict(list(self._flows.items())[-1:]) | {key: self._meshed(*key)}
+        return self._flows[key]
+
+    def influence(self, x: Array, soonest: float = 0.0, remaining: float = 0.0) -> Array:
+        return self._reach.influence(x) if self._reach else np.ones_like(x)
+
+    def fading(self, x: Array, level: int) -> Array:
+        """A wave's f fades out where nothing of it can arrive, so that it fits the mesh."""
+        outside = np.maximum(self._kept[0] - x, x - self._kept[1])
+        more = self._resolution.margin(level) if level > 0 else 0.0
+        return erfc((outside - more) / self._spread - self._fade / 2) / 2
+
+    def transform(self, flow: Any) -> Array:
+        matrix = flow.basis.transform()
+        if isinstance(self._resolution, Band):
+            return matrix
+        influence = self.influence(flow.basis.points).max(axis=1)
+        return np.repeat(influence, len(matrix) // len(influence))[:, None] * matrix
+
+    def resolves(self, duration: float) -> bool:
+        """A wave's step must be short beside a swing in V, and must not resonate with it.
+
+        It would if it turned two frequencies that V couples a whole turn apart.
+        """
+        if self._reach:
+            return True
+        step = self.corridor.free.lasting(duration)
+        is_short = self._curvature * step.spread**2 * duration <= SWING**2
+        is_polynomial = all(len(survey.edges) == 2 for survey in self.roughness.potentials)
+        turn = (step.spread * TOP * self._resolution.top) ** 2 / 2
+        return is_short and (is_polynomial or turn <= 2 * math.pi)
+
+    def review(self, snapshots: Sequence[Snapshot], steps: int, level: int, budget: float) -> bool:
+        resolution, basis = self._resolution, self._latest_basis(snapshots[-1].x)
+        judged = [self._judged(each, steps) for each in snapshots]
+        spills = np.max([self._spills(each, steps) for each in judged], axis=0)
+        spectra = [each.spectrum for each in judged if each.spectrum is not None]
+        unit = self._negligible * (1.0 if isinstance(resolution, Band) else TAIL)
+        excess = np.max([resolution.tails(basis, each) * each.max() for each in spectra], 0) / unit
+        self.lost = 1.0 if self._has_all_frequencies else self._missed
+        if spills.max() <= 1 and excess.max() <= 1:
+            if level < 0:
+                self._trim(judged, basis, np.max(spectra, axis=0) / unit, steps)
+            return True
+        # u that is cut off at an end has all frequencies, which are no reason to refine.
+        if excess.max() > max(1, spills.max() / 10):
+            resolution = resolution.refined(excess, SHORTEST * self._spread)
+        if spills.max() > 1:
+            resolution = self._widened(resolution, spills > 1)
+        is_same = (resolution.size, resolution.ends) == (self._resolution.size, self.ends)
+        if is_same or resolution.size > min(MAX_NODES / 1.5, (PACE * budget) ** (1 / 3)):
+            if spills.max() > 1 or not self._reach:  # else the levels show what that costs
+                self.lost = max(self.lost, self._negligible * spills.max(), unit * excess.max())
+            return True
+        self._fit(resolution)
+        return False
+
+    # The first guess.
+
+    def _arriving(self, whole: Coefficient) -> Window:
+        """The stretch that holds all of f that can reach the window, and room for it to fade."""
+        if self._is_ring or np.isfinite(self.corridor.bounds).all():
+            return self.corridor.bounds
+        found = arrivals(replace(self.lines, potential=whole), self.corridor, self._tolerance)
+        drift, T = self.operator.drift, self.lines.T
+        speeds = drift.table(np.array(self.corridor.window), T * np.array(TIMES)) if drift else 0.0
+        carried, fading = T * float(np.max(np.abs(speeds))), self._fade * self._spread
+        self._kept = found.ends[0] - carried, found.ends[1] + carried
+        self._missed = found.missed
+        return self._kept[0] - fading, self._kept[1] + fading
+
+    def _support(self, farthest: Window) -> Window:
+        """The part of a stretch that holds the window, f and the source, with room to spread."""
+        (left, right), f, source = self.corridor.window, self.lines.initial, self.lines.source
+        gaps, T = self._spread * DISTANCES, self.lines.T
+        times = T * np.array(TIMES)
+        marks = [f.landmarks(*farthest)]
+        if source:
+            times = np.append(times, source.moments((left + right) / 2)[:8])
+            marks += [source.landmarks(*farthest, t) for t in times.tolist()]
+        even = [np.linspace(left, right, 129), np.linspace(*farthest, 257)]
+        x = np.unique(np.concatenate([left - gaps, right + gaps, *even, *marks]).clip(*farthest))
+        sizes = np.abs(f.values(x))
+        if source:
+            sizes += T * np.abs(source.table(x, times)).max(axis=0)
+        sizes = np.nan_to_num(sizes)
+        spikes = f.deltas(*farthest)[0]
+        is_opaque = f.opaque or bool(source and source.opaque)
+        self._has_data = True if sizes.any() or len(spikes) else None if is_opaque else False
+        self._missed /= sizes.max() or 1.0
+        counted = (sizes * self.influence(x)).max()
+        held = [span(x, sizes > self._negligible * counted / 3)] if counted else []
+        low, high = hull([*held, *((at, at) for at in spikes.tolist()), (left, right)])
+        self._data_span = low, high
+        room = 0.0 if self._reach else (high - low) / 10
+        bounds = zip(self.corridor.bounds, (low - room, high + room), farthest, strict=True)
+        # A wall within reach is an end of the mesh.
+        low, high = (far if abs(at - end) < self._spread else end for at, end, far in bounds)
+        return self.corridor.bounds if self._is_ring else self._inside((low, high))
+
+    def _first_guess(self, ends: Window, farthest: Window) -> Band | Panels:
+        (low, high), operator, found = ends, self.operator, self.roughness
+        scales = [each.scale for each in (self.potential, self.source) if not each.oblique]
+        scales += [self._own_scale]
+        if self._reach or self._is_broken:
+            scales += [] if self.initial.oblique else [found.initial_scale]
+        is_smooth = min(scales) > (high - low) / FEATURES
+        is_open = not any(end.is_wall for end in operator.boundaries)
+        is_open &= self._is_ring or not np.isfinite(self.corridor.bounds).any()
+        # Diffusion on an open axis must fade by itself, and no drift may bring it back in.
+        is_free = all(
+            term.constant is not None for term in (operator.sigma, operator.drift) if term
+        )
+        fades = is_free and farthest[0] < low and high < farthest[1]
+        if is_smooth and is_open and (self._is_ring or fades or not self._reach):
+            return Band(ends, max(self._band_of_data(ends), self._least_band(ends)), self._is_ring)
+        return self._panels(ends)
+
+    def _panels(self, ends: Window) -> Panels:
+        (low, high), sigma = ends, self.operator.sigma
+        count = min(math.ceil((high - low) / (WIDEST * self._spread)), 4)
+        wished = np.linspace(low, high, count + 1)
+        if self._reach and sigma and sigma.constant is None:
+            wished = np.concatenate([each[1:] for each in self._reach])
+        if not self._reach and self.initial.edges is not None:
+            wished = self.initial.edges
+        degree = int(np.clip(round(5 - math.log10(self._tolerance)), 8, 16))
+        return Panels(joined(ends, self._fixed_edges, wished), degree, self._is_ring)
+
+    def _band_of_data(self, ends: Window) -> float:
+        """The frequency above which f is negligible. That of a break is left to the runs."""
+        if self.initial.oblique:
+            return 0.0
+        count = min(max(64, 12 * (ends[1] - ends[0]) / self.initial.scale), 2**16)
+        x, spacing = np.linspace(*ends, fft.next_fast_len(int(count)), endpoint=False, retstep=True)
+        spectrum = np.abs(fft.fft(self.lines.initial.values(x) * self.fading(x, 0)))
+        k = 2 * np.pi * np.abs(fft.fftfreq(len(x), spacing))
+        return float(k[spectrum > self._negligible * spectrum.max()].max(initial=0.0) + k[1]) / TOP
+
+    def _least_band(self, ends: Window) -> float:
+        """That at which the nodes miss no feature of any term."""
+        textures = [each.scale for each in (self.potential, self.source) if not each.oblique]
+        return math.pi * max(SAMPLED / 1.5 / min([self._own_scale, *textures]), 8 / np.ptp(ends))
+
+    # Surveys.
+
+    def _survey_around(self, ends: Window) -> None:
+        """With room for the mesh to grow. A ring is surveyed past its ends, where a jump may be."""
+        room = (ends[1] - ends[0]) * (0.03 if self._is_ring else 0.3)
+        wider = ends[0] - room, ends[1] + room
+        if self._reach and not self._is_ring:
+            low, high = hull([ends, self._reach.ends(self._deviations + 2)])
+            wider = max(wider[0], low), min(wider[1], high)
+        self._surveyed = wider if self._is_ring else self._inside(wider)
+        inset = 1e-13 * (wider[1] - wider[0])  # a term may have a pole at a wall
+        within = self._surveyed[0] + inset, self._surveyed[1] - inset
+        self._survey(Corridor(self.corridor.window, self.corridor.free, within, within), 0.0)
+        own = [self._own_edges(term, within) for term in self.operator.terms]
+        self._own_scale = min((scale for scale, _ in own), default=math.inf)
+        split = [each.edges for each in (self.potential, self.source) if each.edges is not None]
+        edges = [each[1:-1] for each in (*split, *(edges for _, edges in own))]
+        self._fixed_edges = self._folded(np.concatenate([np.empty(0), *edges]))
+        x, spacing = np.linspace(*ends, 129, retstep=True)
+        values = self.lines.potential.table(x[1:-1], np.array(self.roughness.times))
+        bends = np.abs(np.diff(values, 2)).max(axis=0) / spacing**2
+        self._curvature = float(np.quantile(bends, 0.9))
+
+    def _own_edges(self, term: Coefficient, ends: Window) -> tuple[float, Array]:
+        """The width of its narrowest feature, and the edges that it needs."""
+        if term.constant is not None:
+            return math.inf, np.array(ends)
+        T, found = self.lines.T, []
+        units = {"potential": 1.0, "drift": self._spread, "sigma": 1e-3 * self._spread**2}
+        for t in [0.0] if term.steady else (T * np.array(TIMES)).tolist():
+            surveyor = Surveyor(
+                function=partial(self._defined, term, t),
+                tolerance=min(max(30 * self._tolerance, 1e-11), 1e-5),
+                length=self._spread,
+                floor=units[term.field] / T,
+                pins=term.landmarks(*ends, t),
+                depth=6,
+            )
+            found.append((surveyor, surveyor.survey(*ends)))
+        surveyor, survey = min(found, key=lambda pair: pair[1].scale)
+        return survey.scale, element_edges(surveyor, survey)
+
+    def _defined(self, term: Coefficient, t: float, x: Array) -> Array:
+        x = self._folded(x)
+        values = term.values(x, t)
+        if np.isnan(values).any():
+            raise term.undefined(float(x[np.isnan(values)][0]), t)
+        if np.isinf(values).any() or (term.field == "sigma" and values.min() < 0):
+            place = x.flat[np.where(np.isinf(values), -np.inf, values.real).argmin()]
+            raise ProblemError(
+                f"{term.field} is {'below 0' if values.real.min() < 0 else 'infinite'} at x = "
+                f"{place:.4g} along one axis, within reach of the window. End the axis before "
+                "that with a Wall.",
+                term.field,
+            )
+        return values
+
+    def _edges(self, surveyor: Surveyor, survey: Survey) -> Array:
+        return element_edges(surveyor, survey)
+
+    # The mesh.
+
+    def _fit(self, resolution: Band | Panels) -> None:
+        self._resolution, self.ends, self._flows = resolution, resolution.ends, {}
+
+    def _meshed(self, level: float, points: int) -> tuple[Nodes, Flow]:
+        across = ACROSS * 2.0**level / self._spread
+        density = points / float(np.ptp(self.corridor.window))
+        for each in (self.potential, self.source):
+            if each.edges is None and isinstance(self._resolution, Panels):
+                density = max(density, 0.0 if each.oblique else 2 * SAMPLED / each.scale)
+            density = max(density, across * each.oblique)
+        check_size(max(self._resolution.size, density * np.ptp(self.ends)), MAX_NODES)
+        basis = self._resolution.basis(level, density, self.corridor.bounds)
+        check_size(len(basis.nodes.x), MAX_NODES)
+        pairs = zip(self.operator.boundaries, self.ends, strict=True)
+        left, right = (end if end.at == at else Boundary(at) for end, at in pairs)  # out of reach
+        operator = replace(self.operator, boundaries=(left, right))
+        return self._first_nodes(basis, across), Exponential(operator, basis)
+
+    def _first_nodes(self, basis: Any, across: float) -> Nodes:
+        """A rule that integrates f times any function of the basis, whatever breaks f has."""
+        f, survey = self.initial, self.roughness.initial
+        if isinstance(self._resolution, Band):
+            if not f.oblique:
+                return basis.nodes
+            check_size(across * np.ptp(basis.ends), 4 * MAX_NODES)
+            return nodes.gauss(divided(np.array(basis.ends), across * np.diff(basis.ends) / 4), 4)
+        if len(survey.edges) == 2:
+            return basis.nodes
+        edges, count = basis.basis.edges, basis.basis.degree + 1
+        if f.edges is not None or survey.scale > self._spread / 2:
+            own = self._folded((survey.edges if f.edges is None else f.edges)[1:-1])
+            edges = np.union1d(edges, own.clip(edges[0], edges[-1]))
+            count += 2
+        else:
+            density = across if f.oblique else count / f.scale
+            check_size(density * np.ptp(edges), 4 * MAX_NODES)
+            edges = divided(edges, np.diff(edges) * density / count)
+        return nodes.gauss(edges, count)
+
+    def _latest_basis(self, x: Array) -> Any:
+        flows: list[Any] = [flow for _, flow in self._flows.values()]
+        return next(flow.basis for flow in flows if flow.nodes.x is x)
+
+    # The review of a run.
+
+    def _judged(self, snapshot: Snapshot, steps: int) -> Snapshot:
+        """With a result's shares as those of its largest |u| in the window."""
+        x, shares, spectrum, t, is_wanted = snapshot
+        if isinstance(self._resolution, Band):
+            shares = shares / np.maximum(self.influence(x), 1e-100)
+            shares = shares / (shares.max() or 1.0)
+        first, last = x.searchsorted(self.corridor.window)
+        within = float(shares[max(first - 1, 0) : last + 1].max()) if is_wanted else 1.0
+        scale = 1 / max(within, NOISE / self._negligible)
+        is_rough = self.initial.edges is not None or np.isfinite(self.corridor.bounds).any()
+        is_needed = not self._reach or is_wanted or (self._is_carried and not is_rough)
+        if spectrum is None or not (is_needed or t >= SETTLING * self.lines.T):
+            return Snapshot(x, scale * shares, None, t, is_wanted)
+        return Snapshot(x, scale * shares, scale * spectrum, t, is_wanted)
+
+    def _spills(self, snapshot: Snapshot, steps: int) -> Array:
+        """u at each end, in units of what is negligible. What cannot come back in time is none."""
+        (x, shares, *_), (low, high), rim = snapshot, self.ends, self._rim(steps)
+        found = np.array([shares[x <= x[0] + rim].max(), shares[x >= x[-1] - rim].max()])
+        first, last = self._cone(snapshot.t - self.lines.T / min(steps, self.snapshots))
+        is_open = np.array([low > self.corridor.bounds[0], high < self.corridor.bounds[1]])
+        return (
+            found
+            * (is_open & (not self._is_ring))
+            * np.array([x[0] > first, x[-1] < last])
+            / self._negligible
+        )
+
+    def _cone(self, t: float) -> Window:
+        """The places from which the mesh's fastest wave could still get to the window."""
+        if self._reach or self.operator.drift or self._is_carried or self._has_varying_sigma:
+            return -math.inf, math.inf
+        travel = self._spread**2 * self._resolution.top * (1 - max(t, 0) / self.lines.T)
+        return self.corridor.window[0] - travel, self.corridor.window[1] + travel
+
+    def _rim(self, steps: int) -> float:
+        """A stretch at each end that no wave crosses unseen between two snapshots."""
+        if self._reach:
+            return 0.0
+        top, count = self._resolution.top, min(steps, self.snapshots)
+        return min(self._spread**2 * top / count / 4 + math.pi / top, np.ptp(self.ends) / 6)
+
+    def _widened(self, resolution: Band | Panels, spills: Array) -> Band | Panels:
+        ends = np.array(self.ends)
+        wider = ends + WIDENING * np.ptp(ends) * np.array([-1, 1]) * spills
+        if self._reach:
+            reached = self._reach.remoteness(ends)
+            if reached[spills].max() > FARTHEST / 2:
+                raise diverges()
+            if isinstance(resolution, Band) and reached[spills].max() > self._deviations:
+                return self._panels(self.ends)  # u does not fade, though it ceases to count
+            lowest, highest = (self._reach.ends(max(self._deviations, 1.15 * r)) for r in reached)
+            wider = wider.clip(lowest[0], highest[1])
+        low, high = self._inside(hull([self.ends, wider.tolist()]))
+        if low < self._surveyed[0] or high > self._surveyed[1]:
+            self._survey_around((low, high))
+        meets_wall = low == self.corridor.bounds[0] or high == self.corridor.bounds[1]
+        if isinstance(resolution, Band) and (
+            meets_wall or self._own_scale < (high - low) / FEATURES
+        ):
+            return self._panels((low, high))
+        return resolution.between((low, high), self._fixed_edges)
+
+    def _trim(self, snapshots: Sequence[Snapshot], basis: Any, spectrum: Array, steps: int) -> None:
+        resolution = self._resolution.trimmed(basis, spectrum, self._least_band(self.ends))
+        spans, rim = [self.corridor.window], self._rim(steps)
+        for x, shares, _, t, _ in snapshots:
+            low, high = span(x, shares > (TRIM if self._reach else 0.3) * self._negligible)
+            first, last = self._cone(t - self.lines.T / min(steps, self.snapshots))
+            spans.append((max(low - rim, first - rim), min(high + rim, last + rim)))
+        low, high = hull([*spans, self._data_span])
+        x = snapshots[-1].x
+        ends = (self.ends[0] if low <= x[0] else low), (self.ends[1] if high >= x[-1] else high)
+        is_bounded = [self._is_ring or end in self.corridor.bounds for end in self.ends]
+        ends = np.where(is_bounded, self.ends, ends).tolist()
+        self._fit(resolution.between((ends[0], ends[1]), self._fixed_edges))
+
+    # Small facts.
+
+    @property
+    def _fade(self) -> float:
+        """The spreads over which erfc falls from 1 to what is negligible."""
+        return 2 * math.sqrt(-math.log(self._tolerance))
+
+    @property
+    def _negligible(self) -> float:
+        return GROSS if self._has_all_frequencies else max(self._tolerance, NOISE)
+
+    @property
+    def _has_all_frequencies(self) -> bool:
+        """Whether it is a wave that starts with a break, or meets one at the nodes in time."""
+        if self._reach or not hasattr(self, "roughness"):
+            return False
+        return self._is_broken or not self.roughness.potential_is_broad
+
+    @property
+    def _is_broken(self) -> bool:
+        """Whether f has a jump or a kink."""
+        found = self.roughness
+        return found.initial_scale < self._spread / BROAD and not found.initial.oscillates
+
+    @property
+    def _has_varying_sigma(self) -> bool:
+        return self.operator.sigma is None or self.operator.sigma.constant is None
+
+    def _inside(self, ends: Sequence[float]) -> Window:
+        return max(ends[0], self.corridor.bounds[0]), min(ends[1], self.corridor.bounds[1])
+
+    def _folded(self, x: Array) -> Array:
+        low, high = self.corridor.bounds
+        return low + (x - low) % (high - low) if self._is_ring else x
