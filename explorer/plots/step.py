@@ -5,13 +5,15 @@ from typing import Any
 import numpy as np
 
 from explorer.plots import palette
-from explorer.plots.figure import Array, Axis, Dots, Figure, Heat, Line, Lines, Rule
-from explorer.plots.series import height, tolerance_line, walls, x_axis
+from explorer.plots.figure import Array, Axis, Dots, Figure, Heat, Layer, Line, Lines, Rule
+from explorer.plots.series import height, shades, tolerance_line, walls, x_axis
 from solver.studies import Anatomy, Replay
 
 Window = tuple[float, float]
 
 MOST_VECTORS = 12  # more cannot be told apart
+_FEW_COLUMNS = 5
+_FLAT = 1e-9  # a block that varies by less than this share of its size is drawn level
 _MOST_POINTS = 10_000  # along the whole mesh
 _PAST_RANK = 6  # singular values shown beyond those kept
 _ROUNDING = 1e-17
@@ -59,6 +61,26 @@ def plot_phi(inside: Anatomy) -> Figure:
     ]
     title = "Φ, formed in full" if inside.step.direct else "Φ and its cross"
     return Figure(title, *_matrix_axes(inside), layers)
+
+
+def plot_columns(inside: Anatomy, window: Window) -> Figure:
+    """A few blocks, from the window outwards, each scaled to fill a line of its own."""
+    x, y = inside.function.x, inside.function.y.real
+    nearest = int(np.abs(x.mean(axis=1) - np.mean(window)).argmin())
+    last = len(x) - 1 if len(x) - 1 - nearest >= nearest else 0
+    chosen = list(dict.fromkeys(np.linspace(nearest, last, _FEW_COLUMNS).round().astype(int)))
+    along = inside.rows * inside.length / inside.shape[0]
+    layers: list[Layer] = []
+    for level, color in enumerate(shades(_FEW_COLUMNS)):
+        if level < len(chosen):
+            block, start = y[chosen[level]], x[chosen[level], 0] - along[0]
+            swing = max(np.ptp(block), _FLAT * np.abs(block).max()) or 1.0
+            shape = 0.8 * (block - (block.min() + block.max()) / 2) / swing
+            layers.append(Line(f"from x = {start:.4g}", along, level + 1 + shape, color=color))
+        else:
+            layers.append(Line("", color=color))
+    blocks = Axis("block, each to its own scale", whole=True, limits=(0.4, len(chosen) + 0.6))
+    return Figure("Some columns of Φ", Axis("x, from the start of a block"), blocks, layers)
 
 
 def plot_error(inside: Anatomy, rank: int, tolerance: float) -> Figure:
@@ -135,7 +157,7 @@ def _matrix_axes(inside: Anatomy) -> tuple[Axis, Axis]:
     (rows, columns), (M, width) = inside.phi.shape, inside.shape
     return (
         Axis("column: a block" + _sampled(columns, width), whole=True),
-        Axis("row" + (_sampled(rows, M) or ": a point in it"), whole=True),
+        Axis("row" + _sampled(rows, M), whole=True),
     )
 
 

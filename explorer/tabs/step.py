@@ -4,15 +4,17 @@ from functools import partial
 from typing import Any
 
 from explorer.plots import step as plots
-from explorer.state.fields import OptionalCount, Player, Switch
+from explorer.plots.scenes import SCENES, scenes
+from explorer.state.fields import Count, OptionalCount, Player, Switch
 from explorer.state.numerals import scientific
+from explorer.state.settings import SEED
 from explorer.tabs.study import StudyTab
-from explorer.verdict import Verdict
 from explorer.views import readout
-from explorer.widgets import Box, Chart, Prose, markup
-from solver import Solution
-from solver.studies import Anatomy, Replay, replay
+from explorer.widgets import Animation, Box, Chart, Prose, markup
+from solver import Problem, Solution
+from solver.studies import Anatomy, Replay, Storyboard, replay, sample_paths
 
+_PATHS = 40  # enough for a bell, and few enough to follow one
 _ROUNDING = 1e-16
 _NO_BLOCKS = (
     "This tab opens the blocks of a line, and a tensor train has none: its ranks and singular "
@@ -36,32 +38,47 @@ class Rank(OptionalCount):
 class StepTab(StudyTab):
     key, title = "step", "Inside a step"
 
-    step = Player(1, bounds=(1, 8192), label="Step", doc="Play, drag, or click the plot of u(x,t).")
+    scene = Count(1, bounds=(1, len(SCENES)), label="Scene")
+    step = Player(1, bounds=(1, 8192), label="Step", doc="The one that is opened.")
     rank = Rank(None, bounds=(1, 8192), label="Rank r", doc="Keep fewer vectors: what is lost?")
     view = Switch(
         "mesh",
         options={"mesh": "Whole mesh", "window": "Close-up"},
         label="Close-up",
-        doc="Only the blocks around the window.",
+        doc="Plot the blocks around the window.",
     )
 
     def build(self) -> Box:
         self._remarks = Prose()
-        self._function = Chart("step-function", "The function, cut into blocks")
-        self._phi = Chart("step-phi", "Φ and its cross")
+        self._animation = Animation("step-animation", "The method in motion", self._go_to_scene)
         self._basis = Chart("step-basis", "The basis vectors")
         self._spectrum = Chart("step-spectrum", "Singular values")
         self._error = Chart("step-error", "Error of Φ")
+        self._function = Chart("step-function", "The function, cut into blocks")
+        # These are left to lessons and projectors, as the animation or the first page shows them.
+        self._phi = Chart("step-phi", "Φ and its cross")
+        self._columns = Chart("step-columns", "Some columns of Φ")
         self._history = Chart("step-history", "u(x,t) over all time", on_click=self._move_step)
-        charts = self._function, self._phi, self._basis, self._spectrum, self._error, self._history
+        spare = Box(self._phi, self._columns, self._history)
+        spare.visible = False
+
         controls = Box(*map(self.control, ("step", "rank", "view")), kind="row")
-        self.body = Box(controls, self._remarks, Box(*charts, kind="grid"), kind="fill")
-        return Box(self.headline, self.body, kind="fill")
+        charts = Box(self._basis, self._spectrum, self._error, kind="grid")
+        self.body = Box(self._animation, controls, self._function, charts, self._remarks, spare)
+        return Box(self.headline, self.body)
+
+    @property
+    def plots(self) -> tuple[str, ...]:
+        close_up = [self._function] if self.view == "window" else []
+        charts = self._animation, *close_up, self._basis, self._spectrum, self._error
+        return tuple(chart.key for chart in charts)
 
     def draw(self) -> None:
         settings = self.settings
         if settings.dimension > 1:
             return self.withdraw(_NO_BLOCKS)
+        self._function.visible = self._function.wanted
+        self._animation.scene = self.scene
         self.limit("step", 1, settings.n)
         solution = self.solving().result
         if not solution:
@@ -70,26 +87,45 @@ class StepTab(StudyTab):
         verdict = self.verify(solution)
         # A step opens from the nearest checkpoint that there is, so the first waits for no replay.
         run = self.compute("Opening the step", replay, solution, steps=0).result
-        needed = self._history.wanted or self.step > 1
-        if needed and (whole := self.check("Replaying the run", replay, solution).result):
-            time = solution.steps[self.step - 1].time
-            self._history.draw(partial(plots.plot_history, whole, time), doubtful=verdict.doubtful)
-            run = whole if self.step > 1 else run
-        if run and (inside := self.compute("Opening the step", Replay.step, run, self.step).result):
-            self._draw_inside(run, inside, verdict)
+        if self._history.wanted or self.step > 1:
+            if whole := self.check("Replaying the run", replay, solution).result:
+                time = solution.steps[self.step - 1].time
+                history = partial(plots.plot_history, whole, time)
+                self._history.draw(history, doubtful=verdict.doubtful)
+            run = whole if whole and self.step > 1 else run
+        if not run:
+            return
+        if board := self.compute("Opening the step", Replay.storyboard, run, self.step).result:
+            self._draw_inside(run, board.inside, verdict.warnings)
+            if self._animation.wanted:
+                self._animate(solution, board, verdict.doubtful)
 
-    def _draw_inside(self, run: Replay, inside: Anatomy, verdict: Verdict) -> None:
+    def _animate(self, solution: Solution, board: Storyboard, doubtful: bool) -> None:
+        settings, problem = self.settings, solution.problem
+        if sketch := settings.why_no_paths:
+            problem = Problem("0", "1", problem.sigma, problem.T)
+        options = {"paths": _PATHS, "seed": SEED, "rule": settings.rule}
+        start = problem, settings.x0, settings.n
+        if paths := self.compute("Drawing paths", sample_paths, *start, **options).result:
+            story = partial(scenes, solution, board, paths, sketch)
+            self._animation.play(story, doubtful=doubtful)
+
+    def _draw_inside(self, run: Replay, inside: Anatomy, warnings: tuple[str, ...]) -> None:
         solution, close_up = run.solution, self.view == "window"
         rank = min(self.rank or inside.step.rank, inside.step.rank)
-        self._function.draw(plots.plot_function(inside, solution.window, run.extent, close_up))
-        self._phi.draw(plots.plot_phi(inside))
-        self._basis.draw(plots.plot_basis(inside, rank))
-        self._spectrum.draw(plots.plot_spectrum(inside, rank, solution.tolerance))
-        self._error.draw(plots.plot_error(inside, rank, solution.tolerance))
+        mesh = solution.window, run.extent
+        self._function.draw(partial(plots.plot_function, inside, *mesh, close_up))
+        self._phi.draw(partial(plots.plot_phi, inside))
+        self._columns.draw(partial(plots.plot_columns, inside, solution.window))
+        self._basis.draw(partial(plots.plot_basis, inside, rank))
+        self._spectrum.draw(partial(plots.plot_spectrum, inside, rank, solution.tolerance))
+        self._error.draw(partial(plots.plot_error, inside, rank, solution.tolerance))
         tiles = markup.tiles(_tiles(solution, inside, rank))
-        self.headline.draw(tiles + markup.warnings(verdict.warnings))
-        remarks = markup.paragraph(" ".join([*_remarks(inside), *solution.notes]), "note")
-        self._remarks.draw(remarks)
+        self.headline.draw(tiles + markup.warnings(warnings))
+        self._remarks.draw(markup.paragraph(" ".join(solution.notes), "note"))
+
+    def _go_to_scene(self, number: int) -> None:
+        self.enter("scene", str(number))
 
     def _move_step(self, _: float, t: float) -> None:
         n = self.settings.n
@@ -99,27 +135,14 @@ class StepTab(StudyTab):
 def _tiles(solution: Solution, inside: Anatomy, rank: int) -> list[readout.Tile]:
     step, (left, right) = inside.step, inside.extent
     loss, share = inside.losses[rank], step.evaluated / (solution.points * step.columns)
+    cost = "direct: Φ is formed in full" if step.direct else f"{share:.0%} of Φ evaluated"
     return [
         ("Step", f"{step.index} of {solution.n}", f"ends at t = {step.time:.4g}"),
         ("Φ", f"{solution.points} × {step.columns}", f"mesh from {left:g} to {right:g}"),
-        ("Rank", str(step.rank), f"{share:.0%} of the entries evaluated"),
+        ("Rank at this step", str(step.rank), cost),
         (
             f"Lost at rank {rank}",
             scientific(loss) if loss > _ROUNDING else f"under {_ROUNDING:g}",
             "of Φ, in the Frobenius norm",
         ),
     ]
-
-
-def _remarks(inside: Anatomy) -> list[str]:
-    step, held = inside.step, inside.shape[1]
-    remarks = [
-        "This step was direct, and cut nothing: the basis and the error are an SVD's."
-        if step.direct
-        else "The cross builds Φ from the marked rows and columns; only its basis is convolved."
-    ]
-    if held < step.columns:
-        remarks.append(f"Φ is 0 outside the {held} blocks drawn.")
-    if (inside.scales != 1).any():
-        remarks.append("Towering far columns are scaled down in Φ.")
-    return remarks

@@ -4,6 +4,7 @@ Together they are one Panel component, the ``Page``. A Bokeh model for each cont
 would cost more to build and to keep in step than the solver costs to run.
 """
 
+from explorer.widgets.animation import Animation
 from explorer.widgets.box import Box
 from explorer.widgets.button import Button
 from explorer.widgets.chart import Chart
@@ -12,4 +13,4 @@ from explorer.widgets.control import Control
 from explorer.widgets.prose import Prose
 from explorer.widgets.widget import Display, Widget
 
-__all__ = ["Box", "Button", "Chart", "Clock", "Control", "Display", "Prose", "Widget"]
+__all__ = ["Animation", "Box", "Button", "Chart", "Clock", "Control", "Display", "Prose", "Widget"]

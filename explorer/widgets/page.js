@@ -2,7 +2,7 @@
 
 /** Each makes the element for a widget. One that holds others gives it `slots`: see `arrange`. */
 const views = () => ({
-  Box: boxView, Button: buttonView, Chart: chartView, Clock: clockView,
+  Animation: animationView, Box: boxView, Button: buttonView, Chart: chartView, Clock: clockView,
   Control: controlView, Prose: proseView, Shell: shellView,
 })
 

@@ -8,22 +8,26 @@ from solver._base.errors import ProblemError
 from solver._model.coefficient import Coefficient
 from solver._model.problem import checked_problem, checked_window, on_the_line, statement
 from solver._model.walls import WINDOW
-from solver._paper.anatomy import Anatomy, dissect
-from solver._paper.lowrank import LowRank, State
+from solver._numerics.cross import ALL
+from solver._paper.anatomy import Anatomy, Curves, dissect
+from solver._paper.lowrank import Advance, LowRank, State
 from solver._paths.line import LineWalk
 from solver._paths.sampling import SAMPLERS
 from solver._step.action import ORDERS, Action, checked_steps
 from solver._step.equation import Equation
 
 __all__ = [
+    "ALL",
     "METHODS",
     "ORDERS",
     "PROMISE",
     "SAMPLERS",
     "WINDOW",
     "Action",
+    "Advance",
     "Anatomy",
     "Coefficient",
+    "Curves",
     "Equation",
     "LineWalk",
     "Observer",

@@ -13,6 +13,7 @@ from solver.studies._replay import Replay, replay
 from solver.studies._sketch import fit_formula
 from solver.studies._space_time import SpaceTime, space_time
 from solver.studies._speed import race, time_methods
+from solver.studies._storyboard import Storyboard
 from solver.studies._study import Study, StudyProgress
 from solver.studies._sweeps import sweep_block, sweep_tolerance
 from solver.studies._truth import true_solution
@@ -26,6 +27,7 @@ __all__ = [
     "Readings",
     "Replay",
     "SpaceTime",
+    "Storyboard",
     "Study",
     "StudyProgress",
     "Sweep",

@@ -32,6 +32,7 @@ class Paths(Frozen):
         places: Evenly spaced, a little beyond all the paths.
         potential: V at (places, times), the times being centres of equal cells from 0 to T.
             It is NaN where V is not finite.
+        initial: f at `places`. Behind a wall, both are the mirror images that the paths meet.
     """
 
     t: Array
@@ -42,6 +43,7 @@ class Paths(Frozen):
     effective: float
     places: Array
     potential: Array
+    initial: Array
 
 
 def sample_paths(
@@ -81,6 +83,7 @@ def sample_paths(
         weights = walk.weigh(paths, moves, keep)
         x = np.column_stack([kept[node] for node in knots])
         moments, (places, potential) = Moments.of(weights), _ground(action.equation, x)
+        initial = action.equation.initial.values(places)
     return Paths(
         t=action.times[knots],
         x=x,
@@ -90,6 +93,7 @@ def sample_paths(
         effective=moments.effective,
         places=places,
         potential=potential,
+        initial=initial,
     )
 
 

@@ -1,18 +1,22 @@
 """Run a solution's low-rank steps again, keeping enough to reopen any of them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from solver import Solution
-from solver._api.inside import Anatomy, Observer, State, dissect, monitored, steps_of
+from solver._api.inside import Advance, Anatomy, Observer, State, dissect, monitored, steps_of
 from solver._base import checks
 from solver._base.frozen import Frozen
-from solver._base.monitor import Signal
+from solver._base.monitor import Monitor, Signal
 from solver._base.threads import numerics
 from solver._base.types import Array, Window
+from solver.studies._storyboard import Storyboard, storyboard_of
+
+Seen = TypeVar("Seen")
 
 CHECKPOINTS = 128
 CHECKPOINT_BYTES = 24 * 2**20  # for all of them; a single state may be larger, and is then not kept
@@ -44,8 +48,17 @@ class Replay(Frozen):
         self, index: int, *, progress: Observer | None = None, cancel: Signal | None = None
     ) -> Anatomy:
         """The inside of a step, from 1 to n, recomputed from the checkpoint before it."""
+        return self._open(index, dissect, monitored(progress, cancel))
+
+    def storyboard(
+        self, index: int, *, progress: Observer | None = None, cancel: Signal | None = None
+    ) -> Storyboard:
+        """The same as its `inside`, and what else it takes to show that step in motion."""
+        return self._open(index, storyboard_of, monitored(progress, cancel))
+
+    def _open(self, index: int, look: Callable[[Advance], Seen], monitor: Monitor) -> Seen:
         index = checks.whole("index", index, 1, self.solution.n)
-        run, monitor = steps_of(self.solution), monitored(progress, cancel)
+        run = steps_of(self.solution)
         state = [state for state in self._checkpoints if state.node < index][-1]
         monitor.begin("steps")
         with numerics():
@@ -53,9 +66,9 @@ class Replay(Frozen):
                 made = run.advance(state)
                 state = made.state
                 monitor.report((done + 1) / (count + 1))
-            anatomy = dissect(made)
+            seen = look(made)
         monitor.report(1.0)
-        return anatomy
+        return seen
 
 
 def replay(
