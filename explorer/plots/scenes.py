@@ -49,8 +49,13 @@ def scenes(solution: Solution, board: Storyboard, paths: Paths, sketch: str) -> 
 
 
 def _paths(solution: Solution, paths: Paths, x0: float, sketch: str) -> Scene:
+    problem = solution.problem
+    walled = bool(problem.left or problem.right)
+    weight = "is f where it ends, times exp(−∫V dt) along it"
+    if walled or problem.source or callable(problem.drift):
+        weight = "comes from f where it ends, and from the other terms on its way"
     caption = (
-        "A path runs back in time. Its weight is f where it ends, times exp(−∫V dt) along it. "
+        f"A path runs back in time. Its weight {weight}. "
         f"The mean weight of these {len(paths.weights)} is {significant(paths.value, 3)}. "
         f"That of all paths is u(x₀,T), and this run gives {significant(solution(x0).real, 4)}."
     )
@@ -66,6 +71,7 @@ def _paths(solution: Solution, paths: Paths, x0: float, sketch: str) -> Scene:
         "x": paths.x,
         "weights": np.abs(paths.weights) / (np.abs(paths.weights).max() or 1.0),
         "f": None if sketch else _curve(paths.places, paths.initial, _span(paths.initial)),
+        "label": "f, made odd or even in the walls" if walled else "f",
     }
 
 
@@ -83,20 +89,20 @@ def _convolution(solution: Solution, board: Storyboard, paths: Paths) -> Scene:
     shares = (sizes.cumsum() - sizes / 2) / sizes.sum()
 
     problem = solution.problem
-    bell = "a bell curve, the kernel"
+    outcome = "land in the same bell curve, the kernel"
     if problem.equation == "schrodinger":
-        bell = "phases that make an oscillating kernel (real parts are drawn)"
+        outcome = "add up to the same kernel, drawn here by its real part"
     elif problem.order > 2:
-        bell = "signed weights, the kernel"
+        outcome = "add up to the same kernel, which changes sign"
     return {
         "title": "Their mean is a convolution",
         "caption": (
-            f"In one step, the paths from any point land with the same spread: {bell}. So the "
+            f"In one step, the paths from any point {outcome}. So the "
             f"mean over all paths is {solution.n} convolutions, with V applied between them."
         ),
         "knot": knot,
         "moves": np.interp((order + 0.5) / len(order), shares, kernel.x),
-        "kernel": {"x": kernel.x, "y": kernel.y.real / np.abs(kernel.y).max()},
+        "kernel": _curve(*kernel, _span(kernel.y)),
         "before": _curve(x, before, span),
         "after": _curve(*board.convolved, span),
         "labels": [f"the function at step {step.index}", "after the convolution"],
@@ -107,7 +113,7 @@ def _blocks(inside: Anatomy, tolerance: float) -> Scene:
     (points, held), (left, right) = inside.shape, inside.extent
     offset = inside.length * (inside.columns[0] + inside.rows[0] / points)
     start = float(inside.function.x[0, 0] - offset)
-    shade, scale = _shading(inside.function.y, tolerance)
+    shade, scale = _shading(inside.function.y.T, tolerance)
     return {
         "title": "The long mesh is cut into blocks",
         "caption": (
@@ -203,11 +209,15 @@ def _curve(x: Array, y: Array, span: tuple[float, float]) -> dict[str, Any]:
 
 
 def _shading(matrix: Array, tolerance: float) -> tuple[Callable[[Array], Array], str]:
-    """A function from values like these to shades from 0 to 255, and the words for its scale."""
+    """A function from values like these to shades from 0 to 255, and the words for its scale.
+
+    Args:
+        matrix: It has a column for each block.
+    """
     sizes = np.abs(matrix)
     top = sizes.max() or 1.0
     measure: Callable[[Array], Array]
-    if top > _WIDE_RANGE * min(sizes.max(axis=k).min() for k in (0, 1)):
+    if top > _WIDE_RANGE * sizes.max(axis=0).min():
         measure, scale = (lambda v: np.log(np.abs(v).clip(min=tolerance * top))), "size, log scale"
     else:
         measure, scale = np.real, "real part" if np.iscomplexobj(matrix) else "value"

@@ -5,6 +5,7 @@ from typing import Any
 
 from explorer.jobs.claims import Snapshot
 from explorer.tabs.base import Tab
+from explorer.views.readout import first_sentence
 from explorer.widgets import Widget
 from solver import Unsupported
 
@@ -32,8 +33,7 @@ class StudyTab(Tab):
         try:
             self.draw()
         except Unsupported as refusal:
-            reason, _, _remedy = str(refusal).partition(". ")  # the remedy is for programmers
-            self.withdraw(_NO_INTEGRAL.format(reason.rstrip(".")))
+            self.withdraw(_NO_INTEGRAL.format(first_sentence(str(refusal))))
 
     def withdraw(self, reason: str) -> None:
         """Show nothing but the reason."""

@@ -16,7 +16,10 @@ function animationView(widget, state, page) {
   function paint() {
     const scene = state.common && state[state.order[index]]
     title.textContent = area.ariaLabel = scene ? `${index + 1}. ${scene.title}` : state.title
-    if (caption.textContent != (scene?.caption ?? "")) caption.textContent = scene?.caption ?? ""
+    if (caption.textContent != (scene?.caption ?? "")) {
+      caption.textContent = scene?.caption ?? ""
+      explain(caption, page)
+    }
     message.textContent = state.message || (scene ? "" : page.shell?.state.status || "Nothing to draw yet.")
     chapters.forEach((chapter, i) => {
       chapter.ariaCurrent = i == index ? "step" : null

@@ -116,7 +116,7 @@ function shrinkScene(s, story, p) {
         s.box(mix(left, right, b / blocks) + 0.5, top + (bottom - top) / 5, mix(left, right, (b + 1) / blocks) - 0.5, bottom, colour)
       }
     }
-    s.text(labels[count - 1], s.left, s.Y(BARS_BAND[0]), {color: s.ink})
+    s.faded(1 - done, () => s.text(labels[count - 1], s.left, s.Y(AFTER_BAND[1]), {color: s.ink}))
     s.text("time →", s.left - s.em, s.Y((BARS_BAND[0] + BARS_BAND[1]) / 2), {align: "center", angle: -Math.PI / 2})
     s.axis()
   })
@@ -147,12 +147,12 @@ const meshView = (story) => story.blocks.extent
 function drawWindow(s, {common}) {
   const [left, right] = common.window.map(s.X)
   s.faded(0.2, () => s.box(left, s.top, right, s.bottom, s.edge))
-  const wide = right - left > (s.right - s.left) / 3
-  s.text("window", wide ? right : (left + right) / 2, s.top - 0.8 * s.em, {align: wide ? "right" : "center"})
+  const inside = right - left > 8 * s.em
+  s.text(inside ? "window" : "← window", right + (inside ? -0.4 : 0.4) * s.em, s.top + 0.8 * s.em, {align: inside ? "right" : "left"})
 }
 
 /** The paths, `grown` from x₀ towards t = 0, and `weighed` so that the light ones fade. */
-function drawPaths(s, {paths: {times, x, weights, f}, common: {x0, colours}}, grown, weighed) {
+function drawPaths(s, {paths: {times, x, weights, f, label}, common: {x0, colours}}, grown, weighed) {
   const level = (time) => s.Y(mix(PATHS_BAND[1], PATHS_BAND[0], time))
   const first = Math.round((1 - grown) * (times.length - 1))
   if (f) s.curve(f, [PATHS_BAND[1] + 0.03, 1], colours.function)
@@ -168,7 +168,7 @@ function drawPaths(s, {paths: {times, x, weights, f}, common: {x0, colours}}, gr
   s.text("x₀", s.X(x0), level(1) - 0.9 * s.em, {color: s.ink, align: "center"})
   s.text("t = T", s.left, level(1))
   s.text("t = 0", s.left, level(0) - 0.7 * s.em)
-  if (f) s.text("f", s.left, s.Y(0.87), {color: s.ink})
+  if (f) s.text(label, s.left, s.Y(0.87), {color: s.ink})
 }
 
 function drawFan(s, segments, colour, alpha) {
@@ -183,11 +183,7 @@ function drawBefore(s, {convolution: {before, labels}, common: {colours}}) {
 /** The kernel at `from`, and the means that it has taken as far as `until`. */
 function drawMean(s, {convolution: {kernel, after, labels}, common: {colours}}, from, until, rise) {
   const [top, bottom] = FAN_BAND
-  const bell = Array.from(kernel.x, (offset, i) => [s.X(from + offset), s.Y(bottom - 0.2 * rise * kernel.y[i])])
-  s.clipped([[s.left, s.top, s.right, s.bottom]], () => {
-    s.shape(bell, colours.mark, 0.16)
-    s.line(bell, colours.mark, 2.2)
-  })
+  s.curve({...kernel, x: kernel.x.map((offset) => from + offset)}, [mix(bottom, top, rise / 2), bottom], colours.mark)
   s.curve(after, AFTER_BAND, colours.result, until)
   const nearest = after.x.reduce((best, x, i) => (Math.abs(x - from) < Math.abs(after.x[best] - from) ? i : best), 0)
   const point = [s.X(from), s.Y(mix(AFTER_BAND[1], AFTER_BAND[0], after.y[nearest]))]
@@ -207,7 +203,7 @@ function drawFunction(s, {blocks: {heights, held: [low, high], label}, common: {
       const curve = rowOf(heights, k).map((y, i) => [place((i + 0.5) / points), s.Y(mix(MESH_BAND[1], MESH_BAND[0], y / 255))])
       const [colour, floor] = [k % 2 ? colours.next : colours.function, s.Y(STRIP_BAND[0] - 0.02)]
       s.shape([[curve[0][0], floor], ...curve, [curve.at(-1)[0], floor]], colour, 0.16)
-      s.line(curve, colour, Math.min(2.2, (place(1) - place(0)) / 6 + 0.4))
+      s.line(curve, colour, Math.min(2.2, (place(1) - place(0)) / 8 + 1.1))
     }
   })
   s.text(label, s.left, s.top - 0.8 * s.em, {color: s.ink})

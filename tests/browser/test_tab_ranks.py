@@ -4,6 +4,20 @@ import numpy as np
 import pytest
 
 
+def test_a_click_on_the_map_goes_to_those_settings(explorer):
+    explorer.open("tab=ranks&preset=lattice&n=8&view=present&controls=ranks.across,ranks.up")
+    explorer.choose("Up", "tolerance", wait=False).choose("Across", "parameter.period")
+    ranks = explorer.layers("rank-map")["largest rank"]["image"][0].reshape(7, 9)
+    assert ranks[0].tolist() == [1, 1, 3, 1, 1, 3, 7, 2, 9]
+
+    area = explorer.chart("rank-map").locator("div.area")
+    box = area.bounding_box()
+    area.click(position={"x": 0.72 * box["width"], "y": 0.05 * box["height"]})
+    explorer.page.wait_for_url("**/*tolerance=0.01*")
+    assert explorer.query["parameter.period"] == "1.4"
+    assert explorer.query["ranks.across"] == "parameter.period"
+
+
 def test_sweeps_and_the_hermite_estimate(explorer):
     explorer.open("tab=ranks&preset=lattice&n=8")
     blocks = explorer.layers("rank-by-block")["rank"]

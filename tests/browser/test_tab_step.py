@@ -8,11 +8,13 @@ from playwright.sync_api import expect
 
 
 def test_a_step_is_drawn_and_answers_its_controls(explorer):
-    explorer.open("tab=step&preset=cauchy&n=32&points=50")
+    plots = "numbers,step-function,step-phi,step-basis,step-spectrum,step-error,step-history"
+    controls = "step.step,step.rank,initial,T"
+    explorer.open(f"tab=step&n=32&points=50&view=present&plots={plots}&controls={controls}")
     x = -66 + 0.08 * np.arange(33 * 50).reshape(33, 50).T
     phi = np.exp((1 - (3 * x**2 - 1) / (x**2 + 1) ** 2) / 64) / (np.pi * (1 + x**2))
     values = np.linalg.svd(phi, compute_uv=False)
-    rank = int(explorer.tile("Rank")[0])
+    rank = int(explorer.tile("Rank at this")[0])
 
     drawn = explorer.layers("step-phi")
     assert drawn["|Φ| / max|Φ|"]["image"][0].reshape(50, 33) == pytest.approx(phi / phi.max())
@@ -39,7 +41,7 @@ def test_a_step_is_drawn_and_answers_its_controls(explorer):
     explorer.settle()
     assert explorer.tile("Φ")[0] == "50 × 2"
     assert explorer.layers("step-function")["mesh's ends"]["x"] == pytest.approx([-4, 4])
-    assert "This step was direct" in explorer.text
+    assert "Φ is formed in full" in explorer.text
     assert explorer.query["step.step"] == "32"
 
     explorer.type("f(x)", "exp(x^2)")
@@ -49,4 +51,43 @@ def test_a_step_is_drawn_and_answers_its_controls(explorer):
 
 def test_an_empty_plot_says_how_far_the_solve_has_got(explorer):
     explorer.open("tab=step&n=8192", wait=False)
-    expect(explorer.chart("step-phi")).to_contain_text(re.compile(r"Solving: \d+%"))
+    expect(explorer.chart("step-animation")).to_contain_text(re.compile(r"Solving: \d+%"))
+
+
+def picture(explorer):
+    canvas = explorer.chart("step-animation").locator("canvas")
+    return canvas.evaluate("canvas => canvas.toDataURL()")
+
+
+def test_the_method_is_played_and_stepped(explorer):
+    explorer.open("tab=step&n=32&step.scene=3&step.view=window")
+    figure, title = explorer.chart("step-animation"), explorer.page.locator(".animation h3")
+    expect(title).to_have_text("3. The long mesh is cut into blocks")
+    expect(figure).to_contain_text("from -66 to 66")
+    assert len(explorer.layers("step-function")["window"]["x"]) == 2
+    at_rest = picture(explorer)
+
+    explorer.click("4 matrix")
+    assert explorer.query["step.scene"] == "4"
+    expect(figure).to_have_attribute("data-moving", "true")
+    explorer.page.keyboard.press("ArrowLeft")
+    explorer.settle()
+    assert picture(explorer) != at_rest
+    expect(figure).to_have_attribute("data-moving", "false")
+    assert picture(explorer) == at_rest
+
+    # Without motion a scene goes straight to its end, and the next one follows after a rest.
+    explorer.page.emulate_media(reduced_motion="reduce")
+    explorer.click("5 cross").click("Play the scenes")
+    expect(title).to_have_text("6. The mesh shrinks to the window")
+    expect(figure.get_by_label("Play the scenes")).to_be_visible()
+
+    explorer.click("Enlarge The method in motion")
+    pictures = {picture(explorer)}
+    for _ in range(5):
+        explorer.page.keyboard.press("PageUp")
+        pictures.add(picture(explorer.settle()))
+    assert (len(pictures), explorer.query["step.scene"]) == (6, "1")
+    saved = explorer.download("Save the scene as PNG")
+    assert saved.suggested_filename.startswith("step-animation-paths")
+    assert b"step.scene=1" in saved.path().read_bytes()

@@ -125,7 +125,7 @@ async def test_a_run_that_starts_again_is_drawn_from_its_new_start(monkeypatch):
 @in_a_kernel
 async def test_the_first_step_opens_before_the_replay_ends(monkeypatch):
     monkeypatch.setattr(step, "replay", probes.replay_only_the_start)
-    explorer = shown("tab=step&n=8")
+    explorer = shown("tab=step&n=8&view=present&plots=step-phi,step-history")
     try:
         await until(lambda: charts(explorer)["step-phi"].figure)
         assert not charts(explorer)["step-history"].figure

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from explorer.tabs import TABS, paths, study
-from explorer.widgets import Control
+from explorer.widgets import Animation, Control
 from solver import presets, why_not
 from tests.explorer.kernel import charts, in_a_kernel, layer, settled, shown, tell
 
@@ -25,6 +25,8 @@ def _short_studies(monkeypatch):
 
 def has_data(chart):
     """Whether a chart has a point of its own, and not only guide lines."""
+    if isinstance(chart, Animation):
+        return chart.scenes is not None
     drawn = (
         each.extent(each.columns(chart.figure.x, chart.figure.y)) for each in chart.figure.layers
     )
