@@ -11,6 +11,7 @@ from solver._api import views
 from solver._api.evaluable import Evaluable
 from solver._base import checks
 from solver._base.threads import numerics
+from solver._base.types import Array
 from solver._mesh.layer import Layered
 from solver._model.problem import on_the_line
 from solver._numerics.panels import Interpolant, Surveyor
@@ -30,8 +31,23 @@ class Smooth(Evaluable):
         values = curve.derivative(points.ravel(), order).reshape(points.shape)
         return values if points.ndim else values.item()
 
+    def gradient(self, *x: ArrayLike) -> Array:
+        """∂u/∂xᵢ for each axis i, along a new first axis. It takes the arguments that u takes."""
+        shape = np.shape(self(*x))
+        if self.problem.dimension == 1:
+            return np.array([self.derivative(*x)])
+        points = [np.broadcast_to(self._inside(*pair), shape).ravel() for pair in enumerate(x)]
+        with numerics():
+            slopes = views.gradient(self._parts, self._box, np.array(points))
+        return slopes.reshape(len(points), *shape)
+
     def integral(self, a: ArrayLike, b: ArrayLike) -> Any:
-        """∫u dx from a to b, both in the window."""
+        """∫u dx from a to b, both in the window.
+
+        In several dimensions they are opposite corners of a box: each a point, or one number.
+        """
+        if self.problem.dimension > 1:
+            return self._in_box(self._corner("a", a), self._corner("b", b))
         return self._between(self._fitted("integral"), a, b)
 
     def probability(self, a: ArrayLike, b: ArrayLike) -> Any:
@@ -46,6 +62,19 @@ class Smooth(Evaluable):
         curve = self._fitted("probability")
         return self._between(Interpolant(lambda x: np.abs(curve(x)) ** 2, curve.halves), a, b)
 
+    def _corner(self, name: str, point: Any) -> Array:
+        given = checks.each_axis(name, point, self.problem.dimension)
+        return np.array([self._inside(*pair) for pair in enumerate(given)])
+
+    def _in_box(self, a: Array, b: Array) -> Any:
+        if (a == b).any():
+            return self.u.dtype.type(0).item()
+        with numerics():
+            total = views.integrated(
+                self._parts, np.sort([a, b], axis=0).T.tolist(), {}, *self._known
+            )
+        return (np.sign(b - a).prod() * total).item()
+
     def _in_slab(self, a: float, b: float) -> float:
         if a == b:
             return 0.0
@@ -58,7 +87,7 @@ class Smooth(Evaluable):
         return values if values.ndim else values.item()
 
     def _fitted(self, what: str) -> Interpolant:
-        on_the_line(self.problem, what, "Use slice or marginal.")
+        on_the_line(self.problem, what, "Use gradient, slice or marginal.")
         return self._curve_fit
 
     @cached_property

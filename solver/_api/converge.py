@@ -28,6 +28,7 @@ def converge(
     *,
     window: ArrayLike = WINDOW,
     budget: float = 8.0,
+    max_rank: int | None = None,
     progress: Observer | None = None,
     cancel: Signal | None = None,
 ) -> Answer:
@@ -46,11 +47,11 @@ def converge(
     """
     window = checked_window(checked_problem(problem), window)
     accuracy = checks.relative_error("accuracy", accuracy)
-    budget = checks.positive("budget", budget)
+    budget, max_rank = checks.positive("budget", budget), checks.max_rank(max_rank)
     monitor = monitored(progress, cancel)
     monitor.begin("ladder", 0.0)
     with numerics():
-        (answer,) = answers(problem, [problem.T], accuracy, window, budget, monitor)
+        (answer,) = answers(problem, [problem.T], accuracy, window, budget, monitor, max_rank)
     monitor.finish()
     return answer
 
@@ -62,10 +63,13 @@ def answers(
     window: Any,
     budget: float,
     monitor: Monitor,
+    max_rank: int | None = None,
 ) -> list[Answer]:
     """u at each of some ascending times, from one ladder."""
     began, spent = time.perf_counter(), monitor.spent
-    engine = engine_for(until(problem, times[-1]), window, accuracy, budget, monitor, times[:-1])
+    engine = engine_for(
+        until(problem, times[-1]), window, accuracy, budget, monitor, times[:-1], max_rank
+    )
     limits = climb(engine, accuracy, budget - (monitor.spent - spent), monitor)
 
     def answer(t: float, limit: Limit) -> Answer:

@@ -24,6 +24,7 @@ def engine_for(
     budget: float,
     monitor: Monitor,
     earlier: Sequence[float] = (),
+    max_rank: int | None = None,
 ) -> Engine:
     """Its rungs also stop at the `earlier` times."""
     tolerance = max(min(accuracy, 1e-4) / MARGIN, 1e-15)
@@ -40,4 +41,5 @@ def engine_for(
         budget=budget,
         monitor=monitor,
         earlier=earlier,
+        max_rank=max_rank,
     )

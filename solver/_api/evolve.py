@@ -39,6 +39,7 @@ def evolve(
     *,
     window: ArrayLike = WINDOW,
     budget: float = 20.0,
+    max_rank: int | None = None,
     progress: Observer | None = None,
     cancel: Signal | None = None,
 ) -> Evolution:
@@ -57,7 +58,7 @@ def evolve(
     began = time.perf_counter()
     window, t = checked_window(checked_problem(problem), window), _checked_times(times)
     accuracy = checks.relative_error("accuracy", accuracy)
-    budget = checks.positive("budget", budget)
+    budget, max_rank = checks.positive("budget", budget), checks.max_rank(max_rank)
     monitor = monitored(progress, cancel)
     monitor.begin("ladder", 0.0)
     # Without a later time, a first look at the problem itself still gives the points.
@@ -67,12 +68,14 @@ def evolve(
         goal, retries = accuracy if t.any() else 0.5, problem.dimension > 1
         for group in runs(wanted):
             share = (budget - monitor.spent) * len(group) / (len(wanted) - len(found))
-            found |= zip(group, answers(problem, group, goal, window, share, monitor), strict=True)
+            found |= zip(
+                group, answers(problem, group, goal, window, share, monitor, max_rank), strict=True
+            )
         # A train holds u to a share of its peak, which an early u may fall far below in the window.
         again = [each for each in wanted if retries and wanted[1:] and not found[each].converged]
         for done, each in enumerate(again):
             if (share := (budget - monitor.spent) / (len(again) - done)) > GRACE:
-                (alone,) = answers(problem, [each], goal, window, share, monitor)
+                (alone,) = answers(problem, [each], goal, window, share, monitor, max_rank)
                 found[each] = min(alone, found[each], key=lambda answer: answer.error)
         last = found[wanted[-1]]
         found[0.0] = _at_start(last, problem)

@@ -1,6 +1,7 @@
 """The entry point for the n-step integral: check the arguments, plan, run a method, verify."""
 
 import time
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -42,6 +43,7 @@ def solve(
     points: int | None = None,
     method: str = "lowrank",
     rule: str = "trapezoid",
+    max_rank: int | None = None,
     progress: Observer | None = None,
     cancel: Signal | None = None,
 ) -> Solution:
@@ -56,6 +58,8 @@ def solve(
             "lowrank" is the tensor train, and "reach" the full grid.
         rule: "trapezoid", "simpson" or "gradient", for the integral of V over time. The last two
             need an even n.
+        max_rank: In several dimensions, the largest rank that the train may have. By default it
+            grows as far as the memory allows. One that is too low gives a warning.
         progress: Called with a `Progress` as the work goes on.
         cancel: An event that, once set, makes the call raise `Cancelled`.
 
@@ -73,10 +77,18 @@ def solve(
     method = checks.choice("method", method, METHODS)
     if points is not None:
         points = checks.whole("points", points, 2, checks.MAX_POINTS)
+    max_rank = checks.max_rank(max_rank)
+    if max_rank and problem.dimension == 1:
+        raise ProblemError(
+            "max_rank limits the tensor train of several dimensions. On the line, raise the "
+            "tolerance to lower the rank.",
+            "max_rank",
+        )
+    run = partial(solve_in_space, max_rank=max_rank) if problem.dimension > 1 else _solve_on_line
     monitor = monitored(progress, cancel)
     monitor.begin("mesh", 0.0)
     with numerics():
-        solution = (solve_in_space if problem.dimension > 1 else _solve_on_line)(
+        solution = run(
             problem,
             n,
             tolerance=tolerance,

@@ -5,6 +5,7 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
+from numpy.polynomial import polynomial
 
 from solver._base.errors import ProblemError
 from solver._base.types import Array, Window
@@ -21,6 +22,9 @@ from solver._train.train import Train
 
 SEEDS = 4  # of the points at which u is known to be largest
 FINER = 100  # the cross and the rounding are held this far below the result's own error
+STENCIL = np.arange(-2.0, 3.0)  # of a derivative of order 4
+OFFSET = 1 / 256  # of the mesh's spacing: that of the stencil
+AT_START = 64  # points across the window that stand in for a mesh at t = 0
 
 Terms = Sequence[tuple[float, Any]]  # surfaces with their weights
 
@@ -100,14 +104,39 @@ def squared(terms: Terms, box: Sequence[Window], known: Array, error: float) -> 
     return float((spectra[0] ** 2).sum())
 
 
+def gradient(terms: Terms, box: Sequence[Window], x: Array) -> Array:
+    """(axes, count), by differences over far less than the mesh, which stay inside the window."""
+    slopes = []
+    for axis, ((low, high), density) in enumerate(zip(box, _densities(terms, box), strict=True)):
+        spacing = OFFSET * min(1 / density, (high - low) / len(STENCIL))
+        middles = x[axis].clip(low - spacing * STENCIL[0], high - spacing * STENCIL[-1])
+        points = np.repeat(x[:, None], len(STENCIL), axis=1)
+        points[axis] = middles + spacing * STENCIL[:, None]
+        values = Blend(terms)(points.reshape(len(x), -1)).reshape(points.shape[1:])
+        series = polynomial.polyder(polynomial.polyfit(STENCIL, values, len(STENCIL) - 1))
+        slopes.append(polynomial.polyval((x[axis] - middles) / spacing, series, False) / spacing)
+    return np.array(slopes)
+
+
+def _densities(terms: Terms, box: Sequence[Window]) -> Array:
+    """For each of the user's axes, about the points per unit of length that resolve u."""
+    if surfaces := _surfaces(terms):
+        return surfaces[-1].densities
+    return np.array([AT_START / (high - low) for low, high in box])
+
+
+def _surfaces(terms: Terms) -> list[Surface]:
+    parts = [at.plain if isinstance(at, Layered) else at for _, at in _flat(terms)]
+    return [part for part in parts if isinstance(part, Surface)]
+
+
 def _flat(terms: Terms) -> Terms:
     blends = ((weight, at.terms if isinstance(at, Blend) else [(1, at)]) for weight, at in terms)
     return [(weight * share, at) for weight, parts in blends for share, at in parts]
 
 
 def _rules(terms: Terms, box: Sequence[Window], fineness: float = 1.0) -> list[nodes.Nodes]:
-    parts = [at.plain if isinstance(at, Layered) else at for _, at in _flat(terms)]
-    if not (surfaces := [part for part in parts if isinstance(part, Surface)]):
+    if not (surfaces := _surfaces(terms)):
         raise ProblemError(
             "At t = 0, u is f, which has no mesh to integrate on. Use slice.", "times"
         )

@@ -112,6 +112,10 @@ def window(value: Any, dimension: int) -> Any:
     return pairs if dimension > 1 else pairs[0]
 
 
+def max_rank(value: Any) -> int | None:
+    return None if value is None else whole("max_rank", value, 1, MAX_POINTS)
+
+
 def memory(floats: float, what: str, remedy: str, field: str) -> None:
     """Refuse an array of this many floats if it is past the limit."""
     if 8 * floats > MAX_BYTES:

@@ -119,13 +119,12 @@ class Surface:
         """One that integrates u along one of the user's axes."""
         if self.space.frame is None:
             return self.readouts[axis].rule(ends, fineness)
-        along = np.abs(self.space.inward(np.eye(self.space.dimension)[:, axis]))
-        density = float(np.linalg.norm(along * self.densities))
-        return panelled(np.array(ends), fineness * density, OWN_NODES)
+        return panelled(np.array(ends), fineness * float(self.densities[axis]), OWN_NODES)
 
     @property
     def densities(self) -> Array:
-        """For each axis, about the points per unit of length that resolve u."""
+        """For each of the user's axes, about the points per unit of length that resolve u."""
+        own = [1 / np.median(nodes.weights) for nodes in self.last.nodes]
         if self.space.by_kernels:
-            return np.array([step.density() for step in self.weights.steps(self.weights.n - 1)])
-        return np.array([1 / np.median(nodes.weights) for nodes in self.last.nodes])
+            own = [step.density() for step in self.weights.steps(self.weights.n - 1)]
+        return np.linalg.norm(self.space.inward(np.eye(len(own))).T * own, axis=1)

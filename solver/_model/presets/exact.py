@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.linalg import expm
 from scipy.special import exprel, ive, kve, ndtr
 
 from solver._base.types import Array
@@ -53,9 +54,54 @@ def tilted_trap(problem: Problem, *x: ArrayLike) -> Array:
 
 
 def chain(problem: Problem, *x: ArrayLike) -> Array:
+    return _trapped(problem, _chain_hessian(problem), x)
+
+
+def _chain_hessian(problem: Problem) -> Array:
     own = np.eye(problem.dimension)
     springs = np.diff(own, axis=0)
-    return _trapped(problem, own + 2 * problem.parameters["coupling"] * springs.T @ springs, x)
+    return own + 2 * problem.parameters["coupling"] * springs.T @ springs
+
+
+def wave_chain(problem: Problem, *x: ArrayLike) -> Array:
+    """A Gaussian stays one around the classical path (q, p), with the width P·Q⁻¹.
+
+    The root of det Q is continued in time, by steps in which none of its factors turns far.
+    """
+    d, hessian = problem.dimension, _chain_hessian(problem)
+    own, nothing = np.eye(d), np.zeros((d, d))
+    motion = np.block([[nothing, 2 * as_matrix(problem.sigma, d)], [-hessian, nothing]])
+    count = math.ceil(2 * problem.T * np.linalg.norm(motion, 2))
+    step, log_size = expm(motion * problem.T / count), 0j
+    path, widths = problem.parameters["a"] * np.eye(2 * d)[0], np.vstack([own, 1j * own])
+    for _ in range(count):
+        path, widths = step @ path, step @ widths
+        log_size += np.log(np.linalg.eigvals(widths[:d])).sum()
+        widths = widths @ np.linalg.inv(widths[:d])
+    (q, p), form = np.split(path, 2), widths[d:]
+    y = np.stack(np.broadcast_arrays(*x), axis=-1) - q
+    return np.exp(1j * ((y @ form * y).sum(axis=-1) / 2 + y @ p + p @ q / 2) - log_size / 2)
+
+
+def kramers(problem: Problem, x: ArrayLike, y: ArrayLike) -> Array:
+    """A normal density. Its mean follows the pendulum, and its covariance Lyapunov's equation."""
+    motion, own = np.array([[0, 1], [-1, -problem.parameters["friction"]]]), np.eye(2)
+    lyapunov = np.zeros((5, 5))  # for the covariance's four entries, and a constant 1
+    lyapunov[:4, :4] = np.kron(motion, own) + np.kron(own, motion)
+    lyapunov[:4, 4] = 2 * as_matrix(problem.sigma, 2).ravel()
+    covariance = (expm(problem.T * lyapunov) @ [0.25, 0, 0, 0.25, 1])[:4].reshape(2, 2)
+    gap = np.stack(np.broadcast_arrays(x, y), axis=-1) - expm(problem.T * motion)[:, 0]
+    exponent = -(gap @ np.linalg.inv(covariance) * gap).sum(axis=-1) / 2
+    return np.exp(exponent) / (2 * np.pi * np.sqrt(np.linalg.det(covariance)))
+
+
+def plate(problem: Problem, *x: ArrayLike) -> Array:
+    """The product of a rod for each axis, whose two ends each draw off what a hot end would add."""
+    sigmas, u = as_matrix(problem.sigma, problem.dimension).diagonal(), np.ones(())
+    for sigma, each in zip(sigmas.tolist(), x, strict=True):
+        spread = math.sqrt(2 * sigma * problem.T)
+        u = u * (1 - _hot_end(each, spread) - _hot_end(np.subtract(1, each), spread))
+    return u
 
 
 def _trapped(problem: Problem, hessian: Array, x: tuple[ArrayLike, ...]) -> Array:
@@ -86,15 +132,18 @@ def coherent(problem: Problem, x: ArrayLike) -> Array:
 
 
 def rod(problem: Problem, x: ArrayLike) -> Array:
+    return problem.parameters["hot"] * _hot_end(x, math.sqrt(2 * problem.sigma * problem.T))
+
+
+def _hot_end(x: ArrayLike, spread: float) -> Array:
     """By the images of the hot end, or once heat has crossed the rod, by Fourier's series."""
     x, k = np.asarray(x, float)[..., None], np.arange(40)
-    spread = math.sqrt(2 * problem.sigma * problem.T)
     if spread < 0.5:
         u = 2 * (ndtr(-(2 * k + x) / spread) - ndtr((x - 2 * k - 2) / spread)).sum(axis=-1)
     else:
         w = np.pi * (k + 1)
         u = 1 - x[..., 0] - (2 / w * np.sin(w * x) * np.exp(-((w * spread) ** 2) / 2)).sum(axis=-1)
-    return problem.parameters["hot"] * u
+    return u
 
 
 def barrier_option(problem: Problem, x: ArrayLike) -> Array:
