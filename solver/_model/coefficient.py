@@ -4,7 +4,6 @@ A term may have been given as a number, a formula or a Python function. Nothing 
 asks which.
 """
 
-import cmath
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -16,7 +15,7 @@ import numpy as np
 from solver._base.errors import ProblemError
 from solver._base.types import Array, Window
 from solver._model.points import Points, generic_direction, shape_of, shown
-from solver._numerics.holes import MAX_HOLES, fill_holes
+from solver._numerics.holes import MAX_HOLES, fill_holes, is_moderate
 
 INSTANT = 1e-13  # as a share of T: far enough to step off a point in time, too near to matter
 STENCIL = (-2, -1, 1, 2)  # of the central difference of order 4
@@ -78,8 +77,7 @@ class Coefficient(ABC):
         What is really undefined stays NaN, for the caller to judge by whether paths go there.
         """
         values = self.sample(x, t)
-        total = np.add.reduce(values, None)  # a quick way to see that all are finite
-        has_holes = not cmath.isfinite(total) and self._holes(total)
+        has_holes = not is_moderate(values) and self._holes(values.sum())
         return self._with_limits(values, x, t) if has_holes else values
 
     @np.errstate(all="ignore")

@@ -7,6 +7,12 @@ from solver._base.types import Array, Function
 MAX_HOLES = 256  # more undefined points than this in one call are a region, not isolated points
 
 
+def is_moderate(values: Array) -> bool:
+    """Whether all are finite and below about 1e154. This is the quickest pass that NumPy has."""
+    flat = values.ravel("K")
+    return bool(np.vdot(flat, flat).real < np.inf)
+
+
 def fill_holes(function: Function, x: Array, values: Array, holes: Array, length: float) -> Array:
     """Replace isolated holes in `values` by the limit of the mean of their two sides."""
     if not 0 < np.count_nonzero(holes) <= MAX_HOLES:

@@ -11,6 +11,7 @@ from solver._base.errors import ProblemError
 from solver._base.types import Array, Indices, Window
 from solver._mesh.integrand import Integrand
 from solver._numerics.convolution import Kernel, padded
+from solver._numerics.holes import is_moderate
 from solver._step.action import Action
 from solver._step.curve import Curve, closed
 from solver._step.records import Step
@@ -25,8 +26,7 @@ class FarTrouble(Exception):
 
 
 def check_finite(values: Array) -> Array:
-    flat = values.ravel("K")
-    if np.vdot(flat, flat).real < math.inf:  # one quick pass settles it for values below 1e154
+    if is_moderate(values):
         return values
     sizes = np.abs(values) if np.iscomplexobj(values) else values
     if not -CEILING < sizes.min(initial=0.0) <= sizes.max(initial=0.0) < CEILING:

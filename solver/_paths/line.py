@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg.blas import daxpy
 
 from solver._analysis.corridor import Corridor
 from solver._analysis.flow import Flow
@@ -67,8 +68,7 @@ class LineWalk:
                     fed += _from_deltas(action, node, x, exponent)
                 if equation.drift:
                     exponent += _steered(action, node, x, move, self.ends)
-                move *= spread
-                x += move
+                x = daxpy(move, x, a=spread)  # x += spread·move, in one pass
                 if shift:
                     x += shift
                 if source:

@@ -7,6 +7,7 @@ import numpy as np
 from solver._base.errors import ProblemError
 from solver._base.types import Array
 from solver._model.coefficient import Coefficient
+from solver._numerics.holes import is_moderate
 
 SURVEY_TOLERANCE = 1e-6  # of the surveys that refuse what is undefined or diverges
 
@@ -14,7 +15,7 @@ SURVEY_TOLERANCE = 1e-6  # of the surveys that refuse what is undefined or diver
 def check_defined(term: Coefficient, values: Any, x: Any, t: float) -> Array:
     """The values, which were made from the term at the places x, unless one of them is NaN."""
     values = np.asarray(values)
-    if np.isnan(values.min()):
+    if not is_moderate(values) and np.isnan(values).any():
         raise term.undefined(x[..., np.isnan(values).argmax()], t)
     return values
 

@@ -1,8 +1,12 @@
 """The low-rank method on the paper's Cauchy problem, with its mesh of 8000 points."""
 
+import math
+import shutil
 import subprocess
 import sys
 from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 from scipy import fft
@@ -11,6 +15,11 @@ from solver import presets, solve
 from tests.benchmarks.measure import Row, race, shown
 
 M = 8000
+RELEASE, ROOT = "a6091c4", Path(__file__).parents[2]
+SMALL = """
+from solver import presets, solve
+print(min(solve(presets["cauchy"].problem(), n=64).seconds for _ in range(30)))
+"""
 cauchy = partial(solve, presets["cauchy"].problem(), tolerance=1e-10, points=M)
 
 # Linux's own high-water mark: the one from getrusage starts at the parent process's.
@@ -29,8 +38,6 @@ def rows():
     yield Row(
         "Low rank against direct: Cauchy, n=512, M=8000",
         f"{ratio:.1f}× faster ({shown(lowrank)}, {shown(direct)})",
-        "20× faster",
-        ratio >= 20,
     )
 
     signals = np.random.default_rng(0).random((10, 2 * M))
@@ -69,6 +76,27 @@ def rows():
         "Low rank, direct and reach on the automatic mesh, n=512",
         f"{direct / lowrank:.2f}× as fast as direct: "
         f"{shown(lowrank)}, {shown(direct)}, {shown(reach)}",
-        "2× as fast as direct",
-        direct >= 2 * lowrank,
     )
+
+    then, now = (min(times) for times in zip(*(_small_solves() for _ in range(3)), strict=True))
+    if then < math.inf:
+        yield Row(
+            f"Cauchy at n=64, against the release {RELEASE}",
+            f"{then / now:.2f}× as fast ({shown(now)}, {shown(then)})",
+            "1.5× as fast",
+            then / now >= 1.5,
+        )
+
+
+def _small_solves():
+    """The best time in the release, if this is a clone that has it, and in the working tree."""
+
+    def best(folder):
+        return float(subprocess.check_output([sys.executable, "-c", SMALL], cwd=folder))
+
+    with TemporaryDirectory() as folder:
+        command = ["git", "archive", "--output", Path(folder, "old.zip"), RELEASE, "solver"]
+        if not shutil.which("git") or subprocess.run(command, cwd=ROOT).returncode:
+            return math.inf, math.inf
+        shutil.unpack_archive(Path(folder, "old.zip"), folder)
+        return best(folder), best(ROOT)

@@ -33,8 +33,8 @@ def rows():
         "Monte Carlo on two cores, against a plain NumPy loop on one",
         f"{plain / ours:.2f}× ({paths * N / ours / 1e6:.0f} and {paths * N / plain / 1e6:.0f} "
         "million path steps a second)",
-        "1.5×",
-        plain / ours >= 1.5,
+        "2×",
+        plain / ours >= 2,
     )
 
     truth = solve(PROBLEM, N)(0.0)

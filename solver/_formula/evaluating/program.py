@@ -23,6 +23,7 @@ _SCALAR_KERNELS: dict[str, Kernel] = {
 # Temporaries of this many floats stay in the cache, and malloc keeps their memory for the next
 # call. Larger ones go back to the system, and their page faults cost more than the arithmetic.
 _BLOCK = 16_000
+_WHOLE = 2**16  # floats up to which the calls for several blocks cost more than those faults
 
 
 class _Code(NamedTuple):
@@ -61,7 +62,7 @@ class Program:
             # Ufuncs turn 0-d arrays into scalars, which cannot be overwritten.
             return self.run(x.reshape(1), time).reshape(time.shape).copy()
         code = self._for_many_times if time.ndim else self._for_one_time
-        if x.size > 2 * _BLOCK and code.has_many_temporaries and not time.ndim and x.flags.forc:
+        if x.size > _WHOLE and code.has_many_temporaries and not time.ndim and x.flags.forc:
             return _in_blocks(code, x, time, np.empty_like(x, self._type))
         result = _execute(code, x, time)
         if code.is_whole:
