@@ -79,8 +79,8 @@ def plot_columns(inside: Anatomy, window: Window) -> Figure:
             layers.append(Line(f"from x = {start:.4g}", along, level + 1 + shape, color=color))
         else:
             layers.append(Line("", color=color))
-    blocks = Axis("block, each to its own scale", whole=True, limits=(0.4, len(chosen) + 0.6))
-    return Figure("Some columns of Φ", Axis("x, from the start of a block"), blocks, layers)
+    blocks = Axis("block", whole=True, limits=(0.4, len(chosen) + 0.6))
+    return Figure("Some columns of Φ, each to its own scale", Axis("x, from the start of a block"), blocks, layers)
 
 
 def plot_error(inside: Anatomy, rank: int, tolerance: float) -> Figure:

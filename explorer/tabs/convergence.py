@@ -78,7 +78,7 @@ class ConvergenceTab(StudyTab):
             timings = so_far(self.study("Timing", time_methods, settings.problem, **options))
         if timings:
             self._times.draw(plot_times(timings))
-        automatic = settings.dimension == 1 and not settings.points
+        automatic = timings and settings.dimension == 1 and not settings.points
         self.headline.draw(notes(rungs, _AUTO_MESH if automatic else "", timing=timings))
 
     def _draw_paper(self) -> None:

@@ -1,6 +1,7 @@
 """A lesson, beside the plots that it is about."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from markupsafe import Markup
 
@@ -20,6 +21,7 @@ folded until you open it, and the plots beside it are live.
 
 Choose one above, or press **Next lesson**.
 """
+_OTHER = "More lessons"  # the subject of those that name none
 _NONE = Lesson("Choose a lesson")
 
 
@@ -31,7 +33,8 @@ class LessonsTab(Tab):
     def __init__(self, settings: Settings, claims: Claims) -> None:
         super().__init__(settings, claims)
         # Read for each visitor, so that a teacher sees an edit on reloading the page.
-        self._lessons = {"": _NONE} | find_lessons()
+        self._lessons = {"": _NONE} | _by_subject(find_lessons())
+        self.field("lesson").groups = {name: each.subject for name, each in self._lessons.items()}
         self.field("lesson").options = {
             name: f"{number}. {lesson.title}" if name else lesson.title
             for number, (name, lesson) in enumerate(self._lessons.items())
@@ -48,6 +51,7 @@ class LessonsTab(Tab):
         self._again.disabled = not self._current.start
         self._next.disabled = self.lesson == list(self._lessons)[-1]
         self._text.draw(_render(self._current) if self.lesson else self._welcome())
+        self.question.draw(_question(self._current) if self._current.start else "")
 
     @property
     def companion(self) -> str:
@@ -81,6 +85,17 @@ class LessonsTab(Tab):
     def _welcome(self) -> Markup:
         errors = (lesson.error for lesson in self._lessons.values() if lesson.error)
         return markup.markdown(_WELCOME) + markup.join(markup.paragraph(e, "error") for e in errors)
+
+
+def _by_subject(lessons: dict[str, Lesson]) -> dict[str, Lesson]:
+    """Each subject stands where its first lesson does, and keeps its lessons in their order."""
+    named = {name: replace(each, subject=each.subject or _OTHER) for name, each in lessons.items()}
+    subjects = [lesson.subject for lesson in named.values()]
+    return dict(sorted(named.items(), key=lambda item: subjects.index(item[1].subject)))
+
+
+def _question(lesson: Lesson) -> Markup:
+    return markup.markdown(f"# {lesson.title}\n\n{lesson.question}")
 
 
 def _render(lesson: Lesson) -> Markup:

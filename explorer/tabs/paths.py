@@ -4,12 +4,12 @@ from typing import Any
 
 from explorer.plots.paths import plot_paths, plot_race, plot_weights
 from explorer.state.fields import Count
-from explorer.state.numerals import significant
 from explorer.state.settings import SEED
 from explorer.tabs.study import StudyTab
 from explorer.views import readout
 from explorer.views.studies import MOST_STEPS, fewer_steps, notes, so_far
 from explorer.widgets import Box, Button, Chart, Prose, markup
+from solver import Solution
 from solver.studies import Paths, Study, race, sample_paths
 
 RACE = {"paths": 2**20, "seed": SEED}
@@ -74,7 +74,7 @@ class PathsTab(StudyTab):
             self._paths.draw(plot_paths(paths, settings.problem))
             self._weights.draw(plot_weights(paths, settings.problem, value))
             doubts = self.verify(solution).warnings if solution else ()
-            self.headline.draw(markup.tiles(_tiles(paths, value)) + markup.warnings(doubts))
+            self.headline.draw(markup.tiles(_tiles(paths, solution)) + markup.warnings(doubts))
 
     def _draw_race(self) -> None:
         settings = self.settings
@@ -96,7 +96,7 @@ def _doubts(laps: Study[Any]) -> str:
     return markup.paragraph(_UNRELIABLE.format(max(counts)), "warning") if counts else ""
 
 
-def _tiles(paths: Paths, value: float | None) -> list[readout.Tile]:
+def _tiles(paths: Paths, solution: Solution | None) -> list[readout.Tile]:
     count = len(paths.weights)
     return [
         (
@@ -106,11 +106,9 @@ def _tiles(paths: Paths, value: float | None) -> list[readout.Tile]:
             if paths.effective >= _FEW
             else "too few paths count to trust this",
         ),
-        (
-            "u(x₀, T) by low rank",
-            "—" if value is None else significant(value, 7),
-            f"the {len(paths.t) - 1}-step integral: the mean over all paths",
-        ),
+        readout.value_tile(solution, (float(paths.x[0, -1]),))
+        if solution
+        else readout.blank_tiles()[0],
         (
             "Paths that count",
             f"{paths.effective:.3g} of {count}",

@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 from explorer.plots import step as plots
+from explorer.plots.images import plot_images
 from explorer.plots.scenes import SCENES, scenes
 from explorer.state.fields import Count, OptionalCount, Player, Switch
 from explorer.state.numerals import scientific
@@ -11,8 +12,8 @@ from explorer.state.settings import SEED
 from explorer.tabs.study import StudyTab
 from explorer.views import readout
 from explorer.widgets import Animation, Box, Chart, Prose, markup
-from solver import Problem, Solution
-from solver.studies import Anatomy, Replay, Storyboard, replay, sample_paths
+from solver import Problem, Solution, Unsupported
+from solver.studies import Anatomy, Replay, Storyboard, mirror_images, replay, sample_paths
 
 _PATHS = 40  # enough for a bell, and few enough to follow one
 _ROUNDING = 1e-16
@@ -55,11 +56,12 @@ class StepTab(StudyTab):
         self._spectrum = Chart("step-spectrum", "Singular values")
         self._error = Chart("step-error", "Error of Φ")
         self._function = Chart("step-function", "The function, cut into blocks")
-        # These are left to lessons and projectors, as the animation or the first page shows them.
+        # The rest are for lessons and projectors.
         self._phi = Chart("step-phi", "Φ and its cross")
         self._columns = Chart("step-columns", "Some columns of Φ")
         self._history = Chart("step-history", "u(x,t) over all time", on_click=self._move_step)
-        spare = Box(self._phi, self._columns, self._history)
+        self._images = Chart("step-images", "Walls as mirrors")
+        spare = Box(self._phi, self._columns, self._history, self._images)
         spare.visible = False
 
         controls = Box(*map(self.control, ("step", "rank", "view")), kind="row")
@@ -85,6 +87,8 @@ class StepTab(StudyTab):
             return
         self.field("rank").bounds = (1, max(int(solution.ranks.max()), 1))
         verdict = self.verify(solution)
+        if self._images.wanted:
+            self._draw_images(solution)
         # A step opens from the nearest checkpoint that there is, so the first waits for no replay.
         run = self.compute("Opening the step", replay, solution, steps=0).result
         if self._history.wanted or self.step > 1:
@@ -99,6 +103,14 @@ class StepTab(StudyTab):
             self._draw_inside(run, board.inside, verdict.warnings)
             if self._animation.wanted:
                 self._animate(solution, board, verdict.doubtful)
+
+    def _draw_images(self, solution: Solution) -> None:
+        try:
+            found = self.compute("Unfolding the walls", mirror_images, solution).result
+        except Unsupported as refusal:
+            return self._images.decline(str(refusal))
+        if found:
+            self._images.draw(partial(plot_images, found, solution.problem))
 
     def _animate(self, solution: Solution, board: Storyboard, doubtful: bool) -> None:
         settings, problem = self.settings, solution.problem

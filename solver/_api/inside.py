@@ -15,6 +15,7 @@ from solver._paths.line import LineWalk
 from solver._paths.sampling import SAMPLERS
 from solver._step.action import ORDERS, Action, checked_steps
 from solver._step.equation import Equation
+from solver._step.images import Mirrors
 
 __all__ = [
     "ALL",
@@ -30,6 +31,7 @@ __all__ = [
     "Curves",
     "Equation",
     "LineWalk",
+    "Mirrors",
     "Observer",
     "State",
     "callback",

@@ -4,6 +4,7 @@ from solver._api.inside import Anatomy
 from solver.studies._comparison import PaperTable
 from solver.studies._dimensions import time_dimensions
 from solver.studies._hermite import HermiteEstimate, hermite_estimate
+from solver.studies._images import MirrorImages, mirror_images
 from solver.studies._ladder import Ladder, ladder
 from solver.studies._paper import reproduce
 from solver.studies._paths import Paths, sample_paths
@@ -22,6 +23,7 @@ __all__ = [
     "Anatomy",
     "HermiteEstimate",
     "Ladder",
+    "MirrorImages",
     "PaperTable",
     "Paths",
     "Readings",
@@ -35,6 +37,7 @@ __all__ = [
     "hermite_estimate",
     "ladder",
     "mean_energy",
+    "mirror_images",
     "race",
     "readings",
     "replay",

@@ -62,6 +62,7 @@ PRESETS = (
         sigma=0.25,
         T=1.0,
         n=128,
+        window=(-20.0, 20.0),
     ),
     Preset(
         "fokker_planck",
