@@ -2,6 +2,7 @@
 
 from solver._analysis.watch import Spectrum
 from solver._api.converge import converge
+from solver._api.eigenstates import eigenstates
 from solver._api.evolution import Evolution
 from solver._api.evolve import evolve
 from solver._api.monte_carlo import monte_carlo
@@ -10,6 +11,7 @@ from solver._api.results import Answer, Solution
 from solver._api.slices import Slice
 from solver._api.solve import solve
 from solver._api.split import ErrorSplit, split_error
+from solver._api.states import Eigenstate, Eigenstates
 from solver._api.why_not import why_not
 from solver._base.errors import Cancelled, ProblemError, Unsupported
 from solver._formula import Formula
@@ -25,6 +27,8 @@ __version__ = "0.1.0"
 __all__ = [
     "Answer",
     "Cancelled",
+    "Eigenstate",
+    "Eigenstates",
     "ErrorSplit",
     "Estimate",
     "Evolution",
@@ -44,6 +48,7 @@ __all__ = [
     "Unsupported",
     "Wall",
     "converge",
+    "eigenstates",
     "evolve",
     "monte_carlo",
     "presets",

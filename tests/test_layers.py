@@ -11,7 +11,7 @@ ENGINES = ("_paper", "_grid", "_train", "_paths")
 # A folder may import those in earlier layers, so no engine imports another.
 LAYERS = [
     *(("_base",), ("_numerics",), ("_formula",), ("_model",), ("_step",), ("_analysis",)),
-    *(("_mesh",), ("_space",), ENGINES, ("_api",), ("",), ("studies",)),
+    *(("_mesh",), ("_space",), ENGINES, ("_levels",), ("_api",), ("",), ("studies",)),
 ]
 LEVELS = {folder: level for level, layer in enumerate(LAYERS) for folder in layer}
 

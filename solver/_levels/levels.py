@@ -1,0 +1,45 @@
+"""What a search for levels finds, in any dimension."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from solver._base.types import Array, Box, Function
+
+OUTSIDE = 1e-9  # the share of a state's norm that may lie beyond each end of a window that fits it
+
+
+@dataclass(frozen=True, eq=False)
+class Levels:
+    """
+    Attributes:
+        error: Of the energies, as `relative_error` measures it.
+        box: The window along each axis.
+        x: Points in it at which to show the states: (m,) on the line, and (d, m) above it.
+        states: Functions of such points.
+        state_errors: For each, max|error| / max|ψ| over the window.
+        overlaps: Computes f's coefficient in each state. It is seldom wanted.
+        continuum: The energy at which that begins.
+        doubts: Sentences on what limited the accuracy.
+    """
+
+    energies: Array
+    error: float
+    box: Box
+    x: Array
+    states: Sequence[Function] = ()
+    state_errors: Sequence[float] = ()
+    overlaps: Callable[[], Array] = partial(np.empty, 0)  # noqa: RUF009
+    continuum: float = math.inf
+    ranks: tuple[int, ...] = ()
+    doubts: tuple[str, ...] = ()
+
+
+def relative_error(energies: Array, error: float, spread: float) -> float:
+    """As a share of the largest |E|. If all are 0 to within the error, as one of their spread."""
+    largest = float(np.abs(energies).max(initial=0))
+    is_zero = largest <= 10 * error + 1e-13 * spread
+    return float(error / (max(largest, spread) if is_zero else largest))

@@ -1,0 +1,147 @@
+"""The lowest levels on the line, from meshes that are refined until two degrees agree.
+
+A state that is cut off at the ends of a mesh has a higher energy than the true one. So a level that
+is found below the continuum is a true bound state, and never one of the mesh's own.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from solver._base.errors import OutOfTime
+from solver._base.monitor import Monitor
+from solver._base.types import EPSILON, Array, Window
+from solver._levels import eigensolver
+from solver._levels.domain import Domain
+from solver._levels.eigensolver import Modes
+from solver._levels.indicators import share_at_cuts, unresolved
+from solver._levels.levels import relative_error
+from solver._levels.mesh import Mesh
+from solver._levels.pencil import Pencil
+from solver._levels.survey import Survey
+
+CHECKING_DEGREE = 16
+MAX_ZOOMS = 16  # of the survey, each of which is eight times finer
+MAX_PASSES = 80
+MAX_TIGHTENINGS = 4
+TIGHTER = 30.0  # the factor by which each tightening lowers what an element may leave out
+
+
+class LineLevels(NamedTuple):
+    """
+    Attributes:
+        errors: Of each energy, not relative to anything.
+        spread: The range of energies that the mesh was made for.
+    """
+
+    pencil: Pencil | None
+    modes: Modes
+    errors: Array
+    spread: float
+
+    @classmethod
+    def none(cls, error: float = 0.0) -> "LineLevels":
+        nothing = np.empty(0)
+        return cls(None, Modes(nothing, nothing, nothing, nothing), np.array([error]), 1.0)
+
+    @property
+    def error(self) -> float:
+        return relative_error(self.modes.energies, float(self.errors.max(initial=0)), self.spread)
+
+
+@dataclass(frozen=True)
+class LineSearch:
+    """
+    Attributes:
+        window: Where the states are wanted, if that may be further out than where they are large.
+    """
+
+    count: int
+    accuracy: float
+    window: Window | None
+    monitor: Monitor
+
+    def levels(self, domain: Domain) -> LineLevels:
+        """The best that the monitor's budget allows."""
+        best = LineLevels.none(math.inf)
+        try:
+            for found in self._attempts(domain):
+                best = found if found.error <= best.error or best.pencil is None else best
+                if best.error <= self.accuracy:
+                    break
+        except OutOfTime:
+            pass
+        return best
+
+    @property
+    def _depth(self) -> float:
+        """The e-folds by which a state has fallen where it is cut off."""
+        return min(max(3 - math.log(self.accuracy), 16), 34)
+
+    def _attempts(self, domain: Domain) -> Iterator[LineLevels]:
+        """Ever better answers. Those that have not been checked have an infinite error."""
+        survey, wanted = Survey(domain, domain.samples), self.count + 1.0
+        mesh: Mesh | None = None
+        tightenings = 0
+        for done in range(MAX_PASSES):
+            if mesh is None:
+                survey, top = self._surveyed(survey, wanted)
+                if top == domain.threshold or not (survey.decay(top) == 0).any():
+                    yield LineLevels.none()  # nothing attracts
+                    return
+                mesh = Mesh.below(survey, top, self._depth, self.window)
+                floor, spread = self._guess(survey, top)
+            mesh = mesh.seeing_terms(self.accuracy)
+            pencil = mesh.pencil()
+            modes = eigensolver.lowest(pencil, self.count, floor, spread / 2, survey.ceiling)
+            if len(modes.energies):
+                floor = float(modes.energies[0].real)
+                highest = float(modes.energies[-1].real)
+                spread = max(top - floor, highest - floor, 1e-10 * abs(floor))
+            yield LineLevels(pencil, modes, np.array([math.inf]), spread)
+            self.monitor.report(1 - 0.7 ** (done + 1))
+
+            rough = unresolved(pencil, modes, spread, self.accuracy, TIGHTER**-tightenings)
+            if finer := mesh.split(rough):
+                mesh = finer
+            elif top < survey.ceiling and (len(modes.energies) < self.count or highest > top):
+                mesh, wanted = None, 2 * max(wanted, survey.count_below(top))
+            else:
+                yield self._checked(mesh, modes, floor, spread)
+                if (tightenings := tightenings + 1) > MAX_TIGHTENINGS:
+                    return
+
+    def _surveyed(self, survey: Survey, count: float) -> tuple[Survey, float]:
+        """One that is fine enough for so many levels, and the energy below which they lie."""
+        for _ in range(MAX_ZOOMS):
+            top = min(survey.energy_of(count), survey.ceiling)
+            if (finer := survey.refined(top, self._depth)) is None:
+                return survey, top
+            survey = finer
+        return survey, min(survey.energy_of(count), survey.ceiling)
+
+    def _guess(self, survey: Survey, top: float) -> tuple[float, float]:
+        """Where the levels begin, and how far they spread."""
+        floor = min(survey.energy_of(0.25), top) - survey.traps[1].max(initial=0) ** 2 / 4
+        least = survey.binding_scale if top >= survey.ceiling else 0.0
+        return floor, max(top - floor, least, 1e-10 * abs(top))
+
+    def _checked(self, mesh: Mesh, rough: Modes, floor: float, spread: float) -> LineLevels:
+        """The levels at a higher degree, whose change bounds their error."""
+        pencil, ceiling = mesh.closer_to_poles().pencil(CHECKING_DEGREE), mesh.survey.ceiling
+        modes = eigensolver.lowest(pencil, self.count, floor, spread / 2, ceiling)
+        before = np.append(rough.energies, np.full(self.count, ceiling))[: len(modes.energies)]
+        changes = np.abs(modes.energies - before)
+        if len(mesh.survey.domain.poles):  # the error there may fall by less than half
+            changes *= 3
+        errors = changes + 8 * EPSILON * modes.sizes + spread * share_at_cuts(pencil, modes)
+        found = LineLevels(pencil, modes, errors, spread)
+        # A level that its own error could lift into the continuum is not known to be bound.
+        is_bound = modes.energies.real + errors < mesh.survey.domain.threshold
+        if found.error <= self.accuracy and not is_bound.all():
+            modes = Modes(*(part[is_bound] for part in modes))
+            return found._replace(modes=modes, errors=errors[is_bound])
+        return found
