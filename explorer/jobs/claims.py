@@ -41,6 +41,8 @@ class Claims:
         self._lock = threading.Lock()
         self._jobs: dict[Call, Job] = {}
         self._asked: dict[Call, Snapshot] = {}
+        self._values: dict[Call, Any] = {}  # of the calls made at once, in this round
+        self._earlier_values: dict[Call, Any] = {}  # and in the one before
         self._published: tuple[tuple[Job, Snapshot], ...] = ()
         self._wake: Callable[[], object] = lambda: None
 
@@ -48,10 +50,11 @@ class Claims:
     def round(self) -> Iterator[None]:
         """Collect requests. A job that is not asked for again is given up at the end."""
         with self._lock:
-            self._asked = {}
+            self._asked, self._values, self._earlier_values = {}, {}, self._values
             try:
                 yield
             finally:
+                self._earlier_values = {}
                 for call in self._jobs.keys() - self._asked.keys():
                     job = self._jobs.pop(call)
                     job.listeners.discard(self._on_end)
@@ -71,6 +74,14 @@ class Claims:
             result, error = (job.result, job.error) if (done := job.done) else (None, None)
             self._asked[call] = Snapshot(label, done, result, error, tuple(job.reports))
         return self._asked[call]
+
+    def evaluate(self, call: Call) -> Any:
+        """Within a round, make a quick call at once, unless the round before made it too."""
+        if call in self._earlier_values:
+            self._values[call] = self._earlier_values.pop(call)
+        elif call not in self._values:
+            self._values[call] = call.function(*call.args, **dict(call.keywords))
+        return self._values[call]
 
     def stop(self) -> None:
         with self.round():

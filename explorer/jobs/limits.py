@@ -25,8 +25,8 @@ class Limits:
     cores: int  # how many workers compute at a time
     memory: float = 2 * _GIB  # of a worker: the solver's own limit, and as much for all else
     idle_memory: float = 0.4 * _GIB  # a worker that keeps more after a run is replaced
-    silence: float = 15.0  # seconds of processor time in which a run must report, or ask whether to stop
-    stopping: float = 1.0  # the same, in which a run must stop, once it is told to
+    silence: float = 30.0  # seconds in which a run must report, or ask whether to stop
+    stopping: float = 2.0  # seconds in which a run must stop, once it is told to
     paused: int = _EXTRA_LONG_RUNS
 
     @property

@@ -25,13 +25,10 @@ from solver import ProblemError
 
 _TICK = 0.1  # seconds between inspections of busy workers, and so the length of a turn
 _IDLE_TICK = 1.0  # the same when all are idle; also the most that counts, as after a laptop's sleep
-_START_PATIENCE = 30.0  # seconds; starting takes about one
+_START_PATIENCE = 120.0  # seconds; starting takes about one
 _START_REST = 2.0  # seconds between tries, if a worker fails to start
 _IDLE_PATIENCE = 120.0  # seconds before a worker that is not needed retires
 _KEPT_READY = 2  # workers that never retire: a page runs two checks side by side
-# A worker's time is processor time, or on a crowded machine every run would seem long or hung, and
-# starting more workers would crowd it further. One that sleeps is charged this share of the clock's.
-_LEAST_SHARE = 0.25
 _LEASE_GROWTH = 4  # so that the restarts of a run cost at most a third more than the run
 
 _log = logging.getLogger(__name__)
@@ -188,15 +185,14 @@ class Pool:
     def _inspect(self, elapsed: float) -> None:
         """Keep the accounts, and dismiss workers that hang, are too large or are not needed."""
         limits, now = self._limits, time.monotonic()
-        usages = {worker: worker.usage() for worker in self._workers}
+        usages = {worker: worker.usage(elapsed) for worker in self._workers}
         most = max((usage.memory for usage in usages.values()), default=0)
         for worker, (memory, seconds) in usages.items():
             state = self._workers[worker]
             if not state.paused:
-                spent = max(seconds, _LEAST_SHARE * elapsed)
-                state.silence += spent
+                state.silence += seconds
                 if task := state.task:
-                    task.used += min(spent, now - (task.started or now))
+                    task.used += min(seconds, now - (task.started or now))
                     task.served = now
             crowding = memory == most and memory > limits.idle_memory
             outgrown = memory > (limits.idle_memory if state.idle else limits.memory)
@@ -210,7 +206,7 @@ class Pool:
         if not state.ready:
             return _START_PATIENCE
         if state.idle:
-            return _IDLE_PATIENCE * _LEAST_SHARE if len(self._workers) > _KEPT_READY else float("inf")
+            return _IDLE_PATIENCE if len(self._workers) > _KEPT_READY else float("inf")
         return self._limits.stopping if state.stopping else self._limits.silence
 
     def _hire(self, lacking: int) -> None:

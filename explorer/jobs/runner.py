@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from explorer.jobs.cache import Cache
@@ -32,6 +32,21 @@ class Call:
     @classmethod
     def of(cls, function: Callable[..., Any], /, *args: Any, **keywords: Any) -> "Call":
         return cls(function, args, tuple(sorted(keywords.items())))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        """Kept, as a problem takes long to hash and a call is looked up many times."""
+        return hash((self.function, self.args, self.keywords))
+
+
+def unobserved(
+    function: Callable[..., Any], /, *args: Any, progress: Any, cancel: Any, **keywords: Any
+) -> Any:
+    """Makes a call of a function that neither reports progress nor can be cancelled."""
+    return function(*args, **keywords)
 
 
 class Job:

@@ -22,6 +22,7 @@ import psutil
 from explorer.jobs.messages import PROTOCOL, Order
 
 _PIPE_BYTES = 2**18  # holds a usual result whole, so that it is read in one go
+_LEAST_SHARE = 0.1  # of a core; some systems call even a sleeping process runnable
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
 _log = logging.getLogger(__name__)
@@ -29,7 +30,7 @@ _log = logging.getLogger(__name__)
 
 class Usage(NamedTuple):
     memory: int  # resident bytes
-    seconds: float  # of processor time, since the last look
+    seconds: float
 
 
 class Worker:
@@ -58,13 +59,21 @@ class Worker:
         for talk in (self._read, self._write):
             threading.Thread(target=talk, name="pathrank worker", daemon=True).start()
 
-    def usage(self) -> Usage:
+    def usage(self, elapsed: float) -> Usage:
+        """Over the seconds since the last look, leaving out those spent waiting for a core.
+
+        Otherwise every run on a crowded machine would seem long or hung, and the workers started
+        in its place would crowd the machine further.
+        """
         try:
-            times = self._monitor.cpu_times()
-            before, self._seconds = self._seconds, times.user + times.system
-            return Usage(self._monitor.memory_info().rss, self._seconds - before)
+            with self._monitor.oneshot():
+                times, memory = self._monitor.cpu_times(), self._monitor.memory_info().rss
+                runnable = self._monitor.status() == psutil.STATUS_RUNNING
         except psutil.Error:  # it has ended, as `hear` is about to be told
             return Usage(0, 0.0)
+        before, self._seconds = self._seconds, times.user + times.system
+        computed = max(self._seconds - before, _LEAST_SHARE * elapsed)
+        return Usage(memory, computed if runnable else elapsed)
 
     def send(self, order: Order | tuple[Any, ...]) -> None:
         """Give an order, or a call as its function, arguments and keywords."""

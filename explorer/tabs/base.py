@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import param
 
 from explorer.jobs.claims import Claims, Snapshot
-from explorer.jobs.runner import Call
+from explorer.jobs.runner import Call, unobserved
 from explorer.state.form import Form
 from explorer.state.settings import Settings
 from explorer.verdict import Verdict, convergence, judge
@@ -35,7 +35,8 @@ class Tab(Form):
                     self.chart.draw(plot_ladder(run.result))
 
     ``refresh`` runs while the tab is open, whenever a setting or one of its fields changes and
-    whenever its work has news. It must be quick. The page does the rest:
+    whenever its work has news. It must be quick, so it leaves the numerics to ``compute``,
+    ``check`` and ``derive``. The page does the rest:
 
     - work that a refresh does not ask for again is cancelled;
     - a ``Chart`` or ``Prose`` that a refresh does not ``draw`` again dims, as out of date;
@@ -95,7 +96,8 @@ class Tab(Form):
         The first request starts it in the background. Equal calls share one run and one cached
         result across all visitors, so the arguments must be hashable, and the result left
         unchanged. It runs in a worker process, so the function must be defined at module level,
-        and its arguments, reports and result must pickle. ``label`` goes beside the progress bar.
+        and its arguments, reports and result must pickle. Keep widgets out of that module's
+        imports, or every worker loads Panel. ``label`` goes beside the progress bar.
         """
         return self._claims.request(label, Call.of(function, *args, **keywords))
 
@@ -104,6 +106,17 @@ class Tab(Form):
     ) -> Snapshot:
         """Like ``compute``, for work that can wait while other visitors get their first curves."""
         return self._claims.request(label, Call.of(function, *args, **keywords), urgent=False)
+
+    def derive(self, function: Callable[..., Any], /, *args: Any, **keywords: Any) -> Any:
+        """The value of a plain function that evaluates a formula or a result; None until known.
+
+        On the line that takes a millisecond, and is done at once. In several dimensions a formula
+        may be a sum of thousands of terms, which would hold up every visitor, so a worker does it.
+        The arguments are as for ``compute``.
+        """
+        if self.settings.dimension == 1:
+            return self._claims.evaluate(Call.of(function, *args, **keywords))
+        return self.compute("Drawing", unobserved, function, *args, **keywords).result
 
     def solving(self, settings: Settings | None = None) -> Snapshot:
         """The low-rank run for the current settings, which all tabs share, or for others."""
@@ -114,7 +127,10 @@ class Tab(Form):
         """What is known of a run's error so far. All tabs share the one job that this needs."""
         options = convergence(solution)
         truth = self.check("Converging in n", true_solution, solution.problem, **options)
-        return judge(solution, truth.result, done=truth.done)
+        if truth.result is None:
+            return judge(solution, None, done=truth.done)
+        verdict = self.derive(judge, solution, truth.result, done=True)
+        return verdict or judge(solution, None, done=False)
 
     def alerts(self, shown: Collection[Widget]) -> list[str]:
         """The complaints that have no control in sight to say them."""

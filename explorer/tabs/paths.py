@@ -1,5 +1,6 @@
 """Paths: the Feynman–Kac formula as a picture, and what it costs to sample it."""
 
+from functools import partial
 from typing import Any
 
 from explorer.plots.paths import plot_paths, plot_race, plot_weights
@@ -71,8 +72,8 @@ class PathsTab(StudyTab):
         if paths and not solving.error:  # a divergent integral still has paths, and a finite mean
             solution = solving.result
             value = solution(settings.x0) if solution else None
-            self._paths.draw(plot_paths(paths, settings.problem))
-            self._weights.draw(plot_weights(paths, settings.problem, value))
+            self._paths.draw(partial(plot_paths, paths, settings.problem))
+            self._weights.draw(partial(plot_weights, paths, settings.problem, value))
             doubts = self.verify(solution).warnings if solution else ()
             self.headline.draw(markup.tiles(_tiles(paths, solution)) + markup.warnings(doubts))
 
@@ -97,7 +98,7 @@ def _doubts(laps: Study[Any]) -> str:
 
 
 def _tiles(paths: Paths, solution: Solution | None) -> list[readout.Tile]:
-    count = len(paths.weights)
+    count, x0 = len(paths.weights), float(paths.x[0, -1])
     return [
         (
             f"Mean weight of these {count} paths",
@@ -106,9 +107,7 @@ def _tiles(paths: Paths, solution: Solution | None) -> list[readout.Tile]:
             if paths.effective >= _FEW
             else "too few paths count to trust this",
         ),
-        readout.value_tile(solution, (float(paths.x[0, -1]),))
-        if solution
-        else readout.blank_tiles()[0],
+        readout.value_tile(solution, (x0,), solution(x0)) if solution else readout.blank_tiles()[0],
         (
             "Paths that count",
             f"{paths.effective:.3g} of {count}",

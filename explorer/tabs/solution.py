@@ -1,6 +1,7 @@
 """The first page: the solution, its ranks, and two independent checks of it."""
 
 import math
+import operator
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
 from typing import Any
@@ -22,12 +23,12 @@ from explorer.verdict import (
     only_convergence,
     sampling_doubts,
 )
-from explorer.views import export, readout
+from explorer.views import export, readout, values
 from explorer.views.help import introduction
 from explorer.views.motion import converged_film, evolution_of, film_of, slices_of
 from explorer.widgets import Box, Button, Chart, Clock, Prose, markup
 from explorer.widgets.chart import Pen
-from solver import Answer, Estimate, ProblemError, Solution, Step, converge, monte_carlo
+from solver import Answer, Estimate, Solution, Step, converge, monte_carlo
 from solver.studies import Readings, SpaceTime, readings, space_time
 
 _MAX_AXIS = 100
@@ -207,8 +208,10 @@ class SolutionTab(Tab):
             self._problem.draw(partial(plot_problem, settings.problem, settings.window))
             self._initial.decline("On a line, f is drawn with V.")
         else:
-            self._problem.draw(partial(maps.map_potential, settings.problem, self._plane))
-            self._initial.draw(partial(maps.map_initial, settings.problem, self._plane))
+            plots = {self._problem: maps.map_potential, self._initial: maps.map_initial}
+            for chart, plot in plots.items():
+                if chart.wanted and (figure := self.derive(plot, settings.problem, self._plane)):
+                    chart.draw(figure)
 
     def _draw_blank(self) -> None:
         """Empty axes, so that the page arrives with its plots in place."""
@@ -275,7 +278,9 @@ class SolutionTab(Tab):
         """At the clock's time, and at all times at once."""
         settings, doubtful = self.settings, verdict.doubtful
         if settings.dimension > 1:
-            figure = partial(maps.map_solution, self._plane, result, self._film)
+            figure = self._u.wanted and self.derive(
+                maps.map_solution, self._plane, result, self._film
+            )
             self._history.decline("A map of space and time needs one dimension. Press ▶ instead.")
         else:
             plot: Any = (
@@ -286,7 +291,8 @@ class SolutionTab(Tab):
             if self._history.wanted and (film := self._frames(result)):
                 run = partial(waves.plot_run, result.problem, result.window, film, bool(self._film))
                 self._history.draw(run, doubtful=doubtful)
-        if self._film or self.time in (None, 1):  # else the picture for the clock's time is to come
+        # Without a film, the picture for the clock's time is still to come.
+        if figure and (self._film or self.time in (None, 1)):
             self._u.draw(figure, doubtful=doubtful)
 
     def _draw_headline(
@@ -294,15 +300,17 @@ class SolutionTab(Tab):
     ) -> None:
         """u at x₀, then its check or the wave's probabilities, and then the ``last`` tiles."""
         settings, x0, film = self.settings, self.settings.point, self._film
-        estimate, reason = self._sample(result, verdict.exact)
-        tiles = [readout.value_tile(result, x0)]
+        if (value := self.derive(operator.call, result, *x0)) is None:
+            return
+        estimate, reason = self._sample(result, value, verdict.exact)
+        tiles = [readout.value_tile(result, x0, value)]
         if settings.wave:
             sides = self.compute(
-                "Integrating", readout.probabilities, result, x0[0], settings.box[0]
+                "Integrating", values.probabilities, result, x0[0], settings.box[0]
             )
             tiles += readout.probability_tiles(sides.result)
         elif not settings.why_no_paths:
-            tiles.append(readout.monte_carlo_tile(estimate, result(*x0), reason))
+            tiles.append(readout.monte_carlo_tile(estimate, value, reason))
         tiles += last
         frames: Any = ()
         if self.time is not None:
@@ -315,7 +323,7 @@ class SolutionTab(Tab):
         pinned = [readout.describe_pin(self.pin, self.settings)] if self._pinned else []
         self._notes.draw(" ".join([*notes, *pinned]))
 
-    def _sample(self, result: Result, exact: Any) -> tuple[Estimate | None, str]:
+    def _sample(self, result: Result, value: float, exact: Any) -> tuple[Estimate | None, str]:
         """Draw Monte Carlo's estimate so far, and return it, or the reason why there is none."""
         settings, x0 = self.settings, self.settings.point
         if reason := settings.why_no_paths:
@@ -336,9 +344,9 @@ class SolutionTab(Tab):
             plot_estimate,
             estimate,
             settings.paths,
-            **{"low_rank" if is_stepped else "converged": result(*x0)},
+            **{"low_rank" if is_stepped else "converged": value},
             exact=float(exact(*x0)) if exact else None,
-            pinned=_real_value(self._comparable, x0),
+            pinned=self._comparable and self.derive(values.real_value, self._comparable, x0),
         )
         self._sampling.draw(figure, doubtful=bool(estimate.warnings))
         return estimate, ""
@@ -371,14 +379,6 @@ class SolutionTab(Tab):
 
     def _csv(self, write: Callable[[Solution], str | None], _: int | None) -> str | None:
         return write(self._result) if isinstance(self._result, Solution) else None
-
-
-def _real_value(run: Result | None, x0: tuple[float, ...]) -> float | None:
-    try:
-        value = run(*x0) if run else None
-    except ProblemError:  # x₀ is outside its window
-        return None
-    return value if isinstance(value, float) else None
 
 
 def _latest_steps(solving: Snapshot) -> list[Step]:

@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import Any
 
 import numpy as np
 from markupsafe import Markup
@@ -25,9 +24,9 @@ _FAITHFUL = 1e-4  # a value that truncation may have moved by more is not the n-
 _NOT_PINNED = ("preset", "x0", "paths", "sampler")  # fields that do not change the curve
 
 
-def value_tile(result: Result, x0: tuple[float, ...]) -> Tile:
+def value_tile(result: Result, x0: tuple[float, ...], value: complex) -> Tile:
     """Its detail says how far a low-rank value is from the integral that it stands for."""
-    value, took = result(*x0), duration(result.seconds)
+    took = duration(result.seconds)
     doubt = max(result.error, _ROUNDING) * np.abs(result.u).max()
     is_zero = result.error <= _FAITHFUL and abs(value) <= doubt  # as at a cold wall
     digits = 5 if isinstance(value, complex) else 7
@@ -51,11 +50,6 @@ def _value(
     elif isinstance(result, Solution):
         name += " by low rank"
     return name, "—" if value is None or np.isnan(value) else significant(value.real, digits)
-
-
-def probabilities(result: Result, x0: float, ends: Any, **_: Any) -> tuple[float, float]:
-    """To the left and to the right of x₀, along the first axis."""
-    return result.probability(ends[0], x0), result.probability(x0, ends[1])
 
 
 def probability_tiles(found: tuple[float, float] | None) -> list[Tile]:

@@ -4,6 +4,7 @@ import gc
 import re
 import weakref
 
+import numpy as np
 import pytest
 
 from explorer import verdict
@@ -12,6 +13,7 @@ from explorer.tabs import base, step
 from explorer.tabs import solution as first_page
 from explorer.tabs.lessons import LessonsTab
 from explorer.widgets import Control
+from solver._formula.evaluating.program import Program
 from tests.explorer import probes
 from tests.explorer.kernel import charts, in_a_kernel, layer, settled, shown, tell, until
 from tests.solver.references import AMPLE
@@ -219,3 +221,22 @@ async def test_the_cache_keeps_no_visitor_alive():
     settings = weakref.ref(explorer.settings)
     del explorer
     await until(lambda: gc.collect() is not None and settings() is None)
+
+
+@in_a_kernel
+async def test_formulas_in_several_dimensions_are_evaluated_only_by_workers(monkeypatch):
+    evaluated, evaluate = [], Program.run_on_axes
+
+    def noted(program, *args, **keywords):
+        evaluated.append(program)
+        return evaluate(program, *args, **keywords)
+
+    monkeypatch.setattr(Program, "run_on_axes", noted)
+    potential = "r^2+sum(sin(k*x*y/9)/k^2,k,1,9)"
+    explorer = shown(f"preset=chain&dimension=2&T=0.1&n=4&paths=1000&potential={potential}")
+    assert "standard errors apart" in await settled(explorer)
+    assert np.ptp(layer(explorer, "problem", "V").values) > 1
+    assert np.ptp(layer(explorer, "u", "u").values) > 0
+    assert not evaluated
+    explorer.settings.problem.slice((0, 1), (0, 0), window=(-1, 1))
+    assert evaluated

@@ -18,7 +18,7 @@ from tests.explorer.probes import Probe, die, gone, grow, hang, process_id, unti
 @pytest.fixture(scope="module")
 def runner():
     """With one core, and so little patience and memory that faults show soon."""
-    pool = Pool(Limits(cores=1, memory=300 * 2**20, silence=1.0, paused=1))
+    pool = Pool(Limits(cores=1, memory=300 * 2**20, silence=2.0, paused=1))
     yield Runner(pool, cache_bytes=0)
     workers = [psutil.Process(pid) for pid in pool.pids]
     pool.close()
