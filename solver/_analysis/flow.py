@@ -132,7 +132,7 @@ def _data_range(equation: Equation, drift: Drift, window: Window) -> Window:
         x = np.concatenate([x, spikes, *(term.landmarks(*span) for term in terms)])
         home = np.append(x, np.linspace(*window, 33))
         sizes = np.nan_to_num(sum(np.abs(term.table(home, times)).max(axis=0) for term in terms))
-        returns = (side * drift.speed.table(x, times) <= 0).any(axis=0)
+        returns = np.any([side * drift.velocity(x, t) <= 0 for t in times.tolist()], axis=0)
         matters = returns | (sizes[: len(x)] > EMPTY * sizes.max()) | np.isin(x, spikes)
         ends.append(side * max(side * x[matters], default=side * end))
     return ends[0], ends[1]

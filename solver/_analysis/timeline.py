@@ -1,7 +1,8 @@
 """How V behaves in time: where it jumps, and whether a ladder of steps has seen all of it."""
 
+import math
 from dataclasses import replace
-from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,18 +22,23 @@ PLACES = np.array([0.03, 0.21, 0.37, 0.52, 0.68, 0.83, 0.98])  # uneven, so no s
 SHARP = 1e-4  # a panel this much shorter than T holds a jump or a kink
 MAX_BREAKS = 64
 LANDMARKS = 8  # of V's own, watched beside those places
+POLE_PANELS = 64  # in a round of the search for a pole, which needs few
+LEAST_SECONDS = 0.3  # that a survey may take, whatever the budget
 SAME = 16 * EPSILON  # a misfit, relative to the values, that is rounding
 
 
 class Timeline:
-    """A survey in time of V's mean over a few places in and around the window.
+    """A survey in time of the terms' mean over a few places in and around the window.
 
     Args:
+        also_at: Further places to watch.
         midway: A term that is taken in the middle of each step, as a wall's lift is.
+        seconds: The budget of the call. The survey gives up on what it cannot follow in a share of
+            it, and that then counts among the `misses`.
 
     Attributes:
-        breaks: The times inside (0, T) at which V jumps or kinks.
-        is_smooth: Whether V is smooth between them, up to their ends.
+        breaks: The times inside (0, T) at which a term jumps or kinks.
+        is_smooth: Whether the terms are smooth between them, up to their ends.
     """
 
     def __init__(
@@ -42,39 +48,24 @@ class Timeline:
         smooth_in_x: bool,
         also_at: ArrayLike = (),
         midway: Coefficient | None = None,
+        seconds: float = math.inf,
     ) -> None:
-        self._T, drift = equation.T, equation.drift and equation.drift.speed
+        self._T = self._briefest = equation.T
         self.breaks, self.is_smooth = np.empty(0), True
-        V, source, lift = equation.potential, equation.source, equation.lift or midway
-        self._terms = [term for term in (V, source, lift, drift) if term and not term.steady]
-        self._briefest = self._T
-        if not self._terms:
+        self._course: Course | None = None
+        self._sample = sample = _Sample(equation, corridor, also_at, midway)
+        if not sample.terms:
             return
-        (low, high), self._ends = corridor.ends(1.0), corridor.ends(FAR)
-        self._x = low + (high - low) * PLACES
-        self._nudges = 1e-3 * equation.free.spread * np.array([-1, 1])
-        for term in self._terms:  # a pulse may be narrow as well as brief
-            if not term.opaque or term is source:
-                times = self._T * (PLACES[1::2] if term.opaque else PLACES[3:4])
-                marks = np.unique(np.concatenate([term.landmarks(*self._ends, t) for t in times]))
-                self._x = np.append(self._x, marks[:: 1 + len(marks) // LANDMARKS])
-        sighted, places = np.hstack([sightings(term, corridor) for term in (V, source) if term])
-        self._x = np.hstack([self._x, places, also_at])
-        if equation.mirrors:
-            self._x = equation.mirrors.fold(self._x)[0]
-        self._sizes = [1.0 if term is V else self._peak(term) for term in self._terms]
-        survey = _survey(self._mean, self._terms, float(self._x[len(PLACES) // 2]), sighted)
+        survey = sample.survey(seconds=_share_of(seconds))
         edges, self._unresolved = survey.edges, survey.unresolved
+        self._nudges = 1e-3 * equation.free.spread * np.array([-1, 1])
         self._find_breaks(edges, np.diff(edges))
-        self._sizes = [1.0 if term is V else self._total(term, edges) for term in self._terms]
-        self._edges, self._has_lift = edges, lift in self._terms
+        sample.weigh_by_integrals(edges)
+        has_middles = (equation.lift or midway) in sample.terms
+        self._course = Course(sample.mean, edges, has_middles=has_middles)
         self._briefest = float(np.diff(edges).min())
         if len(self.breaks) > MAX_BREAKS or (not smooth_in_x and not self._are_shared()):
             self.breaks, self.is_smooth = np.empty(0), False
-
-    @cached_property
-    def _course(self) -> Course | None:
-        return Course(self._mean, self._edges, has_middles=self._has_lift) if self._terms else None
 
     @property
     def is_slow(self) -> bool:
@@ -93,7 +84,7 @@ class Timeline:
         if self._course is None:
             return np.zeros((len(action.stops) + 1, 1))
         misses = np.insert(self._course.misses(action), 0, self._unresolved, axis=1)
-        return len(self._x) * len(self._terms) * misses
+        return len(self._sample.x) * len(self._sample.terms) * misses
 
     def _find_breaks(self, edges: Array, widths: Array) -> None:
         """Each run of short panels closes in on one break, which lies among its shortest."""
@@ -101,11 +92,14 @@ class Timeline:
         if not len(short):
             return
         runs = np.split(short, np.flatnonzero(np.diff(short) > 1) + 1)
+        if len(runs) > MAX_BREAKS + 2:  # two may lie at the ends
+            self.is_smooth = False
+            return
         cores = [run[widths[run] < 1.5 * widths[run].min()] for run in runs]
         ends = np.array([edges[[core[0], core[-1] + 1]] for core in cores])
         for _ in range(40):  # keep the half, of three that overlap, in which V bends most
             times = ends[:, :1] + np.diff(ends) * np.linspace(0, 1, 5)
-            half = np.abs(np.diff(self._mean(times), 2)).argmax(axis=1)
+            half = np.abs(np.diff(self._sample.mean(times), 2)).argmax(axis=1)
             ends = np.take_along_axis(times, half[:, None] + [0, 2], axis=1)
         self.breaks = ends[(ends[:, 0] > SHARP * T) & (ends[:, 0] < (1 - SHARP) * T), 0]
         self.is_smooth = len(self.breaks) == len(runs)
@@ -115,14 +109,62 @@ class Timeline:
         gap = 1e-7 * self._T
 
         def jumps(x: Array) -> Array:
-            return np.abs(self._table(self.breaks + gap, x) - self._table(self.breaks - gap, x))
+            return np.abs(
+                self._sample.table(self.breaks + gap, x) - self._sample.table(self.breaks - gap, x)
+            )
 
-        here, beside = jumps(self._x), np.maximum(*(jumps(self._x + side) for side in self._nudges))
+        here, beside = (
+            jumps(self._sample.x),
+            np.maximum(*(jumps(self._sample.x + side) for side in self._nudges)),
+        )
         return bool((np.minimum(here, beside).max(axis=1) > 1e-3 * here.max(axis=1)).all())
 
-    def _table(self, times: Array, x: Array) -> Array:
+
+def refuse_poles_in_time(equation: Equation, corridor: Corridor) -> None:
+    """A pole between two nodes would leave the n-step integral finite, and without meaning."""
+    if (sample := _Sample(equation, corridor)).terms:
+        sample.survey(tolerance=1e-4, most=POLE_PANELS)
+
+
+class _Sample:
+    """The terms that change in time, at a few places that show their changes."""
+
+    def __init__(
+        self,
+        equation: Equation,
+        corridor: Corridor,
+        also_at: ArrayLike = (),
+        midway: Coefficient | None = None,
+    ) -> None:
+        V, source, drift = equation.potential, equation.source, equation.drift
+        terms = V, source, equation.lift or midway, drift and drift.speed
+        self.terms = [term for term in terms if term and not term.steady]
+        if not self.terms:
+            return
+        (low, high), self._ends = corridor.ends(1.0), corridor.ends(FAR)
+        self._T, self._V, places = equation.T, V, [low + (high - low) * PLACES]
+        for term in self.terms:  # a pulse may be narrow as well as brief
+            if not term.opaque or term is source:
+                times = self._T * (PLACES[1::2] if term.opaque else PLACES[3:4])
+                marks = np.unique(np.concatenate([term.landmarks(*self._ends, t) for t in times]))
+                places.append(marks[:: 1 + len(marks) // LANDMARKS])
+        self._pins, found = np.hstack([sightings(term, corridor) for term in (V, source) if term])
+        self.x = np.hstack([*places, found, also_at])
+        if equation.mirrors:
+            self.x = equation.mirrors.fold(self.x)[0]
+        self._sizes = [1.0 if term is V else self._peak(term) for term in self.terms]
+
+    def survey(self, **options: Any) -> Survey:
+        x = float(self.x[len(PLACES) // 2])
+        return _survey(self.mean, self.terms, x, self._pins, **options)
+
+    def weigh_by_integrals(self, edges: Array) -> None:
+        """Once their panels are known, measure the terms by their integrals, not their peaks."""
+        self._sizes = [1.0 if term is self._V else self._total(term, edges) for term in self.terms]
+
+    def table(self, times: Array, x: Array) -> Array:
         """(times, columns): V at the places, and the other terms as if they were rates too."""
-        pairs = zip(self._terms, self._sizes, strict=True)
+        pairs = zip(self.terms, self._sizes, strict=True)
         return np.hstack([self._columns(term, times, x) / size for term, size in pairs])
 
     def _columns(self, term: Coefficient, times: Array, x: Array) -> Array:
@@ -136,19 +178,19 @@ class Timeline:
         """Its integral over time, beside which to miss a pulse of it counts."""
 
         def sizes(t: Array) -> Array:
-            columns = np.nan_to_num(self._columns(term, t.ravel(), self._x))
+            columns = np.nan_to_num(self._columns(term, t.ravel(), self.x))
             return np.abs(columns).max(axis=1).reshape(t.shape)
 
         return Interpolant(sizes, edges).integral or 1.0
 
     def _peak(self, term: Coefficient) -> float:
-        times = np.append(self._T * PLACES, term.moments(float(self._x[0])))
+        times = np.append(self._T * PLACES, term.moments(float(self.x[0])))
         return self._T * float(
-            np.nan_to_num(np.abs(self._columns(term, times, self._x))).max() or 1 / self._T
+            np.nan_to_num(np.abs(self._columns(term, times, self.x))).max() or 1 / self._T
         )
 
-    def _mean(self, t: Array) -> Array:
-        values = self._table(t.ravel(), self._x)
+    def mean(self, t: Array) -> Array:
+        values = self.table(t.ravel(), self.x)
         finite = np.isfinite(values)
         if not finite.all():
             wall = (values == np.inf) & finite.any(axis=1, keepdims=True)
@@ -162,7 +204,7 @@ class _NotASum(Exception):
     pass
 
 
-def steadied(equation: Equation, corridor: Corridor) -> Equation:
+def steadied(equation: Equation, corridor: Corridor, seconds: float = math.inf) -> Equation:
     """If V is v(x) + a(t), as its text or its samples show: the equation with a(t) at its mean.
 
     All its steps have the same factor, and it has the same solution at T.
@@ -192,7 +234,7 @@ def steadied(equation: Equation, corridor: Corridor) -> Equation:
 
     try:
         level(T * PLACES[::3])  # most that are not show it at once
-        survey = _survey(level, [V], float(x[0]), np.empty(0))
+        survey = _survey(level, [V], float(x[0]), np.empty(0), seconds=_share_of(seconds))
         course = Interpolant(level, survey.edges)
     except _NotASum:
         return equation
@@ -201,11 +243,23 @@ def steadied(equation: Equation, corridor: Corridor) -> Equation:
     return replace(equation, potential=Held.of(V, T, course.integral / T), level=course)
 
 
-def _survey(course: Function, terms: list[Coefficient], x: float, pins: Array) -> Survey:
+def _share_of(budget: float) -> float:
+    """The seconds for one survey. Its panels are then passed over a few more times."""
+    return max(budget / 5, LEAST_SECONDS)
+
+
+def _survey(
+    course: Function,
+    terms: list[Coefficient],
+    x: float,
+    pins: Array,
+    tolerance: float = 1e-12,
+    **limits: Any,
+) -> Survey:
     """A survey in time, of a course of some terms that is about the one at x."""
     T, pins = terms[0].scales.duration, np.hstack([pins, *(term.moments(x) for term in terms)])
     depth = 3 if any(term.opaque for term in terms) else 4  # a function costs a call for each time
-    survey = Surveyor(course, 1e-12, T, 1 / T, pins=pins, depth=depth).survey(0.0, T)
+    survey = Surveyor(course, tolerance, T, 1 / T, pins=pins, depth=depth, **limits).survey(0.0, T)
     if survey.unresolved > 1e-3 and survey.peak[1] * T > 1e9:
         raise _singular(survey.peak[0])
     return survey

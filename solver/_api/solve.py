@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver._analysis.domain import Domain
-from solver._analysis.timeline import Timeline
+from solver._analysis.timeline import refuse_poles_in_time
 from solver._api import verdict
 from solver._api.methods import Methods
 from solver._api.progress import Observer, monitored
@@ -119,7 +119,7 @@ def _solve_on_line(
     block = window[1] - window[0] if points else block_length(action, window)
     _check_memory(action.shortest, action.n, block, max(points or MIN_POINTS, fewest), method)
     domain = domain_for(action.equation, window, tolerance)
-    Timeline(action.equation, domain.corridor, True)  # refuses a pole between the nodes
+    refuse_poles_in_time(action.equation, domain.corridor)
     chosen = _plan(action, domain, tolerance, None if method == "reach" else block, monitor)
     if points is not None and points < fewest:
         raise ProblemError(

@@ -5,6 +5,7 @@ all show as runs of ever smaller panels, so nothing downstream needs to tell the
 """
 
 import math
+import time
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -143,6 +144,8 @@ class Surveyor:
         pins: Points that may hold a feature too narrow for any sample to see.
         depth: The first look takes 2**depth panels.
         ceiling: A larger error in a panel that is given up on does no more harm than this one.
+        most: Panels in one round, past which the function counts as unresolved.
+        seconds: Of the thread's own work. A round that would pass them is given up in the same way.
     """
 
     function: Function
@@ -153,6 +156,8 @@ class Surveyor:
     pins: Array = field(default_factory=lambda: np.empty(0))
     depth: int = 7
     ceiling: float = np.inf
+    most: int = MAX_PANELS
+    seconds: float = math.inf
 
     def survey(self, low: float, high: float) -> Survey:
         # The first look takes the whole binary tree, in heap order, so that panels can merge.
@@ -196,14 +201,18 @@ class Surveyor:
     ) -> Survey:
         """Keep the good panels of a first look, and cut the bad ones until they are good."""
         kept, looks, lost = [left[good]], [look], 0.0
-        low, high = look.ends
+        (low, high), began, looked = look.ends, time.thread_time(), 0
         while bad.any():
             left, width, error = left[bad], width[bad], look.error[bad]
             last = width < 64 * EPSILON * np.maximum(np.abs(left), (high - low) / 1024)
             if last.any():  # beside a pole, the polynomial's last terms understate what is lost
                 error = np.where(last, np.fmax(error, look.values[bad].std(axis=1)), error)
             parts = 2 if len(looks) <= halvings else 8
-            last |= len(left) * parts > MAX_PANELS
+            count, spent = len(left) * parts, time.thread_time() - began
+            last |= count > self.most or spent * (looked + count) > self.seconds * max(
+                looked, count
+            )
+            looked += count
             if last.any():
                 weight = 1.0 if self.weight is None else self.weight(left[last])
                 harm = np.minimum(error[last], self.ceiling) * weight

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy.linalg import expm
 
-from solver import Problem, Unsupported, Wall, monte_carlo, solve, why_not
+from solver import Problem, ProblemError, Unsupported, Wall, monte_carlo, solve, why_not
 from tests.solver.references import gap
 
 PLAIN = Problem("x^2", "exp(-x^2)", sigma=0.5, T=0.5)
@@ -168,3 +168,36 @@ def test_a_drift_that_varies_and_a_source_on_a_ring():
     coarse, fine = (solve(ring, n) for n in (16, 32))
     assert gap((4 * fine(x) - coarse(x)) / 3, truth) < 1e-6
     assert monte_carlo(ring, 6.0, 16, paths=20_000, seed=1).distance(coarse(6.0)) < 3.5
+
+
+@pytest.mark.parametrize("call", [solved, sampled])
+@pytest.mark.parametrize("field", ["drift", "potential", "source"])
+@pytest.mark.parametrize("right", [None, Wall(1)])
+def test_no_term_is_evaluated_behind_a_wall(call, field, right):
+    seen = []
+
+    def term(x, t):
+        seen.extend([x.min(), x.max()])
+        return np.sin(x + t)
+
+    call(replace(PLAIN, left=Wall(0, value="t"), right=right, **{field: term}))
+    assert min(seen) >= 0
+    assert right is None or max(seen) <= 1
+
+
+def test_solve_reads_a_wall_of_logged_data_sparingly():
+    """Its steps read the wall at a few times, so hundreds of kinks between them are no concern."""
+    times, calls = np.linspace(0, 0.5, 300), []
+
+    def logged(t):
+        calls.append(t)
+        return np.interp(t, times, np.sin(np.arange(300)))
+
+    solved(replace(PLAIN, left=Wall(0, value=logged)))
+    assert len(calls) < 30_000
+
+
+@pytest.mark.parametrize("potential", ["1/(t - 0.3)^2", lambda x, t: 1 / abs(t - 0.3001) + 0 * x])
+def test_a_pole_between_two_nodes_is_refused(potential):
+    with pytest.raises(ProblemError, match=r"infinite or undefined at t = 0\.3"):
+        solved(replace(PLAIN, potential=potential))
