@@ -16,12 +16,13 @@ class Boundary:
 
     Attributes:
         at: Its place, which is −inf or inf if the end is open.
+        kind: An end is "natural" if the equation itself ends there, as where σ falls to 0.
         held: At a wall, the value of u, or its slope where u is 0. It depends on t alone.
         per_u: If the slope depends on u, it is held + per_u·u.
     """
 
     at: float
-    kind: Literal["open", "value", "slope", "periodic"] = "open"
+    kind: Literal["open", "value", "slope", "periodic", "natural"] = "open"
     held: Coefficient | None = None
     per_u: Coefficient | None = None
 

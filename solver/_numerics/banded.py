@@ -35,6 +35,13 @@ class Band:
             band = band + 1j * np.bincount(self._entries, entries.imag, count)
         return band.reshape(self.size, self.height)
 
+    def is_positive(self, blocks: Array) -> bool:
+        """Whether a real matrix's symmetric part is positive definite on the free unknowns."""
+        symmetric = (blocks + blocks.swapaxes(1, 2)) * self._is_free.swapaxes(1, 2)
+        lower = self.stored(symmetric)[:, 2 * self.width :]
+        lower[self.pinned_places, 0] = 1.0
+        return routine("pbtrf", lower.dtype)(lower.T, lower=1)[1] == 0
+
 
 class Factors:
     """The LU factors of several stored matrices, which are solved with in one call."""

@@ -1,0 +1,166 @@
+"""Steps in time by the Radau IIA method with seven stages, which has order 13.
+
+Over a step, u is the polynomial that starts at the last value and meets the equation at seven
+times. Its differentiation matrix is diagonalised, so that the stages come from separate banded
+solves. If the terms change within the step, they are frozen in its middle, and the solves are
+repeated on what is left of the equation.
+"""
+
+import numpy as np
+from numpy.polynomial import legendre
+from scipy.special import roots_jacobi
+
+from solver._base.types import EPSILON, Array
+from solver._elements.weak_form import Operator, WeakForm
+from solver._numerics.banded import Band, Factors
+
+STAGES = 7
+MIDDLE = 3  # the stage nearest to the middle of the step
+NODES = np.append((1 + roots_jacobi(STAGES - 1, 1, 0)[0]) / 2, 1.0)
+MAX_ITERATIONS = 30
+CONTRACTION = 0.7  # an iteration that gains less than this asks for a shorter step
+GROWTH = 4.0  # the most that log u may rise in a step: Radau's method damps what rises much faster
+KEPT = 24  # factorisations of steady terms, one for each length of step
+
+
+def _integration() -> Array:
+    """The matrix from u′ at the nodes to u − u(0) there."""
+    to_series = np.linalg.inv(legendre.legvander(2 * NODES - 1, STAGES - 1))
+    return legendre.legval(2 * NODES - 1, legendre.legint(to_series, lbnd=-1, scl=0.5)).T
+
+
+INTEGRATION = _integration()
+DIFFERENTIATION = np.linalg.inv(INTEGRATION)
+RATES, FROM_MODES = np.linalg.eig(DIFFERENTIATION)
+TO_MODES = np.linalg.inv(FROM_MODES)
+
+
+class StepTooLong(Exception):
+    """The step must be halved."""
+
+
+class Radau:
+    """Advances the unknowns of a weak form.
+
+    Args:
+        tolerance: At which an iteration ends, relative to u.
+    """
+
+    def __init__(self, form: WeakForm, tolerance: float) -> None:
+        self._form, self._tolerance = form, tolerance
+        self.band = Band(form.basis, form.pinned)
+        self._factors: dict[str, Factors] = {}
+        self._operator: Operator | None = None
+
+        # Real modes come in conjugate pairs, of which one is enough. A wave's M·u′ is divided by i.
+        is_wave = form.equation.wave
+        modes = np.ones(STAGES, bool) if is_wave else RATES.imag >= 0
+        counts = 1 if is_wave else 1 + (RATES[modes].imag > 0)
+        self._turn = -1j if is_wave else 1.0
+        self._rates = self._turn * RATES[modes]
+        self._to_modes, self._from_modes = TO_MODES[modes], counts * FROM_MODES[:, modes]
+
+        widths = form.basis.radii
+        self._needs_polish = EPSILON * widths.sum() / widths.min() > tolerance
+
+    def step(self, u: Array, t: float, dt: float) -> Array:
+        """u at t + dt."""
+        form, times = self._form, t + dt * NODES
+        operator, changes, decay = self._terms(u, times, dt)
+        factors = self._factorised(dt)
+        load = form.load(times) if form.is_forced else np.zeros((STAGES, 1))
+        jumps = form.held(times) - u[form.pinned]
+
+        residual = load - form.applied(operator, u)
+        residual[:, form.pinned] = jumps
+        rises = self._solved(factors, residual)
+        if not changes and not self._needs_polish:
+            return decay * (u + rises[-1])
+
+        before = np.inf
+        for _ in range(MAX_ITERATIONS):
+            rates = self._turn / dt * (DIFFERENTIATION @ rises)
+            residual = load - form.applied(operator, u + rises, rates)
+            residual[:, form.pinned] = 0.0
+            rises += (correction := self._solved(factors, residual))
+            size, change = np.abs(u + rises).max(), np.abs(correction).max()
+            has_stalled = change > CONTRACTION * before
+            if not change > self._tolerance * size or (has_stalled and change < 1e-11 * size):
+                return decay * (u + rises[-1])
+            if has_stalled and not changes:
+                return decay * (u + rises[-1])
+            if change > 2 * before:
+                break
+            before = change
+        raise StepTooLong
+
+    def _solved(self, factors: Factors, residual: Array) -> Array:
+        stages = self._from_modes @ factors.solve(self._to_modes @ residual)
+        return stages if self._form.equation.wave else np.ascontiguousarray(stages.real)
+
+    def _terms(self, u: Array, times: Array, dt: float) -> tuple[Operator, bool, complex]:
+        """The operator at the stages, whether it differs from the frozen one, and a factor for u.
+
+        A change in V that is the same everywhere only scales u, so it is taken out of the step.
+        """
+        form, frozen = self._form, self._operator
+        if frozen is None or not form.only_potential_changes:
+            frozen = self._freeze(form.operator(times))
+            if not form.only_potential_changes:
+                return frozen, True, 1.0
+        if form.is_steady:
+            return frozen, False, 1.0
+
+        potential = form.potential(times)
+        weights = (np.abs(form.basis.values(u / (np.abs(u).max() or 1.0))) ** 2 + 1e-200).ravel()
+        weights *= (not form.is_forced) / (weights @ frozen.capacity.ravel())
+
+        def levelled(frozen: Operator) -> tuple[Array, Array]:
+            change = potential - frozen.potential[MIDDLE]
+            levels = change.reshape(STAGES, -1) @ weights
+            return levels, change - levels[:, None, None] * frozen.capacity
+
+        levels, change = levelled(frozen)
+        noise = 16 * EPSILON * (np.abs(potential) + np.abs(frozen.potential[MIDDLE]))
+        noise += frozen.capacity * (self._tolerance / form.equation.T)
+        changes = bool((np.abs(change) > noise).any())
+        if changes:
+            frozen = self._freeze(frozen._replace(potential=potential))
+            levels, change = levelled(frozen)
+        operator = frozen._replace(potential=frozen.potential[MIDDLE] + change)
+        return operator, changes, np.exp(-dt / self._turn * (INTEGRATION[-1] @ levels))
+
+    def _freeze(self, operator: Operator) -> Operator:
+        self._operator = operator
+        self._factors.clear()
+        self._blocks = self._form.blocks(operator, MIDDLE)
+        self._mass, self._stiffness = map(self.band.stored, self._blocks)
+        return operator
+
+    def _factorised(self, dt: float) -> Factors:
+        key = f"{dt:.13e}"
+        if key not in self._factors:
+            if len(self._factors) >= KEPT:
+                del self._factors[next(iter(self._factors))]
+            if self._grows_faster(GROWTH / dt):
+                raise StepTooLong
+            matrices = (self._rates / dt)[:, None, None] * self._mass + self._stiffness
+            self._factors[key] = Factors(self.band, matrices)
+        return self._factors[key]
+
+    def _grows_faster(self, rate: float) -> bool:
+        """Whether some u grows faster than exp(rate·t), which shows as an indefinite K + rate·M."""
+        operator, basis = self._operator, self._form.basis
+        assert operator is not None
+        capacity, conductivity, drift, V = (term[min(MIDDLE, len(term) - 1)] for term in operator[:4])
+        if self._form.equation.wave:
+            return bool((V.imag > rate * capacity).any())
+        has_wells = (V + rate * capacity).min() < 0
+        if not has_wells and not (operator.points and operator.points.strengths.min() < 0):
+            return False
+        # With g = ∫b dx/2σ, the operator for exp(g)·u is symmetric. A ring has no such g.
+        mass, stiffness = self._blocks
+        forms = [stiffness + basis.mass(drift**2 / (4 * conductivity + 1e-300))]
+        if has_wells and drift.any():
+            forms.append(basis.stiffness(conductivity, 0 * drift, V))
+        return not all(self.band.is_positive(form + rate * mass) for form in forms)
