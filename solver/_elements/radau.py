@@ -11,6 +11,7 @@ from numpy.polynomial import legendre
 from scipy.special import roots_jacobi
 
 from solver._base.types import EPSILON, Array
+from solver._elements.quadrature import Quadrature
 from solver._elements.weak_form import Operator, WeakForm
 from solver._numerics.banded import Band, Factors
 
@@ -51,6 +52,7 @@ class Radau:
         self.band = Band(form.basis, form.pinned)
         self._factors: dict[str, Factors] = {}
         self._operator: Operator | None = None
+        self._forcing: tuple[Array, Array] | None = None
 
         # Real modes come in conjugate pairs, of which one is enough. A wave's M·u′ is divided by i.
         is_wave = form.equation.wave
@@ -63,16 +65,29 @@ class Radau:
         widths = form.basis.radii
         self._needs_polish = EPSILON * widths.sum() / widths.min() > tolerance
 
+    def start(self, f: Array, quadrature: Quadrature, dt: float) -> Array:
+        """The unknowns whose moments are those of f, which is given at a quadrature's points."""
+        form, times = self._form, dt * NODES
+        self._freeze(form.operator(times))
+        early = times[:1] * (1e-9 if not form.only_potential_changes else 1.0)
+        mass = self._mass
+        if not form.only_potential_changes:
+            mass = self.band.stored(form.basis.mass(form.operator(early).capacity[0]))
+        load = form.initial_load(f, quadrature, float(early[0]))
+        load[form.pinned] = form.held(times[:1])[0]
+        return Factors(self.band, mass[None].astype(load.dtype)).solve(load[None])[0]
+
     def step(self, u: Array, t: float, dt: float) -> Array:
         """u at t + dt."""
         form, times = self._form, t + dt * NODES
         operator, changes, decay = self._terms(u, times, dt)
         factors = self._factorised(dt)
-        load = form.load(times) if form.is_forced else np.zeros((STAGES, 1))
-        jumps = form.held(times) - u[form.pinned]
+        if self._forcing is None or not form.is_forcing_steady:
+            self._forcing = form.load(times), form.held(times)
+        load, held = self._forcing
 
         residual = load - form.applied(operator, u)
-        residual[:, form.pinned] = jumps
+        residual[:, form.pinned] = held - u[form.pinned]
         rises = self._solved(factors, residual)
         if not changes and not self._needs_polish:
             return decay * (u + rises[-1])
@@ -105,9 +120,7 @@ class Radau:
         """
         form, frozen = self._form, self._operator
         if frozen is None or not form.only_potential_changes:
-            frozen = self._freeze(form.operator(times))
-            if not form.only_potential_changes:
-                return frozen, True, 1.0
+            return self._freeze(form.operator(times)), True, 1.0
         if form.is_steady:
             return frozen, False, 1.0
 

@@ -12,8 +12,8 @@ import numpy as np
 from solver._base.errors import ProblemError
 from solver._base.types import EPSILON, Array, Indices
 from solver._elements.quadrature import Quadrature
+from solver._elements.sampling import at_wall, checked
 from solver._elements.segment import Segment
-from solver._model.boundary import Boundary
 from solver._model.coefficient import Coefficient
 from solver._model.line import LineEquation
 from solver._numerics.elements import Basis
@@ -22,7 +22,8 @@ from solver._numerics.elements import Basis
 class PointTerms(NamedTuple):
     """Terms that act at single points: deltas, and what a wall says of the slope."""
 
-    rows: Indices  # the time at which each acts, or 0 for all if they are steady
+    count: int  # of the times
+    rows: Indices  # the time at which each acts
     elements: Indices
     shapes: Array  # (points, shapes)
     strengths: Array
@@ -66,6 +67,8 @@ class WeakForm:
         self.is_forced = bool(equation.source) or not all(
             end.is_homogeneous for end, _, _ in self._ends
         )
+        forcing = (equation.source, segment.left.held, segment.right.held, equation.sigma)
+        self.is_forcing_steady = all(term.steady for term in forcing if term)
         self.pinned = self._pinned()
 
     # The terms at given times.
@@ -134,7 +137,7 @@ class WeakForm:
         capacity, *terms = (term[min(row, len(term) - 1)] for term in operator[:4])
         stiffness = self.basis.stiffness(*terms).astype(self.dtype)
         if points := operator.points:
-            now = points.rows == min(row, points.rows.max())
+            now = points.rows == min(row, points.count - 1)
             shapes, strengths = points.shapes[now], points.strengths[now, None, None]
             products = strengths * shapes[:, :, None] * shapes[:, None, :]
             np.add.at(stiffness, points.elements[now], products)
@@ -152,8 +155,8 @@ class WeakForm:
             density = density + operator.capacity * basis.values(rate)
         total = basis.load(density, operator.conductivity * slopes)
         if points := operator.points:
-            unknowns = basis.index[points.elements]
-            rows = points.rows[:, None]
+            unknowns, rows = basis.index[points.elements], points.rows[:, None]
+            total = total + np.zeros((points.count, 1))
             values = (np.broadcast_to(u, total.shape)[rows, unknowns] * points.shapes).sum(axis=1)
             np.add.at(total, (rows, unknowns), (points.strengths * values)[:, None] * points.shapes)
         return total
@@ -211,7 +214,7 @@ class WeakForm:
         if not found:
             return None
         rows, places, strengths = map(np.concatenate, zip(*found, strict=True))
-        return PointTerms(rows, *self.basis.shapes(places), strengths) if len(rows) else None
+        return PointTerms(len(times), rows, *self.basis.shapes(places), strengths) if len(rows) else None
 
     def _deltas(self, term: Coefficient, t: float) -> tuple[Array, Array]:
         low, high = self.basis.edges[[0, -1]]
@@ -259,29 +262,3 @@ class WeakForm:
         values = np.ones(len(self.basis.edges))
         values[[0, -1]] = [end.kind != kind for end, _, _ in self._ends]
         return values
-
-
-def checked(term: Coefficient, x: Array, times: Array) -> Array:
-    """A term's values where paths go, as (times, x). A steady one has one row."""
-    if (constant := term.constant) is not None:
-        values = np.full((1, len(x)), constant)
-    else:
-        values = term.table(x, times[:1] if term.steady else times)
-    is_lost = np.isnan(values) | (values == -np.inf if term.field == "potential" else np.isinf(values))
-    if is_lost.any():
-        row, column = np.argwhere(is_lost)[0]
-        raise term.undefined(x[column], float(times[row]))
-    if term.field in ("sigma", "capacity") and (values < 0).any():
-        row, column = np.argwhere(values < 0)[0]
-        raise ProblemError(
-            f"{term.field} must not be below 0, but it is {values[row, column]:.4g} at "
-            f"x = {x[column]:.4g}" + ("." if term.steady else f", t = {times[row]:.4g}."),
-            term.field,
-        )
-    return values
-
-
-def at_wall(term: Coefficient | None, wall: Boundary, times: Array) -> Array:
-    """What a wall holds at each of the times."""
-    assert term is not None
-    return np.broadcast_to(checked(term, np.array([wall.at]), times)[:, 0], times.shape)

@@ -121,8 +121,8 @@ class Coefficient(ABC):
     def has_deltas(self) -> bool:
         return False
 
-    def moments(self, x: Any) -> Array:
-        """The times at which a brief feature could hide, at the one point x."""
+    def moments(self, x: Any, span: Window | None = None) -> Array:
+        """The times at which a brief feature could hide, at the one point x. By default, up to T."""
         return np.empty(0)
 
     def amplitudes(self, t: float) -> list[float] | None:

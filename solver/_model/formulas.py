@@ -45,10 +45,10 @@ class FormulaCoefficient(Coefficient):
     def has_deltas(self) -> bool:
         return self.formula.has_delta
 
-    def moments(self, x: Any) -> Array:
+    def moments(self, x: Any, span: Window | None = None) -> Array:
         if self.dimension > 1:
-            return self.along(0, x).moments(x[0])
-        return self.formula.moments(0.0, self.scales.duration, x)
+            return self.along(0, x).moments(x[0], span)
+        return self.formula.moments(*(span or (0.0, self.scales.duration)), x)
 
     # On the line.
 

@@ -74,6 +74,26 @@ class FunctionCoefficient(Coefficient):
         return flat if self.matrix is None else self.matrix @ flat
 
 
+@dataclass(frozen=True, eq=False)
+class TimeCoefficient(Coefficient):
+    """A function of t alone, such as a wall's readings. It gets many times at once if it can."""
+
+    caller: Caller
+
+    def sample(self, x: Points, t: float) -> Array:
+        return np.full(np.shape(x), self.caller(np.array([t]), 0.0)[0])
+
+    def samples(self, x: Points, times: Array) -> Array:
+        return np.multiply.outer(self.caller(times, 0.0), np.ones(np.shape(x)))
+
+    def undefined(self, x: Any, t: float) -> ProblemError:
+        self.caller.failure = None
+        self.sample(np.zeros(1), t)
+        if self.caller.failure is None:
+            return super().undefined(x, t)
+        return self.caller.error(f"failed at t = {t:.4g}")
+
+
 @np.errstate(all="ignore")
 def _outstanding(x: Array, values: Array) -> Array:
     """The samples at and beside those whose fourth differences stand out from their group's."""

@@ -16,8 +16,8 @@ from solver._formula import Formula, parse, structure
 from solver._model.caller import Caller
 from solver._model.coefficient import Coefficient, Constant, Scales
 from solver._model.formulas import FormulaCoefficient
-from solver._model.functions import FunctionCoefficient
-from solver._model.signatures import XT, X, adapted
+from solver._model.functions import FunctionCoefficient, TimeCoefficient
+from solver._model.signatures import XT, Adapted, X, adapted
 
 Check = Callable[[str, Any], float]
 
@@ -71,9 +71,11 @@ def as_coefficient(field: str, read: Any, scales: Scales, context: Context) -> C
         return Constant.of(field, scales, read, context.dimension)
     if isinstance(read, Formula):
         return FormulaCoefficient.of(field, scales, read)
+    dtype = complex if context.imaginary and field not in ("sigma", "capacity") else float
+    if isinstance(read, _OfTime):
+        return TimeCoefficient(field, scales, Caller(Adapted(read.function, (X,)), field, dtype))
     function = adapted(read, field, timed=field != "initial")
-    is_complex = context.imaginary and field not in ("sigma", "capacity")
-    caller = Caller(function, field, complex if is_complex else float)
+    caller = Caller(function, field, dtype)
     return FunctionCoefficient(
         field, scales, caller, dimension=context.dimension, steady=not function.is_timed
     )

@@ -28,7 +28,8 @@ class Pieces(NamedTuple):
         breaks: Those of the edges that were put on a jump, a kink, a pole or a pin.
         series: The size of each piece's Chebyshev coefficients, as (pieces, terms).
         unresolved: What the pieces that were given up on hold, as a share of all that matters.
-        worst: The middle of the piece that holds most of that.
+        worst: Where the piece begins that holds most of that.
+        is_singular: Whether only pieces as narrow as floats allow were given up on, as at a pole.
     """
 
     edges: Array
@@ -36,6 +37,7 @@ class Pieces(NamedTuple):
     series: Array
     unresolved: float
     worst: float
+    is_singular: bool
 
 
 class _Fit(NamedTuple):
@@ -57,6 +59,7 @@ class Cutter:
         pins: Ascending points that may hold a feature too narrow for any sample to see.
         are_exact: Whether a break near a pin lies exactly on it.
         must_stop: Asked before each round. If so, all pieces are left as they are.
+        at_pins: The function's values there, if they are known already.
     """
 
     function: Function
@@ -67,12 +70,15 @@ class Cutter:
     pins: Array = field(default_factory=lambda: np.empty(0))
     are_exact: bool = False
     must_stop: Callable[[], bool] = lambda: False
+    at_pins: Array | None = None
 
     def cut(self, edges: Array) -> Pieces:
         """Pieces that keep the given edges."""
         left, right, floor = edges[:-1], edges[1:], self.floor
         narrowest = NARROWEST * (edges[-1] - edges[0])
-        at_pins = self.function(self.pins) if len(self.pins) else None
+        at_pins = self.at_pins
+        if at_pins is None and len(self.pins):
+            at_pins = self.function(self.pins)
         kept, breaks, count = [], [np.empty(0)], len(left)
         while len(left):
             fit, width = self._fit(left, right, at_pins), right - left
@@ -84,8 +90,8 @@ class Cutter:
             is_bad = fit.error > allowed
             is_last = width < np.maximum(512 * EPSILON * np.abs(left), narrowest)
             count += int(is_bad.sum())
-            if count > MAX_PIECES or self.must_stop():
-                is_last[:] = True
+            gave_up = count > MAX_PIECES or self.must_stop()
+            is_last |= gave_up
             lost = np.where(is_bad & is_last, share * np.minimum(fit.error, fit.bulk), 0.0)
             again = is_bad & ~is_last
             kept.append((left[~again], fit.series[~again], lost[~again]))
@@ -105,6 +111,7 @@ class Cutter:
             series=series[order],
             unresolved=float(lost.sum()) / floor if floor else 0.0,
             worst=float(starts[lost.argmax()]),
+            is_singular=not gave_up,
         )
 
     def _fit(self, left: Array, right: Array, at_pins: Array | None) -> _Fit:

@@ -1,0 +1,212 @@
+"""Refine the mesh and the steps until two runs agree.
+
+The last Legendre coefficients of u only steer the mesh. The error is judged by a second run that is
+finer in every way at once: it has a higher degree, half the steps' length and a wider extent.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from solver._base.monitor import Monitor
+from solver._base.types import EPSILON, SMALLEST, Array
+from solver._elements import mesh
+from solver._elements.features import _pole_as_large
+from solver._elements.layout import Layout
+from solver._elements.quadrature import Quadrature
+from solver._elements.radau import Radau
+from solver._elements.run import Run, march
+from solver._elements.timeline import divided
+from solver._elements.weak_form import WeakForm
+from solver._numerics.elements import Basis
+
+DEGREES = (7, 10, 13, 16)
+MAX_UNKNOWNS = 60_000
+MAX_STEPS = 2**18
+MAX_ADAPTATIONS = 12
+ORDER_GAIN = 2.0**12  # the most that halving the steps is expected to gain
+SAFETY = 2.0  # on the gap between two runs, for where the finer one is not much better
+ROUNDING = 30 * EPSILON
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """What one run is made of. The level says how wide its extent is."""
+
+    edges: Array
+    degree: int
+    level: int
+    times: Array
+
+
+class Estimate(NamedTuple):
+    """A run, with its values at some points across the window and the error at each output."""
+
+    run: Run
+    x: Array
+    u: Array
+    errors: Array
+
+
+class Refinement:
+    """Ever better estimates for one problem."""
+
+    def __init__(self, layout: Layout, accuracy: float, monitor: Monitor) -> None:
+        self._layout, self._accuracy, self._monitor = layout, accuracy, monitor
+        self._tolerance = layout.tolerance
+
+    def estimates(self) -> Iterator[Estimate]:
+        """The first has no error yet. They end when rounding or the limits on size allow no better."""
+        plan = self._first_plan()
+        coarse = self._run(plan)
+        yield self._estimate(coarse, None)
+        gaps: list[float] = []
+        while True:
+            plan, coarse = self._adapted(replace(plan, times=coarse.times), coarse)
+            finer = self._finer_in_space(replace(plan, times=divided(plan.times, 2)))
+            fine = self._run(finer)
+            yield (estimate := self._estimate(fine, coarse))
+
+            gaps.append(float(np.abs(estimate.u - coarse.at(estimate.x)).max()))
+            if self._is_rounding(gaps, fine) or self._is_too_large(finer):
+                return
+            # A third run, finer in time alone, tells which of the two to blame.
+            shorter = replace(plan, times=fine.times)
+            middle = self._run(shorter)
+            in_space, in_time = (self._gaps(middle, other, estimate.x).max() for other in (fine, coarse))
+            is_space_short = in_space > min(self._accuracy / (2 * SAFETY), in_time) or in_space == in_time
+            if in_time > self._accuracy / (2 * SAFETY) and in_time > in_space / 30 or not is_space_short:
+                plan, coarse = self._settled_in_time(shorter, middle, in_time, in_space)
+            if is_space_short and in_space > min(in_time / 30, 0.1):
+                self._tolerance = max(self._tolerance / 4, ROUNDING)
+                plan = replace(finer, times=plan.times)
+                coarse = fine if len(plan.times) == len(fine.times) else self._run(plan)
+
+    def crude(self) -> Estimate:
+        """A run that is quick whatever the problem, for when there is no time for a proper one."""
+        plan = self._first_plan()
+        edges = np.union1d(plan.edges[:: 1 + len(plan.edges) // 64], plan.edges[-1:])
+        times = np.union1d(np.linspace(0, self._layout.outputs[-1], 9), self._layout.outputs)
+        return self._estimate(self._run(Plan(edges, DEGREES[0], 0, times)), None)
+
+    # Plans.
+
+    def _first_plan(self) -> Plan:
+        layout = self._layout
+        degree = DEGREES[1 + (self._accuracy < 3e-7 or layout.equation.wave)]
+        return Plan(layout.first_edges(0, degree), degree, 0, layout.first_times())
+
+    def _finer_in_space(self, plan: Plan) -> Plan:
+        layout, edges, degree = self._layout, plan.edges, plan.degree + 3
+        if degree > DEGREES[-1]:
+            everywhere = np.full(len(edges) - 1, 2.0)
+            edges = mesh.refined(edges, everywhere, plan.degree, np.empty(0), layout.length)
+            degree = DEGREES[-2]
+        if plan.level and layout.reach.extent(plan.level + 1) != layout.reach.extent(plan.level):
+            wider = layout.first_edges(plan.level + 1, degree)
+            edges = np.union1d(edges, wider[(wider < edges[0]) | (wider > edges[-1])])
+        return Plan(edges, degree, plan.level + 1, plan.times)
+
+    def _adapted(self, plan: Plan, run: Run) -> tuple[Plan, Run]:
+        """Cut the elements on which u is not resolved, until there are none."""
+        layout = self._layout
+        for _ in range(MAX_ADAPTATIONS):
+            edges, breaks = run.basis.edges, layout.breaks(plan.level)
+            cut = mesh.refined(edges, self._excess(run), plan.degree, breaks, layout.length)
+            if len(cut) == len(edges) or len(cut) * plan.degree > MAX_UNKNOWNS:
+                break
+            plan = replace(plan, edges=np.union1d(plan.edges, np.setdiff1d(cut, edges)))
+            run = self._run(plan)
+            plan = replace(plan, times=run.times)
+        return plan, run
+
+    def _settled_in_time(self, plan: Plan, run: Run, gap: float, enough: float) -> tuple[Plan, Run]:
+        """Halve the steps for as long as the next check is sure to fail on them."""
+        while gap > max(ORDER_GAIN * self._accuracy, 0.02, enough) and not self._is_too_large(plan):
+            plan, run = self._adapted(replace(plan, times=run.times), run)
+            plan = replace(plan, times=divided(run.times, 2))
+            before, run = run, self._run(plan)
+            gap, last = self._gaps(run, before, self._points(run)).max(), gap
+            if gap > last / 2 and self._is_noise(run):
+                break
+        return replace(plan, times=run.times), run
+
+    @staticmethod
+    def _is_too_large(plan: Plan) -> bool:
+        return len(plan.edges) * plan.degree > MAX_UNKNOWNS or len(plan.times) > MAX_STEPS
+
+    # Runs.
+
+    def _run(self, plan: Plan) -> Run:
+        layout, monitor = self._layout, self._monitor
+        equation, segment = layout.equation, layout.segment(plan.level)
+        features, extent = layout.features(plan.level), (segment.left.at, segment.right.at)
+        has_drift = not equation.drift.is_zero
+        fades = (has_drift and segment.left.kind == "open", has_drift and segment.right.kind == "open")
+        edges = mesh.within(plan.edges, extent, layout.window, fades)
+        basis = Basis(edges, plan.degree, segment.left.kind == "periodic")
+        form = WeakForm(equation, segment, basis, features.edges)
+        stepper = Radau(form, max(self._tolerance / 30, ROUNDING))
+
+        quadrature = Quadrature(basis, np.union1d(features.initial.edges, features.edges))
+        f = _pole_as_large(equation.initial, quadrature.x, np.zeros(1))
+        f = f * layout.reach.taper(quadrature.x, extent)
+        u = stepper.start(f, quadrature, plan.times[1])
+        monitor.begin("ladder", 1 - 0.85 * (1 - monitor.fraction))
+        return march(stepper, basis, u, plan.times, layout.outputs, monitor)
+
+    def _excess(self, run: Run) -> Array:
+        """For each element, how many times the tolerance it is likely to cost in the window."""
+        layout, basis, outputs = self._layout, run.basis, self._layout.outputs
+        nearest = np.clip(layout.window[0], basis.edges[:-1], basis.edges[1:])
+        is_seen = (basis.edges[1:] > layout.window[0]) & (basis.edges[:-1] < layout.window[1])
+        in_window = np.abs(run.at(self._points(run, sparse=True))).max(axis=1)
+        tails = (run.tails - ROUNDING * run.sizes).clip(min=0)
+
+        at_outputs = tails[np.searchsorted(run.examined, outputs)]
+        excess = (at_outputs * is_seen / (in_window[:, None] + 1e-300)).max(axis=0)
+        following = np.searchsorted(outputs, run.examined)
+        for output in [following] + [np.full_like(following, len(outputs) - 1)] * (len(outputs) > 1):
+            durations = outputs[output] - run.examined
+            influence = layout.reach.influence(nearest, durations)
+            scale = np.maximum((influence * run.sizes).max(axis=1), in_window[output])
+            felt = influence * tails / (scale[:, None] + 1e-300)
+            felt *= layout.reach.persistence(basis, durations)
+            excess = np.maximum(excess, felt.max(axis=0))
+        return excess / self._tolerance
+
+    # Errors.
+
+    def _points(self, run: Run, sparse: bool = False) -> Array:
+        """Points across the window, which lie closer where the elements are small."""
+        low, high = self._layout.window
+        edges = np.union1d(run.basis.edges.clip(low, high), (low, high))
+        count = 4 if sparse else max(16, -(-128 // (len(edges) - 1)))
+        return divided(edges, count)
+
+    @staticmethod
+    def _gaps(run: Run, other: Run, x: Array) -> Array:
+        u, others = run.at(x), other.at(x)
+        gaps, sizes = np.abs(u - others).max(axis=1), np.abs(u).max(axis=1)
+        vanishes = np.maximum(sizes, np.abs(others).max(axis=1)) < SMALLEST
+        return np.where(vanishes, 0.0, gaps / sizes)
+
+    def _estimate(self, fine: Run, coarse: Run | None) -> Estimate:
+        x, layout = self._points(fine), self._layout
+        if coarse is None:
+            return Estimate(fine, x, fine.at(x), np.full(len(layout.outputs), math.inf))
+        unresolved = max(layout.features(0).unresolved, layout.timeline.unresolved)
+        floor = unresolved + layout.tolerance / 10 + ROUNDING * math.sqrt(len(fine.times))
+        return Estimate(fine, x, fine.at(x), SAFETY * self._gaps(fine, coarse, x) + floor)
+
+    def _is_noise(self, run: Run) -> bool:
+        size = np.abs(run.at(self._points(run, sparse=True))).max(axis=1).min()
+        return bool(1e-20 < size / run.sizes.max() < 1e-13)
+
+    def _is_rounding(self, gaps: list[float], run: Run) -> bool:
+        """Whether the gaps have stopped falling, at a size that rounding explains."""
+        peak = run.sizes.max()
+        return len(gaps) > 2 and gaps[-1] > gaps[-3] / 4 and all(1e-20 < gap / peak < 1e-11 for gap in gaps[-3:])

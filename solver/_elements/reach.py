@@ -1,0 +1,211 @@
+"""How far from the window diffusion's paths matter.
+
+For any rate s that outweighs the wells on the way, the paths that get to x within the time T have
+a weight of at most exp(s·T − ∫κ dx), where exp(κ·x) solves s·u = σ·u_xx + b·u_x − V·u locally. To add
+to u, they must also get to some data. The best s gives the bound: for free paths, a Gaussian.
+"""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from solver._base.errors import ProblemError
+from solver._base.types import Array, Window
+from solver._elements.surroundings import Side, Surroundings
+from solver._numerics.elements import Basis
+
+RATES = np.append(0, np.geomspace(0.5, 2e4, 18))  # times T, above the lowest that V allows
+WIDER = 1.2  # each further level's margin over the last one's, at least
+SPARE = 3.0  # how far the log of the bound lies below that of the tolerance at the cut
+
+
+class Reach(Protocol):
+    """What matters around the window, for one kind of motion."""
+
+    def extent(self, level: int) -> Window:
+        """The part of the line to solve on. Each level is wider, up to the line's ends."""
+
+    def influence(self, x: Array, durations: Array) -> Array:
+        """How much u at each x adds to u in the window so much later, as (durations, x)."""
+
+    def importance(self, left: Array, right: Array) -> Array:
+        """How much the operator's terms matter between each left and right, from 0 to 1."""
+
+    def data_importance(self, left: Array, right: Array) -> Array:
+        """The same for f and the source."""
+
+
+class _Bounds(NamedTuple):
+    """Logs of weights along one side."""
+
+    one_way: Array  # of the paths that get to each place
+    total: Array  # of what those add to u, over the most that any paths add
+
+
+class DiffusionReach:
+    rate = 0.0
+
+    def __init__(self, surroundings: Surroundings, tolerance: float) -> None:
+        self._sides, self._T = surroundings.sides, surroundings.equation.T
+        self._around, self._depth = surroundings, SPARE - np.log(tolerance)
+
+        # The bound with V is loose beside a narrow well, so the one without V must hold as well.
+        self._rates = RATES / self._T
+        bounds, self._costs = self._bounds(self._rates, has_potential=False)
+        self._lure = [np.full(len(side.samples.x), -np.inf) for side in self._sides]
+        if surroundings.equation.potential.constant is None:
+            with_potential, _ = self._bounds(self._rates_for_potential(), has_potential=True)
+            self._lure = [each.total for each in with_potential]
+            bounds = [_Bounds(*np.maximum(*pair)) for pair in zip(bounds, with_potential, strict=True)]
+        self._side_bounds = bounds
+        for side, bound in zip(self._sides, bounds, strict=True):
+            if side.end.kind == "open" and bound.total[-1] > 2 * SPARE - self._depth:
+                raise side.trouble or self._runaway(side, bound)
+
+        self._x = self._joined([side.samples.x for side in self._sides])
+        self._total = self._joined([np.maximum.accumulate(b.total[::-1])[::-1] for b in bounds])
+        self._one_way = self._joined([np.maximum(b.one_way, b.total).clip(max=0) for b in bounds])
+        self._costs = self._joined(self._costs)
+        parts = self._sides[0].samples[::-1], surroundings.inside, self._sides[1].samples
+        self._sigma = [np.concatenate(each) for each in zip(*((p.x, p.sigma) for p in parts), strict=True)]
+        self._lure = self._joined(self._lure)
+
+    def extent(self, level: int) -> Window:
+        low, high = (
+            self._cut(side, bound.total, level)
+            for side, bound in zip(self._sides, self._side_bounds, strict=True)
+        )
+        return low, high
+
+    def searched(self) -> Window:
+        """The part of the line from which any data would be felt."""
+        low, high = (
+            self._cut(side, np.maximum(*bound), 0)
+            for side, bound in zip(self._sides, self._side_bounds, strict=True)
+        )
+        return low, high
+
+    def influence(self, x: Array, durations: Array) -> Array:
+        nearer = nearer_sample(self._x, self._around.window, x)
+        exponents = np.multiply.outer(durations, self._rates)[..., None] - self._costs[:, nearer]
+        return np.exp(np.maximum(exponents.min(axis=1), self._lure[nearer]).clip(max=0))
+
+    def importance(self, left: Array, right: Array) -> Array:
+        return np.exp(self._total[self._nearest(left, right)])
+
+    def data_importance(self, left: Array, right: Array) -> Array:
+        return np.exp(self._one_way[self._nearest(left, right)])
+
+    def persistence(self, basis: Basis, durations: Array) -> Array:
+        """How much of an element's last Legendre terms a path's kernel still feels so much later."""
+        middles = basis.edges[:-1] + basis.radii[:, 0]
+        sigma = np.interp(middles, *self._sigma)
+        spreads = np.sqrt(2 * np.outer(durations, sigma) * basis.degree) + 1e-300
+        return np.minimum(basis.radii[:, 0] / spreads, 1.0) ** (basis.degree - 1)
+
+    def taper(self, x: Array, extent: Window) -> float:
+        return 1.0
+
+    def wishes(self, extent: Window, degree: int) -> list[tuple[Array, Array]]:
+        return []
+
+    def _nearest(self, left: Array, right: Array) -> Array:
+        window = self._around.window
+        return nearer_sample(self._x, window, np.clip(window[0], left, right))
+
+    @staticmethod
+    def _joined(sides: list[Array]) -> Array:
+        return np.concatenate([sides[0][..., ::-1], sides[1]], axis=-1)
+
+    def _cut(self, side: Side, bound: Array, level: int) -> float:
+        x = side.samples.x
+        if side.end.kind == "periodic":
+            return side.end.at
+        matters = np.flatnonzero(bound > -self._depth * (1 + level / 4))
+        first = np.flatnonzero(bound > -self._depth).max(initial=0) + 1
+        last = max(matters.max(initial=0) + 1, first)
+        margins = np.abs(x[np.minimum([first, last], len(x) - 1)] - x[0])
+        margin = max(margins[0] * WIDER**level, margins[1])
+        return float(x[0] + side.outward * margin if margin < abs(x[-1] - x[0]) else x[-1])
+
+    def _rates_for_potential(self) -> Array:
+        lowest = self._around.inside.potential[0].min(initial=np.inf)
+        depths = [-np.minimum.accumulate(side.samples.potential[0]) for side in self._sides]
+        depths = np.unique(np.concatenate(depths))
+        first = max(-lowest, depths[0])
+        deeper = depths[(depths > first) & (depths < 1e100)]
+        return np.union1d(first + RATES / self._T, deeper[deeper > first + 1 / self._T])
+
+    def _bounds(self, rates: Array, has_potential: bool) -> tuple[list[_Bounds], list[Array]]:
+        """The bounds on each side, and the cost of getting to each place at each rate."""
+        around, gains = self._around, (rates * self._T)[:, None]
+        costs = [self._costs_along(side, rates, has_potential) for side in self._sides]
+        if around.has_data:
+            data = [np.log(side.samples.data) for side in self._sides]
+            at_home = np.log(around.inside.data.max(initial=0))
+        else:
+            data, at_home = [np.zeros(len(side.samples.x)) for side in self._sides], 0.0
+        beyond = [
+            (logs - out).max(axis=1, keepdims=True)
+            for logs, (out, _) in zip(data, costs, strict=True)
+        ]
+        at_edge = np.maximum(np.maximum(*beyond), at_home)
+
+        one_ways, totals = [], []
+        lowest = around.inside.potential[0].min(initial=np.inf)
+        for side, logs, (out, back) in zip(self._sides, data, costs, strict=True):
+            nearer = np.maximum(np.maximum.accumulate(logs + back, axis=1), at_edge) - back - out
+            gain = gains
+            if has_potential:
+                floor = np.minimum.accumulate(side.samples.potential[0].clip(max=lowest))
+                gain = np.where(rates[:, None] + floor >= -1 / self._T, gains, np.inf)
+            one_ways.append(np.fmin.reduce(gain - out))
+            totals.append(np.fmin.reduce(gain + nearer))
+        peak = max(max(total.max() for total in totals), -1e300)
+        at_window = max(one_way[0] for one_way in one_ways)
+        bounds = [
+            _Bounds(one_way - at_window, np.nan_to_num(total - peak, nan=0.0, neginf=-np.inf))
+            for one_way, total in zip(one_ways, totals, strict=True)
+        ]
+        return bounds, [out for out, _ in costs]
+
+    def _costs_along(self, side: Side, rates: Array, has_potential: bool) -> tuple[Array, Array]:
+        """∫κ dx from the window to each place, and back, as (rates, places)."""
+        samples = side.samples
+        costs = np.zeros((2, len(rates), len(samples.x)))
+        if side.end.kind == "periodic":
+            return costs[0], costs[1]
+        # Each cell counts as the more open of its two ends.
+        sigma = np.maximum(samples.sigma[:-1], samples.sigma[1:]) + 1e-300
+        drifts = np.maximum(samples.drift[:, :-1], samples.drift[:, 1:])[:: side.outward, None]
+        V = np.minimum(samples.potential[0, :-1], samples.potential[0, 1:]) if has_potential else 0.0
+        excess = (rates[:, None] + V).clip(min=0)
+        roots = np.sqrt(drifts**2 + 4 * sigma * excess)
+        kappa = np.where(drifts > 0, 2 * excess / (roots + drifts), (roots - drifts) / (2 * sigma))
+        np.cumsum((kappa * np.abs(np.diff(samples.x))).clip(max=1e200), axis=2, out=costs[..., 1:])
+        if self._around.equation.sigma.constant is None:  # the amplitude in the WKB solution
+            sign = -1 if self._around.equation.divergence else 1
+            amplitude = sign / 4 * np.log(sigma / sigma[:1])
+            costs[..., 1:] += np.array([amplitude, -amplitude])[:, None]
+        return costs[0], costs[1]
+
+    def _runaway(self, side: Side, bound: _Bounds) -> ProblemError:
+        x = side.samples.x[-1]
+        if bound.one_way[-1] > 0:
+            x = side.samples.x[np.argmax(bound.one_way > min(700, bound.one_way[-1] / 2))]
+            return ProblemError(
+                f"potential is so far below zero out at x = {x:.3g} that the paths which go there "
+                "outweigh all others: the integral diverges or overflows.",
+                "potential",
+            )
+        return ProblemError(
+            f"initial or another term grows so fast out to x = {x:.3g} that the paths which go "
+            "there outweigh all others: the integral diverges or overflows.",
+            "initial",
+        )
+
+
+def nearer_sample(samples: Array, window: Window, x: Array) -> Array:
+    """For each x, the index of the last sample on the way to it from the window."""
+    before = np.searchsorted(samples, x, "right") - 1
+    return np.where(x < window[0], np.searchsorted(samples, x), before).clip(0, len(samples) - 1)

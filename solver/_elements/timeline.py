@@ -1,0 +1,217 @@
+"""How the terms change in time: where they jump or bend, and how long a step may be."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from solver._base.errors import ProblemError
+from solver._base.types import Array, Window
+from solver._elements.sampling import all_landmarks, landmarks, table
+from solver._elements.surroundings import Moments
+from solver._model.coefficient import Coefficient
+from solver._model.line import LineEquation
+from solver._numerics.pieces import Cutter, Pieces
+
+PLACES = 96  # across the window, and as many again around it, at which a term is first tabulated
+FORMULA_TIMES, FUNCTION_TIMES, WALL_TIMES = 16, 128, 4096  # rows of that table
+MAX_PIVOTS = 8
+FAINT = 1e-12  # of the largest entry
+MAX_MOMENTS = 192
+GAUSS = legendre.leggauss(3)
+INFINITE = 1e100  # stands for an infinite V, so that a survey can subtract it
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Pieces of time on which every term is smooth.
+
+    Attributes:
+        is_curved: For each piece, whether the terms bend too much on it for a single step.
+        telling: For each term that changes, a few times that between them show all its shapes.
+        unresolved: The share of any term that no piece follows.
+        has_data: Whether a source or a wall is ever other than 0.
+    """
+
+    edges: Array
+    is_curved: Array
+    telling: dict[Coefficient, Array]
+    unresolved: float
+    has_data: bool
+
+    @property
+    def moments(self) -> Moments:
+        nodes, weights = GAUSS
+        radii = np.diff(self.edges)[:, None] / 2
+        times, weights = (self.edges[:-1, None] + radii * (1 + nodes)).ravel(), radii * weights
+        stride = 1 + len(times) // MAX_MOMENTS
+        weights = np.add.reduceat(weights.ravel(), np.arange(0, len(times), stride))
+        return Moments(times[::stride], weights / weights.sum())
+
+    def steps(self, outputs: Array, settling: int, rate: float) -> Array:
+        """The times of a first run, from 0 to the last output, with every output among them.
+
+        Args:
+            settling: The fewest steps between a break and an output. Each damps the break's ripples.
+            rate: The fewest steps in a unit of time.
+        """
+        apart = np.abs(self.edges - outputs[_nearest(outputs, self.edges)]) > 1e-13 * self.edges
+        cuts = np.union1d(self.edges[apart], outputs)
+        starts, lengths = cuts[:-1], np.diff(cuts)
+        pieces = np.searchsorted(self.edges[:-1], starts + lengths / 2) - 1
+        age = outputs[np.searchsorted(outputs, cuts[1:])] - self.edges[pieces]
+        per_piece = 2.0 * self.is_curved[pieces] / np.diff(self.edges)[pieces]
+        counts = lengths * np.maximum(np.maximum(settling / age, per_piece), rate)
+        return divided(cuts, np.ceil(counts - 1e-6).clip(1, 2**16).astype(np.intp))
+
+
+def divided(edges: Array, counts: Array | int) -> Array:
+    """With each interval cut into so many equal parts."""
+    counts = np.broadcast_to(counts, len(edges) - 1)
+    owners = np.repeat(np.arange(len(counts)), counts)
+    shares = (np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]) / counts[owners]
+    return np.append(edges[owners] + np.diff(edges)[owners] * shares, edges[-1])
+
+
+def timeline(
+    equation: LineEquation,
+    window: Window,
+    around: Window,
+    spread: float,
+    tolerance: float,
+    must_stop: Callable[[], bool],
+) -> Timeline:
+    """From the terms at places in the window and around it."""
+    T = equation.T
+    floors = {equation.potential: 1 / T, equation.drift: spread / T}
+    in_space = [equation.sigma, equation.capacity, *floors, equation.source]
+    at_walls = [part for end in (equation.left, equation.right) for part in (end.held, end.per_u)]
+    found: list[Pieces] = []
+    telling, has_data = {}, False
+    for term in in_space + at_walls:
+        if term is None or term.steady:
+            continue
+        if term in at_walls:
+            x = np.zeros(1)
+            times = _first_times(term, x, WALL_TIMES if term.opaque else FORMULA_TIMES)
+            rows = _finite(term, x, times)
+        else:
+            x = _first_places(term, window, around)
+            times = _first_times(term, x, FUNCTION_TIMES if term.opaque else FORMULA_TIMES)
+            rows = _finite(term, x, times)
+            telling_rows, columns = _pivots(rows)
+            columns = np.union1d(columns, [len(x) // 3, len(x) // 2]).astype(np.intp)
+            telling[term], x, rows = times[telling_rows], x[columns], rows[:, columns]
+        course = _Course(term, x, around, spread)
+        pins = times if term.opaque else _moments(term, x)
+        known = rows.T if term.opaque else None
+        cutter = Cutter(course, tolerance, T, floors.get(term, 0.0), None, pins, not term.opaque, must_stop, known)
+        found.append(pieces := cutter.cut(np.array([0, T])))
+        if pieces.unresolved > 1e-3 and pieces.is_singular:
+            raise _singular(term, pieces.worst)
+        is_data = term is equation.source or term in at_walls[::2]
+        has_data |= is_data and bool(pieces.series.any())
+        if term in telling and len(pieces.edges) > 2:  # a pulse that the table missed
+            peak = pieces.series[:, 0].argmax()
+            telling[term] = np.append(telling[term], pieces.edges[peak : peak + 2].mean())
+    return _joined(found, T, telling, has_data)
+
+
+def _joined(
+    found: Sequence[Pieces], T: float, telling: dict[Coefficient, Array], has_data: bool
+) -> Timeline:
+    edges = np.unique(np.concatenate([[0, T], *(pieces.edges for pieces in found)]))
+    is_apart = np.diff(edges, prepend=-T) > 1e-13 * edges
+    edges = np.append(edges[is_apart][:-1], T)
+    middles, is_curved = (edges[1:] + edges[:-1]) / 2, np.zeros(len(edges) - 1, bool)
+    for pieces in found:
+        bends = pieces.series[:, 7:].max(axis=1) > 1e-7 * pieces.series.max(axis=1)
+        is_curved |= bends[np.searchsorted(pieces.edges, middles) - 1]
+    unresolved = max((pieces.unresolved for pieces in found), default=0.0)
+    return Timeline(edges, is_curved, telling, unresolved, has_data)
+
+
+@dataclass(frozen=True)
+class _Course:
+    """A term at some places as a function of time, with the first moments of its deltas."""
+
+    term: Coefficient
+    x: Array
+    around: Window
+    spread: float
+
+    def __call__(self, times: Array) -> Array:
+        rows = _finite(self.term, self.x, times).T
+        if not self.term.has_deltas:
+            return rows
+        deltas = [self.term.deltas(*self.around, t) for t in times.tolist()]
+        shares = [(masses, (places - self.around[0]) / np.ptp(self.around)) for places, masses in deltas]
+        sums = [[masses.sum(), masses @ share] for masses, share in shares]
+        return np.vstack([rows, np.transpose(sums) / self.spread])
+
+
+def _first_places(term: Coefficient, window: Window, around: Window) -> Array:
+    shares = (np.arange(PLACES) + 0.382) / PLACES
+    x = [low + (high - low) * shares for low, high in (window, around)]
+    if not term.opaque or term.field == "source":
+        times = term.scales.duration * np.array([0.21, 0.52, 0.83])
+        marks = landmarks(term, *around, times) + 1e-11 * np.ptp(window)
+        x.append(marks[marks < around[1]][:: 1 + len(marks) // PLACES])
+    return np.unique(np.concatenate(x))
+
+
+def _first_times(term: Coefficient, x: Array, count: int) -> Array:
+    T = term.scales.duration
+    times = T * (np.arange(count) + 0.382) / count
+    if term.opaque:
+        return times
+    moments = term.moments(float(x[len(x) // 2]))
+    moments = moments[(moments > 0) & (moments < T)]
+    return np.union1d(times, moments[:: 1 + len(moments) // 64] * (1 + 1e-12))
+
+
+def _moments(term: Coefficient, x: Array) -> Array:
+    """A formula's landmarks in time, at its first telling place."""
+    return all_landmarks(
+        lambda low, high: term.moments(float(x[len(x) // 2]), (low, high)), 0.0, term.scales.duration
+    )
+
+
+def _finite(term: Coefficient, x: Array, times: Array) -> Array:
+    """A term as (times, x). A place where it is undefined is for the survey in space to judge."""
+    rows = table(term, x, times)
+    if np.isfinite(rows.sum()):
+        return rows
+    is_lost = ~np.isfinite(rows)
+    if (is_void := is_lost.all(axis=1) & ~is_lost.all()).any() or is_lost.all() and len(x) == 1:
+        row = int(is_void.argmax())
+        if np.isnan(rows[row]).any():
+            raise term.undefined(x[0], float(times[row]))
+        if len(x) == 1 or term.field != "potential":
+            raise _singular(term, float(times[row]))
+    return np.where(is_lost, INFINITE * (rows == np.inf), rows)
+
+
+def _pivots(rows: Array) -> tuple[Array, Array]:
+    """The rows and columns of a cross approximation. Each shows what the others do not explain."""
+    rest, found = np.where(np.abs(rows) < INFINITE, rows, 0.0), []
+    faint = FAINT * np.abs(rest).max()
+    while len(found) < MAX_PIVOTS:
+        row, column = divmod(int(np.abs(rest).argmax()), rest.shape[1])
+        if not abs(rest[row, column]) > faint:
+            break
+        found.append((row, column))
+        rest -= np.outer(rest[:, column] / rest[row, column], rest[row])
+    pivots = np.array(found, np.intp).reshape(-1, 2)
+    return pivots[:, 0], pivots[:, 1]
+
+
+def _nearest(points: Array, x: Array) -> Array:
+    return np.searchsorted((points[1:] + points[:-1]) / 2, x)
+
+
+def _singular(term: Coefficient, t: float) -> ProblemError:
+    return ProblemError(
+        f"{term.field} is infinite at t = {t:.4g}, and so is its integral over time.", term.field
+    )
