@@ -93,8 +93,10 @@ class Smooth(Evaluable):
     @cached_property
     def _curve_fit(self) -> Interpolant:
         """It follows u a little closer than u's own error, and so leaves out the mesh's ripples."""
+        (weight, curve), *others = self._parts
+        if isinstance(curve, Interpolant) and weight == 1 and not others:
+            return curve
         left, right = self.window
-
         with numerics():
             surveyor = Surveyor(
                 function=self,

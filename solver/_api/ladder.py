@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from solver._api.request import GRACE
 from solver._base.errors import OutOfTime, Overflow, ProblemError
 from solver._base.monitor import Monitor
 from solver._base.types import SMALLEST, Array
@@ -14,7 +15,6 @@ from solver._step.records import Rung
 
 TOP = 2**20  # the most steps in a stretch
 GROWTH = 1.5  # the least that a rung costs over the one before
-GRACE = 0.25  # seconds allowed, whatever the budget, for the rungs that a first estimate needs
 FORGIVEN = 32  # up to this count, no overflow or underflow is taken for the answer's own
 LEAP = 128  # the farthest that the ladder goes at once, past steps too long to be of use
 STIFF = 0.5  # V·δt at a rough place from which its error does not yet fall at its final order

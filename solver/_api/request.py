@@ -14,7 +14,7 @@ GRACE = 0.25  # seconds allowed, whatever the budget, for the runs that a first 
 
 @dataclass(frozen=True)
 class Request:
-    """u at some ascending times, all above 0.
+    """u at some ascending times. Those that an engine gets are above 0.
 
     Attributes:
         deadline: The monitor's `spent` at which the budget ends.

@@ -76,9 +76,17 @@ class Refinement:
             # A third run, finer in time alone, tells which of the two to blame.
             shorter = replace(plan, times=fine.times)
             middle = self._run(shorter)
-            in_space, in_time = (self._gaps(middle, other, estimate.x).max() for other in (fine, coarse))
-            is_space_short = in_space > min(self._accuracy / (2 * SAFETY), in_time) or in_space == in_time
-            if in_time > self._accuracy / (2 * SAFETY) and in_time > in_space / 30 or not is_space_short:
+            in_space, in_time = (
+                self._gaps(middle, other, estimate.x).max() for other in (fine, coarse)
+            )
+            is_space_short = (
+                in_space > min(self._accuracy / (2 * SAFETY), in_time) or in_space == in_time
+            )
+            if (
+                in_time > self._accuracy / (2 * SAFETY)
+                and in_time > in_space / 30
+                or not is_space_short
+            ):
                 plan, coarse = self._settled_in_time(shorter, middle, in_time, in_space)
             if is_space_short and in_space > min(in_time / 30, 0.1):
                 self._tolerance = max(self._tolerance / 4, ROUNDING)
@@ -145,7 +153,10 @@ class Refinement:
         equation, segment = layout.equation, layout.segment(plan.level)
         features, extent = layout.features(plan.level), (segment.left.at, segment.right.at)
         has_drift = not equation.drift.is_zero
-        fades = (has_drift and segment.left.kind == "open", has_drift and segment.right.kind == "open")
+        fades = (
+            has_drift and segment.left.kind == "open",
+            has_drift and segment.right.kind == "open",
+        )
         edges = mesh.within(plan.edges, extent, layout.window, fades)
         basis = Basis(edges, plan.degree, segment.left.kind == "periodic")
         form = WeakForm(equation, segment, basis, features.edges)
@@ -169,7 +180,9 @@ class Refinement:
         at_outputs = tails[np.searchsorted(run.examined, outputs)]
         excess = (at_outputs * is_seen / (in_window[:, None] + 1e-300)).max(axis=0)
         following = np.searchsorted(outputs, run.examined)
-        for output in [following] + [np.full_like(following, len(outputs) - 1)] * (len(outputs) > 1):
+        for output in [following] + [np.full_like(following, len(outputs) - 1)] * (
+            len(outputs) > 1
+        ):
             durations = outputs[output] - run.examined
             influence = layout.reach.influence(nearest, durations)
             scale = np.maximum((influence * run.sizes).max(axis=1), in_window[output])
@@ -209,4 +222,8 @@ class Refinement:
     def _is_rounding(self, gaps: list[float], run: Run) -> bool:
         """Whether the gaps have stopped falling, at a size that rounding explains."""
         peak = run.sizes.max()
-        return len(gaps) > 2 and gaps[-1] > gaps[-3] / 4 and all(1e-20 < gap / peak < 1e-11 for gap in gaps[-3:])
+        return (
+            len(gaps) > 2
+            and gaps[-1] > gaps[-3] / 4
+            and all(1e-20 < gap / peak < 1e-11 for gap in gaps[-3:])
+        )

@@ -171,7 +171,10 @@ class Survey:
             # Beside an end u is a power of the distance, and this says whether that power is real.
             repulsion = (2 * side - 1) * drift[index, side, 1] * distance - sigma[index, side, 1]
             attraction = -4 * sigma[index, side, 1] * V[index, side, 1] * distance**2
-            if kind not in ("value", "natural") or attraction > repulsion**2 + 1e-4 * sigma[index, side, 1] ** 2:
+            if (
+                kind not in ("value", "natural")
+                or attraction > repulsion**2 + 1e-4 * sigma[index, side, 1] ** 2
+            ):
                 raise ProblemError(
                     f"potential has no lower bound near x = {_rounded(at, self.spread):.4g}, so the "
                     "integral diverges. At a wall that holds u = 0, a pole such as −1/x is allowed.",
@@ -186,7 +189,9 @@ def _pole_as_large(term: Coefficient, x: Array, times: Array) -> Array:
     if np.isfinite(values.sum()):
         return values
     if (is_lost := ~np.isfinite(values).all(axis=0)).any():
-        nudged = x[is_lost] + beside(x[is_lost], term.scales.length, 1e-9) * np.sign(x.mean() - x[is_lost] + 1e-300)
+        nudged = x[is_lost] + beside(x[is_lost], term.scales.length, 1e-9) * np.sign(
+            x.mean() - x[is_lost] + 1e-300
+        )
         values = values.copy()
         values[:, is_lost] = checked(term, nudged, times)
     return values

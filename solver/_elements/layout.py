@@ -97,7 +97,9 @@ class Layout:
         sizes = np.minimum(np.append(widths, np.inf), np.append(np.inf, widths))
         sharp = f.edges[sizes < size]
         sharp = np.unique(np.round(sharp / size)) * size if len(sharp) > 2 else sharp
-        centres = np.concatenate([sharp, f.breaks[:8], equation.initial.deltas(*extent)[0], self.window])
+        centres = np.concatenate(
+            [sharp, f.breaks[:8], equation.initial.deltas(*extent)[0], self.window]
+        )
         times = np.concatenate([[equation.T * (1 - 1e-12)], *self.timeline.telling.values()])
         wishes = [
             (f.edges, sizes.clip(min=size)),

@@ -32,7 +32,9 @@ def first_edges(
     """
     smallest = narrowest(features.edges, length) / CLEARANCE
     sizes = np.where(np.isin(features.edges, features.breaks), smallest, _gaps(features.edges))
-    x, sizes = map(np.concatenate, zip((features.edges, sizes.clip(smallest)), *wishes, strict=True))
+    x, sizes = map(
+        np.concatenate, zip((features.edges, sizes.clip(smallest)), *wishes, strict=True)
+    )
     is_inside = (extent[0] < x) & (x < extent[1])
     order = np.flatnonzero(is_inside)[np.argsort(sizes[is_inside], kind="stable")]
     edges = list(extent)
@@ -98,7 +100,10 @@ def refined(edges: Array, excess: Array, degree: int, breaks: Array, length: flo
     is_break, is_far_off = np.isin(edges, breaks), can_be_cut & (excess > 30)
     for ends, inward in ((slice(None, -1), 1), (slice(1, None), -1)):
         chosen = is_far_off & is_break[ends]
-        at, distances = edges[ends][chosen, None], widths[chosen, None] / counts[chosen, None] * 2 * TOWARDS_A_BREAK
+        at, distances = (
+            edges[ends][chosen, None],
+            widths[chosen, None] / counts[chosen, None] * 2 * TOWARDS_A_BREAK,
+        )
         cuts.append((at + inward * distances)[distances > narrowest(at, length)])
     return np.unique(np.concatenate(cuts))
 

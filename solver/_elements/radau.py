@@ -21,6 +21,7 @@ NODES = np.append((1 + roots_jacobi(STAGES - 1, 1, 0)[0]) / 2, 1.0)
 MAX_ITERATIONS = 30
 CONTRACTION = 0.7  # an iteration that gains less than this asks for a shorter step
 GROWTH = 4.0  # the most that log u may rise in a step: Radau's method damps what rises much faster
+INSTANT = 128 * EPSILON  # relative to t: farther than a break can be misplaced by rounding
 KEPT = 24  # factorisations of steady terms, one for each length of step
 
 
@@ -80,6 +81,7 @@ class Radau:
     def step(self, u: Array, t: float, dt: float) -> Array:
         """u at t + dt."""
         form, times = self._form, t + dt * NODES
+        times[-1] -= min(INSTANT * times[-1], dt / 1024)  # a term may jump at the step's end
         operator, changes, decay = self._terms(u, times, dt)
         factors = self._factorised(dt)
         if self._forcing is None or not form.is_forcing_steady:
@@ -165,7 +167,9 @@ class Radau:
         """Whether some u grows faster than exp(rate·t), which shows as an indefinite K + rate·M."""
         operator, basis = self._operator, self._form.basis
         assert operator is not None
-        capacity, conductivity, drift, V = (term[min(MIDDLE, len(term) - 1)] for term in operator[:4])
+        capacity, conductivity, drift, V = (
+            term[min(MIDDLE, len(term) - 1)] for term in operator[:4]
+        )
         if self._form.equation.wave:
             return bool((V.imag > rate * capacity).any())
         has_wells = (V + rate * capacity).min() < 0

@@ -56,18 +56,24 @@ class DiffusionReach:
         if surroundings.equation.potential.constant is None:
             with_potential, _ = self._bounds(self._rates_for_potential(), has_potential=True)
             self._lure = [each.total for each in with_potential]
-            bounds = [_Bounds(*np.maximum(*pair)) for pair in zip(bounds, with_potential, strict=True)]
+            bounds = [
+                _Bounds(*np.maximum(*pair)) for pair in zip(bounds, with_potential, strict=True)
+            ]
         self._side_bounds = bounds
         for side, bound in zip(self._sides, bounds, strict=True):
             if side.end.kind == "open" and bound.total[-1] > 2 * SPARE - self._depth:
                 raise side.trouble or self._runaway(side, bound)
 
         self._x = self._joined([side.samples.x for side in self._sides])
-        self._total = self._joined([np.maximum.accumulate(b.total[::-1])[::-1] for b in bounds])
+        self._total = self._joined(
+            [np.maximum.accumulate(b.total[::-1])[::-1].clip(max=0) for b in bounds]
+        )
         self._one_way = self._joined([np.maximum(b.one_way, b.total).clip(max=0) for b in bounds])
         self._costs = self._joined(self._costs)
         parts = self._sides[0].samples[::-1], surroundings.inside, self._sides[1].samples
-        self._sigma = [np.concatenate(each) for each in zip(*((p.x, p.sigma) for p in parts), strict=True)]
+        self._sigma = [
+            np.concatenate(each) for each in zip(*((p.x, p.sigma) for p in parts), strict=True)
+        ]
         self._lure = self._joined(self._lure)
 
     def extent(self, level: int) -> Window:
@@ -145,28 +151,33 @@ class DiffusionReach:
             at_home = np.log(around.inside.data.max(initial=0))
         else:
             data, at_home = [np.zeros(len(side.samples.x)) for side in self._sides], 0.0
-        beyond = [
-            (logs - out).max(axis=1, keepdims=True)
-            for logs, (out, _) in zip(data, costs, strict=True)
-        ]
-        at_edge = np.maximum(np.maximum(*beyond), at_home)
-
-        one_ways, totals = [], []
         lowest = around.inside.potential[0].min(initial=np.inf)
-        for side, logs, (out, back) in zip(self._sides, data, costs, strict=True):
-            nearer = np.maximum(np.maximum.accumulate(logs + back, axis=1), at_edge) - back - out
-            gain = gains
-            if has_potential:
-                floor = np.minimum.accumulate(side.samples.potential[0].clip(max=lowest))
-                gain = np.where(rates[:, None] + floor >= -1 / self._T, gains, np.inf)
-            one_ways.append(np.fmin.reduce(gain - out))
-            totals.append(np.fmin.reduce(gain + nearer))
-        peak = max(max(total.max() for total in totals), -1e300)
-        at_window = max(one_way[0] for one_way in one_ways)
-        bounds = [
-            _Bounds(one_way - at_window, np.nan_to_num(total - peak, nan=0.0, neginf=-np.inf))
-            for one_way, total in zip(one_ways, totals, strict=True)
+        gains_by_side = [gains] * 2
+        if has_potential:
+            floors = [
+                np.minimum.accumulate(s.samples.potential[0].clip(max=lowest)) for s in self._sides
+            ]
+            gains_by_side = [
+                np.where(rates[:, None] + V >= -1 / self._T, gains, np.inf) for V in floors
+            ]
+        one_ways = [
+            np.fmin.reduce(gain - out) for gain, (out, _) in zip(gains_by_side, costs, strict=True)
         ]
+        at_window = max(one_way[0] for one_way in one_ways)
+        one_ways = [one_way - at_window for one_way in one_ways]
+
+        # The most that paths add which go straight to their data is the measure of all others.
+        straight = [
+            np.fmax.reduce(logs + one_way) for logs, one_way in zip(data, one_ways, strict=True)
+        ]
+        peak = max(at_home, *straight, -1e4)
+        bounds = []
+        for logs, (out, back), gain, one_way in zip(
+            data, costs, gains_by_side, one_ways, strict=True
+        ):
+            nearer = np.maximum.accumulate(logs + back, axis=1).clip(min=peak) - back - out
+            total = np.fmin.reduce(gain + nearer) - at_window - peak
+            bounds.append(_Bounds(one_way, np.nan_to_num(total, nan=0.0)))
         return bounds, [out for out, _ in costs]
 
     def _costs_along(self, side: Side, rates: Array, has_potential: bool) -> tuple[Array, Array]:
@@ -178,7 +189,11 @@ class DiffusionReach:
         # Each cell counts as the more open of its two ends.
         sigma = np.maximum(samples.sigma[:-1], samples.sigma[1:]) + 1e-300
         drifts = np.maximum(samples.drift[:, :-1], samples.drift[:, 1:])[:: side.outward, None]
-        V = np.minimum(samples.potential[0, :-1], samples.potential[0, 1:]) if has_potential else 0.0
+        V = (
+            np.minimum(samples.potential[0, :-1], samples.potential[0, 1:])
+            if has_potential
+            else 0.0
+        )
         excess = (rates[:, None] + V).clip(min=0)
         roots = np.sqrt(drifts**2 + 4 * sigma * excess)
         kappa = np.where(drifts > 0, 2 * excess / (roots + drifts), (roots - drifts) / (2 * sigma))

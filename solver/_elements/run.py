@@ -69,7 +69,9 @@ def march(
 
     series = np.abs(basis.series(np.array(states)))
     tails = series[..., -1] + series[..., -2]
-    return Run(basis, np.array(taken), np.array(found), np.array(examined), series.max(axis=2), tails)
+    return Run(
+        basis, np.array(taken), np.array(found), np.array(examined), series.max(axis=2), tails
+    )
 
 
 def _overflow(t: float) -> Overflow:

@@ -132,7 +132,9 @@ class Surroundings:
                 if term is not equation.potential and len(found[-1]) < 16:
                     found.append(term.landmarks(max(first, -1e15), min(last, 1e15), t))
             if term.has_deltas:
-                found += [term.deltas(*near, t)[0] for t in times[: 1 if term.steady else 9].tolist()]
+                found += [
+                    term.deltas(*near, t)[0] for t in times[: 1 if term.steady else 9].tolist()
+                ]
         return np.concatenate([np.empty(0), *found])
 
     def _sampled(self, x: Array, is_mark: Array) -> tuple[Samples, dict[Coefficient, Array]]:
@@ -162,7 +164,9 @@ class Surroundings:
     def _add_points(self, x: Array, data: Array, potential: Array, sigma: Array) -> None:
         """A delta counts as the bump that it soon becomes, and a wall as data at its place."""
         equation, times = self.equation, self._moments.times
-        marks = x[np.isfinite(x)][[0, -1]].clip(*(np.add(self.window, np.array([-1, 1]) * 1e3 * self.spread)))
+        marks = x[np.isfinite(x)][[0, -1]].clip(
+            *(np.add(self.window, np.array([-1, 1]) * 1e3 * self.spread))
+        )
         for term in filter(None, (equation.initial, equation.source, equation.potential)):
             for t in times[: 1 if term.steady else 9].tolist() if term.has_deltas else ():
                 places, masses = term.deltas(*marks, t)

@@ -106,7 +106,17 @@ def timeline(
         course = _Course(term, x, around, spread)
         pins = times if term.opaque else _moments(term, x)
         known = rows.T if term.opaque else None
-        cutter = Cutter(course, tolerance, T, floors.get(term, 0.0), None, pins, not term.opaque, must_stop, known)
+        cutter = Cutter(
+            course,
+            tolerance,
+            T,
+            floors.get(term, 0.0),
+            None,
+            pins,
+            not term.opaque,
+            must_stop,
+            known,
+        )
         found.append(pieces := cutter.cut(np.array([0, T])))
         if pieces.unresolved > 1e-3 and pieces.is_singular:
             raise _singular(term, pieces.worst)
@@ -146,7 +156,9 @@ class _Course:
         if not self.term.has_deltas:
             return rows
         deltas = [self.term.deltas(*self.around, t) for t in times.tolist()]
-        shares = [(masses, (places - self.around[0]) / np.ptp(self.around)) for places, masses in deltas]
+        shares = [
+            (masses, (places - self.around[0]) / np.ptp(self.around)) for places, masses in deltas
+        ]
         sums = [[masses.sum(), masses @ share] for masses, share in shares]
         return np.vstack([rows, np.transpose(sums) / self.spread])
 
@@ -174,7 +186,9 @@ def _first_times(term: Coefficient, x: Array, count: int) -> Array:
 def _moments(term: Coefficient, x: Array) -> Array:
     """A formula's landmarks in time, at its first telling place."""
     return all_landmarks(
-        lambda low, high: term.moments(float(x[len(x) // 2]), (low, high)), 0.0, term.scales.duration
+        lambda low, high: term.moments(float(x[len(x) // 2]), (low, high)),
+        0.0,
+        term.scales.duration,
     )
 
 

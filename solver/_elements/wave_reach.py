@@ -47,7 +47,9 @@ class WaveReach:
         self._energy, lowest = self._energies(self._pieces, tolerance, survey)
         self.rate = max(abs(self._energy), abs(lowest)) / PHASE
 
-        self._travel = [self._travel_times(side, np.array([self._energy]))[0] for side in self._sides]
+        self._travel = [
+            self._travel_times(side, np.array([self._energy]))[0] for side in self._sides
+        ]
         left, right = (side.samples for side in self._sides)
         self._x = np.concatenate([left.x[::-1], right.x])
         self._times = np.concatenate([self._travel[0][::-1], self._travel[1]])
@@ -143,7 +145,9 @@ class WaveReach:
         places = np.flatnonzero((samples.data > negligible) & (distances > self._around.spread))
         if not len(places):
             return 0.0
-        times = self._travel_times(side, samples.potential[2, places])[np.arange(len(places)), places]
+        times = self._travel_times(side, samples.potential[2, places])[
+            np.arange(len(places)), places
+        ]
         arrives = times < TIME_TO_SPARE * self._T
         if equation.source or not side.end.is_homogeneous:
             arrives |= distances[places] < 4 * self._fringe

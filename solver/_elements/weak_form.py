@@ -76,7 +76,9 @@ class WeakForm:
     def operator(self, times: Array) -> Operator:
         equation, nodes = self.equation, self._quadrature.at_nodes
         weight, conductivity = self._weights(self._quadrature.x, times, self._sampled)
-        capacity, drift = (self._sampled(term, times) for term in (equation.capacity, equation.drift))
+        capacity, drift = (
+            self._sampled(term, times) for term in (equation.capacity, equation.drift)
+        )
         conductivity, (ramp, rise) = nodes(conductivity), self._ramp
         return Operator(
             capacity=ramp * nodes(weight * capacity),
@@ -90,7 +92,8 @@ class WeakForm:
         """That part of the `operator` alone."""
         weight = self._steady_weight if weight is None else weight
         V = self._sampled(self.equation.potential, times)
-        return self._ramp[0] * self._quadrature.at_nodes(weight * np.where(V == np.inf, 0.0, V))
+        V = self._ramp[0] * self._quadrature.at_nodes(weight * np.where(V == np.inf, 0.0, V))
+        return V if self.equation.drift.is_zero else np.where(V.real < 0, self._fade * V, V)
 
     def load(self, times: Array) -> Array:
         """F, as (times, unknowns)."""
@@ -199,7 +202,9 @@ class WeakForm:
             if end.kind == "slope" and (slope := getattr(end, part)) and not slope.is_zero:
                 x = np.array([end.at])
                 inside = self._beside(x)[outward < 0]
-                _, conductivity = self._weights(inside, times, lambda c, t, x=inside: checked(c, x, t))
+                _, conductivity = self._weights(
+                    inside, times, lambda c, t, x=inside: checked(c, x, t)
+                )
                 flux = sign * outward * conductivity[:, 0] * at_wall(slope, end, times)
                 found.append((np.arange(len(times)), x.repeat(len(times)), flux))
         if term and term.has_deltas:
@@ -214,7 +219,11 @@ class WeakForm:
         if not found:
             return None
         rows, places, strengths = map(np.concatenate, zip(*found, strict=True))
-        return PointTerms(len(times), rows, *self.basis.shapes(places), strengths) if len(rows) else None
+        return (
+            PointTerms(len(times), rows, *self.basis.shapes(places), strengths)
+            if len(rows)
+            else None
+        )
 
     def _deltas(self, term: Coefficient, t: float) -> tuple[Array, Array]:
         low, high = self.basis.edges[[0, -1]]
@@ -254,7 +263,7 @@ class WeakForm:
 
     @cached_property
     def _fade(self) -> Array:
-        """The drift stops at a cut, so that nothing flows in from where u is unknown."""
+        """The drift stops at a cut, so that nothing flows in. Paths that it leaves there gain nothing."""
         return np.interp(self.basis.x, self.basis.edges, self._at_edges("open"))
 
     def _at_edges(self, kind: str) -> Array:

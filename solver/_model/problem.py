@@ -226,7 +226,7 @@ def ends_of(problem: Problem) -> list[Ends]:
 
 def on_the_line(problem: Any, what: str, reason: str) -> Problem:
     """A caller's problem, for something that exists only in one dimension."""
-    if checked_problem(problem).dimension > 1:
+    if checked_problem(problem, may_be_at_start=True).dimension > 1:
         raise ProblemError(
             f"{what} works in one dimension, and this problem has {problem.dimension}. {reason}",
             "dimension",
@@ -234,9 +234,11 @@ def on_the_line(problem: Any, what: str, reason: str) -> Problem:
     return problem
 
 
-def checked_problem(problem: Any) -> Problem:
+def checked_problem(problem: Any, may_be_at_start: bool = False) -> Problem:
     if not isinstance(problem, Problem):
         raise ProblemError(f"problem must be a Problem, not a {type(problem).__name__}.", "problem")
+    if problem.T == 0 and not may_be_at_start:  # as in an `Evolution`'s answer for t = 0
+        raise ProblemError("T is 0 in this problem, so u is initial itself. Give a T above 0.", "T")
     return problem
 
 

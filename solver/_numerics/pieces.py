@@ -136,7 +136,9 @@ class Cutter:
         noise = 8 * EPSILON * farthest * np.sort(rises)[:, DEGREE // 2] / width + 1e-300
         return _Fit(series, error - noise, sizes.max(axis=1), sizes[:, 1:-1].mean(axis=1))
 
-    def _cuts(self, left: Array, right: Array, series: Array, allowed: Array) -> tuple[Array, Array]:
+    def _cuts(
+        self, left: Array, right: Array, series: Array, allowed: Array
+    ) -> tuple[Array, Array]:
         """Where to cut each of some bad pieces, and whether that is at a break."""
         cuts, margin = (left + right) / 2, 64 * EPSILON * np.maximum(np.abs(left), np.abs(right))
         is_break = np.zeros(len(cuts), bool)
@@ -154,7 +156,9 @@ class Cutter:
             reach = 1e-9 * (high - low) + margin[sought]
             is_inside = (low + reach < found) & (found < high - reach)
             near_end = np.where(found < cuts[sought], 7 * low + high, low + 7 * high) / 8
-            cuts[sought] = np.where(is_inside, found, np.where(np.isnan(found), cuts[sought], near_end))
+            cuts[sought] = np.where(
+                is_inside, found, np.where(np.isnan(found), cuts[sought], near_end)
+            )
             is_break[sought] = is_inside
         return cuts, is_break
 
