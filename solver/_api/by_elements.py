@@ -16,33 +16,37 @@ from solver._model.problem import until
 MARGIN = 10  # each source of error is held this far below the accuracy
 LOOSEST = 1e-3  # a first run coarser than this saves little, and may miss the point
 FINEST = 1e-13
-SURVEY_SHARE = 0.6  # of the budget, after which the surveys leave the rest unresolved
+NOISE = 1e-9
 
 
-def by_elements(request: Request) -> list[Outcome]:
+def layout_for(request: Request) -> Layout:
     monitor, (low, high), T = request.monitor, request.window, request.times[-1]
-    began, budget = monitor.spent, max(request.time_left, GRACE)
+    deadline = max(request.deadline, monitor.spent + GRACE)
 
     def must_stop() -> bool:
         monitor.check()
-        return monitor.spent > began + SURVEY_SHARE * budget
+        return monitor.spent > deadline
 
     equation = LineEquation.of(until(request.problem, T), Scales(high - low, T))
     tolerance = min(max(request.accuracy, FINEST), LOOSEST) / MARGIN
-    layout = Layout(equation, request.window, np.array(request.times), tolerance, must_stop)
+    return Layout(equation, request.window, np.array(request.times), tolerance, must_stop)
+
+
+def by_elements(request: Request, layout: Layout) -> list[Outcome]:
+    monitor = request.monitor
     refinement = Refinement(layout, request.accuracy, monitor)
 
     best: Estimate | None = None
     try:
-        monitor.budget = began + budget
+        monitor.budget = max(request.deadline, monitor.spent + GRACE)
         for estimate in refinement.estimates():
-            if best is None or not estimate.errors.max() > max(best.errors.max(), 1e-9) / 2:
+            # Runs that disagree cast doubt on earlier ones that agreed, unless it is by rounding.
+            error = estimate.errors.max()
+            if best is None or error < best.errors.max() or error > NOISE:
                 best = estimate
-            elif estimate.errors.max() > 1e-9:
-                best = estimate  # runs that disagree later cast doubt on those that agreed
-            if estimate.errors.max() <= request.accuracy:
+            if error <= request.accuracy:
                 break
-            if estimate.errors.max() < math.inf:
+            if error < math.inf:
                 monitor.budget = request.deadline
     except OutOfTime:
         pass

@@ -9,9 +9,11 @@ from solver._analysis.timeline import steadied
 from solver._api.ladder import Engine, climb
 from solver._api.request import GRACE, Outcome, Request
 from solver._api.space_rungs import SpaceRungs
+from solver._base.errors import Unsupported
+from solver._base.types import Window
 from solver._grid.diffusion import DiffusionRungs
 from solver._grid.waves import WaveRungs
-from solver._model.problem import until
+from solver._model.problem import Problem, until
 from solver._step.equation import Equation
 from solver._step.schedule import runs
 from solver._step.spectral import Fresnel
@@ -60,10 +62,7 @@ def _engine(request: Request, times: Sequence[float], budget: float) -> Engine:
     problem, window, earlier = until(request.problem, times[-1]), request.window, times[:-1]
     tolerance = max(min(request.accuracy, 1e-4) / MARGIN, 1e-15)
     if problem.dimension == 1:
-        equation = Equation.of(problem)
-        equation = steadied(equation, Corridor(window, equation.free))
-        engine = WaveRungs if isinstance(equation.free, Fresnel) else DiffusionRungs
-        return engine(equation, window, tolerance, earlier)
+        return _on_the_line(problem, window, tolerance, earlier)
     return SpaceRungs(
         problem,
         window,
@@ -74,3 +73,19 @@ def _engine(request: Request, times: Sequence[float], budget: float) -> Engine:
         earlier=earlier,
         max_rank=request.max_rank,
     )
+
+
+def _on_the_line(
+    problem: Problem, window: Window, tolerance: float, earlier: Sequence[float]
+) -> Engine:
+    """At order 2 it takes only what keeps its rule's order, and leaves the rest to the elements."""
+    is_diffusion = problem.equation == "diffusion" and problem.order == 2
+    if is_diffusion and (problem.left or problem.right or problem.source is not None):
+        raise Unsupported("The ladder takes diffusion only on the whole line, without a source.")
+    equation = Equation.of(problem)
+    equation = steadied(equation, Corridor(window, equation.free))
+    rungs = WaveRungs if isinstance(equation.free, Fresnel) else DiffusionRungs
+    engine = rungs(equation, window, tolerance, earlier)
+    if problem.order == 2 and (not engine.is_smooth or (is_diffusion and equation.mirrors and not problem.periodic)):
+        raise Unsupported("The ladder takes only a smooth potential.")
+    return engine

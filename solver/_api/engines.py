@@ -1,24 +1,18 @@
 """Which engines `converge` asks, and in what order."""
 
-import math
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
-import numpy as np
-
-from solver._api.by_elements import by_elements
+from solver._api.by_elements import by_elements, layout_for
 from solver._api.by_ladder import by_ladder
 from solver._api.request import Outcome, Request
-from solver._base.errors import ProblemError
-from solver._model.coefficient import Scales
-from solver._model.line import LineEquation
-
-Engine = Callable[[Request], list[Outcome]]
+from solver._base.errors import ProblemError, Unsupported
+from solver._elements.layout import Layout
 
 FIRST_SHARE = 0.75  # of the budget, for the ladder when the elements are still to come
-NEAR = 6.0  # spreads from the window. If f is far smaller there than beyond, u is a far tail
+STEEP = 25.0  # the log of how much larger than in the window u may be, for the elements to keep up
 LONG_DRIFT = 30.0  # spreads that the drift may carry u through the elements
+MANY_CHANGES = 12  # pieces of time in each of which the elements must factorise anew
 FINEST = 1e-12  # the accuracy below which the ladder loses less to rounding
 
 
@@ -28,51 +22,47 @@ def outcomes(request: Request) -> list[Outcome]:
     if problem.dimension > 1 or problem.order > 2:
         return by_ladder(request)
 
+    # The ladder's steps move a free wave exactly, at any speed.
+    try:
+        layout = None if problem.equation == "schrodinger" else layout_for(request)
+    except ProblemError as refusal:  # the ladder's bounds on far paths are tighter in some cases
+        with suppress(Unsupported):
+            return by_ladder(request)
+        raise refusal from refusal.__cause__
+    is_ladder_first = layout is None or _suits_convolution(layout, request.accuracy)
     found: list[Outcome] = []
-    if is_ladder_first := _suits_convolution(request):
+    if is_ladder_first:
         deadline = request.deadline - (1 - FIRST_SHARE) * request.time_left
-        with suppress(ProblemError):  # the elements take more, and have refusals of their own
+        with suppress(Unsupported):
             found = by_ladder(replace(request, deadline=deadline))
     if not found:
-        found = by_elements(request)
+        found = by_elements(request, layout or layout_for(request))
     elif _falls_short(found, request):
         with suppress(ProblemError):
-            found = _better(found, by_elements(request))
-    if not is_ladder_first and _falls_short(found, request) and request.time_left > 0:
+            found = _better(found, by_elements(request, layout or layout_for(request)))
+    if not is_ladder_first and _falls_short(found, request):
         with suppress(ProblemError):
             found = _better(found, by_ladder(request))
     return found
 
 
 def _falls_short(found: list[Outcome], request: Request) -> bool:
-    return any(outcome.error > request.accuracy for outcome in found)
+    return request.time_left > 0 and any(outcome.error > request.accuracy for outcome in found)
 
 
 def _better(first: list[Outcome], second: list[Outcome]) -> list[Outcome]:
-    return [
-        min(pair, key=lambda outcome: outcome.error) for pair in zip(first, second, strict=True)
-    ]
+    return [min(pair, key=lambda outcome: outcome.error) for pair in zip(first, second, strict=True)]
 
 
-def _suits_convolution(request: Request) -> bool:
-    """Whether the ladder is likely to be quicker, should it take the problem.
+def _suits_convolution(layout: Layout, accuracy: float) -> bool:
+    """Whether the ladder is likely to be quicker for this diffusion, should it take it.
 
-    Its steps move a free wave and a uniform drift exactly, and keep the digits of a far tail.
+    Its sums of positive terms keep the digits of a far tail. A uniform drift costs it nothing, and
+    a V that changes costs it no more than a steady one.
     """
-    problem, (low, high), T = request.problem, request.window, request.times[-1]
-    if problem.equation == "schrodinger":
-        return True
-    if problem.left or problem.right or problem.periodic or problem.source is not None:
-        return False
-    equation = LineEquation.of(problem, Scales(high - low, T))
-    if (sigma := equation.sigma.constant) is None or equation.drift.axes:
-        return False
-    spread, drift = math.sqrt(2 * sigma * T), equation.drift.constant
-    if drift is None or abs(drift) * T > LONG_DRIFT * spread or request.accuracy < FINEST:
-        return True
-    shares = np.linspace(0, 1, 64)
-    near, far = (
-        np.abs(equation.initial.values(low - reach + (high - low + 2 * reach) * shares + drift * T))
-        for reach in (NEAR * spread, 5 * NEAR * spread)
+    equation, drift = layout.equation, layout.equation.drift
+    is_carried = not drift.axes and (
+        not drift.steady or abs(drift.constant) * equation.T > LONG_DRIFT * layout.spread
     )
-    return bool(near.max() <= 1e-8 * far.max())
+    changes_often = not equation.potential.steady and len(layout.timeline.edges) > MANY_CHANGES
+    return is_carried or changes_often or layout.reach.steepness > STEEP or accuracy < FINEST

@@ -186,9 +186,8 @@ class Refinement:
             durations = outputs[output] - run.examined
             influence = layout.reach.influence(nearest, durations)
             scale = np.maximum((influence * run.sizes).max(axis=1), in_window[output])
-            felt = influence * tails / (scale[:, None] + 1e-300)
-            felt *= layout.reach.persistence(basis, durations)
-            excess = np.maximum(excess, felt.max(axis=0))
+            felt = influence * layout.reach.persistence(basis, durations)
+            excess = np.maximum(excess, (felt * tails / (scale[:, None] + 1e-300)).max(axis=0))
         return excess / self._tolerance
 
     # Errors.

@@ -139,8 +139,10 @@ class Radau:
         noise = 16 * EPSILON * (np.abs(potential) + np.abs(frozen.potential[MIDDLE]))
         noise += frozen.capacity * (self._tolerance / form.equation.T)
         changes = bool((np.abs(change) > noise).any())
-        if changes:
-            frozen = self._freeze(frozen._replace(potential=potential))
+        if changes or not self._factors:
+            rates = (potential[MIDDLE] / frozen.capacity).real
+            common = (not form.is_forced) * np.clip(0.0, rates.min(), rates.max())
+            frozen = self._freeze(frozen._replace(potential=potential - common * frozen.capacity))
             levels, change = levelled(frozen)
         operator = frozen._replace(potential=frozen.potential[MIDDLE] + change)
         return operator, changes, np.exp(-dt / self._turn * (INTEGRATION[-1] @ levels))

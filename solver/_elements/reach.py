@@ -5,17 +5,20 @@ a weight of at most exp(s·T − ∫κ dx), where exp(κ·x) solves s·u = σ·u
 to u, they must also get to some data. The best s gives the bound: for free paths, a Gaussian.
 """
 
+import math
+from collections.abc import Iterator
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from solver._base.errors import ProblemError
 from solver._base.types import Array, Window
-from solver._elements.surroundings import Side, Surroundings
+from solver._elements.surroundings import Samples, Side, Surroundings
 from solver._numerics.elements import Basis
 
 RATES = np.append(0, np.geomspace(0.5, 2e4, 18))  # times T, above the lowest that V allows
 WIDER = 1.2  # each further level's margin over the last one's, at least
+MILD = 12.0  # the log of a rise in u that any mesh keeps out of the window
 SPARE = 3.0  # how far the log of the bound lies below that of the tolerance at the cut
 
 
@@ -43,8 +46,6 @@ class _Bounds(NamedTuple):
 
 
 class DiffusionReach:
-    rate = 0.0
-
     def __init__(self, surroundings: Surroundings, tolerance: float) -> None:
         self._sides, self._T = surroundings.sides, surroundings.equation.T
         self._around, self._depth = surroundings, SPARE - np.log(tolerance)
@@ -75,6 +76,39 @@ class DiffusionReach:
             np.concatenate(each) for each in zip(*((p.x, p.sigma) for p in parts), strict=True)
         ]
         self._lure = self._joined(self._lure)
+
+    @property
+    def steepness(self) -> float:
+        """The log of how much larger than in the window u may be elsewhere on the first extent."""
+        return max(float(rise[-1]) for _, rise in self._rises(self.extent(0)))
+
+    @property
+    def rate(self) -> float:
+        """The fewest steps in a unit of time. Longer ones would smear a steep u into the window."""
+        rates = [0.0]
+        for samples, rise in self._rises(self.extent(0)):
+            slopes = np.diff(rise.clip(min=MILD)) / (np.abs(np.diff(samples.x)) + 1e-300)
+            typical = np.median((samples.sigma[1:] * slopes**2)[slopes > 0]) if slopes.any() else 0
+            rates.append(min(typical, rise[-1] / self._T) / 8)
+        return float(max(rates))
+
+    def wishes(self, extent: Window, degree: int) -> list[tuple[Array, Array]]:
+        """Edges where u rises steeply outwards, so closely that no ripple can outrun that rise."""
+        found = []
+        for samples, rise in self._rises(extent):
+            if len(levels := np.arange(MILD, min(rise[-1], 750), math.log(degree))) > 1:
+                edges = np.interp(levels, rise, samples.x)
+                found.append((edges, np.abs(np.gradient(edges)).clip(min=self._around.spread / 64)))
+        return found
+
+    def _rises(self, extent: Window) -> Iterator[tuple[Samples, Array]]:
+        """On each side, the log of the most that u may be up to each place, over u in the window."""
+        lowest = self._around.inside.potential[0].min(initial=np.inf)
+        for side, cut in zip(self._sides, extent, strict=True):
+            samples = side.samples[: 1 + np.count_nonzero(side.outward * (side.samples.x - cut) < 0)]
+            gain = self._T * (lowest - samples.potential[0]).clip(min=0)
+            rise = np.nan_to_num(np.log(samples.data) - self._peak + gain).clip(min=0)
+            yield samples, np.maximum.accumulate(rise)
 
     def extent(self, level: int) -> Window:
         low, high = (
@@ -111,9 +145,6 @@ class DiffusionReach:
 
     def taper(self, x: Array, extent: Window) -> float:
         return 1.0
-
-    def wishes(self, extent: Window, degree: int) -> list[tuple[Array, Array]]:
-        return []
 
     def _nearest(self, left: Array, right: Array) -> Array:
         window = self._around.window
@@ -171,6 +202,8 @@ class DiffusionReach:
             np.fmax.reduce(logs + one_way) for logs, one_way in zip(data, one_ways, strict=True)
         ]
         peak = max(at_home, *straight, -1e4)
+        if not has_potential:
+            self._peak = peak
         bounds = []
         for logs, (out, back), gain, one_way in zip(
             data, costs, gains_by_side, one_ways, strict=True
@@ -189,11 +222,7 @@ class DiffusionReach:
         # Each cell counts as the more open of its two ends.
         sigma = np.maximum(samples.sigma[:-1], samples.sigma[1:]) + 1e-300
         drifts = np.maximum(samples.drift[:, :-1], samples.drift[:, 1:])[:: side.outward, None]
-        V = (
-            np.minimum(samples.potential[0, :-1], samples.potential[0, 1:])
-            if has_potential
-            else 0.0
-        )
+        V = _in_cells(samples.potential[0]) if has_potential else 0.0
         excess = (rates[:, None] + V).clip(min=0)
         roots = np.sqrt(drifts**2 + 4 * sigma * excess)
         kappa = np.where(drifts > 0, 2 * excess / (roots + drifts), (roots - drifts) / (2 * sigma))
@@ -218,6 +247,12 @@ class DiffusionReach:
             "there outweigh all others: the integral diverges or overflows.",
             "initial",
         )
+
+
+def _in_cells(V: Array) -> Array:
+    """The mean of each two neighbours, or the lower one if there may be a jump between them."""
+    lower, mean = np.minimum(V[:-1], V[1:]), (V[:-1] + V[1:]) / 2
+    return np.where(mean - lower < np.abs(mean) / 3, mean, lower)
 
 
 def nearer_sample(samples: Array, window: Window, x: Array) -> Array:

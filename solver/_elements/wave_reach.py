@@ -31,6 +31,8 @@ class WaveReach:
         rate: The fewest steps in a unit of time.
     """
 
+    steepness = 0.0
+
     def __init__(self, surroundings: Surroundings, survey: Survey, tolerance: float) -> None:
         self._around, self._sides = surroundings, surroundings.sides
         equation, spread = surroundings.equation, surroundings.spread

@@ -22,7 +22,7 @@ class GridRungs(ABC):
 
     def __init__(self, domain: Domain, tolerance: float, earlier: Sequence[float]) -> None:
         self._equation, self._tolerance, self.probes = domain.equation, tolerance, domain.probes
-        broad = domain.roughness.is_broad
+        self.is_smooth = broad = domain.roughness.is_broad
         self._timeline = Timeline(self._equation, domain.corridor, broad, domain.origins)
         self._schedule = Schedule(self._equation.T, self._timeline.breaks.tolist(), earlier)
         self.first = 2 if CROWD * self._schedule.longest < self._equation.T else 4

@@ -43,7 +43,6 @@ class Pieces(NamedTuple):
 class _Fit(NamedTuple):
     series: Array  # (pieces, terms)
     error: Array  # (pieces,), beyond what rounding explains
-    size: Array  # the largest value
     bulk: Array  # the mean size, without the ends, where a pole may lie
 
 
@@ -134,7 +133,8 @@ class Cutter:
         # x is rounded too. The median slope counts, as a jump or a pole must not pass for noise.
         rises = np.abs(values[..., 1:] - values[..., :-1]).max(axis=0) / GAPS
         noise = 8 * EPSILON * farthest * np.sort(rises)[:, DEGREE // 2] / width + 1e-300
-        return _Fit(series, error - noise, sizes.max(axis=1), sizes[:, 1:-1].mean(axis=1))
+        bulk = sizes[:, 1:-1].mean(axis=1)
+        return _Fit(series, error - np.minimum(noise, bulk / 1000 + 1e-300), bulk)
 
     def _cuts(
         self, left: Array, right: Array, series: Array, allowed: Array
@@ -177,6 +177,7 @@ class Cutter:
             is_smooth = bend * SMOOTH <= before
             at_end = (low == first[active]) | (high >= last[active] - finest[active])
             is_close = high - low < 16 * EPSILON * np.abs(low) + finest[active]
+            is_close |= at_end & (high - low < (last - first)[active] / 32)
             is_found = ~is_smooth & (is_close | (bend < 1e-3 * allowed[active]))
             places = np.where(low * high <= 0, 0.0, (low + high) / 2)
             ends = np.where(low == first[active], left[active], right[active])
