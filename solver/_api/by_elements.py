@@ -1,14 +1,17 @@
 """`converge` by spectral elements, which take every problem of order 2 on the line."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from solver._api.request import GRACE, Outcome, Request
 from solver._base.errors import OutOfTime
-from solver._base.types import SMALLEST
+from solver._base.types import SMALLEST, Array
 from solver._elements.engine import Estimate, Refinement
+from solver._elements.frame import in_moving_frame
 from solver._elements.layout import Layout
+from solver._elements.run import Run
 from solver._model.coefficient import Scales
 from solver._model.line import LineEquation
 from solver._model.problem import until
@@ -19,7 +22,8 @@ FINEST = 1e-13
 NOISE = 1e-9
 
 
-def layout_for(request: Request) -> Layout:
+def layout_for(request: Request, equation: LineEquation | None = None) -> Layout:
+    """The surveys of a request's problem, or of that problem after a change of variable."""
     monitor, (low, high), T = request.monitor, request.window, request.times[-1]
     deadline = max(request.deadline, monitor.spent + GRACE)
 
@@ -27,12 +31,26 @@ def layout_for(request: Request) -> Layout:
         monitor.check()
         return monitor.spent > deadline
 
-    equation = LineEquation.of(until(request.problem, T), Scales(high - low, T))
+    equation = equation or LineEquation.of(until(request.problem, T), Scales(high - low, T))
     tolerance = min(max(request.accuracy, FINEST), LOOSEST) / MARGIN
     return Layout(equation, request.window, np.array(request.times), tolerance, must_stop)
 
 
 def by_elements(request: Request, layout: Layout) -> list[Outcome]:
+    if not (moved := in_moving_frame(layout)):
+        return _refined(request, layout)
+    # Each time has a frame of its own, which is at rest in the window just then.
+    *earlier, T = request.times
+    found = []
+    for done, t in enumerate(earlier):
+        deadline = request.monitor.spent + request.time_left / (len(request.times) - done)
+        alone = replace(request, times=[t], deadline=deadline)
+        found += by_elements(alone, layout_for(alone))
+    last = replace(request, times=[T])
+    return found + _refined(last, layout_for(last, moved))
+
+
+def _refined(request: Request, layout: Layout) -> list[Outcome]:
     monitor = request.monitor
     refinement = Refinement(layout, request.accuracy, monitor)
 
@@ -67,8 +85,26 @@ def _outcomes(estimate: Estimate, layout: Layout) -> list[Outcome]:
             n=count,
             vanishes=error < 1 and bool(np.abs(u).max() < SMALLEST),
             has_data=layout.has_data,
+            doubts=_doubts(layout, run, u),
         )
         for u, unknowns, error, count in zip(
             rows, run.outputs, errors.tolist(), counts.tolist(), strict=True
         )
     ]
+
+
+def _doubts(layout: Layout, run: Run, u: Array) -> tuple[str, ...]:
+    """What may stand in the way of a smaller error."""
+    features, smallness = layout.features(0), run.sizes.max() / max(np.abs(u).max(), SMALLEST)
+    if max(features.unresolved, layout.timeline.unresolved) > layout.tolerance:
+        return (
+            "A term has more detail than could be followed within the limits on time and size.",
+        )
+    if layout.equation.wave and len(features.breaks) + len(features.initial.breaks):
+        return ("A jump or kink has all frequencies, and a mesh holds only some of them.",)
+    if smallness > 100 and smallness * 1e-14 > layout.tolerance:
+        return (
+            f"u is {smallness:.0e} times smaller than the values that it comes from, so rounding "
+            "counts that much more.",
+        )
+    return ()

@@ -83,9 +83,13 @@ def _on_the_line(
     if is_diffusion and (problem.left or problem.right or problem.source is not None):
         raise Unsupported("The ladder takes diffusion only on the whole line, without a source.")
     equation = Equation.of(problem)
+    if equation.drift and not equation.drift.speed.steady:
+        raise Unsupported("The ladder takes only a drift that is steady.")
     equation = steadied(equation, Corridor(window, equation.free))
     rungs = WaveRungs if isinstance(equation.free, Fresnel) else DiffusionRungs
     engine = rungs(equation, window, tolerance, earlier)
-    if problem.order == 2 and (not engine.is_smooth or (is_diffusion and equation.mirrors and not problem.periodic)):
+    if problem.order == 2 and (
+        not engine.is_smooth or (is_diffusion and equation.mirrors and not problem.periodic)
+    ):
         raise Unsupported("The ladder takes only a smooth potential.")
     return engine

@@ -11,7 +11,6 @@ from solver._elements.layout import Layout
 
 FIRST_SHARE = 0.75  # of the budget, for the ladder when the elements are still to come
 STEEP = 25.0  # the log of how much larger than in the window u may be, for the elements to keep up
-LONG_DRIFT = 30.0  # spreads that the drift may carry u through the elements
 MANY_CHANGES = 12  # pieces of time in each of which the elements must factorise anew
 FINEST = 1e-12  # the accuracy below which the ladder loses less to rounding
 
@@ -33,7 +32,7 @@ def outcomes(request: Request) -> list[Outcome]:
     found: list[Outcome] = []
     if is_ladder_first:
         deadline = request.deadline - (1 - FIRST_SHARE) * request.time_left
-        with suppress(Unsupported):
+        with suppress(ProblemError):  # the elements take more, and have refusals of their own
             found = by_ladder(replace(request, deadline=deadline))
     if not found:
         found = by_elements(request, layout or layout_for(request))
@@ -51,18 +50,17 @@ def _falls_short(found: list[Outcome], request: Request) -> bool:
 
 
 def _better(first: list[Outcome], second: list[Outcome]) -> list[Outcome]:
-    return [min(pair, key=lambda outcome: outcome.error) for pair in zip(first, second, strict=True)]
+    return [
+        min(pair, key=lambda outcome: outcome.error) for pair in zip(first, second, strict=True)
+    ]
 
 
 def _suits_convolution(layout: Layout, accuracy: float) -> bool:
     """Whether the ladder is likely to be quicker for this diffusion, should it take it.
 
-    Its sums of positive terms keep the digits of a far tail. A uniform drift costs it nothing, and
-    a V that changes costs it no more than a steady one.
+    Its sums of positive terms keep the digits of a far tail. A V that changes costs it no more
+    than a steady one.
     """
-    equation, drift = layout.equation, layout.equation.drift
-    is_carried = not drift.axes and (
-        not drift.steady or abs(drift.constant) * equation.T > LONG_DRIFT * layout.spread
-    )
+    equation = layout.equation
     changes_often = not equation.potential.steady and len(layout.timeline.edges) > MANY_CHANGES
-    return is_carried or changes_often or layout.reach.steepness > STEEP or accuracy < FINEST
+    return changes_often or layout.reach.steepness > STEEP or accuracy < FINEST

@@ -105,7 +105,9 @@ class DiffusionReach:
         """On each side, the log of the most that u may be up to each place, over u in the window."""
         lowest = self._around.inside.potential[0].min(initial=np.inf)
         for side, cut in zip(self._sides, extent, strict=True):
-            samples = side.samples[: 1 + np.count_nonzero(side.outward * (side.samples.x - cut) < 0)]
+            samples = side.samples[
+                : 1 + np.count_nonzero(side.outward * (side.samples.x - cut) < 0)
+            ]
             gain = self._T * (lowest - samples.potential[0]).clip(min=0)
             rise = np.nan_to_num(np.log(samples.data) - self._peak + gain).clip(min=0)
             yield samples, np.maximum.accumulate(rise)

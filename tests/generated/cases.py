@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from solver import Problem, converge
-from tests.generated import terms, waves
+from tests.generated import media, terms, waves
 from tests.generated.families import FAMILIES, between, spanning
 from tests.solver.references import gap
 
-ALL = [*FAMILIES, *waves.FAMILIES, *terms.FAMILIES]
+ALL = [*FAMILIES, *waves.FAMILIES, *terms.FAMILIES, *media.FAMILIES]
 
 
 class Case(NamedTuple):
@@ -38,6 +38,15 @@ class Outcome(NamedTuple):
         )
 
 
+def as_functions(problem):
+    """With every formula hidden in a function, unless it holds a delta."""
+    f, hidden = problem.initial, {}
+    for name in ("potential", "drift", "source", "sigma", "capacity"):
+        if callable(term := getattr(problem, name)) and not term.has_delta:
+            hidden[name] = lambda x, t, term=term: term(x, t)
+    return replace(problem, initial=lambda x: f(x), **hidden)
+
+
 def case(seed, families=FAMILIES):
     random = np.random.default_rng(seed)
     family = families[seed % len(families)]
@@ -62,21 +71,16 @@ def case(seed, families=FAMILIES):
     origin = length * between(random, -30, 30) * (random.random() < 0.3)
     names = {"x": f"((x - ({origin}))/{length})", "t": f"(t/{time})"}
     lifted = plain.restated(names, origin, length, time, size)
+    sigma = length ** plain.keywords.get("order", 2) / time
     problem = Problem(
         f"({plain.potential.format(**names)})/{time}",
         f"{size}*({plain.initial.format(**names)})",
-        sigma=length ** plain.keywords.get("order", 2) / time,
         T=plain.T * time,
-        **{"drift": plain.drift * length / time, **plain.keywords, **lifted},
+        **{"sigma": sigma, "drift": plain.drift * length / time, **plain.keywords, **lifted},
     )
     form = ["formulas", "functions"][int(random.random() < 0.4)]
     if form == "functions":
-        V, f = problem.potential, problem.initial
-        problem = replace(problem, potential=lambda x, t: V(x, t), initial=lambda x: f(x))
-        if callable(b := problem.drift):
-            problem = replace(problem, drift=lambda x, t: b(x, t))
-        if (S := problem.source) and not S.has_delta:
-            problem = replace(problem, source=lambda x, t: S(x, t))
+        problem = as_functions(problem)
     x, u = origin + length * y, plain.exact(y)
     return Case(
         name=f"{seed}: {family.__name__} as {form}",

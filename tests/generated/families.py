@@ -14,7 +14,7 @@ from scipy.special import ndtr
 
 from solver import Wall
 
-SMOOTH, ROUGH = (3, 10), (2, 6)  # the digits that are asked for
+SMOOTH, ROUGH = (3, 10), (4, 8)  # the digits that are asked for
 
 
 class Plain(NamedTuple):
@@ -32,18 +32,27 @@ class Plain(NamedTuple):
     source: str = ""
     walls: Mapping = MappingProxyType({})  # for each side: its place, "value" or "slope", and that
     room: tuple = ()  # in which the window must lie
+    sigma: str = ""  # if it is not 1
+    capacity: str = ""
+    ring: tuple = ()
 
     def restated(self, names, origin, length, time, size):
-        """Those three in other units, as keywords of `Problem`."""
+        """The further terms in other units, as keywords of `Problem`."""
         keywords = {}
         if self.speed:
             keywords["drift"] = f"{length / time}*({self.speed.format(**names)})"
         if self.source:
             keywords["source"] = f"{size / time}*({self.source.format(**names)})"
+        if self.sigma:
+            keywords["sigma"] = f"{length**2 / time}*({self.sigma.format(**names)})"
+        if self.capacity:
+            keywords["capacity"] = self.capacity.format(**names)
+        if self.ring:
+            keywords["periodic"] = tuple(origin + length * end for end in self.ring)
         for side, (at, kind, held) in self.walls.items():
             scale = size / length if kind == "slope" else size
             keywords[side] = Wall(
-                origin + length * at, **{kind: f"{scale}*({held.format(**names)})"}
+                origin + length * at, **{kind: f"{scale}*({held.format(u=f'(u/{size})', **names)})"}
             )
         return keywords
 
@@ -103,7 +112,7 @@ def kink(random):
         f"exp(-{c}*abs({{x}})^3/3)",
         T,
         lambda x: np.exp(-c * np.abs(x - speed * T) ** 3 / 3),
-        digits=(2, 4) if speed else ROUGH,
+        digits=ROUGH,
         drift=-speed,
         breaks=(speed * T,),
         centre=speed * T,
@@ -165,7 +174,7 @@ def steps(random):
         "1",
         1.0,
         lambda x: _inverse_laplace(lambda s: _barrier(s, x, height, width), max(0, -height)),
-        digits=(2, 4) if height > 100 else ROUGH,
+        digits=ROUGH,
         breaks=(-width, 0.0),
         noise=1e-11 * np.exp(max(0, -height)),
     )

@@ -5,7 +5,7 @@ import sympy
 from scipy.integrate import solve_ivp
 from scipy.special import erfc
 
-from tests.generated.families import Plain, between, spanning
+from tests.generated.families import ROUGH, Plain, between, spanning
 
 x, t = sympy.symbols("x t")
 
@@ -70,7 +70,7 @@ def manufactured(random, walls=True):
     b = [0, 0, between(random, -2, 2), -x + sympy.sin(x) / 2][random.integers(4)]
     ends, held = {"left": between(random, -2, 0), "right": between(random, 0.2, 2)}, {}
     for side in [["left"], ["right"], [*ends], [*ends]][random.integers(4)] * walls:
-        kind = "value" if b != 0 or random.random() < 0.5 else "slope"
+        kind = "value" if random.random() < 0.5 else "slope"
         held[side] = (
             ends[side],
             kind,
@@ -81,7 +81,7 @@ def manufactured(random, walls=True):
         text(u.subs(t, 0)),
         T,
         sympy.lambdify(x, u.subs(t, T)),
-        digits=(2, 5) if walls else (3, 8),
+        digits=ROUGH,
         speed=text(b),
         source=text(u.diff(t) - u.diff(x, 2) - b * u.diff(x) + V * u),
         walls=held,
@@ -123,7 +123,7 @@ def switched_on(random):
     if random.random() < 0.5:
         wall = {"left": (0.0, "value", f"{{t}} > {when}")}
         return Plain(
-            "0", "0", 1.0, lambda x: erfc(x / np.sqrt(4 * rest)), (2, 6), walls=wall, room=(0, 3)
+            "0", "0", 1.0, lambda x: erfc(x / np.sqrt(4 * rest)), ROUGH, walls=wall, room=(0, 3)
         )
 
     def leaked(x):
@@ -135,7 +135,7 @@ def switched_on(random):
         "0",
         1.0,
         leaked,
-        (2, 4),
+        ROUGH,
         source=f"delta({{x}})*({{t}} > {when})",
         room=(-2, 2),
         breaks=(0.0,),
@@ -147,8 +147,8 @@ def periodic(random):
     T, periods = spanning(random, 0.3, 3), random.choice([1, 4, 6, 12, 24, 25, 48, 60, 96])
     w, phase = 2 * np.pi * periods / T, np.pi * random.choice([0, 0, 0.5, 0.3])
     a, k = spanning(random, 0.01, 1) * w, spanning(random, 0.3, 2)
-    swing, options = f"{a}*sin({w}*{{t}} + {phase})", {"digits": (2, 6)}
-    if (kind := random.integers(3 if periods <= 12 else 2)) == 0:  # a drift's steps are dear
+    swing, options = f"{a}*sin({w}*{{t}} + {phase})", {"digits": ROUGH}
+    if (kind := random.integers(3 if periods <= 12 else 2)) == 0:  # a drift's steps are costly
         fed = a * (np.exp(1j * phase) * -np.expm1(-k * k * T) / (k * k + 1j * w)).imag
         source = f"cos({k}*{{x}})*{swing}"
         return Plain("0", "2", T, lambda x: 2 + fed * np.cos(k * x), source=source, **options)

@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 
 from solver import evolve
-from tests.generated import terms, waves
+from tests.generated import media, terms, waves
 from tests.generated.cases import case, outcome
 from tests.solver.references import AMPLE, gap
 
 CASES = [*map(case, range(36)), *(case(seed, waves.FAMILIES) for seed in range(16))]
 CASES += [case(seed, terms.FAMILIES) for seed in range(16)]
+CASES += [case(seed, media.FAMILIES) for seed in range(36)]
 CASES += [case(100454, [waves.rectangular_barrier])]  # a well whose bound state reaches the packet
 
 

@@ -1,6 +1,7 @@
 """Known values, worked out without the solver."""
 
 import json
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -24,12 +25,26 @@ def problem_of(case):
     return Problem(case["potential"], case["initial"], case["sigma"], case["T"], case["drift"])
 
 
+def stated(case):
+    """The problem of a case that names its arguments. A wall's table holds readings over time."""
+
+    def held(value):
+        if isinstance(value, dict):
+            return partial(np.interp, xp=value["table"]["at"], fp=value["table"]["values"])
+        return value
+
+    given = case["problem"]
+    sides = [side for side in ("left", "right") if side in given]
+    walls = {side: Wall(**{k: held(v) for k, v in given[side].items()}) for side in sides}
+    return Problem(**given | walls)
+
+
 def name_of(case):
     return case["name"]
 
 
 def gap(u, truth):
-    return np.abs(np.subtract(u, truth)).max() / np.abs(truth).max()
+    return np.abs(np.subtract(u, truth)).max() / (np.abs(truth).max() or 1.0)
 
 
 def check_case(case):
@@ -37,9 +52,7 @@ def check_case(case):
     budget = 0.5 if case.get("may_fall_short") else AMPLE
 
     def answered():
-        given = case["problem"]
-        problem = Problem(**given | {s: Wall(**given[s]) for s in ("left", "right") if s in given})
-        return converge(problem, case["accuracy"], window=case["window"], budget=budget)
+        return converge(stated(case), case["accuracy"], window=case["window"], budget=budget)
 
     if "refuse" in case:
         with pytest.raises(ProblemError, match="(?i)" + "|".join(case["refuse"])):

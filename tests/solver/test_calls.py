@@ -46,7 +46,7 @@ def problem(_, **changes):
         (solve, "progress", ["yes", 1]),
         (solve, "cancel", [True]),
         (converge, "accuracy", [0, 2, math.nan]),
-        (converge, "window", [(0, 0), (0, 1e9)]),
+        (converge, "window", [(0, 0), (0, math.inf)]),
         (converge, "budget", [0, -1]),
         (monte_carlo, "x0", [math.nan, "0"]),
         (monte_carlo, "paths", [1, 10**12, 10.5]),

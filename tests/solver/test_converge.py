@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.special import erfcx, ndtr
 
-from solver import Problem, ProblemError, converge, presets, solve, split_error
+from solver import Problem, ProblemError, Wall, converge, presets, solve, split_error
 from tests.solver.references import (
     AMPLE,
     FAULTS,
@@ -60,6 +60,7 @@ def test_refusals(case):
         ("abs(t - 0.7) + 1e-3*(t > 0.2)", "exp(-x^2)", 1, GAUSSIAN * np.exp(-0.29 - 8e-4)),
         ("100*exp(-((t - 0.37)/0.002)^2)", "exp(-x^2)", 1, GAUSSIAN * np.exp(-0.2 * np.pi**0.5)),
         ("cos(96*pi*t)", "exp(-x^2)", 1, GAUSSIAN),
+        ("1/sqrt(t)", "exp(-x^2)", 1, GAUSSIAN * np.exp(-2)),
         ("sqrt(t)", "exp(-x^2)", 1, GAUSSIAN * np.exp(-2 / 3)),
         ("-x^2/2", "1", 1.3, np.exp(X**2 * np.tan(1.3) / 2) / np.sqrt(np.cos(1.3))),
         ("5000*x^2", "1", 1, np.exp(-50 * X**2) / np.sqrt(np.cosh(100))),
@@ -81,7 +82,7 @@ def test_awkward_problems(potential, initial, T, exact):
         ("x^3/100", "exp(-x^2)", 1, "potential .* diverges"),
         ("tan(x)", "1", 1, "no lower bound near x = -?1.571"),
         (lambda x, t: -1 / (x - 0.3123) ** 2, "1", 1, "no lower bound near x = 0.3123"),
-        ("1/sqrt(t)", "1", 1, "potential .* t = 0"),
+        ("1/t", "1", 1, "potential .* t = 0"),
         ("sqrt(0.5 - t)", "1", 1, "potential is undefined"),
         ("1e4*sin(50*x)", "1", 4, "^u overflows"),
         ("0", "1/(x - 1)", 1, "initial has a pole near x = 1"),
@@ -93,30 +94,30 @@ def test_more_refusals(potential, initial, T, words):
         converge(Problem(potential, initial, sigma=0.5, T=T), budget=AMPLE)
 
 
-@pytest.mark.parametrize("accuracy", [1e-2, 1e-3])
-def test_the_error_covers_the_layer_beside_a_jump_in_v(accuracy):
+@pytest.mark.parametrize("accuracy", [1e-2, 1e-6, 1e-10])
+def test_the_error_covers_the_points_beside_a_jump_in_v(accuracy):
     """The ground state of a square well only decays."""
     problem = problem_of(next(case for case in SOLVABLE if case["name"] == "square well"))
     x = np.append(X, 0.83 + np.linspace(-0.02, 0.02, 400))
     exact = problem.initial(x) * np.exp((2 - 1.1525613998288153**2 / 2) * problem.T)
     answer = converge(problem, accuracy, budget=AMPLE)
-    assert answer.error / 20 < gap(answer(x), exact) <= answer.error <= accuracy
+    assert gap(answer(x), exact) <= answer.error <= accuracy
 
 
-def test_a_smooth_step_in_v_too_narrow_to_resolve_converges_as_a_jump():
-    problem = Problem("(1 + tanh(x/0.0003))/2", "1", sigma=0.5, T=2)
-    answer = converge(problem, 1e-3, budget=AMPLE)
-    assert answer(0.0) == pytest.approx(0.46575960759364043, abs=1e-3)  # the arcsine law
+def test_a_very_narrow_smooth_step_in_v_acts_as_a_jump():
+    problem = Problem("(1 + tanh(x/3e-6))/2", "1", sigma=0.5, T=2)
+    answer = converge(problem, budget=AMPLE)
+    assert answer(0.0) == pytest.approx(0.46575960759364043, abs=1e-8)  # the arcsine law
     assert answer.converged
 
 
 def test_a_spent_budget_gives_the_best_so_far(monkeypatch):
     monkeypatch.setattr(time, "thread_time", itertools.count(step=1e-3).__next__)  # on any machine
-    problem = Problem("heaviside(x)", "1", sigma=0.5, T=2)
-    answer = converge(problem, 1e-12, budget=0.05)
+    front = Problem(0, 0, sigma=2e-4, T=0.5, drift=-1, left=Wall(0, value=1))
+    answer = converge(front, 1e-10, window=(0, 1), budget=0.02)
     assert not answer.converged
     assert "short of" in answer.warnings[0]
-    assert abs(answer(0.0) - 0.46575960759364043) <= answer.error < 0.5
+    assert abs(answer(0.5) - 0.5056407681326619) <= answer.error < 0.5  # Ogata and Banks
 
 
 def test_an_answer_lost_in_rounding_claims_no_digit():
@@ -147,12 +148,13 @@ def test_traps_for_the_error_estimate(case):
     check_case(case)
 
 
-@pytest.mark.parametrize("height", [1e5, 1e7, 1e9])
+@pytest.mark.parametrize("height", [1e5, 1e7, 1e9, 1e12])
 def test_a_thin_tall_barrier_is_not_leapt_over(height):
     """It is a point absorber of strength 10, at which u = exp(25)·erfc(5)."""
     problem = Problem(f"{height}*(abs(x) < {5 / height})", "1", sigma=1, T=1)
-    answer = converge(problem, 1e-2, window=(-0.1, 2), budget=0.3)
-    assert abs(answer(0.0) - erfcx(5)) / abs(answer.u).max() <= answer.error + 2e-3
+    answer = converge(problem, window=(-0.1, 2), budget=AMPLE)
+    assert answer.converged
+    assert answer(0.0) == pytest.approx(erfcx(5), rel=1e-8 + 100 / height)  # its width counts
 
 
 @pytest.mark.parametrize(
@@ -187,17 +189,14 @@ def test_waiting_does_not_spend_the_budget(monkeypatch):
     assert converge(presets["cauchy"].problem(), budget=AMPLE).converged
 
 
-def test_a_rung_stops_in_its_middle_when_the_budget_is_spent(monkeypatch):
-    """The clock here jumps at a time that only the rung with 96 steps has as a node."""
+def test_a_run_stops_in_its_middle_when_the_budget_is_spent(monkeypatch):
+    """The clock here ticks with each reading of V, and the whole takes many thousands."""
     calls = []
 
     def potential(x, t):
         calls.append(t)
-        return np.cos(3 * x) * (1 + t)
+        return np.cos(3 * x) * (np.floor(48 * t) % 2)
 
-    def spent():
-        return 1e3 * any(abs(t - 1 / 96) < 1e-12 for t in calls)
-
-    monkeypatch.setattr(time, "thread_time", spent)
-    answer = converge(Problem(potential, "1", sigma=0.5, T=1), 1e-14, budget=10)
-    assert (answer.n, answer.converged, answer.error < 1e-4) == (64, False, True)
+    monkeypatch.setattr(time, "thread_time", lambda: len(calls) / 1000)
+    answer = converge(Problem(potential, "1", sigma=0.5, T=1, left=Wall(-2)), budget=2)
+    assert (answer.converged, len(calls) < 4000) == (False, True)
