@@ -30,14 +30,14 @@ def warnings(
     plan: Plan, error: float, tolerance: float, points: int, steps: Sequence[Step]
 ) -> tuple[str, ...]:
     allowed = PROMISE * tolerance
-    if plan.uncertainty > allowed:
+    if error + plan.uncertainty <= allowed:
+        return ()
+    if plan.uncertainty > allowed / 2:
         return (
             f"u is certain only to {max(plan.uncertainty, error):.1e} of its size, as finer meshes "
             "do not agree better. Either V or f is too rough to resolve, or u is so small beside "
             "f that rounding shows.",
         )
-    if error + plan.uncertainty <= allowed:
-        return ()
     found_error = (
         f"u is off by {error:.1e} of its size, more than the tolerance promises, when checked "
         "against plain convolution."

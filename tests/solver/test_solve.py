@@ -8,12 +8,16 @@ import pytest
 from scipy.integrate import quad
 from scipy.special import ndtr
 
-from solver import Problem, ProblemError, presets, solve, split_error
+from solver import Problem, ProblemError, presets, solve, split_error, why_not
 from tests.solver.references import REFUSED, SOLVABLE, gap, name_of, oscillator_steps, problem_of
 
 METHODS = ["lowrank", "direct", "reach"]
 X = np.linspace(-2, 2, 41)
-ON_THE_LINE = {name: preset for name, preset in presets.items() if preset.dimension == 1}
+ON_THE_LINE = {
+    name: preset
+    for name, preset in presets.items()
+    if preset.dimension == 1 and not why_not(preset.problem()) and name != "square_barrier"
+}
 
 
 @pytest.mark.parametrize("tolerance", [1e-4, 1e-10, 1e-13])

@@ -161,3 +161,31 @@ def vasicek(problem: Problem, x: ArrayLike) -> Array:
     s = T * (1 + places) / 2
     variance = problem.sigma * T * weights @ (s * exprel(-pull * s)) ** 2
     return np.exp(variance / 2 - mean * T - np.subtract(x, mean) * T * exprel(-pull * T))
+
+
+def cox_ingersoll_ross(problem: Problem, x: ArrayLike) -> Array:
+    """u = exp(−a − b·x), where b′ = 1 − pull·b − volatility²·b²/2 and a′ = pull·mean·b."""
+    pull, mean, volatility = (problem.parameters[name] for name in ("pull", "mean", "volatility"))
+    rate = math.sqrt(pull**2 + 2 * volatility**2)
+    span = problem.T * exprel(-rate * problem.T)  # (1 − exp(−rate·T))/rate
+    bend = (pull - rate) * span / 2
+    # The integral of b, in a form that has a limit as the volatility falls to 0.
+    integral = 2 * (problem.T - span * (math.log1p(bend) / bend if bend else 1)) / (pull + rate)
+    return np.exp(-pull * mean * integral - span / (1 + bend) * np.asarray(x))
+
+
+def cooling_sphere(problem: Problem, x: ArrayLike) -> Array:
+    """The modes are sin(kx)/kx, with k·cot k = 1 − biot. If biot < 0, one k is imaginary."""
+    hot, air, biot = (problem.parameters[name] for name in ("hot", "air", "biot"))
+    if not biot:
+        return np.full(np.shape(x), hot)
+    age = problem.sigma * problem.T
+    count = min(math.ceil(2 / math.sqrt(age)) + 2, 2000)  # the next mode has faded by exp(−39)
+    high = (np.pi * np.arange(1, count + 1)) ** 2  # each k² lies between two poles of k·cot k
+    low = np.append(-((1 - min(biot, 0)) ** 2), high[:-1])
+    for _ in range(80):
+        k = np.sqrt((middle := (low + high) / 2) + 0j)
+        is_short = (k / np.tan(k)).real > 1 - biot
+        low, high = np.where(is_short, middle, low), np.where(is_short, high, middle)
+    shares = 2 * biot / (k**2 + biot**2 - biot) / np.sinc(k / np.pi) * np.exp(-age * k**2)
+    return air + (hot - air) * (np.sinc(np.multiply.outer(x, k) / np.pi) @ shares).real

@@ -55,6 +55,22 @@ PRESETS = (
         _solution=exact.vasicek,
     ),
     Preset(
+        "cir",
+        "Cox–Ingersoll–Ross bond",
+        "As in Vasicek's model the short rate x is pulled to its mean, but its noise fades as it "
+        "nears 0. So the rate never turns negative, and the line ends there without a wall.",
+        potential="x",
+        initial="1",
+        parameters={"pull": 0.5, "mean": 0.04, "volatility": 0.1},
+        drift="pull*(mean - x)",
+        sigma="volatility^2*x/2",
+        T=10.0,
+        n=128,
+        window=(0.0, 0.15),
+        x0=0.04,
+        _solution=exact.cox_ingersoll_ross,
+    ),
+    Preset(
         "basket",
         "Basket option",
         "A call on the geometric mean of five correlated shares, with x their log prices. The kink "

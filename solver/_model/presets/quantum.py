@@ -20,6 +20,21 @@ PRESETS = (
         equation="schrodinger",
     ),
     Preset(
+        "square_barrier",
+        "Square barrier",
+        "The textbook barrier, a little higher than the packet's energy σ·k². Its sharp edges "
+        "have all frequencies, so the n-step integral has only about two digits.",
+        potential="height*(abs(x) < width/2)",
+        initial="exp(-(x+6)^2/2 + i*k*x)/pi^(1/4)",
+        parameters={"height": 5.0, "width": 1.0, "k": 3.0},
+        sigma=0.5,
+        T=4.0,
+        n=128,
+        tolerance=1e-3,
+        window=(-12.0, 12.0),
+        equation="schrodinger",
+    ),
+    Preset(
         "double_slit",
         "Double slit",
         "A packet meets a wall with two soft-edged slits. Behind it the two beams interfere, and "
