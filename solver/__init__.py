@@ -1,6 +1,5 @@
 """Solve u_t = σ·u_xx + b·u_x − V(x,t)·u on the whole line, by low-rank path integrals."""
 
-from solver._analysis.watch import Spectrum
 from solver._api.converge import converge
 from solver._api.eigenstates import eigenstates
 from solver._api.evolution import Evolution
@@ -15,11 +14,12 @@ from solver._api.states import Eigenstate, Eigenstates
 from solver._api.why_not import why_not
 from solver._base.errors import Cancelled, ProblemError, Unsupported
 from solver._formula import Formula
+from solver._integral.mesh.watch import Spectrum
+from solver._integral.paths.estimate import Estimate, Trace
+from solver._integral.step.records import Step
 from solver._model.presets import Preset, presets
 from solver._model.problem import Landscape, Problem, Profile
 from solver._model.walls import Wall
-from solver._paths.estimate import Estimate, Trace
-from solver._step.records import Step
 from solver._train.engine import TrainStep
 
 __version__ = "0.1.0"

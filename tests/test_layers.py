@@ -7,17 +7,26 @@ import pytest
 from tests.imports import imports
 
 IMPORTS = imports("solver")
-ENGINES = ("_paper", "_grid", "_train", "_paths")
-# A folder may import those in earlier layers, so no engine imports another.
+INTEGRAL_ENGINES = ("_integral.paper", "_integral.grid", "_integral.paths")
+ENGINES = ("_elements", *INTEGRAL_ENGINES, "_train")
+# A folder may import those in earlier layers, but not one beside it.
 LAYERS = [
-    *(("_base",), ("_numerics",), ("_formula",), ("_model",), ("_step",), ("_analysis",)),
-    *(("_mesh",), ("_space",), ENGINES, ("_levels",), ("_api",), ("",), ("studies",)),
+    *(("_base",), ("_numerics",), ("_formula",), ("_model",), ("_elements", "_integral")),
+    *(("_integral.changes",), ("_integral.step",), ("_integral.survey",), ("_integral.mesh",)),
+    (*INTEGRAL_ENGINES, "_space"),
+    *(("_train", "_levels"), ("_api",), ("",), ("studies",)),
 ]
 LEVELS = {folder: level for level, layer in enumerate(LAYERS) for folder in layer}
 
 
 def folder(module):
-    return module.partition(".")[2].partition(".")[0]
+    parts = module.split(".")[1:]
+    return ".".join(parts[:2] if parts[:1] == ["_integral"] else parts[:1])
+
+
+def used_by(name):
+    """The folders that a folder imports."""
+    return {folder(each) for module in IMPORTS if folder(module) == name for each in own(module)}
 
 
 def own(module):
@@ -40,6 +49,17 @@ def test_studies_see_the_public_calls_and_one_hook():
 
 
 @pytest.mark.parametrize("engine", ENGINES)
-def test_no_engine_asks_which_form_a_term_came_in(engine):
-    seen = {name for module in IMPORTS if folder(module) == engine for name in own(module)}
-    assert not {name for name in seen if folder(name) == "_formula"}
+def test_an_engine_imports_no_other_and_reads_no_formula(engine):
+    assert not used_by(engine) & {*ENGINES, "_formula"} - {engine}
+
+
+def test_the_elements_share_nothing_with_the_path_integral_that_they_check():
+    for name in LEVELS:
+        assert not (name.startswith("_integral") and "_elements" in used_by(name))
+    assert not [name for name in used_by("_elements") if name.startswith("_integral")]
+
+
+def test_changes_of_variable_are_private_to_the_path_integral():
+    """The studies draw the mirror images, through their one hook."""
+    users = {module for module in IMPORTS if "_integral.changes" in map(folder, own(module))}
+    assert {module for module in users if "._integral." not in module} <= {"solver._api.inside"}

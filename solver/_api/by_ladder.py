@@ -4,19 +4,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solver._analysis.corridor import Corridor
-from solver._analysis.timeline import steadied
 from solver._api.ladder import Engine, climb
 from solver._api.request import GRACE, Outcome, Request
 from solver._api.space_rungs import SpaceRungs
 from solver._base.errors import Unsupported
 from solver._base.types import Window
-from solver._grid.diffusion import DiffusionRungs
-from solver._grid.waves import WaveRungs
+from solver._integral.grid.diffusion import DiffusionRungs
+from solver._integral.grid.waves import WaveRungs
+from solver._integral.step.equation import Equation
+from solver._integral.step.schedule import runs
+from solver._integral.step.spectral import Fresnel
+from solver._integral.survey.corridor import Corridor
+from solver._integral.survey.timeline import steadied
 from solver._model.problem import Problem, until
-from solver._step.equation import Equation
-from solver._step.schedule import runs
-from solver._step.spectral import Fresnel
 
 MARGIN = 30  # the mesh and the reach are held this far below the accuracy
 

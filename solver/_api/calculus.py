@@ -12,7 +12,7 @@ from solver._api.evaluable import Evaluable
 from solver._base import checks
 from solver._base.threads import numerics
 from solver._base.types import Array
-from solver._mesh.layer import Layered
+from solver._integral.mesh.layer import Layered
 from solver._model.problem import on_the_line
 from solver._numerics.panels import Interpolant, Surveyor
 

@@ -5,17 +5,17 @@ from solver._api.results import Solution
 from solver._api.solve import METHODS
 from solver._api.verdict import PROMISE
 from solver._base.errors import ProblemError
+from solver._integral.changes.images import Mirrors
+from solver._integral.paper.anatomy import Anatomy, Curves, dissect
+from solver._integral.paper.lowrank import Advance, LowRank, State
+from solver._integral.paths.line import LineWalk
+from solver._integral.paths.sampling import SAMPLERS
+from solver._integral.step.action import ORDERS, Action, checked_steps
+from solver._integral.step.equation import Equation
 from solver._model.coefficient import Coefficient
 from solver._model.problem import checked_problem, checked_window, on_the_line, statement
 from solver._model.walls import WINDOW
 from solver._numerics.cross import ALL
-from solver._paper.anatomy import Anatomy, Curves, dissect
-from solver._paper.lowrank import Advance, LowRank, State
-from solver._paths.line import LineWalk
-from solver._paths.sampling import SAMPLERS
-from solver._step.action import ORDERS, Action, checked_steps
-from solver._step.equation import Equation
-from solver._step.images import Mirrors
 
 __all__ = [
     "ALL",

@@ -10,8 +10,8 @@ from solver._api.request import GRACE
 from solver._base.errors import OutOfTime, Overflow, ProblemError
 from solver._base.monitor import Monitor
 from solver._base.types import SMALLEST, Array
+from solver._integral.step.records import Rung
 from solver._numerics.extrapolation import RUNGS, extrapolate, relative_gap
-from solver._step.records import Rung
 
 TOP = 2**20  # the most steps in a stretch
 GROWTH = 1.5  # the least that a rung costs over the one before

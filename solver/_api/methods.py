@@ -4,19 +4,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver._analysis.domain import Domain
 from solver._api import verdict
 from solver._base.monitor import Monitor
 from solver._base.types import Array
-from solver._grid.grid import integrate
-from solver._mesh.integrand import Integrand
-from solver._mesh.spacing import Plan
+from solver._integral.grid.convolution import integrate
+from solver._integral.mesh.domain import Domain
+from solver._integral.mesh.integrand import Integrand
+from solver._integral.mesh.spacing import Plan
+from solver._integral.paper.direct import direct
+from solver._integral.paper.lowrank import LowRank
+from solver._integral.paper.mesh import Ending, Mesh, avoiding_overflow
+from solver._integral.step.curve import Curve
+from solver._integral.step.records import Step
 from solver._numerics.extrapolation import relative_gap
-from solver._paper.direct import direct
-from solver._paper.lowrank import LowRank
-from solver._paper.mesh import Ending, Mesh, avoiding_overflow
-from solver._step.curve import Curve
-from solver._step.records import Step
 
 LOOSE = 1e-6  # above this a tolerance is an experiment, whose damage is shown and not repaired
 TIGHTEST = 1e-14

@@ -1,21 +1,26 @@
 """The n-step integral at one point, as a mean over random paths."""
 
 import time
+from collections.abc import Sequence
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from solver._api.progress import Observer, monitored
 from solver._base import checks
 from solver._base.monitor import Monitor, Signal
 from solver._base.threads import numerics
+from solver._integral.paths.estimate import Estimate
+from solver._integral.paths.line import LineWalk
+from solver._integral.paths.sampling import SAMPLERS, Walk, cores, sample
+from solver._integral.paths.scope import check_sampling_scope
+from solver._integral.paths.space import SpaceWalk, is_brownian
+from solver._integral.paths.tally import Tally
+from solver._integral.paths.weights import SURVEY_TOLERANCE
+from solver._integral.step.action import checked_steps
 from solver._model.problem import Problem, check_inside, checked_problem
-from solver._paths.estimate import Estimate
-from solver._paths.line import LineWalk
-from solver._paths.sampling import SAMPLERS, Walk, cores, sample
-from solver._paths.scope import check_sampling_scope
-from solver._paths.space import SpaceWalk
-from solver._paths.tally import Tally
-from solver._step.action import checked_steps
+from solver._space.layout import Layout
+from solver._space.space import Space
 
 REPORT_EVERY = 0.02  # seconds
 
@@ -62,15 +67,38 @@ def monte_carlo(
 
     with numerics():
         walk: Walk
-        if problem.dimension > 1:
-            walk = SpaceWalk.of(problem, point, n, rule, monitor)
-        else:
+        if problem.dimension == 1:
             walk = LineWalk.of(problem, point[0], n, rule)
+        elif is_brownian(problem):
+            walk = _surveyed_walk(Space.of(problem), point, n, rule, monitor)
+        else:
+            walk = SpaceWalk.of(problem, point, n, rule)
         report = _Reporter(monitor, began) if progress else lambda *_: monitor.check()
         tally = sample(walk, paths, seed, sampler, workers, report)
     estimate = tally.estimate(time.perf_counter() - began)
     monitor.finish(estimate=estimate)
     return estimate
+
+
+def _surveyed_walk(
+    space: Space, x0: Sequence[float], n: int, rule: str, monitor: Monitor
+) -> SpaceWalk:
+    """Brownian paths with the weights of `solve`, whose survey also refuses a divergence."""
+    layout = Layout(space, [(x, x) for x in x0], SURVEY_TOLERANCE, monitor)
+    weights = layout.weights(rule, [(space.T, n)])
+    return SpaceWalk(
+        start=space.inward(np.array(x0)[:, None]),
+        noise=np.array([[step.spread] for step in weights.steps(0)]),
+        shift=np.array([[step.shift] for step in weights.steps(0)]),
+        times=weights.action.times,
+        durations=weights.action.weights,
+        exponent=weights.exponent,
+        potential=space.potential,
+        initial=space.initial,
+        source=None,
+        drifts={},
+        mirrors={},
+    )
 
 
 class _Reporter:

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from solver._base.errors import ProblemError
 from solver._base.monitor import Monitor, Signal
-from solver._paths.estimate import Estimate
-from solver._step.records import Step
+from solver._integral.paths.estimate import Estimate
+from solver._integral.step.records import Step
 
 if TYPE_CHECKING:
     from tqdm import tqdm

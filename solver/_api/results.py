@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from solver._analysis.watch import Spectrum
 from solver._api.calculus import Smooth
 from solver._api.views import Terms
 from solver._base.console import printable
 from solver._base.notebook import html_table
 from solver._base.types import Array, Function, Indices
+from solver._integral.mesh.watch import Spectrum
+from solver._integral.paper.lowrank import LowRank
+from solver._integral.step.records import Step
 from solver._model.problem import Problem, statement
-from solver._paper.lowrank import LowRank
 from solver._space.surface import Surface
-from solver._step.records import Step
 from solver._train.engine import TrainStep
 
 

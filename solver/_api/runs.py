@@ -12,10 +12,10 @@ from solver._base import checks
 from solver._base.errors import OutOfTime, ProblemError
 from solver._base.monitor import Monitor
 from solver._base.types import Array
-from solver._grid.full import Full, FullGrid
 from solver._model.problem import Problem
 from solver._numerics.extrapolation import relative_gap
 from solver._space.factor import Weights
+from solver._space.full_grid import Full, FullGrid
 from solver._space.layout import Mesh
 from solver._space.march import Engine, integrate
 from solver._space.probes import probes

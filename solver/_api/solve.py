@@ -7,8 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver._analysis.domain import Domain
-from solver._analysis.timeline import refuse_poles_in_time
 from solver._api import verdict
 from solver._api.methods import Methods
 from solver._api.progress import Observer, monitored
@@ -19,15 +17,24 @@ from solver._base.errors import ProblemError
 from solver._base.monitor import Monitor, Signal
 from solver._base.threads import numerics
 from solver._base.types import Array
-from solver._grid.grid import integrate
-from solver._mesh.spacing import MIN_POINTS, Plan, block_length, domain_for, fewest_points, plan
+from solver._integral.grid.convolution import integrate
+from solver._integral.mesh.domain import Domain
+from solver._integral.mesh.spacing import (
+    MIN_POINTS,
+    Plan,
+    block_length,
+    domain_for,
+    fewest_points,
+    plan,
+)
+from solver._integral.paper.mesh import overlap_for
+from solver._integral.step.action import Action, checked_steps
+from solver._integral.step.curve import Curve
+from solver._integral.step.equation import Equation
+from solver._integral.step.propagator import Propagator
+from solver._integral.survey.timeline import refuse_poles_in_time
 from solver._model.problem import Problem, checked_problem, checked_window
 from solver._model.walls import WINDOW
-from solver._paper.mesh import overlap_for
-from solver._step.action import Action, checked_steps
-from solver._step.curve import Curve
-from solver._step.equation import Equation
-from solver._step.propagator import Propagator
 
 METHODS = ("lowrank", "direct", "reach")
 PLANNING = 0.1  # the share of the progress bar for the choice of mesh

@@ -9,21 +9,21 @@ from typing import Any
 
 import numpy as np
 
-from solver._analysis.roughness import Roughness
-from solver._analysis.stiffness import Stiffness, is_low_in_wells
 from solver._api.runs import PILOT, Run, Runs, Settled, settle
 from solver._base.errors import OutOfTime, Overflow, ProblemError
 from solver._base.monitor import Monitor
 from solver._base.types import Array, Function
+from solver._integral.step.propagator import Propagator
+from solver._integral.step.records import Rung
+from solver._integral.step.schedule import Schedule
+from solver._integral.survey.roughness import Roughness
+from solver._integral.survey.stiffness import Stiffness, is_low_in_wells
 from solver._model.problem import Problem
 from solver._space.between import Blend, blended, doubts, last_node, shares
 from solver._space.factor import Weights
 from solver._space.grading import graded
 from solver._space.layer import Layered
 from solver._space.turning import first_space
-from solver._step.propagator import Propagator
-from solver._step.records import Rung
-from solver._step.schedule import Schedule
 
 SHARE = 0.2  # of the accuracy: the gap at which two levels agree
 SLACK = 15.0  # for the cross, whose errors are so uneven that a step smooths most of them away

@@ -11,8 +11,8 @@ from solver._api.results import Solution
 from solver._api.runs import Run, Runs, settle
 from solver._base.errors import Overflow, ProblemError
 from solver._base.monitor import Monitor
-from solver._grid.full import check_memory
 from solver._model.problem import Problem
+from solver._space.full_grid import check_memory
 from solver._space.space import Space
 from solver._space.surface import Stage
 from solver._space.turning import first_space

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from solver._base.types import SMALLEST, Array
-from solver._mesh.spacing import Plan
-from solver._paper.mesh import Mesh
-from solver._step.records import Step
+from solver._integral.mesh.spacing import Plan
+from solver._integral.paper.mesh import Mesh
+from solver._integral.step.records import Step
 
 PROMISE = 100  # a result without warnings is within this many tolerances of the n-step integral
 HIGH_RANK = 40

@@ -2,9 +2,9 @@
 
 from solver._base import checks
 from solver._base.errors import Unsupported
+from solver._integral.paths.scope import check_sampling_scope
+from solver._integral.step.equation import Equation
 from solver._model.problem import Problem, checked_problem
-from solver._paths.scope import check_sampling_scope
-from solver._step.equation import Equation
 
 
 def why_not(problem: Problem, call: str = "solve") -> str | None:

@@ -9,7 +9,6 @@ import math
 import numpy as np
 from scipy.special import erfc
 
-from solver._analysis.spectra import fast_part
 from solver._base.errors import ProblemError
 from solver._base.types import Array, Window
 from solver._elements.features import Survey
@@ -18,6 +17,7 @@ from solver._elements.sampling import table
 from solver._elements.surroundings import Side, Surroundings
 from solver._numerics.elements import Basis
 from solver._numerics.pieces import Pieces
+from solver._numerics.spectra import fast_part
 
 PHASE = 9.0  # the most that the phase of the fastest part turns in a step of the first run
 WAVES = 1.15  # k·h over the degree, for an element of the first mesh and the fastest part

@@ -8,16 +8,16 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from solver._analysis.corridor import Corridor
-from solver._analysis.roughness import BROAD, WALL, Roughness
 from solver._base.errors import Overflow, ProblemError
 from solver._base.types import Array, Function, Window
+from solver._integral.step.equation import Equation
+from solver._integral.step.propagator import Propagator
+from solver._integral.survey.corridor import Corridor
+from solver._integral.survey.roughness import BROAD, WALL, Roughness
 from solver._model.coefficient import Coefficient
 from solver._numerics.panels import Survey, Surveyor
 from solver._space import nodes
 from solver._space.nodes import Matrix, Nodes
-from solver._step.equation import Equation
-from solver._step.propagator import Propagator
 
 ACROSS = 16.0  # nodes per spread, at level 0, for a break across the axes. Each level doubles it
 TRIM = 0.03  # of the tolerance: the reach is cut back to where u is this small, for a margin

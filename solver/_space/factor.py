@@ -11,12 +11,12 @@ import numpy as np
 
 from solver._base.errors import Overflow, ProblemError
 from solver._base.types import Array
+from solver._integral.step.action import OFFSET, Action
+from solver._integral.step.propagator import Propagator
 from solver._model.coefficient import Coefficient
 from solver._model.points import Points, generic_direction, shown
 from solver._space.space import Space, span
 from solver._space.start import Start
-from solver._step.action import OFFSET, Action
-from solver._step.propagator import Propagator
 
 NEAREST = 0.5  # of a step's spread: V is held at its value so far from a pole
 

@@ -10,9 +10,11 @@ from functools import cached_property
 
 import numpy as np
 
-from solver._analysis.corridor import Corridor
-from solver._analysis.horizon import FARTHEST, Horizon
 from solver._base.types import Array, Window
+from solver._integral.step.equation import Equation
+from solver._integral.step.propagator import Propagator
+from solver._integral.survey.corridor import Corridor
+from solver._integral.survey.horizon import FARTHEST, Horizon
 from solver._numerics.panels import SAMPLED
 from solver._space import nodes
 from solver._space.axis import (
@@ -28,8 +30,6 @@ from solver._space.axis import (
     span,
 )
 from solver._space.nodes import Matrix, Nodes
-from solver._step.equation import Equation
-from solver._step.propagator import Propagator
 
 REFINEMENT = 1.2  # of the mesh, from one level to the next: this takes an error of 1e-8 to 3e-12
 WIDENING = 0.4  # spreads that each level adds to the reach

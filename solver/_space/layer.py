@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from solver._base.types import Array
-from solver._mesh.layer import CELLS
+from solver._integral.mesh.layer import CELLS
+from solver._integral.step.propagator import LAYER, Propagator
 from solver._space.surface import Surface
-from solver._step.propagator import LAYER, Propagator
 
 CHUNK = 2**10  # points mended at once
 CUTS = np.arange(-LAYER * CELLS, LAYER * CELLS + 1) / CELLS  # in spreads of a step

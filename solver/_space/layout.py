@@ -5,12 +5,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver._analysis.corridor import Corridor
-from solver._analysis.horizon import FARTHEST
-from solver._analysis.roughness import TIMES
-from solver._analysis.timeline import Timeline
 from solver._base.monitor import Monitor
 from solver._base.types import Array, Window
+from solver._integral.step.action import Action
+from solver._integral.step.equation import Equation
+from solver._integral.step.propagator import Propagator
+from solver._integral.survey.corridor import Corridor
+from solver._integral.survey.horizon import FARTHEST
+from solver._integral.survey.roughness import TIMES
+from solver._integral.survey.timeline import Timeline
 from solver._model.coefficient import Coefficient, DeltaProduct
 from solver._model.points import generic_direction
 from solver._space.axis import SMOOTH, Axis, Flow
@@ -26,9 +29,6 @@ from solver._space.reach import Reach, reaches
 from solver._space.seeds import Search
 from solver._space.space import Space
 from solver._space.start import Start
-from solver._step.action import Action
-from solver._step.equation import Equation
-from solver._step.propagator import Propagator
 
 # Spreads by which lines pass each seed: those that are surveyed, and those that test the surveys.
 # None goes right through, as a pole at a point is harmless in space and fatal on a line.

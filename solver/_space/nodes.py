@@ -10,10 +10,10 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.special import roots_legendre
 
-from solver._analysis.roughness import BREAK
 from solver._base.types import Array, Window
+from solver._integral.step.propagator import Propagator
+from solver._integral.survey.roughness import BREAK
 from solver._numerics.panels import DEGREE, Survey, Surveyor
-from solver._step.propagator import Propagator
 
 OFFSET = 0.382  # of a spacing, from the origin: no node then falls on a centre of symmetry
 LONGEST = 64  # nodes for one panel's width; a longer panel is split

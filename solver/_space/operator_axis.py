@@ -15,12 +15,14 @@ import numpy as np
 from scipy import fft
 from scipy.special import erfc
 
-from solver._analysis.arrivals import arrivals
-from solver._analysis.corridor import Corridor
-from solver._analysis.horizon import FARTHEST
-from solver._analysis.roughness import BROAD, TIMES
 from solver._base.errors import ProblemError
 from solver._base.types import Array, Window
+from solver._integral.step.equation import Equation
+from solver._integral.step.propagator import Propagator
+from solver._integral.survey.arrivals import arrivals
+from solver._integral.survey.corridor import Corridor
+from solver._integral.survey.horizon import FARTHEST
+from solver._integral.survey.roughness import BROAD, TIMES
 from solver._model.boundary import Boundary
 from solver._model.coefficient import Coefficient
 from solver._numerics.panels import SAMPLED, Survey, Surveyor
@@ -41,8 +43,6 @@ from solver._space.nodes import Nodes
 from solver._space.operators import AxisOperator, Exponential
 from solver._space.reach import Reach
 from solver._space.resolution import TOP, Band, Panels, divided, joined
-from solver._step.equation import Equation
-from solver._step.propagator import Propagator
 
 MAX_NODES = 2**11  # at which the modes of an axis take several seconds
 PACE = 5e7  # nodes³ for each second of the budget: a larger mesh is not refined

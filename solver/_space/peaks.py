@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver._analysis.corridor import Corridor
 from solver._base.types import SMALLEST, Array
+from solver._integral.survey.corridor import Corridor
 from solver._model.coefficient import Coefficient
 from solver._model.points import Points
 

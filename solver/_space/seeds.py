@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 import scipy  # which loads ndimage only once it is used
 
-from solver._analysis.arrivals import SCATTERERS
-from solver._analysis.corridor import Corridor
-from solver._analysis.horizon import FARTHEST
-from solver._analysis.roughness import TIMES
 from solver._base.types import Array, Function, Window
+from solver._integral.survey.arrivals import SCATTERERS
+from solver._integral.survey.corridor import Corridor
+from solver._integral.survey.horizon import FARTHEST
+from solver._integral.survey.roughness import TIMES
 from solver._model.coefficient import Coefficient, DeltaProduct
 from solver._model.points import Points, generic_direction
 from solver._space.peaks import Findings, Relief, log_influence, log_size

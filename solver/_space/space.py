@@ -10,6 +10,8 @@ import numpy as np
 
 from solver._base import checks
 from solver._base.types import Array, Window
+from solver._integral.step.equation import free_motion
+from solver._integral.step.propagator import Propagator
 from solver._model.boundary import boundaries
 from solver._model.coefficient import Coefficient, Constant, Scales
 from solver._model.line import axis_sigmas
@@ -23,8 +25,6 @@ from solver._space.operators import AxisOperator
 from solver._space.scope import check_scope
 from solver._space.transport import Transport
 from solver._space.vanishing import natural_ends, typical_sigma
-from solver._step.equation import free_motion
-from solver._step.propagator import Propagator
 
 
 @dataclass(frozen=True, eq=False)

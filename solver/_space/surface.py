@@ -6,10 +6,10 @@ from typing import Any, NamedTuple, Protocol, Self
 import numpy as np
 
 from solver._base.types import Array, Indices, Window
+from solver._integral.step.propagator import Propagator
 from solver._space.bases import OWN_NODES
 from solver._space.factor import NotFinite, Weights
 from solver._space.nodes import Matrix, Nodes, panelled
-from solver._step.propagator import Propagator
 
 CHUNK = 2**21  # weights computed at once
 

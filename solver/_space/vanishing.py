@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from solver._analysis.roughness import TIMES
 from solver._base.errors import ProblemError
 from solver._base.types import Array, Window
+from solver._integral.survey.roughness import TIMES
 from solver._model.coefficient import Coefficient
 from solver._model.walls import Ends, Wall
 

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from solver._base.types import Array
+from solver._integral.step.records import Step
 from solver._model.points import Points
 from solver._space.factor import Factor
 from solver._space.layout import Layout
 from solver._space.peaks import Peaks
 from solver._space.surface import Stage
 from solver._space.transport import Shear
-from solver._step.records import Step
 from solver._train.cross import Cross, Pivots
 from solver._train.targets import Product, Sheared, Target, nearest
 from solver._train.train import Train

@@ -5,8 +5,8 @@ from functools import reduce
 import numpy as np
 import pytest
 
-from solver._grid.full import Full
 from solver._space.factor import Factor, Term
+from solver._space.full_grid import Full
 from solver._train.cross import Cross
 from solver._train.targets import Product
 from solver._train.train import Train

@@ -5,7 +5,7 @@ import pytest
 from scipy.special import erf
 
 from solver import Problem, converge, solve
-from solver._analysis.spectra import fast_part
+from solver._numerics.spectra import fast_part
 from tests.solver.references import AMPLE, gap
 
 

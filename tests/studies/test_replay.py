@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from solver import Problem, ProblemError, presets, solve
-from solver._paper import anatomy
+from solver._integral.paper import anatomy
 from solver.studies import _replay, replay
 from tests.solver.references import gap, oscillator_steps
 

@@ -1,1 +1,0 @@
-"""Where V and f are rough, and how far from the window they matter."""

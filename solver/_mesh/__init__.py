@@ -1,1 +1,0 @@
-"""Which mesh will do, and V and f on it."""
