@@ -30,6 +30,7 @@ class Axis:
     limits: tuple[float | None, float | None] = (None, None)  # None fits that end to the data
     reach: tuple[float, ...] = ()  # values to show, whatever the data
     whole: bool = False  # ticks on whole numbers only
+    names: tuple[str, ...] = ()  # of the places 0, 1, …, for values that have no scale
 
     def mask(self, values: ArrayLike) -> Array:
         """The values, with NaN for those that this axis cannot show."""
@@ -243,7 +244,9 @@ class Figure:
 
     @property
     def structure(self) -> tuple[Any, ...]:
-        axes = [axis and (axis.log, axis.whole) for axis in (self.x, self.y, self.right)]
+        axes = [
+            axis and (axis.log, axis.whole, axis.names) for axis in (self.x, self.y, self.right)
+        ]
         return (*axes, *(layer.structure for layer in self.layers))
 
     def title_at(self, frame: int) -> str:

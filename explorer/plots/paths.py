@@ -21,7 +21,7 @@ _SAMPLERS = {
 }
 
 
-def plot_paths(paths: Paths, problem: Problem) -> Figure:
+def plot_paths(paths: Paths, problem: Problem | None) -> Figure:
     """Time runs upwards, as in the picture of u(x,t), so the paths fan out downwards."""
     strength = np.abs(paths.weights) / (np.abs(paths.weights).max() or 1.0)
     known = paths.potential[np.isfinite(paths.potential)]

@@ -11,6 +11,8 @@ from explorer.plots.figure import Axis, Dots, Figure, Line, Lines, Rule
 from explorer.plots.series import shades, steps_at, tolerance_line
 from solver import Solution, Step, TrainStep
 
+USUAL_STEP = 16  # whose decay is plotted until one is chosen
+
 # Beyond these the plot of all singular values is a solid block, and slow to draw.
 _MOST_STEPS = 512
 _MOST_CURVES = 40

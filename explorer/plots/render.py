@@ -19,7 +19,7 @@ from explorer.plots.palette import PHASES
 
 RIGHT = "right"  # the name of the right-hand axis's range
 
-_ROUND_COUNTS = [digit * 10.0**power for power in range(7) for digit in (1, 2, 5)]
+ROUND_COUNTS = [digit * 10.0**power for power in range(7) for digit in (1, 2, 5)]
 # 6e-6, where Bokeh would write 6.000e-6. It is padded to `room` digits.
 _SHORTEST = """
 const size = Math.max(...ticks.map(Math.abs))
@@ -97,8 +97,11 @@ def _render(figure: Figure) -> Any:
 def _set_ticks(ruler: Any, axis: Axis | None) -> None:
     ruler.ticker.update(desired_num_ticks=5, num_minor_ticks=0)
     ruler.major_label_policy = models.NoOverlap(min_distance=6)
-    if axis and axis.log and axis.whole:
-        ruler.ticker = models.FixedTicker(ticks=_ROUND_COUNTS)
+    if axis and axis.names:
+        ruler.ticker = models.FixedTicker(ticks=list(range(len(axis.names))))
+        ruler.major_label_overrides = dict(enumerate(axis.names))
+    elif axis and axis.log and axis.whole:
+        ruler.ticker = models.FixedTicker(ticks=ROUND_COUNTS)
         ruler.formatter = models.NumeralTickFormatter(format="0")
     elif axis and axis.log:
         ruler.formatter.min_exponent = 3

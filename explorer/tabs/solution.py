@@ -9,7 +9,13 @@ from typing import Any
 from explorer.jobs.claims import Snapshot
 from explorer.plots import maps, waves
 from explorer.plots.montecarlo import plot_estimate
-from explorer.plots.ranks import plot_decay, plot_ranks, plot_shapes, plot_singular_values
+from explorer.plots.ranks import (
+    USUAL_STEP,
+    plot_decay,
+    plot_ranks,
+    plot_shapes,
+    plot_singular_values,
+)
 from explorer.plots.series import Film, Result
 from explorer.plots.solution import plot_problem, plot_solution
 from explorer.state.fields import Count, Moment, Pick
@@ -32,7 +38,6 @@ from solver import Answer, Estimate, Solution, Step, converge, monte_carlo
 from solver.studies import Readings, SpaceTime, readings, space_time
 
 _MAX_AXIS = 100
-_USUAL_STEP = 16  # whose decay is plotted until one is chosen
 _ROOM = {"line": 6, "map": 5}  # the most plots that a page has room for
 
 
@@ -226,7 +231,7 @@ class SolutionTab(Tab):
 
     def _draw_steps(self, steps: Sequence[Step]) -> None:
         n, tolerance, bonds = self.settings.n, self.settings.tolerance, self.settings.dimension - 1
-        index = self.step or min(_USUAL_STEP, n)
+        index = self.step or min(USUAL_STEP, n)
         chosen = steps[index - 1] if index <= len(steps) else None
         times = tuple(self._film.t) if self._film else ()
         pinned = self._pinned if isinstance(self._pinned, Solution) else None

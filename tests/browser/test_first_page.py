@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from solver import monte_carlo, presets, solve
 
-CHARTS = ("u", "problem", "monte-carlo", "ranks", "singular-values", "decay")
+CHARTS = ("u", "problem", "monte-carlo", "ranks", "singular-values")
 CAUCHY = presets["cauchy"]
 
 
@@ -45,6 +46,9 @@ def test_a_shared_link_opens_solved_and_fits_the_screen(explorer):
     expect(explorer.page.locator(".equation svg").filter(visible=True)).to_have_count(3)
     for thing in (*map(explorer.chart, CHARTS), explorer.page.get_by_text("Advanced")):
         expect(thing).to_be_in_viewport(ratio=1)
+    boxes = (explorer.chart(key).bounding_box() for key in CHARTS)
+    first, *others = (box["width"] * box["height"] for box in boxes)
+    assert 1.8 < first / max(others) < 2.4
     width = explorer.field("V(x,t)").bounding_box()["width"]
     assert width > 0.85 * explorer.page.locator("aside").bounding_box()["width"]
 
@@ -56,7 +60,7 @@ def test_a_shared_link_opens_solved_and_fits_the_screen(explorer):
             assert box["x"] + box["width"] <= width
 
     explorer.click("Help").unfold("What can be typed")
-    for words in ("The matrix whose columns", "convolves every column", "Litsarev", "heaviside"):
+    for words in ("Φ is that matrix", "convolves every column", "Litsarev", "heaviside"):
         expect(explorer.page.get_by_role("dialog")).to_contain_text(words, use_inner_text=True)
 
 
@@ -151,8 +155,9 @@ def test_a_typed_problem_gets_an_answer_or_a_reason(explorer):
 
     explorer.type("f(x)", "delta(x)")
     assert not explorer.error("f(x)")
-    assert not stale(explorer)
-    expect(explorer.chart("monte-carlo")).to_contain_text("does not apply")
+    expect(explorer.chart("monte-carlo")).to_have_count(0)  # no path lands on a point source
+    assert explorer.layers("u")["point source"]["x"] == [0]
+    assert not explorer.page.locator("figure.stale").count()
 
     explorer.unfold("Advanced").type("n", 15).choose("Rule", "simpson")
     assert "even" in explorer.error("n")
@@ -186,3 +191,43 @@ def test_a_long_run_shows_progress_and_gives_way_to_the_next_change(explorer):
     explorer.type("n", 32)
     assert explorer.tile("by low rank")[0] == "0.6369792"
     expect(explorer.page.get_by_role("progressbar")).to_be_hidden()
+
+
+def test_the_page_explains_itself_and_leads_to_the_first_lesson(explorer):
+    explorer.open("n=16&paths=1000&theme=dark")
+    page, tip = explorer.page, explorer.page.get_by_role("tooltip")
+    page.locator(".tiles dfn", has_text="Φ").hover()
+    expect(tip).to_contain_text("columns of a matrix")
+    expect(tip).to_be_in_viewport(ratio=1)
+    page.locator(".legend dfn", has_text="direct").focus()
+    expect(tip).to_contain_text("every column")
+    page.keyboard.press("Escape")
+    expect(tip).to_be_hidden()
+    groups = page.locator("aside optgroup").evaluate_all("all => all.map((each) => each.label)")
+    assert groups == list(dict.fromkeys(preset.subject for preset in presets.values()))
+
+    def faults():
+        rules = {name: {"enabled": True} for name in ("label-content-name-mismatch", "target-size")}
+        found = Axe().run(page, options={"resultTypes": ["violations"], "rules": rules})
+        serious = ("serious", "critical")
+        return [each for each in found.response["violations"] if each["impact"] in serious]
+
+    assert not faults()
+    explorer.click("Start with lesson 1", role="link")
+    assert (explorer.query["lessons.lesson"], explorer.query["theme"]) == ("feynman-kac", "dark")
+    explorer.click("Light theme")
+    assert not faults()
+
+
+def test_the_tiles_follow_the_time_and_a_wave_shows_its_obstacle(explorer):
+    explorer.open("preset=tunnelling&n=64&tolerance=1e-4")
+    final = explorer.tile("right of x₀")[0]
+    assert float(final) == pytest.approx(0.5, abs=0.02)
+    explorer.field("Time slider").fill("0.1")
+    assert float(explorer.settle().tile("right of x₀")[0]) < 1e-3
+    assert explorer.tile("Rank at step 6")[0].endswith("of 60 columns")
+    explorer.field("Time slider").fill("1")
+    assert explorer.settle().tile("right of x₀")[0] == final
+    drawn = explorer.layers("u")
+    assert drawn["packet's energy"]["y"] == pytest.approx([0.5 * (4 + 1 / 9)], rel=1e-3)
+    assert drawn["V"]["y"].max() == pytest.approx(2.5)

@@ -7,15 +7,19 @@ from tests.imports import imports
 # Each may import only from those before it.
 LAYERS = [
     *("files", "verdict", "state", "jobs", "plots", "widgets", "views", "tabs", "serving"),
-    *("app", "app_hooks", "cli", "main"),
+    *("plotting", "app", "app_hooks", "cli", "main", "explorer"),
 ]
 IMPORTS = imports("explorer")
+
+
+def layer_of(module):
+    return LAYERS.index(module.removeprefix("explorer.").split(".")[0])
 
 
 def test_imports_go_one_way():
     for module, sources in IMPORTS.items():
         for source in sources & IMPORTS.keys():
-            assert LAYERS.index(source.split(".")[1]) <= LAYERS.index(module.split(".")[1]), module
+            assert layer_of(source) <= layer_of(module), module
     TopologicalSorter(IMPORTS).prepare()  # raises on a cycle
 
 
