@@ -38,7 +38,7 @@ def plot(
 
     >>> from solver import presets, solve
     >>> curve = plot(solve(presets["cauchy"].problem(), n=64))
-    >>> type(curve).__name__, round(curve.range("u")[1], 4)
+    >>> type(curve).__name__, round(float(curve["u"].max()), 4)
     ('Curve', 0.6367)
     """
     offered = figures_of(result, View(step, bond, axes, through))

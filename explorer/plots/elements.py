@@ -44,7 +44,7 @@ def _lines(layer: Lines) -> hv.Element:
 @element.register
 def _heat(layer: Heat) -> hv.Element:
     image = hv.Image(np.array([[1.0, 2.0], [1.0, 2.0]]), bounds=(1, 1, 2, 2))
-    return _styled(layer, image, cmap=list(layer.colors), logz=layer.scale.log, colorbar=True)
+    return _styled(layer, image, **_colouring(layer))
 
 
 @element.register
@@ -52,77 +52,70 @@ def _rule(layer: Rule) -> hv.Element:
     return _styled(layer, (hv.VLines if layer.upright else hv.HLines)([1.0]), **_stroke(layer))
 
 
+@singledispatch
 def filled(layer: Layer, x: Axis, y: Axis) -> hv.Element:
     """The layer's element with its data, and with the axes as its dimensions."""
-    contents = _contents(layer, x, y)
-    options = contents.pop("options", {})
-    shape = element(layer).clone(label=layer.label.strip(), link=False, **contents)
-    return shape.opts(backend="bokeh", **options) if options else shape
-
-
-@singledispatch
-def _contents(layer: Layer, x: Axis, y: Axis) -> dict[str, Any]:
-    """The arguments that fill a layer's element, and any ``options`` that its data then need."""
     columns = layer.columns(x, y)
-    if texts := [name for name in columns if name not in ("x", "y")]:
-        return {"data": tuple(columns.values()), "kdims": _dimensions(x, y), "vdims": texts}
-    options = {"tools": ["hover"]}
-    return {"data": tuple(columns.values()), **_graph(x, y), "options": options}
+    data = tuple(columns.values())
+    if others := [name for name in columns if name not in ("x", "y")]:
+        return _holding(layer, data, _dimensions(x, y), others)
+    return _holding(layer, data, _dimensions(x), _dimensions(y), tools=["hover"])
 
 
-@_contents.register
-def _band_contents(layer: Band, x: Axis, y: Axis) -> dict[str, Any]:
+@filled.register
+def _filled_band(layer: Band, x: Axis, y: Axis) -> hv.Element:
     data = x.mask(layer.x), y.mask(layer.top), y.mask(layer.y)
-    return {"data": data, "kdims": _dimensions(x), "vdims": [*_dimensions(y), "bottom"]}
+    return _holding(layer, data, _dimensions(x), [*_dimensions(y), "bottom"])
 
 
-@_contents.register
-def _phases_contents(layer: Phases, x: Axis, y: Axis) -> dict[str, Any]:
+@filled.register
+def _filled_phases(layer: Phases, x: Axis, y: Axis) -> hv.Element:
     columns = layer.columns(x, y)
     data = tuple(columns[name] for name in ("left", "bottom", "right", "top", "phase"))
     hue = {"color": "phase", "line_color": "phase", "cmap": list(layer.gradient)}
-    return {
-        "data": data,
-        "kdims": [*_dimensions(x, y), "right", "top"],
-        "vdims": ["phase"],
-        "options": hue | {"clim": (-math.pi, math.pi)},
-    }
+    corners = [*_dimensions(x, y), "right", "top"]
+    return _holding(layer, data, corners, ["phase"], clim=(-math.pi, math.pi), **hue)
 
 
-@_contents.register
-def _lines_contents(layer: Lines, x: Axis, y: Axis) -> dict[str, Any]:
-    names = x.label, y.label, "color", "alpha"
-    lines = zip(*layer.columns(x, y).values(), strict=True)
-    data = [dict(zip(names, line, strict=True)) for line in lines if len(line[0])]
-    contents = {"data": data, "kdims": _dimensions(x, y), "vdims": ["color", "alpha"]}
+@filled.register
+def _filled_lines(layer: Lines, x: Axis, y: Axis) -> hv.Element:
+    """Lines that differ in style are ``Contours``, as a ``Path`` would style every segment."""
+    lines = [line for line in zip(*layer.columns(x, y).values(), strict=True) if len(line[0])]
     if layer.colors is None and layer.alphas is None:
-        return contents
-    return contents | {"options": {"line_color": hv.dim("color"), "alpha": hv.dim("alpha")}}
+        return _holding(layer, [line[:2] for line in lines], _dimensions(x, y), [])
+    data = [dict(zip((x.label, y.label, "color", "alpha"), line, strict=True)) for line in lines]
+    shape = hv.Contours(data, _dimensions(x, y), ["color", "alpha"], label=layer.label)
+    style = _stroke(layer) | {"color": hv.dim("color"), "alpha": hv.dim("alpha")}
+    return shape.opts(backend="bokeh", **style)
 
 
-@_contents.register
-def _heat_contents(layer: Heat, x: Axis, y: Axis) -> dict[str, Any]:
+@filled.register
+def _filled_heat(layer: Heat, x: Axis, y: Axis) -> hv.Element:
     (left, right), (bottom, top) = layer.x, layer.y
-    return {
-        "data": layer.scale.mask(layer.values)[::-1],  # an image's first row is its highest
-        "bounds": (left, bottom, right, top),
-        "xdensity": None,
-        "ydensity": None,
-        "kdims": _dimensions(x, y),
-        "vdims": _dimensions(layer.scale),
-        "options": {"tools": ["hover"]},
-    }
+    image = hv.Image(
+        layer.scale.mask(layer.values)[::-1],  # its first row is the highest
+        _dimensions(x, y),
+        _dimensions(layer.scale),
+        bounds=(left, bottom, right, top),
+        label=layer.label,
+    )
+    return _styled(layer, image, tools=["hover"], **_colouring(layer))
 
 
-@_contents.register
-def _rule_contents(layer: Rule, x: Axis, y: Axis) -> dict[str, Any]:
+@filled.register
+def _filled_rule(layer: Rule, x: Axis, y: Axis) -> hv.Element:
     (places,) = layer.columns(x, y).values()
     (dimension,) = _dimensions(x if layer.upright else y)
-    return {"data": {dimension.name: places}, "kdims": [dimension]}
+    return _holding(layer, {dimension.name: places}, [dimension], [])
 
 
-def _graph(x: Axis, y: Axis) -> dict[str, Any]:
-    return {"kdims": _dimensions(x), "vdims": _dimensions(y)}
+def _holding(layer: Layer, data: Any, kdims: Any, vdims: Any, **options: Any) -> hv.Element:
+    shape = element(layer).clone(data, kdims=kdims, vdims=vdims, label=layer.label.strip())
+    return shape.opts(backend="bokeh", **options) if options else shape
+
+
+def _colouring(layer: Heat) -> dict[str, Any]:
+    return {"cmap": list(layer.colors), "logz": layer.scale.log, "colorbar": True}
 
 
 def _dimensions(*axes: Axis) -> list[hv.Dimension]:

@@ -80,7 +80,12 @@ def plot_columns(inside: Anatomy, window: Window) -> Figure:
         else:
             layers.append(Line("", color=color))
     blocks = Axis("block", whole=True, limits=(0.4, len(chosen) + 0.6))
-    return Figure("Some columns of Φ, each to its own scale", Axis("x, from the start of a block"), blocks, layers)
+    return Figure(
+        "Some columns of Φ, each to its own scale",
+        Axis("x, from the start of a block"),
+        blocks,
+        layers,
+    )
 
 
 def plot_error(inside: Anatomy, rank: int, tolerance: float) -> Figure:

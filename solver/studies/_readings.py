@@ -17,6 +17,7 @@ from solver.studies._replay import replay
 
 PANEL = 16  # Gauss nodes in each panel of a quadrature
 NODES_PER_POINT = 3  # of the mesh: |u|² has twice the frequencies of u
+START_POINTS = 64_001  # between which f is taken as straight
 ENERGY_POINTS = 8001
 FAINT = 1e-3  # a packet whose |f|² is below this share of its peak at an open end lies inside
 SETTLED = 0.02  # at a jump the kinetic energy doubles with the points; else it moves far less
@@ -114,7 +115,7 @@ def _replayed(
     (before, left), (after, right) = _gauss(low, x0, density), _gauss(x0, high, density)
     places = np.concatenate([[x0], before, after])
     run = replay(solution, places=places, progress=progress, cancel=cancel)
-    start = problem.profile(solution.window, points=ENERGY_POINTS)
+    start = problem.profile(solution.window, points=START_POINTS)
     initial = np.interp(places, start.x, start.initial)
     u = np.vstack([initial, run.u])
     squares = np.split(np.abs(u[:, 1:]) ** 2, [len(before)], axis=1)
