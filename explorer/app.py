@@ -63,6 +63,7 @@ class Explorer(Viewer):
         )
         self._page = Page(self._shell, self._refresh)
         self._following = False
+        self._revision = -1  # of the settings that the header shows
         for form in self._address.forms:
             form.param.watch(lambda *_: self._page.update(), list(form.param))
         if self._session.served:
@@ -100,8 +101,10 @@ class Explorer(Viewer):
         self._sidebar.sync(errors, note=not self.tabs[address.tab].companion)
         shown = {each for each in shell.find(Control) if not isinstance(each, Clock)}
         shell.tab, shell.view, shell.theme = address.tab, address.view, address.theme
-        shell.query, shell.stem = address.query(tabs), export.file_stem(settings)
-        shell.equation, shell.scene = equation(settings), settings.scene
+        shell.query = address.query(tabs)
+        if self._revision != settings.revision:
+            self._revision, shell.stem = settings.revision, export.file_stem(settings)
+            shell.equation, shell.scene = equation(settings), settings.scene
         shell.status, shell.fraction = describe_progress(self._claims.pending)
         shell.blocked = settings.blocked
         shell.alerts = [

@@ -14,7 +14,9 @@ from solver import ProblemError
 # server looks less often.
 _LOOK = 0.25
 _LOOK_PER_JOB = 0.1
-_COMPANY = 0.08  # seconds that a finished job waits for others, to be drawn together
+# Seconds that a finished job waits for the page's others, to be drawn together.
+_COMPANY = 0.08
+_COMPANY_PER_JOB = 0.01
 
 
 @dataclass(frozen=True)
@@ -99,7 +101,7 @@ class Claims:
         """Wait until a job ends or it is time for a look. Tell whether anything has happened."""
         await self._wait(any, max(_LOOK, _LOOK_PER_JOB * self._runner.load))
         if any(self._ended()):
-            await self._wait(all, _COMPANY)
+            await self._wait(all, _COMPANY + _COMPANY_PER_JOB * self._runner.load)
             return True
         return any(len(job.reports) > len(seen.reports) for job, seen in self._published)
 

@@ -48,6 +48,10 @@ class _State:
     def idle(self) -> bool:
         return self.ready and not self.task and not self.stopping
 
+    @property
+    def in_first_turn(self) -> bool:
+        return self.task is not None and not self.task.long and not self.paused
+
 
 class Pool:
     """It starts with its first task, and its processes end with this one.
@@ -125,6 +129,9 @@ class Pool:
     def _deal(self) -> int:
         """Give the cores to the tasks whose turn it is. Return how many of them lack a worker."""
         now, cores = time.monotonic(), self._limits.cores
+        beginning = [state for state in self._workers.values() if state.in_first_turn]
+        if len(beginning) >= cores:  # nothing interrupts them, so a long queue need not be sorted
+            return 0
         waiting = beyond_room(self._tasks, self._limits.long_runs, now)
         for task in waiting:
             if self._take_back(task):

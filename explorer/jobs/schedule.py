@@ -1,6 +1,6 @@
 """Who computes next. Visitors take turns, and a new solve goes ahead of checks and long runs."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -39,16 +39,18 @@ class Task:
 
 def in_turn(tasks: Collection[Task], now: float) -> list[Task]:
     """The tasks in the order in which they deserve a core."""
-    last_served = {task.owner: task.served for task in sorted(tasks, key=lambda task: task.served)}
+    by_age = sorted(tasks, key=lambda task: task.served)
+    last_served = {task.owner: task.served for task in by_age}
 
     def priority(task: Task) -> tuple[bool, bool, bool]:
-        hurried = task.urgent and not task.long
-        nearly_done = task.started is not None and not task.long
+        short = not task.long
+        hurried, nearly_done = short and task.urgent, short and task.started is not None
         stale = hurried and STALE < now - task.served < OVERDUE
         return not nearly_done, not hurried, stale
 
-    place = _places(sorted(tasks, key=lambda task: (priority(task), task.served)))
-    return sorted(tasks, key=lambda task: (priority(task), place[task], last_served[task.owner]))
+    priorities = {task: priority(task) for task in by_age}
+    place = _places(sorted(by_age, key=priorities.__getitem__))
+    return sorted(tasks, key=lambda task: (priorities[task], place[task], last_served[task.owner]))
 
 
 def beyond_room(tasks: Collection[Task], room: int, now: float) -> list[Task]:
@@ -67,7 +69,7 @@ def beyond_room(tasks: Collection[Task], room: int, now: float) -> list[Task]:
 
 def _places(tasks: Iterable[Task]) -> dict[Task, int]:
     """For each task, how many of its owner's come before it."""
-    seen: Counter[Hashable] = Counter()
+    seen: defaultdict[Hashable, int] = defaultdict(int)
     places = {}
     for task in tasks:
         places[task] = seen[task.owner]

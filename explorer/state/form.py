@@ -26,13 +26,19 @@ class Form(param.Parameterized):
     complaints = param.Dict({}, precedence=-1, doc="For each field whose last text was refused.")
     blocked = param.Boolean(False, precedence=-1, doc="Whether the last text typed was refused.")
 
+    def __init__(self) -> None:
+        super().__init__()
+        self._fields: dict[str, Any] = {}  # as ``self.param[name]`` is slow for every refresh
+
     def field_names(self) -> list[str]:
         return [
             name for name, field in self.param.objects(False).items() if isinstance(field, Field)
         ]
 
     def field(self, name: str) -> Any:
-        return self.param[name]
+        if name not in self._fields:
+            self._fields[name] = self.param[name]
+        return self._fields[name]
 
     def get(self, name: str) -> Any:
         return getattr(self, name)

@@ -154,6 +154,8 @@ class Settings(Form):
         super().__init__()
         self._loading = False  # while a link is half read, its problem need not make sense
         self._sliders: dict[str, Number] = {}
+        self._posed: Problem | None = None  # until a field changes
+        self.revision = 0  # counts the changes of fields, so that a view can tell if it is behind
         self.assign("preset", DEFAULT_PRESET)
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -166,7 +168,9 @@ class Settings(Form):
 
     @property
     def problem(self) -> Problem:
-        return self._problem()
+        if self._posed is None:
+            self._posed = self._problem()
+        return self._posed
 
     @property
     def options(self) -> dict[str, Any]:
@@ -348,6 +352,10 @@ class Settings(Form):
             with param.parameterized.batch_call_watchers(self):
                 self.assign(name, self.field(name).read(text))
                 self.discard(name)
+
+    def _store(self, values: Mapping[str, Any]) -> None:
+        self._posed, self.revision = None, self.revision + 1
+        super()._store(values)
 
     def _set(self, name: str, value: Any) -> None:
         changes = {name: value} | self._consequences(name, value)

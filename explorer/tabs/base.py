@@ -12,7 +12,7 @@ from explorer.state.form import Form
 from explorer.state.settings import Settings
 from explorer.verdict import Verdict, convergence, judge
 from explorer.widgets import Chart, Control, Prose, Widget, markup
-from solver import Solution, solve
+from solver import Solution, presets, solve
 from solver.studies import true_solution
 
 
@@ -125,7 +125,10 @@ class Tab(Form):
 
     def verify(self, solution: Solution) -> Verdict:
         """What is known of a run's error so far. All tabs share the one job that this needs."""
-        options = convergence(solution)
+        preset, options = presets[self.settings.preset], convergence(solution)
+        # The preset's own closed form is found at once, which saves a job and a second drawing.
+        if self.settings.dimension == 1 and (exact := self.derive(preset.exact, solution.problem)):
+            return self.derive(judge, solution, exact, done=True)
         truth = self.check("Converging in n", true_solution, solution.problem, **options)
         if truth.result is None:
             return judge(solution, None, done=truth.done)

@@ -41,6 +41,8 @@ class Sidebar:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._made: dict[str, Control] = {}
+        self._controls: tuple[int, dict[str, Control]] = -1, {}  # with the settings' revision
+        self._shown: tuple[Any, ...] = ()
         self._constants = Box(kind="group constants")
         self._folds = [
             Box(*self._for(*names), kind="fold", title=title) for title, names in _FOLDS.items()
@@ -66,15 +68,22 @@ class Sidebar:
     @property
     def controls(self) -> dict[str, Control]:
         """By field, for the settings in force."""
-        names = *self._settings.field_names(), *self._settings.parameter_fields()
-        return dict(zip(names, self._for(*names), strict=True))
+        settings = self._settings
+        if self._controls[0] != settings.revision:
+            names = *settings.field_names(), *settings.parameter_fields()
+            self._controls = settings.revision, dict(zip(names, self._for(*names), strict=True))
+        return self._controls[1]
 
     def sync(self, errors: list[ProblemError], *, note: bool) -> None:
         """Show each fault that a run found beside its cause, and perhaps the preset's note."""
         settings, controls = self._settings, self.controls
+        faults = {error.field: _in_page_terms(str(error)) for error in errors}
+        state = settings.revision, settings.complaints, settings.notice, faults, note
+        if state == self._shown:
+            return
+        self._shown = state
         self._constants.items = [*self._for(*settings.parameter_fields())]
         self._constants.visible = bool(self._constants.items)
-        faults = {error.field: _in_page_terms(str(error)) for error in errors}
         for name, control in controls.items():
             control.fault = faults.get(name, "")
         # The preset's own terms are in sight. No edit moves a control from under the pointer.

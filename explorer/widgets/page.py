@@ -100,6 +100,8 @@ def pack(value: Any) -> list[Any]:
 
 
 def _same(new: Any, old: Any) -> bool:
+    if new is old:
+        return True
     if type(new) is not type(old):
         return False
     if isinstance(new, np.ndarray):

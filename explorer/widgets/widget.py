@@ -24,7 +24,7 @@ class Widget:
         self.visible = True
 
     def state(self) -> dict[str, Any]:
-        state = {name: value for name, value in vars(self).items() if not name.startswith("_")}
+        state = {name: value for name, value in vars(self).items() if name[0] != "_"}
         shown = [item.id for item in self.items if item.visible]
         return state | {"widget": type(self).__name__, "items": shown}
 
