@@ -25,14 +25,14 @@ def plot_coefficients(estimate: HermiteEstimate, tolerance: float) -> Figure:
 
 
 def plot_spectra(estimate: HermiteEstimate, tolerance: float) -> Figure:
-    """One curve for each sᵢ/s₁, followed through the Hermite functions."""
+    """One curve for each singular value, followed through the Hermite functions."""
     curves = [curve for curve in estimate.singular_values.T if curve.max() > 10 * _ROUNDING]
     degrees = [np.arange(len(curve)) for curve in curves]
     layers = [
-        Lines("s₁, s₂, …", degrees, curves, colors=shades(len(curves)), width=2),
+        Lines("singular values", degrees, curves, colors=shades(len(curves)), width=2),
         tolerance_line(tolerance),
     ]
-    return Figure("Singular values of each φₗ", _DEGREE, _ratios("sᵢ / s₁", tolerance), layers)
+    return Figure("Singular values of each φₗ", _DEGREE, _ratios("size / largest", tolerance), layers)
 
 
 def plot_bound(estimate: HermiteEstimate, solution: Solution | None) -> Figure:

@@ -120,7 +120,7 @@ def plot_basis(inside: Anatomy, rank: int) -> Figure:
 
 
 def plot_spectrum(inside: Anatomy, rank: int, tolerance: float) -> Figure:
-    """Both sets of singular values over the full SVD's s₁, so that any gap between them shows."""
+    """Both sets of singular values over the full SVD's largest, so that any gap between them shows."""
     full = inside.singular_values[: inside.step.rank + _PAST_RANK]
     cross = np.empty(0) if inside.step.direct else inside.step.singular_values
     size, losses = full[0] or 1.0, inside.losses[1:]
@@ -128,12 +128,12 @@ def plot_spectrum(inside: Anatomy, rank: int, tolerance: float) -> Figure:
     layers = [
         Dots(label, _numbers(full), full / size, color=palette.ORANGE, width=12, alpha=0.7),
         Dots("cross", _numbers(cross), cross / size, color=palette.LOW_RANK, width=6),
-        Line("loss at rank i", _numbers(losses), losses, color=palette.GREEN, width=2),
+        Line("loss at that rank", _numbers(losses), losses, color=palette.GREEN, width=2),
         tolerance_line(tolerance),
         Rule("r", x=[rank + 0.5], upright=True, dash="dotted", width=2, legend=False),
     ]
-    ratios = Axis("sᵢ / s₁", log=True, limits=(max(tolerance * 1e-5, _ROUNDING), 4))
-    return Figure("Singular values", Axis("i", whole=True, limits=(0, None)), ratios, layers)
+    ratios = Axis("size / largest", log=True, limits=(max(tolerance * 1e-5, _ROUNDING), 4))
+    return Figure("Singular values", Axis("singular value", whole=True, limits=(0, None)), ratios, layers)
 
 
 def plot_history(run: Replay, time: float) -> Figure:

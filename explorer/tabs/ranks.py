@@ -53,8 +53,8 @@ class RanksTab(StudyTab):
         upper = Box(self._map, self._sweeps, kind="beside")
         estimate = Box(self._coefficients, self._spectra, self._bound, kind="grid")
         self._lower = Box(self._verdict, estimate, kind="group", title="The rank in advance")
-        self.body = Box(axes, upper, self._notes, self._lower)
-        return Box(self.headline, self.body)
+        self.body = Box(axes, upper, self._notes, self._lower, kind="fill spread")
+        return Box(self.headline, self.body, kind="fill")
 
     def assign(self, name: str, value: Any) -> None:
         """The map's two axes trade places rather than coincide."""
@@ -178,9 +178,10 @@ def _key(found: Sweep) -> list[str]:
     marks = {
         "A cell with no figure has the colour of the nearest run.": not found.done.all(),
         "A ? marks a run that warned against its own result.": bool(found.warnings),
-        "A × marks a run that failed.": bool(found.failures),
+        "A × marks a run that failed, or took too long.": bool(found.failures),
     }
-    return [*(text for text, applies in marks.items() if applies), *found.notes]
+    remarks = (note.replace("sigma", "σ") for note in found.notes)
+    return [*(text for text, applies in marks.items() if applies), *remarks]
 
 
 def _measured(solution: Solution | None) -> str:

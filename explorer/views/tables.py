@@ -1,5 +1,6 @@
 """The table of a ladder, and the paper's tables with our figures beside the printed ones."""
 
+import re
 from string import ascii_lowercase
 from typing import Any
 
@@ -12,6 +13,7 @@ from solver.studies import Ladder, PaperTable
 _MOST_RUNGS = 9  # as many as fit beside a plot
 _MOST_COLUMNS = 8  # a wider table stacks its pairs, and has its remarks first, where they are seen
 _UNBROKEN = Markup('<div style="overflow-x: auto; white-space: nowrap">{}</div>')
+_SINGULAR = re.compile("σ(?=[₁-₉ᵢ])")  # the paper's singular values; on this page σ is the diffusion
 _KEY = "Our figure comes first, and the printed one follows in brackets. Bold marks a difference."
 
 
@@ -48,7 +50,8 @@ def paper_table(table: PaperTable) -> Markup:
         ]
     )
     heading = Markup("<h2>{}</h2>").format(table.title) + markup.paragraph(_KEY, "note")
-    return heading + (remarks + figures if large else figures + remarks)
+    page = heading + (remarks + figures if large else figures + remarks)
+    return Markup(_SINGULAR.sub("s", page))
 
 
 def _entry(entry: Any, marks: dict[str, str], gap: str) -> Markup:

@@ -77,14 +77,12 @@ class Sweep(Frozen):
 
     @property
     def filled(self) -> Array:
-        """`ranks`, where a point that has not been run takes the rank of the nearest that has one.
+        """`ranks`, where a point that has not been run takes the value of the nearest that has.
 
         It is a coarse picture of a sweep that is under way, or was cut short.
         """
-        if np.isnan(self.ranks).all():
-            return self.ranks
-        nearest = distance_transform_edt(np.isnan(self.ranks), return_indices=True)[1]
-        return np.where(self.failed, np.nan, self.ranks[tuple(nearest)])
+        nearest = distance_transform_edt(~self.done, return_indices=True)[1]
+        return self.ranks[tuple(nearest)]
 
     @property
     def done(self) -> NDArray[np.bool_]:

@@ -17,7 +17,9 @@ from solver.studies._truth import FINEST, describe, truth_for
 DIGITS = (2, 6, 10, 14, 4, 8, 12, 3, 5, 7, 9, 11, 13)
 SIXTEENTHS = sorted(range(4, 33), key=lambda k: (k % 16 > 0, k % 4 > 0, k % 2))
 
-ROUGH = 1e-6  # the accuracy of the truth for a wave or a train, where a digit costs much more
+# For a wave or a train each digit costs much more. Its tolerances are run from the loosest on,
+# and its truth is sought only to this accuracy.
+ROUGH = 1e-6
 
 
 class ToleranceRow(NamedTuple):
@@ -52,12 +54,12 @@ def sweep_tolerance(
     """The largest rank and the true error at each tolerance from 1e-2 to 1e-14."""
     window = checked_window(checked_problem(problem), window)
     is_cheap = problem.dimension == 1 and problem.equation == "diffusion"
-    accuracy = FINEST if is_cheap else ROUGH
+    accuracy, order = (FINEST, DIGITS) if is_cheap else (ROUGH, sorted(DIGITS))
     # The truth is sought only after a run has worked, so that a refusal comes at once.
     truth = cache(lambda: truth_for(problem, window, accuracy, budget, cancel))
     bench = Bench(Study[ToleranceRow](), len(DIGITS), budget, progress, cancel)
     call = partial(solve, problem, n, window=window, points=points, rule=rule)
-    for tolerance in (float(f"1e-{digits}") for digits in DIGITS):
+    for tolerance in (float(f"1e-{digits}") for digits in order):
         if run := bench.run(f"tolerance {tolerance:g}", partial(call, tolerance=tolerance)):
             bench.note(describe(truth()))
             split, rank = split_error(run.result, truth()), int(run.result.ranks.max())

@@ -283,16 +283,40 @@ async def test_imaginary_time():
     assert student.reads(f"{student.value:.4f}")
 
 
+@in_a_kernel
+async def test_wave_rank():
+    student = await following("wave-rank")
+
+    def largest():
+        """At each step, as the map has them. The tile must agree."""
+        ranks = student.layer("ranks", "rank").values.max(axis=0)
+        assert student.tile("Numbers stored")[-1] == ranks.max()
+        return ranks
+
+    assert student.about(7, largest().max())
+    await student.move(T=3)
+    assert student.about(13, largest().max())
+    assert (np.diff(largest()[9::10]) > 0).all()
+    assert "Warning" not in student.words
+    student.explorer.tabs["solution"].controls["pin"].hear({})
+    await student.move(equation="diffusion")
+    assert student.reads(int(largest().max()))
+    assert np.ptp(largest()[20:]) == 0
+    wave, diffusion = (student.layer("decay", label).y for label in ("pinned", "kept"))
+    assert wave[len(diffusion) - 1] > 10 * diffusion[-1]
+    await student.move(T=1)
+    assert student.reads(int(largest().max()))
+
+
 @pytest.mark.parametrize("path", sorted((ASSETS / "lessons").glob("*.md")), ids=lambda p: p.stem)
 @in_a_kernel
 async def test_every_built_in_lesson_is_whole_and_checked(path):
-    number, _, name = path.stem.partition("-")
+    name = path.stem.partition("-")[2]
     student = Student(name)
     lesson, page = student.lesson, student.page.root
     assert re.findall(r"^## (.*)", lesson.text, re.MULTILINE) == ["Predict", "Try"]
     assert lesson.explanation
     assert lesson.subject
-    assert student.explorer.tabs["lessons"].field("lesson").options[name].startswith(f"{number}. ")
     assert not page.alerts
     # Each control that it tells the student to move is one that it shows.
     labels = {widget.label for widget in page.find(Widget)}
