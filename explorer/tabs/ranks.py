@@ -90,7 +90,7 @@ class RanksTab(StudyTab):
 
     def _draw_map(self, across: Slider, up: Slider) -> None:
         arguments = _sweep_arguments(self.settings, across, up)
-        mapping = self.study("Mapping the rank", map_ranks, **arguments)
+        mapping = self.study("Mapping the rank", sweep, **arguments)
         found = mapping.result or (mapping.reports[-1].partial if mapping.reports else None)
         if found is None or mapping.error:
             return
@@ -166,11 +166,6 @@ def _sweep_arguments(settings: Settings, *axes: Slider) -> dict[str, Any]:
         else:
             problem = replace(problem, **{name: last})
     return {"problem": problem, "over": tuple((s.name, s.values) for s in axes), **options}
-
-
-def map_ranks(*, over: tuple[tuple[str, Any], ...], **arguments: Any) -> Sweep:
-    """``sweep`` with pairs for its mapping, as the arguments of a job must be hashable."""
-    return sweep(over=dict(over), **arguments)
 
 
 def _key(found: Sweep) -> list[str]:

@@ -4,7 +4,7 @@ import itertools
 import math
 import queue
 import time
-from collections.abc import Callable, Generator, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import closing
 from dataclasses import dataclass, fields, replace
@@ -165,7 +165,7 @@ class _Timer(NamedTuple):
 def sweep(
     problem: Problem,
     n: int = 100,
-    over: Mapping[str, Any] | None = None,
+    over: Mapping[str, Any] | Iterable[tuple[str, Any]] = (),
     executor: Executor | None = None,
     *,
     tolerance: float = 1e-10,
@@ -182,8 +182,9 @@ def sweep(
     others are kept.
 
     Args:
-        over: The values for each name. A name is an argument of `Problem`, such as "sigma"; one of
-            "n", "tolerance", "window", "points" and "rule"; or a parameter of the formulas.
+        over: The values for each name, as a mapping or as pairs. A name is an argument of
+            `Problem`, such as "sigma"; one of "n", "tolerance", "window", "points" and "rule"; or
+            a parameter of the formulas.
         executor: Any `concurrent.futures.Executor`, which is left open. By default the points are
             run on this thread.
         budget: Seconds of processor time for all the points together, after which the rest are
@@ -330,7 +331,11 @@ def _coordinate(values: tuple[Any, ...]) -> list[Any]:
 
 
 def _checked_axes(over: Any, problem: Problem) -> dict[str, tuple[Any, ...]]:
-    if not isinstance(over, Mapping) or not over:
+    try:
+        over = dict(over)
+    except (TypeError, ValueError):
+        over = {}
+    if not over:
         raise ProblemError('over must give values by name, as in {"sigma": [0.1, 1]}.', "over")
     constants = list(problem.parameters)
     known = [*TERMS, *OPTIONS, *constants]
