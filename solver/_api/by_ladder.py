@@ -6,7 +6,7 @@ import numpy as np
 
 from solver._api.ladder import Engine, climb
 from solver._api.request import GRACE, Outcome, Request
-from solver._api.space_rungs import SpaceRungs
+from solver._api.space_rungs import space_rungs
 from solver._base.errors import Unsupported
 from solver._base.types import Window
 from solver._integral.grid.diffusion import DiffusionRungs
@@ -63,7 +63,7 @@ def _engine(request: Request, times: Sequence[float], budget: float) -> Engine:
     tolerance = max(min(request.accuracy, 1e-4) / MARGIN, 1e-15)
     if problem.dimension == 1:
         return _on_the_line(problem, window, tolerance, earlier)
-    return SpaceRungs(
+    return space_rungs(
         problem,
         window,
         tolerance=tolerance,

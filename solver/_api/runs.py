@@ -29,6 +29,7 @@ PILOT = -1  # the level of a first, cheap run, which shows where u lies
 STALLS = 2  # levels in a row at which the gap may fail to shrink by SLOWEST
 SLOWEST, FASTEST = 1.5, 4.0  # a kink across the axes errs as the square of the mesh, which halves
 LEVELS = 8
+TIGHTENING = 30.0  # of the cross's tolerance, from one level to the next
 LOOSEST_WAVE = 1e-3  # of its peak: the most that may spill from a mesh unremarked
 LOST = 10.0  # the error from what a mesh did not hold, over its largest share
 USUAL_RANK = 32  # until a run has shown it
@@ -88,15 +89,16 @@ class Runs:
         monitor: Monitor,
         max_rank: int | None,
         slack: float = 1.0,
+        tightening: float = TIGHTENING,
     ) -> None:
         # A loose tolerance is there to show the truncation, so the mesh stays out of its way. But a
         # wave's mesh is dear, and what the watch lets pass is a bound, which needs no margin.
         is_wave = problem.equation != "diffusion"
         held = min(10 * tolerance, LOOSEST_WAVE) if is_wave else min(tolerance, LOOSE)
         self.layout = laid_out(problem, space, window, max(held, 1e-14), monitor)
-        self.trains = Trains(self.layout, slack * tolerance, monitor.check, max_rank)
+        self.trains = Trains(self.layout, slack * tolerance, monitor.check, max_rank, tightening)
         self.probes, self._monitor, self._rank = np.empty((0, 0)), monitor, USUAL_RANK
-        self._was_stopped = False
+        self._was_stopped, self._slack = False, slack
 
     def run(
         self,
@@ -107,7 +109,7 @@ class Runs:
     ) -> Run:
         def engine(mesh: Mesh) -> Engine:
             if method == "lowrank":
-                return self.trains.at(level, weights.n)
+                return self.trains.at(level, weights.n, mesh)
             return FullGrid(mesh, self._monitor.check)
 
         surfaces = integrate(self.layout, weights, level, engine, self._monitor, watch)
@@ -120,7 +122,7 @@ class Runs:
             return Run(surfaces, rows, lost)
         cross, self._rank = self.trains.cross, max(train.ranks)
         self._was_stopped |= bool(cross.stopped_at)
-        return Run(surfaces, rows, lost + cross.shortfall, cross.stopped_at)
+        return Run(surfaces, rows, lost + cross.shortfall / self._slack, cross.stopped_at)
 
     def pilot(self, weights: Weights) -> Run:
         """A first run, which also shows the rank, on which the choice of engine rests."""
@@ -164,11 +166,21 @@ class Runs:
         if any(axis.lost > self.layout.tolerance for axis in self.layout.axes):
             found.append(SPILLED if self.layout.is_diffusion else SPILLED_WAVE)
         if run.stopped_at:
-            found.append(
-                f"The rank hit its limit of {run.stopped_at}: the axes are coupled too strongly, "
-                "or too far apart in their order."
-            )
+            found.append(self._why_stopped(run.stopped_at))
         return tuple(found)
+
+    def _why_stopped(self, rank: int) -> str:
+        space, cause = self.layout.space, "the source is no short sum of products over the axes"
+        if self.trains.stopped_by:
+            cause = "the data at t = 0 are no short sum of products over the axes"
+        elif space.transport or any(len(term.axes) > 1 for term in space.potential.terms):
+            cause = "the axes are coupled strongly, or far apart in their order"
+        remedy = {
+            "max_rank": "Raise max_rank.",
+            "memory": "The memory allows no more.",
+            "time": "Set a higher max_rank, and allow more time.",
+        }[self.trains.limited_by]
+        return f"The rank hit its limit of {rank}: {cause}. {remedy}"
 
 
 def settle(

@@ -27,24 +27,65 @@ from solver._space.turning import first_space
 
 SHARE = 0.2  # of the accuracy: the gap at which two levels agree
 SLACK = 15.0  # for the cross, whose errors are so uneven that a step smooths most of them away
+WAVE_SLACK = 6.0
+TIGHTENING = 8.0  # of the cross's tolerance, from one level to the next
 SAFETY = 2.0  # times that gap: the finer level has an error too
 PLANNING = 0.1  # the share of the progress bar before the ladder
 FIRST = 4  # the ladder's first count
 WATCHED = 0.02  # of the accuracy
 WAVE_STEPS, GRADED_STEPS = 8, 8  # the fewest in a run
 SHEAR = 0.7  # the most by which a first run's step may deform u
-LONGEST_STRIDE = 32
+LONGEST_STRIDE = 64
 CHECKED = 8  # the count at which the level is settled, unless the first has as many steps
 STOPS = 32  # the most times at which a run stops, if it could blend its nodes instead
 FORECAST = 24  # a usual last count, by which the engine is chosen
 BIASED = 0.25  # the log of the ratio of two first runs, from which it is worth dividing out
+PILOTS = 6  # times the pilot: the least time that a ladder takes
+EASIER, EASIEST = 100.0, 1e-3  # an accuracy that is out of reach is loosened so, as far as this
 RESERVE = 12  # times the last run: the time that one more level and then a ladder would take
 
 
-class SpaceRungs:
-    """The trapezoid rule, whose terms couple no more axes than V's own, from 2 steps on."""
+def space_rungs(
+    problem: Problem,
+    window: Any,
+    *,
+    tolerance: float,
+    accuracy: float,
+    budget: float,
+    monitor: Monitor,
+    earlier: Sequence[float],
+    max_rank: int | None = None,
+) -> "SpaceRungs":
+    """For the accuracy; or if a pilot shows that to be out of reach, for one that is not.
 
-    first = FIRST
+    Some certain digits are worth more than a mesh that would hold all of them.
+    """
+    deadline = monitor.spent + budget
+    while True:
+        rungs = SpaceRungs(
+            problem,
+            window,
+            tolerance=tolerance,
+            accuracy=accuracy,
+            budget=deadline - monitor.spent,
+            monitor=monitor,
+            earlier=earlier,
+            max_rank=max_rank,
+        )
+        is_late = deadline - monitor.spent < budget / 2
+        if rungs.is_affordable or is_late or accuracy * EASIER > EASIEST:
+            return rungs.prepared()
+        tolerance, accuracy = EASIER * tolerance, EASIER * accuracy
+
+
+class SpaceRungs:
+    """The trapezoid rule, whose terms couple no more axes than V's own, from 2 steps on.
+
+    Attributes:
+        is_affordable: Whether the budget is likely to last until there is an estimate.
+    """
+
+    first, is_affordable = FIRST, True
 
     def __init__(
         self,
@@ -61,13 +102,15 @@ class SpaceRungs:
         self._deadline = monitor.spent + budget
         is_wave, slack = problem.equation != "diffusion", SLACK
         if is_wave:  # its mesh is dear, and no step smooths its errors
-            tolerance, slack = max(tolerance, accuracy * WATCHED), 1.0
+            tolerance, slack = max(tolerance, accuracy * WATCHED), WAVE_SLACK
         space = first_space(problem, window)
         space = space if space.by_kernels else space.with_own_potentials()
-        self._runs = Runs(problem, space, window, tolerance, monitor, max_rank, slack)
+        self._runs = Runs(problem, space, window, tolerance, monitor, max_rank, slack, TIGHTENING)
         self._layout, self._monitor = self._runs.layout, monitor
         self._tolerance, self._target = tolerance, SHARE * accuracy
         self._layout.budget = budget
+        for axis in self._layout.axes:
+            axis.may_shorten = True
         self.order = 2 if self._layout.is_smooth else None
         self._settled: Settled | None = None
         self._bias = 0.0
@@ -78,10 +121,19 @@ class SpaceRungs:
         earlier = () if blends else earlier
         self._schedule = Schedule(problem.T, self._layout.timeline.breaks.tolist(), earlier)
         self._stride = self._first_stride()
-        self._checked = FIRST if self._stride > 1 or earlier else CHECKED
+        self._pilot: Run | None = None
         with suppress(Overflow):  # which may be the fault of so few steps
             monitor.begin("ladder", PLANNING)
-            self._prepare(FIRST)
+            began = monitor.spent
+            self._pilot = self._piloted(FIRST)
+            self.is_affordable = monitor.spent + PILOTS * (monitor.spent - began) < self._deadline
+
+    def prepared(self) -> "SpaceRungs":
+        """With its level settled."""
+        with suppress(Overflow):
+            if self._pilot:
+                self._prepare(FIRST)
+        return self
 
     @property
     def probes(self) -> Array:
@@ -111,7 +163,7 @@ class SpaceRungs:
         settled = self._settled or self._prepare(count)
         monitor.budget = self._deadline  # there is now a curve to fall back on
         try:
-            self._latest = self._refined(self._weights(count), settled)
+            self._latest = self._with_room(self._weights(count), settled)
         except OutOfTime:
             if count > FIRST:
                 raise
@@ -123,9 +175,8 @@ class SpaceRungs:
             rows = [curve(self.probes) for curve in curves]
         stiffness = list(starmap(Stiffness, longest)) if layout.is_diffusion else []
         at_breaks = max((each.at_breaks for each in stiffness), default=0.0) * (not layout.is_broad)
-        unseen = sum(each.unseen for each in stiffness) + (
-            not self._is_short(longest[0][1].duration)
-        )
+        is_short = self._is_short(longest[0][1].duration)
+        unseen = sum(each.unseen for each in stiffness) + (not is_short)
         action = run.surface.weights.action
         ends, misses = [*action.stops, action.n], [*layout.misses(action)]
         between = np.zeros(len(ends))
@@ -150,21 +201,38 @@ class SpaceRungs:
         self._wanted = slice(times)  # the earliest, where u changes fastest, need the most steps
 
     def _first_stride(self) -> int:
-        """What multiplies the counts: long steps make waves, and long shears tear u apart."""
+        """What multiplies the counts: long steps make waves, and long shears tear u apart.
+
+        A wave's steps need be short only from the run on that settles the level. Those before it
+        serve to estimate the error, and cost little if they fail to.
+        """
         layout, longest = self._layout, self._schedule.longest
-        least = 0 if layout.is_diffusion else WAVE_STEPS
-        least = max(
-            least, GRADED_STEPS * layout.has_layers, layout.shearing * layout.space.T / SHEAR
-        )
+        least = max(GRADED_STEPS * layout.has_layers, layout.shearing * layout.space.T / SHEAR)
+        least = least if layout.is_diffusion else max(least, WAVE_STEPS)
         stride = max(1, math.ceil(least * longest / layout.space.T / (FIRST // 2)))
-        while stride < LONGEST_STRIDE and not self._is_short(longest / (stride * FIRST // 2)):
+        while stride < LONGEST_STRIDE and not self._is_short(longest / (stride * CHECKED // 2)):
             stride = math.ceil(1.2 * stride)
         return stride
 
+    @property
+    def _checked(self) -> int:
+        """The count at which the level is settled."""
+        is_short = self._is_short(self._schedule.longest / self._steps(FIRST))
+        has_many_steps = self._stride > 1 or self._schedule.longest < self._layout.space.T
+        return FIRST if is_short and has_many_steps else CHECKED
+
+    def _piloted(self, count: int) -> Run:
+        """A first run, whatever it takes. It also shows which frequencies count."""
+        count = count if self._layout.is_diffusion else max(count, self._checked)
+        pilot = self._runs.pilot(self._weights(count))
+        self._stride = self._first_stride()
+        return pilot
+
     def _prepare(self, count: int) -> Settled:
-        """A pilot, whatever it takes, and then the engine and the level, within the budget."""
-        self._latest = pilot = self._runs.pilot(self._weights(count))
-        forecast = self._weights(FORECAST if self._checked == CHECKED else CHECKED)
+        """Choose the engine and the level, within the budget."""
+        self._latest = pilot = self._pilot or self._piloted(count)
+        self._pilot = None
+        forecast = self._weights(FORECAST if self._steps(FIRST) == 2 else CHECKED)
         self._method = method = self._runs.faster(forecast)
         weights = self._weights(max(count, self._checked))
         self._settled = Settled(pilot, PILOT, pilot, math.inf)
@@ -179,14 +247,20 @@ class SpaceRungs:
         finally:
             self._monitor.budget = budget
         self._latest = self._settled.run
-        if (
-            self.order
-            and self._layout.is_diffusion
-            and not self._layout.space.source
-            and self.resolves(CHECKED)
-        ):
+        if self.order and self._layout.space.by_kernels and self.resolves(CHECKED):
             self._bias = _bias(pilot, self._latest)
         return self._settled
+
+    def _with_room(self, weights: Weights, settled: Settled) -> Run:
+        """A run. If the limit on its rank costs accuracy, that is raised as time allows."""
+        began = self._monitor.spent
+        run = self._refined(weights, settled)
+        while run.stopped_at and run.shortfall > self._target:
+            cost, began = self._monitor.spent - began, self._monitor.spent
+            if began + RESERVE * cost > self._deadline or not self._runs.trains.allow_more():
+                break
+            run = self._runs.run(weights, self._method, settled.level)
+        return run
 
     def _refined(self, weights: Weights, settled: Settled) -> Run:
         if self._method == "reach" and self._runs.faster(weights) != "reach":

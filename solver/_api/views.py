@@ -16,7 +16,7 @@ from solver._space.factor import Factor
 from solver._space.layer import Layered
 from solver._space.surface import Surface
 from solver._train.cross import Cross
-from solver._train.engine import MAX_RANK
+from solver._train.engine import MAX_RANK, affordable_rank
 from solver._train.targets import Product
 from solver._train.train import Train
 
@@ -40,7 +40,7 @@ def as_train(terms: Terms, lines: Sequence[Array], known: Array, error: float) -
     def crossed(train: Train, factor: Factor) -> Train:
         cross = Cross(
             tolerance=tolerance,
-            limit=MAX_RANK,
+            limit=min(MAX_RANK, affordable_rank([*map(len, lines)])),
             seeds=known[:, :SEEDS],
             random=np.random.default_rng(0),
             check=lambda: None,

@@ -64,10 +64,11 @@ class Axis(ABC):
         ends: Of the mesh at level 0.
         snapshots: How many it wants of a run, after the first.
         lost: The share of u that the last mesh did not hold.
+        may_shorten: Whether shorter steps will follow, so that no mesh need suit long ones.
     """
 
     ends: Window
-    snapshots, lost = 3, 0.0
+    snapshots, lost, may_shorten = 3, 0.0, False
 
     def __init__(
         self, lines: Equation, others: Equation, corridor: Corridor, tolerance: float
@@ -107,7 +108,7 @@ class Axis(ABC):
         """What f is multiplied by."""
         return np.ones_like(x)
 
-    def transform(self, flow: Flow) -> Array | None:
+    def transform(self, flow: Flow) -> Matrix | None:
         """A matrix to the coefficients whose decay must show that u is resolved, if any."""
         return None
 

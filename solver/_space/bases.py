@@ -6,7 +6,7 @@ u is held by its values at a basis's `nodes`, so a term that couples axes simply
 import math
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from scipy import fft
@@ -14,9 +14,10 @@ from scipy.linalg import circulant
 
 from solver._base.types import Array, Window
 from solver._numerics import elements
-from solver._space.nodes import Nodes, gauss, panelled
+from solver._space.nodes import Matrix, Nodes, gauss, panelled
 
 OWN_NODES = 8  # of a rule on each stretch, besides those that its length asks for
+DENSE = 64  # nodes, up to which a full matrix is faster than two Fourier transforms
 
 
 class AxisBasis(Protocol):
@@ -46,6 +47,26 @@ class AxisBasis(Protocol):
         """One that integrates u between two places, or with fineness 2 its square."""
 
 
+class Multiplier(NamedTuple):
+    """A matrix that multiplies each frequency by a symbol. Without one, it is the transform."""
+
+    size: int
+    symbol: Array | None
+    is_real: bool
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.size, self.size
+
+    def __matmul__(self, columns: Array) -> Array:
+        waves = fft.fft(columns, axis=0)
+        if self.symbol is None:
+            return waves
+        waves *= self.symbol[:, None]
+        values = fft.ifft(waves, axis=0, overwrite_x=True)
+        return values.real if self.is_real else values
+
+
 @dataclass(frozen=True)
 class Fourier:
     """Trigonometric polynomials on an odd number of even nodes.
@@ -61,7 +82,10 @@ class Fourier:
     @classmethod
     def holding(cls, ends: Window, band: float, is_ring: bool) -> "Fourier":
         """The smallest that has the frequencies up to `band`."""
-        return cls(ends, 2 * math.ceil(band * (ends[1] - ends[0]) / (2 * math.pi)) + 1, is_ring)
+        size = 2 * math.ceil(band * (ends[1] - ends[0]) / (2 * math.pi)) + 1
+        while size > DENSE and fft.next_fast_len(size) != size:
+            size += 2
+        return cls(ends, size, is_ring)
 
     @property
     def spacing(self) -> float:
@@ -109,12 +133,39 @@ class Fourier:
         diffusion = slopes.T @ ((conductivity * weights)[:, None] * slopes)
         return diffusion - (drift * weights)[:, None] * slopes + self.mass(potential)
 
+    def seam(self, drift: Array, drift_slope: Array) -> Array:
+        """What takes drift·u′ to its skew form, ½(drift·u′ + (drift·u)′ − drift′·u).
+
+        The two are the same, but where the drift jumps from one open end to the other. There the
+        skew form lets nothing flow in.
+        """
+        slopes = self.spacing * self.convolution(1j * self.frequencies).real
+        return (drift[:, None] * slopes - slopes * drift + self.mass(drift_slope)) / 2
+
+    def shifted(self, lines: Array, shifts: Array) -> Array:
+        """Each line (..., nodes) at its nodes plus a shift (..., 1)."""
+        if np.iscomplexobj(lines):
+            return self.shifted(lines.real, shifts) + 1j * self.shifted(lines.imag, shifts)
+        k = self.frequencies[: self.size // 2 + 1]
+        values = fft.irfft(fft.rfft(lines) * np.exp(1j * k * shifts), self.size)
+        x = self.points + shifts
+        return values if self.is_ring else values * ((self.ends[0] <= x) & (x <= self.ends[1]))
+
     def convolution(self, symbol: Array) -> Array:
         """The matrix that multiplies each frequency by a number."""
         return circulant(fft.ifft(symbol))
 
-    def transform(self) -> Array:
-        """Hartley's, whose rows for ±k together hold as much of u as Fourier's, and are real."""
+    def multiplier(self, symbol: Array, is_real: bool) -> Matrix:
+        """The same, in the form that is faster to apply."""
+        if self.size > DENSE:
+            return Multiplier(self.size, symbol, is_real)
+        matrix = self.convolution(symbol)
+        return np.ascontiguousarray(matrix.real) if is_real else matrix
+
+    def transform(self) -> Matrix:
+        """Fourier's; or Hartley's, whose rows for ±k together hold as much of u, and are real."""
+        if self.size > DENSE:
+            return Multiplier(self.size, None, False)
         waves = fft.fft(np.eye(self.size))
         return waves.real - waves.imag
 

@@ -28,7 +28,10 @@ class Full:
     def mapped(self, matrices: Sequence[Matrix]) -> "Full":
         values = self.values
         for matrix in matrices:  # each takes the first axis, and leaves its own as the last
-            values = values.reshape(matrix.shape[1], -1).T @ matrix.T
+            columns = values.reshape(matrix.shape[1], -1)
+            values = (
+                columns.T @ matrix.T if isinstance(matrix, np.ndarray) else (matrix @ columns).T
+            )
         return Full(values.reshape([matrix.shape[0] for matrix in matrices]))
 
     def scaled(self, lines: Sequence[Array]) -> "Full":

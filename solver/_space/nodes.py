@@ -21,7 +21,7 @@ PER_DIGIT = 0.7  # nodes: a panel lies about its own width from the nearest sing
 FAR = 2.5  # times a step's usual radius, for u that grows. Beyond it, products are subnormal
 DENSE = 384  # nodes, up to which a step is a full matrix
 
-Matrix = Any  # an array, or a sparse one
+Matrix = Any  # an array, or anything else with a `shape` that multiplies columns
 
 
 class Nodes(NamedTuple):

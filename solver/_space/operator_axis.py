@@ -21,7 +21,7 @@ from solver._integral.step.equation import Equation
 from solver._integral.step.propagator import Propagator
 from solver._integral.survey.arrivals import arrivals
 from solver._integral.survey.corridor import Corridor
-from solver._integral.survey.horizon import FARTHEST
+from solver._integral.survey.horizon import FARTHEST, Horizon
 from solver._integral.survey.roughness import BROAD, TIMES
 from solver._model.boundary import Boundary
 from solver._model.coefficient import Coefficient
@@ -39,22 +39,29 @@ from solver._space.axis import (
     span,
 )
 from solver._space.breaks import SHORTEST, element_edges
-from solver._space.nodes import Nodes
+from solver._space.nodes import Matrix, Nodes
 from solver._space.operators import AxisOperator, Exponential
 from solver._space.reach import Reach
 from solver._space.resolution import TOP, Band, Panels, divided, joined
 
 MAX_NODES = 2**11  # at which the modes of an axis take several seconds
 PACE = 5e7  # nodes³ for each second of the budget: a larger mesh is not refined
+MAX_EVEN_NODES, EVEN_PACE = 2**13, 700.0  # without modes; the second is per root of a second
 WAVE_SNAPSHOTS = 16
 DISTANCES = np.geomspace(0.05, 1e6, 400)  # spreads from the window at which f is looked for
 FEATURES = 256  # Fourier's basis is taken if no feature is narrower than this part of the stretch
 WIDEST = 4.0  # spreads: the elements that a mesh begins with
-WIDENING = 0.15  # of the stretch, on a side at which u did not fit
+WIDENING = 0.2  # of the stretch, on a side at which u did not fit
 TAIL = 30.0  # times the tolerance: the last terms of an element are far above its error
+SPECTRUM = 4.0  # the same for the top of a band
+PER_FEATURE = (
+    1.2  # even nodes across a panel of a survey, the fewest that cannot miss what it holds
+)
+COUPLED = 12.0  # over the width of V's narrowest panel: about its highest frequency
 SETTLING = 0.25  # of T: before then, diffusion need not resolve what it is about to smooth away
 GROSS = 1e-2  # of the peak: all that can be asked of a wave that has every frequency
 SWING = 0.7  # radians of V's fastest oscillation in one step; at 2 the steps become unstable
+RESONANCE = 1.5 * math.pi  # radians along one axis; the others add to them
 NOISE = 1e-14
 
 
@@ -81,12 +88,14 @@ class OperatorAxis(Axis):
     ) -> None:
         super().__init__(lines, others, corridor, tolerance)
         self.operator, self._reach, self._is_carried = operator, reach, is_carried
+        self._whole = whole
         self._is_ring = operator.boundaries[0].kind == "periodic"
         self._deviations = math.sqrt(-2 * math.log(tolerance)) + 0.3
         self._kept, self._missed = (-math.inf, math.inf), 0.0
         self._flows: dict[tuple[float, int], tuple[Nodes, Flow]] = {}
         self.snapshots = Axis.snapshots if reach else WAVE_SNAPSHOTS
-        farthest = self._inside(reach.ends(self._deviations) if reach else self._arriving(whole))
+        self._attracted = self._attraction(reach) if reach else corridor.window
+        farthest = self._inside(reach.ends(self._deviations) if reach else self._arriving())
         ends = self._support(farthest)
         self._survey_around(ends)
         self._fit(self._first_guess(ends, farthest))
@@ -116,7 +125,7 @@ class OperatorAxis(Axis):
         more = self._resolution.margin(level) if level > 0 else 0.0
         return erfc((outside - more) / self._spread - self._fade / 2) / 2
 
-    def transform(self, flow: Any) -> Array:
+    def transform(self, flow: Any) -> Matrix:
         matrix = flow.basis.transform()
         if isinstance(self._resolution, Band):
             return matrix
@@ -133,28 +142,36 @@ class OperatorAxis(Axis):
         step = self.corridor.free.lasting(duration)
         is_short = self._curvature * step.spread**2 * duration <= SWING**2
         is_polynomial = all(len(survey.edges) == 2 for survey in self.roughness.potentials)
-        turn = (step.spread * TOP * self._resolution.top) ** 2 / 2
-        return is_short and (is_polynomial or turn <= 2 * math.pi)
+        top = TOP * self._resolution.top
+        lower = top if is_polynomial else max(top - COUPLED / self.potential.scale, 0.0)
+        return is_short and step.spread**2 * (top**2 - lower**2) / 2 <= RESONANCE
 
     def review(self, snapshots: Sequence[Snapshot], steps: int, level: int, budget: float) -> bool:
         resolution, basis = self._resolution, self._latest_basis(snapshots[-1].x)
         judged = [self._judged(each, steps) for each in snapshots]
         spills = np.max([self._spills(each, steps) for each in judged], axis=0)
         spectra = [each.spectrum for each in judged if each.spectrum is not None]
-        unit = self._negligible * (1.0 if isinstance(resolution, Band) else TAIL)
+        unit = self._faintest if isinstance(resolution, Band) else TAIL * self._negligible
         excess = np.max([resolution.tails(basis, each) * each.max() for each in spectra], 0) / unit
         self.lost = 1.0 if self._has_all_frequencies else self._missed
         if spills.max() <= 1 and excess.max() <= 1:
             if level < 0:
                 self._trim(judged, basis, np.max(spectra, axis=0) / unit, steps)
             return True
+        if (
+            self.may_shorten
+            and not self.resolves(self.lines.T / steps)
+            and (level >= 0 or spills.max() <= 1)
+        ):
+            self.lost = max(self.lost, unit * excess.max())
+            return True  # long steps make frequencies of their own
         # u that is cut off at an end has all frequencies, which are no reason to refine.
         if excess.max() > max(1, spills.max() / 10):
             resolution = resolution.refined(excess, SHORTEST * self._spread)
         if spills.max() > 1:
             resolution = self._widened(resolution, spills > 1)
         is_same = (resolution.size, resolution.ends) == (self._resolution.size, self.ends)
-        if is_same or resolution.size > min(MAX_NODES / 1.5, (PACE * budget) ** (1 / 3)):
+        if is_same or resolution.size > self._most_nodes(resolution, budget):
             if spills.max() > 1 or not self._reach:  # else the levels show what that costs
                 self.lost = max(self.lost, self._negligible * spills.max(), unit * excess.max())
             return True
@@ -163,11 +180,26 @@ class OperatorAxis(Axis):
 
     # The first guess.
 
-    def _arriving(self, whole: Coefficient) -> Window:
+    def _attraction(self, reach: Reach) -> Window:
+        """The stretch to which a low V draws free paths. Growth of V or f also lengthens the reach."""
+        terms = self.operator.sigma, self.operator.drift
+        is_free = terms[0] and all(term.constant is not None for term in terms if term)
+        if self._is_carried or not is_free or np.isfinite(self.corridor.bounds).all():
+            return self.corridor.window
+        corridor = replace(self.corridor, carried=reach.ends(0.0))
+        horizon = Horizon(replace(self.lines, potential=self._whole), corridor)
+        if horizon.runs_away:
+            raise diverges()
+        bounds = horizon.lure(self._tolerance), horizon.own_distance(self._tolerance)
+        drawn, own = (min(bound, 2 * self._deviations) for bound in bounds)
+        self._deviations = max(self._deviations, own)
+        return corridor.ends(min(drawn, own)) if drawn else corridor.window
+
+    def _arriving(self) -> Window:
         """The stretch that holds all of f that can reach the window, and room for it to fade."""
         if self._is_ring or np.isfinite(self.corridor.bounds).all():
             return self.corridor.bounds
-        found = arrivals(replace(self.lines, potential=whole), self.corridor, self._tolerance)
+        found = arrivals(replace(self.lines, potential=self._whole), self.corridor, self._tolerance)
         drift, T = self.operator.drift, self.lines.T
         speeds = drift.table(np.array(self.corridor.window), T * np.array(TIMES)) if drift else 0.0
         carried, fading = T * float(np.max(np.abs(speeds))), self._fade * self._spread
@@ -196,7 +228,7 @@ class OperatorAxis(Axis):
         self._missed /= sizes.max() or 1.0
         counted = (sizes * self.influence(x)).max()
         held = [span(x, sizes > self._negligible * counted / 3)] if counted else []
-        low, high = hull([*held, *((at, at) for at in spikes.tolist()), (left, right)])
+        low, high = hull([*held, *((at, at) for at in spikes.tolist()), self._attracted])
         self._data_span = low, high
         room = 0.0 if self._reach else (high - low) / 10
         bounds = zip(self.corridor.bounds, (low - room, high + room), farthest, strict=True)
@@ -206,18 +238,15 @@ class OperatorAxis(Axis):
 
     def _first_guess(self, ends: Window, farthest: Window) -> Band | Panels:
         (low, high), operator, found = ends, self.operator, self.roughness
-        scales = [each.scale for each in (self.potential, self.source) if not each.oblique]
-        scales += [self._own_scale]
+        scales = [self._smooth_scale]
         if self._reach or self._is_broken:
             scales += [] if self.initial.oblique else [found.initial_scale]
         is_smooth = min(scales) > (high - low) / FEATURES
         is_open = not any(end.is_wall for end in operator.boundaries)
         is_open &= self._is_ring or not np.isfinite(self.corridor.bounds).any()
-        # Diffusion on an open axis must fade by itself, and no drift may bring it back in.
-        is_free = all(
-            term.constant is not None for term in (operator.sigma, operator.drift) if term
-        )
-        fades = is_free and farthest[0] < low and high < farthest[1]
+        # Diffusion on an open axis must fade by itself before it ceases to count.
+        is_even = not operator.sigma or operator.sigma.constant is not None
+        fades = is_even and farthest[0] < low and high < farthest[1]
         if is_smooth and is_open and (self._is_ring or fades or not self._reach):
             return Band(ends, max(self._band_of_data(ends), self._least_band(ends)), self._is_ring)
         return self._panels(ends)
@@ -234,19 +263,32 @@ class OperatorAxis(Axis):
         return Panels(joined(ends, self._fixed_edges, wished), degree, self._is_ring)
 
     def _band_of_data(self, ends: Window) -> float:
-        """The frequency above which f is negligible. That of a break is left to the runs."""
+        """The frequency above which f is negligible, and so is what V makes of it at first.
+
+        That of a break is left to the runs.
+        """
         if self.initial.oblique:
             return 0.0
-        count = min(max(64, 12 * (ends[1] - ends[0]) / self.initial.scale), 2**16)
-        x, spacing = np.linspace(*ends, fft.next_fast_len(int(count)), endpoint=False, retstep=True)
-        spectrum = np.abs(fft.fft(self.lines.initial.values(x) * self.fading(x, 0)))
-        k = 2 * np.pi * np.abs(fft.fftfreq(len(x), spacing))
-        return float(k[spectrum > self._negligible * spectrum.max()].max(initial=0.0) + k[1]) / TOP
+        scale = min(self.initial.scale, self._smooth_scale)
+        count = fft.next_fast_len(int(min(max(64, 12 * (ends[1] - ends[0]) / scale), 2**16)))
+        x, spacing = np.linspace(*ends, count, endpoint=False, retstep=True)
+        k, T = 2 * np.pi * np.abs(fft.fftfreq(count, spacing)), self.lines.T
+        f = self.lines.initial.values(x) * self.fading(x, 0)
+        spectrum = np.abs(fft.fft(f))
+        made = np.abs(fft.fft(np.nan_to_num(f * self._whole.values(x, T / 2), posinf=0, neginf=0)))
+        made *= T / (1 + (self._spread * k) ** 2 / 2) * (not self.potential.oblique)
+        is_held = np.maximum(spectrum, made) > self._faintest * spectrum.max()
+        return float(k[is_held].max(initial=0.0) + k[1]) / TOP
 
     def _least_band(self, ends: Window) -> float:
         """That at which the nodes miss no feature of any term."""
-        textures = [each.scale for each in (self.potential, self.source) if not each.oblique]
-        return math.pi * max(SAMPLED / 1.5 / min([self._own_scale, *textures]), 8 / np.ptp(ends))
+        return math.pi * max(PER_FEATURE / self._smooth_scale, 8 / np.ptp(ends))
+
+    @property
+    def _smooth_scale(self) -> float:
+        """The width of the narrowest feature of any term but f, and but for oblique breaks."""
+        split = [each.scale for each in (self.potential, self.source) if not each.oblique]
+        return min([self._own_scale, *split])
 
     # Surveys.
 
@@ -320,9 +362,10 @@ class OperatorAxis(Axis):
             if each.edges is None and isinstance(self._resolution, Panels):
                 density = max(density, 0.0 if each.oblique else 2 * SAMPLED / each.scale)
             density = max(density, across * each.oblique)
-        check_size(max(self._resolution.size, density * np.ptp(self.ends)), MAX_NODES)
+        limit = MAX_EVEN_NODES if self._is_diagonal(self._resolution) else MAX_NODES
+        check_size(max(self._resolution.size, density * np.ptp(self.ends)), limit)
         basis = self._resolution.basis(level, density, self.corridor.bounds)
-        check_size(len(basis.nodes.x), MAX_NODES)
+        check_size(len(basis.nodes.x), limit)
         pairs = zip(self.operator.boundaries, self.ends, strict=True)
         left, right = (end if end.at == at else Boundary(at) for end, at in pairs)  # out of reach
         operator = replace(self.operator, boundaries=(left, right))
@@ -348,6 +391,18 @@ class OperatorAxis(Axis):
             check_size(density * np.ptp(edges), 4 * MAX_NODES)
             edges = divided(edges, np.diff(edges) * density / count)
         return nodes.gauss(edges, count)
+
+    def _is_diagonal(self, resolution: Band | Panels) -> bool:
+        """Whether a step multiplies each frequency by a number, and so needs no full matrix."""
+        return (
+            isinstance(resolution, Band) and self.operator.is_uniform and not self.initial.oblique
+        )
+
+    def _most_nodes(self, resolution: Band | Panels, budget: float) -> float:
+        """To which a mesh is enlarged. The levels above it need room too."""
+        if self._is_diagonal(resolution):
+            return min(MAX_EVEN_NODES / 1.5, EVEN_PACE * math.sqrt(max(budget, 1.0)))
+        return min(MAX_NODES / 1.5, (PACE * max(budget, 1.0)) ** (1 / 3))
 
     def _latest_basis(self, x: Array) -> Any:
         flows: list[Any] = [flow for _, flow in self._flows.values()]
@@ -387,7 +442,7 @@ class OperatorAxis(Axis):
         """The places from which the mesh's fastest wave could still get to the window."""
         if self._reach or self.operator.drift or self._is_carried or self._has_varying_sigma:
             return -math.inf, math.inf
-        travel = self._spread**2 * self._resolution.top * (1 - max(t, 0) / self.lines.T)
+        travel = self._spread**2 * TOP * self._resolution.top * (1 - max(t, 0) / self.lines.T)
         return self.corridor.window[0] - travel, self.corridor.window[1] + travel
 
     def _rim(self, steps: int) -> float:
@@ -442,6 +497,11 @@ class OperatorAxis(Axis):
     @property
     def _negligible(self) -> float:
         return GROSS if self._has_all_frequencies else max(self._tolerance, NOISE)
+
+    @property
+    def _faintest(self) -> float:
+        """The share of its peak below which Fourier's coefficients do not count."""
+        return min(SPECTRUM * self._negligible, GROSS)
 
     @property
     def _has_all_frequencies(self) -> bool:

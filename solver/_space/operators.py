@@ -12,7 +12,7 @@ from solver._base.types import Array
 from solver._model.boundary import Boundary
 from solver._model.coefficient import Coefficient
 from solver._space.bases import AxisBasis, Fourier
-from solver._space.nodes import Nodes
+from solver._space.nodes import Matrix, Nodes
 
 OFFSET = 1e-4  # of the nodes' least spacing: where to take differences for the slope of sigma
 VANISHING = 1e-9  # of its largest value: a sigma that falls this low is not divided by
@@ -83,6 +83,9 @@ class AxisOperator:
         stiffness = basis.stiffness(capacity * sigma, capacity * drift, capacity * potential)
         if not isinstance(basis, Fourier):
             stiffness = stiffness + np.diag(self._at_ends(basis, t, is_divided, len(stiffness)))
+        elif self.drift and self.drift.constant is None and not basis.is_ring:
+            slope = self.drift.slope(x, t, OFFSET * basis.spacing)
+            stiffness = stiffness + basis.seam(drift, slope)
         left, right = (int(end.kind == "value") for end in self.boundaries)
         free = slice(left, len(stiffness) - right)
         mass = basis.mass(capacity)[free, free]
@@ -116,9 +119,9 @@ class Exponential:
     def __init__(self, operator: AxisOperator, basis: AxisBasis) -> None:
         self.operator, self.basis, self.nodes = operator, basis, basis.nodes
         self._is_steady = not operator.changing
-        self._latest: tuple[Any, Array] = None, np.empty(0)
+        self._latest: tuple[Any, Matrix] = None, np.empty(0)
 
-    def step(self, source: Nodes, t: float, duration: float) -> Array:
+    def step(self, source: Nodes, t: float, duration: float) -> Matrix:
         """From the values at any rule's nodes to those at its own, for a step with the middle t."""
         key = id(source), 0.0 if self._is_steady else t, duration
         if source is not self.nodes:
@@ -127,11 +130,11 @@ class Exponential:
             self._latest = key, self._step(source, t, duration)
         return self._latest[1]
 
-    def _step(self, source: Nodes, t: float, duration: float) -> Array:
+    def _step(self, source: Nodes, t: float, duration: float) -> Matrix:
         operator, basis = self.operator, self.basis
         if isinstance(basis, Fourier) and operator.is_uniform and source is self.nodes:
-            matrix = basis.convolution(np.exp(duration * operator.symbol(basis.frequencies)))
-            return np.ascontiguousarray(matrix.real) if operator.coupling == 1 else matrix
+            symbol = np.exp(duration * operator.symbol(basis.frequencies))
+            return basis.multiplier(symbol, is_real=operator.coupling == 1)
         flow = self._steady_flow if self._is_steady else _Flow(operator, basis, t)
         return flow.step(source, duration)
 

@@ -15,7 +15,7 @@ from solver._base.types import Array
 from solver._model.coefficient import Coefficient
 from solver._model.points import Points
 from solver._model.walls import Ends
-from solver._space.bases import AxisBasis
+from solver._space.bases import AxisBasis, Fourier
 from solver._space.nodes import Nodes
 
 
@@ -46,6 +46,14 @@ class Move(NamedTuple):
             images = self.ends.folded(2 * inside[is_behind] - to[is_behind])
             weights[is_behind] = 2 * weights[is_behind] - self.basis.interpolation(images)
         return weights
+
+    def applied(self, lines: Array, x: Points) -> Array:
+        """Lines (..., 1, nodes) along its axis, at the ends of the ways from their own nodes x."""
+        if isinstance(self.basis, Fourier) and self.axis not in self.drift.axes:
+            return self.basis.shifted(
+                lines[..., 0, :], self.duration * self._velocity(x, x[self.axis])
+            )
+        return (self.weights(x) @ lines.swapaxes(-1, -2))[..., 0]
 
     def _destination(self, x: Points) -> Array:
         """By one step of the classical Runge–Kutta rule, if the drift changes on the way."""

@@ -24,7 +24,6 @@ SCOUTS = 4  # fibres through the worst test entries, which is how a rank grows
 SAMPLES = 16  # test entries drawn from each approximation
 MARGIN = 4.0  # a bond is cut this far below its share of the tolerance; less costs second sweeps
 STALLS = 3  # half sweeps in a row that may fail to halve the residual with fibres to spare
-WORK = 2**21  # the most entries in an inner core, which then takes about a quarter of a second
 RESCUED = 8  # peaks at once; the others often come along with those
 LOST = 0.01  # a peak whose value is off by this share of it has been missed
 NOISE = 8 * EPSILON
@@ -87,8 +86,7 @@ class Cross:
             suspects: Points (axes, count) near which it is also tested.
             peaks: Those that it must have, however low they are beside the highest.
         """
-        inner = max(map(len, target.points[1:-1]), default=1)
-        limit = min(self._limit, math.isqrt(WORK // inner))
+        limit = self._limit
         blind = np.array(list(map(nearest, target.points, suspects)))
         self.evaluated, best, stalls = 0, math.inf, 0
         while True:

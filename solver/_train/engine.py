@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from solver._base import checks
 from solver._base.types import Array
 from solver._integral.step.records import Step
 from solver._model.points import Points
 from solver._space.factor import Factor
-from solver._space.layout import Layout
+from solver._space.layout import Layout, Mesh
 from solver._space.peaks import Peaks
 from solver._space.surface import Stage
 from solver._space.transport import Shear
@@ -20,9 +21,10 @@ from solver._train.cross import Cross, Pivots
 from solver._train.targets import Product, Sheared, Target, nearest
 from solver._train.train import Train
 
-TIGHTENING = 30.0  # of the tolerance, from one level to the next
 RANK = 64  # the limit at level 0. Each level doubles it, so a run that must fail does so early
 MAX_RANK = 192
+COPIES = 10  # of a train that a step holds at once, with those that earlier runs have left
+WORK = 2**22  # the most entries in one core, whose fibres take several times that
 FEW = 8  # steps, up to which each may take the whole tolerance
 SUSPECTS = 16  # random points at which each step is tested, besides those where u is
 
@@ -68,30 +70,52 @@ class Trains:
 
     Attributes:
         cross: That of the latest run.
+        stopped_by: "initial" if f itself met the limit on the rank in that run.
     """
 
     def __init__(
-        self, layout: Layout, tolerance: float, check: Callable[[], None], max_rank: int | None
+        self,
+        layout: Layout,
+        tolerance: float,
+        check: Callable[[], None],
+        max_rank: int | None,
+        tightening: float,
     ) -> None:
         self._layout, self._tolerance, self._check = layout, tolerance, check
-        self._max_rank = max_rank
+        self._max_rank, self._tightening = max_rank, tightening
+        self._usual = RANK if len(layout.axes) > 2 else MAX_RANK
         self._pivots: Pivots | None = None
         self._searched = np.inf  # the tolerance to which f was tested on the whole cloud
 
-    def at(self, level: int, n: int) -> "Trains":
+    def at(self, level: int, n: int, mesh: Mesh) -> "Trains":
         """Begin a run. The errors of its steps add up like a random walk."""
-        tolerance = self._tolerance / TIGHTENING**level * min(1.0, math.sqrt(FEW / n))
-        usual = min(int(RANK * 2.0**level), MAX_RANK) if len(self._layout.axes) > 2 else MAX_RANK
-        self._is_checking = level > 0
+        tolerance = self._tolerance / self._tightening**level * min(1.0, math.sqrt(FEW / n))
+        usual = min(int(self._usual * 2.0**level), MAX_RANK) if self._usual < MAX_RANK else MAX_RANK
+        self._most = affordable_rank(mesh.shape)
+        self._is_checking, self.stopped_by = level > 0, ""
         self.cross = Cross(
             tolerance=min(tolerance, max(self._tolerance, 1e-3)),
-            limit=self._max_rank or usual,
+            limit=min(self._max_rank or usual, self._most),
             seeds=self._layout.seeds,
             random=self._layout.random,
             check=self._check,
             pivots=self._pivots,
         )
         return self
+
+    @property
+    def limited_by(self) -> str:
+        """What sets the limit on the rank: "max_rank", "memory", or else "time"."""
+        if self.cross.stopped_at == self._max_rank:
+            return "max_rank"
+        return "memory" if self.cross.stopped_at >= self._most else "time"
+
+    def allow_more(self) -> bool:
+        """Double the limit on the rank, if it is not the user's, and memory has room."""
+        if self.limited_by != "time" or self._usual >= MAX_RANK:
+            return False
+        self._usual *= 2
+        return True
 
     def times(self, phi: Any, factor: Factor, counts: Sequence[Array]) -> Train:
         if factor.added:
@@ -101,7 +125,10 @@ class Trains:
         suspects = self._suspects(everywhere=self.cross.tolerance < self._searched / 10)
         peaks = self._layout.peaks.known(self._is_checking)
         found = self._crossed(Product(Train.product(counts), factor), counts, suspects, peaks)
-        self._pivots = self.cross.pivots
+        self._pivots, self.stopped_by = (
+            self.cross.pivots,
+            "initial" if self.cross.stopped_at else "",
+        )
         return found
 
     def sheared(self, phi: Any, shear: Shear, counts: Sequence[Array]) -> Train:
@@ -142,6 +169,14 @@ class Trains:
             spectra=Spectra(spectra),
             stored=train.size,
         )
+
+
+def affordable_rank(shape: Sequence[int]) -> int:
+    """The largest at which a run on a mesh stays within the memory limit, over all the axes."""
+    inner, floats = shape[1:-1], checks.MAX_BYTES // 8 // COPIES
+    if not inner:
+        return min(shape)
+    return max(1, min(math.isqrt(floats // sum(inner)), math.isqrt(WORK // max(inner))))
 
 
 def _counted(

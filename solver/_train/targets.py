@@ -160,6 +160,11 @@ class Sheared:
             self._stop[axis],
         )
         shape = len(right.train), len(left.train), len(self.points[axis])
+        if axis in self._moves:  # no other move reads this axis, so whole fibres can be moved
+            before = self._through(left.train[:, None], range(first, axis), x)
+            after = self._through(right.train[:, None, None], range(stop - 1, axis, -1), x)
+            lines = _closed(before, self._train.cores[axis], after)
+            return self._moves[axis].applied(lines, x[:: self._order.step]).reshape(shape[0], -1)
         weights = {k: self._weights(k, x) for k in self._moves if first <= k < stop}
         own = (k for k, each in weights.items() if each[..., 0].size == math.prod(shape))
         middle = next(own, None)
@@ -168,10 +173,7 @@ class Sheared:
         before = self._through(left.train[:, None], range(first, ahead), x, weights)
         after = self._through(right.train[:, None, None], range(stop - 1, behind, -1), x, weights)
         if middle is not None:
-            core = self._train.cores[middle]
-            if before.size > after.size:
-                before, after, core = after, before, core.T
-            before, after = weights[middle], (_opened(before, core) @ after[..., None])[..., 0]
+            before, after = weights[middle], _closed(before, self._train.cores[middle], after)
         values = np.einsum("...i,...i->...", before, after)
         return np.broadcast_to(values, shape).reshape(shape[0], -1)
 
@@ -196,6 +198,17 @@ class Sheared:
 
 def _times(vectors: Array, matrices: Array) -> Array:
     return (vectors[..., None, :] @ matrices)[..., 0, :]
+
+
+def _closed(before: Array, core: Array, after: Array) -> Array:
+    """(..., nodes): a core between vectors from the left and from the right."""
+    if before.ndim == 3 and after.shape[1:3] == (1, 1):  # neither reads the other's side
+        opened = _opened(before, core)
+        flat = after[:, 0, 0] @ opened.reshape(-1, core.shape[2]).T  # every pair, as one product
+        return flat.reshape(len(after), *opened.shape[:-1])
+    if before.size > after.size:
+        before, core, after = after, core.T, before
+    return (_opened(before, core) @ after[..., None])[..., 0]
 
 
 def _opened(vectors: Array, core: Array) -> Array:
