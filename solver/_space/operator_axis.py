@@ -181,7 +181,7 @@ class OperatorAxis(Axis):
     # The first guess.
 
     def _attraction(self, reach: Reach) -> Window:
-        """The stretch to which a low V draws free paths. Growth of V or f also lengthens the reach."""
+        """The stretch to which a low V draws free paths. It also lengthens their reach."""
         terms = self.operator.sigma, self.operator.drift
         is_free = terms[0] and all(term.constant is not None for term in terms if term)
         if self._is_carried or not is_free or np.isfinite(self.corridor.bounds).all():
