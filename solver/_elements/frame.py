@@ -55,16 +55,16 @@ class Moved(Coefficient):
     def constant(self) -> Any:
         return self.term.constant
 
-    @property
-    def has_deltas(self) -> bool:
-        return self.term.has_deltas
-
     def moments(self, x: Any, span: Window | None = None) -> Array:
         return self.term.moments(x, span)
 
     def landmarks(self, low: float, high: float, t: float = 0.0) -> Array:
         shift = self._shift(t)
         return self.term.landmarks(low + shift, high + shift, t) - shift
+
+    @property
+    def has_deltas(self) -> bool:
+        return self.term.has_deltas
 
     def deltas(self, low: float, high: float, t: float = 0.0) -> tuple[Array, Array]:
         shift = self._shift(t)
@@ -97,7 +97,8 @@ def in_moving_frame(layout: Layout) -> LineEquation | None:
     equation = layout.equation
     if equation.left.kind != "open" or equation.right.kind != "open":
         return None
-    if equation.capacity.constant is None:
+    stays = equation.potential.has_deltas or (equation.source and equation.source.has_deltas)
+    if stays or equation.capacity.constant is None:
         return None
     if path := _with_the_breaks(layout):
         return _moved(equation, path, _drift_along(equation, path))
@@ -111,7 +112,7 @@ def in_moving_frame(layout: Layout) -> LineEquation | None:
 
 def _varying(equation: LineEquation) -> list[Coefficient]:
     terms = (equation.sigma, equation.drift, equation.potential, equation.source)
-    return [term for term in terms if term and (term.axes or term.has_deltas)]
+    return [term for term in terms if term and term.axes]
 
 
 def _moved(equation: LineEquation, path: Path, drift: Coefficient) -> LineEquation:
@@ -143,7 +144,7 @@ def _with_the_drift(layout: Layout) -> Path | None:
         return None
     x = np.linspace(*layout.reach.extent(0), 33)
     for term in _varying(equation):
-        if term.has_deltas or not term.opaque or np.ptp(table(term, x, times[::8]), axis=1).any():
+        if not term.opaque or np.ptp(table(term, x, times[::8]), axis=1).any():
             return None
 
     def speed(t: Array) -> Array:
@@ -165,7 +166,7 @@ def _with_the_breaks(layout: Layout) -> Path | None:
     moving = [
         term
         for term in _varying(equation)
-        if not term.steady and (term.has_deltas or len(telling[term]) >= MOVING_RANK)
+        if not term.steady and len(telling[term]) >= MOVING_RANK
     ]
     if not moving:
         return None
@@ -184,7 +185,7 @@ def _with_the_breaks(layout: Layout) -> Path | None:
             pins=pins,
             are_exact=not term.opaque,
         )
-        return np.append(cutter.cut(np.array(around)).breaks, term.deltas(*around, t)[0])
+        return cutter.cut(np.array(around)).breaks
 
     seen = [
         np.concatenate([breaks(term, t) for term in _varying(equation)])

@@ -160,30 +160,30 @@ def point_absorber(random):
 
 
 def moving_source(random):
-    """A point source that moves through a flow, against Duhamel's integral."""
-    speed = between(random, -6, 6) * (random.random() < 0.7)
+    """A narrow beam, or a point, heats a flow. The beam may move. Against Duhamel's integral."""
+    width = spanning(random, 0.003, 0.5) * (random.random() < 0.7)
+    speed = between(random, -6, 6) * (width > 0)
     drift = between(random, -10, 10) * (random.random() < 0.6)
 
     def at(x):
         def kernel(root):
-            way = x + drift * root**2 - speed * (1 - root**2)
-            return np.exp(-(way**2) / (4 * root**2)) / np.sqrt(np.pi)
+            way, variance = x + drift * root**2 - speed * (1 - root**2), width**2 + 2 * root**2
+            return 2 * root * np.exp(-(way**2) / (2 * variance)) / np.sqrt(2 * np.pi * variance)
 
         steps = np.geomspace(1e-7, 0.5, 12)
         return quad(kernel, 0, 1, points=steps, epsabs=1e-14, epsrel=1e-12, limit=200)[0]
 
-    source, room = f"delta({{x}} - ({speed})*{{t}})", (speed - 2, speed + 2)
     return Plain(
         "0",
         "0",
         1.0,
         np.vectorize(at),
-        ROUGH,
-        drift,
-        (speed,),
+        digits=ROUGH,
+        drift=drift,
+        breaks=(speed,),
         noise=1e-13,
-        source=source,
-        room=room,
+        source=f"normpdf({{x}} - ({speed})*{{t}}, 0, {width})" if width else "delta({x})",
+        room=(speed - 2, speed + 2),
     )
 
 
