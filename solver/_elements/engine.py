@@ -27,6 +27,7 @@ DEGREES = (7, 10, 13, 16)
 MAX_UNKNOWNS = 60_000
 MAX_STEPS = 2**18
 MAX_ADAPTATIONS = 12
+NEARLY = 8.0  # an excess up to which a run tends to pass its check all the same
 ORDER_GAIN = 2.0**12  # the most that halving the steps is expected to gain
 SAFETY = 2.0  # on the gap between two runs, for where the finer one is not much better
 ROUNDING = 30 * EPSILON
@@ -57,41 +58,49 @@ class Refinement:
     def __init__(self, layout: Layout, accuracy: float, monitor: Monitor) -> None:
         self._layout, self._accuracy, self._monitor = layout, accuracy, monitor
         self._tolerance = layout.tolerance
+        self._smallness = 1.0  # of u in the window beside u elsewhere, as last seen
 
     def estimates(self) -> Iterator[Estimate]:
         """The first has no error yet. They end when rounding or the limits on size allow no better."""
+        layout = self._layout
         plan = self._first_plan()
         coarse = self._run(plan)
         yield self._estimate(coarse, None)
+
+        # Where u decays, the ripples from its start must be damped that much more.
+        decay = min(max(coarse.sizes[-1].max() / coarse.sizes[0].max(), 1e-6), 1.0)
+        if len(times := layout.first_times(decay if decay < 0.1 else 1.0)) > len(coarse.times):
+            plan, _ = self._cut(replace(plan, times=times), coarse)
+            coarse = self._run(plan)
+
         gaps: list[float] = []
         while True:
-            plan, coarse = self._adapted(replace(plan, times=coarse.times), coarse)
-            finer = self._finer_in_space(replace(plan, times=divided(plan.times, 2)))
+            plan, coarse = self._adapted(plan, coarse)
+            finer = self._finer_in_space(replace(plan, times=divided(coarse.times, 2)))
             fine = self._run(finer)
             yield (estimate := self._estimate(fine, coarse))
 
             gaps.append(float(np.abs(estimate.u - coarse.at(estimate.x)).max()))
             if self._is_rounding(gaps, fine) or self._is_too_large(finer):
                 return
-            # A third run, finer in time alone, tells which of the two to blame.
-            shorter = replace(plan, times=fine.times)
-            middle = self._run(shorter)
-            in_space, in_time = (
-                self._gaps(middle, other, estimate.x).max() for other in (fine, coarse)
-            )
-            is_space_short = (
-                in_space > min(self._accuracy / (2 * SAFETY), in_time) or in_space == in_time
-            )
-            if (
-                in_time > self._accuracy / (2 * SAFETY)
-                and in_time > in_space / 30
-                or not is_space_short
-            ):
-                plan, coarse = self._settled_in_time(shorter, middle, in_time, in_space)
-            if is_space_short and in_space > min(in_time / 30, 0.1):
-                self._tolerance = max(self._tolerance / 4, ROUNDING)
-                plan = replace(finer, times=plan.times)
-                coarse = fine if len(plan.times) == len(fine.times) else self._run(plan)
+            plan, coarse = self._next(plan, finer, coarse, fine)
+
+    def _next(self, plan: Plan, finer: Plan, coarse: Run, fine: Run) -> tuple[Plan, Run]:
+        """After a check has failed. A third run, finer in time alone, tells what is to blame."""
+        shorter = replace(plan, times=fine.times)
+        middle, x = self._run(shorter), self._points(fine)
+        in_space, in_time = (self._gaps(middle, other, x).max() for other in (fine, coarse))
+        allowed = self._accuracy / (2 * SAFETY)
+        is_time_short = in_time > min(allowed, in_space) and in_time > in_space / 30
+        is_space_short = in_space > allowed and in_space > min(in_time / 30, 0.1)
+
+        if is_time_short:
+            plan, coarse = self._settled_in_time(shorter, middle, in_time, in_space)
+        if is_space_short or not is_time_short:
+            self._tolerance = max(self._tolerance / 4, ROUNDING)
+            plan = replace(finer, times=coarse.times)
+            coarse = fine if len(plan.times) == len(fine.times) else self._run(plan)
+        return plan, coarse
 
     def crude(self) -> Estimate:
         """A run that is quick whatever the problem, for when there is no time for a proper one."""
@@ -104,8 +113,7 @@ class Refinement:
 
     def _first_plan(self) -> Plan:
         layout = self._layout
-        degree = DEGREES[1 + (self._accuracy < 3e-7 or layout.equation.wave)]
-        return Plan(layout.first_edges(0, degree), degree, 0, layout.first_times())
+        return Plan(layout.first_edges(0), layout.degree, 0, layout.first_times())
 
     def _finer_in_space(self, plan: Plan) -> Plan:
         layout, edges, degree = self._layout, plan.edges, plan.degree + 3
@@ -113,28 +121,34 @@ class Refinement:
             everywhere = np.full(len(edges) - 1, 2.0)
             edges = mesh.refined(edges, everywhere, plan.degree, np.empty(0), layout.length)
             degree = DEGREES[-2]
-        if plan.level and layout.reach.extent(plan.level + 1) != layout.reach.extent(plan.level):
-            wider = layout.first_edges(plan.level + 1, degree)
+        if plan.level and layout.extent(plan.level + 1) != layout.extent(plan.level):
+            wider = layout.first_edges(plan.level + 1)
             edges = np.union1d(edges, wider[(wider < edges[0]) | (wider > edges[-1])])
         return Plan(edges, degree, plan.level + 1, plan.times)
 
+    def _cut(self, plan: Plan, run: Run) -> tuple[Plan, float]:
+        """With the elements cut on which a run's u is not resolved, and the worst of their excesses."""
+        layout, edges, excess = self._layout, run.basis.edges, self._excess(run)
+        if not excess.max() > 1:
+            return plan, 0.0
+        cut = mesh.refined(edges, excess, plan.degree, layout.breaks(plan.level), layout.length)
+        if len(cut) == len(edges) or len(cut) * plan.degree > MAX_UNKNOWNS:
+            return plan, 0.0
+        return replace(plan, edges=np.union1d(plan.edges, np.setdiff1d(cut, edges))), excess.max()
+
     def _adapted(self, plan: Plan, run: Run) -> tuple[Plan, Run]:
-        """Cut the elements on which u is not resolved, until there are none."""
-        layout = self._layout
+        """A mesh that resolves u, and a run that is on it, or nearly as good as one that is."""
         for _ in range(MAX_ADAPTATIONS):
-            edges, breaks = run.basis.edges, layout.breaks(plan.level)
-            cut = mesh.refined(edges, self._excess(run), plan.degree, breaks, layout.length)
-            if len(cut) == len(edges) or len(cut) * plan.degree > MAX_UNKNOWNS:
+            plan, excess = self._cut(replace(plan, times=run.times), run)
+            if excess < NEARLY:
                 break
-            plan = replace(plan, edges=np.union1d(plan.edges, np.setdiff1d(cut, edges)))
             run = self._run(plan)
-            plan = replace(plan, times=run.times)
         return plan, run
 
     def _settled_in_time(self, plan: Plan, run: Run, gap: float, enough: float) -> tuple[Plan, Run]:
         """Halve the steps for as long as the next check is sure to fail on them."""
         while gap > max(ORDER_GAIN * self._accuracy, 0.02, enough) and not self._is_too_large(plan):
-            plan, run = self._adapted(replace(plan, times=run.times), run)
+            plan, run = self._adapted(plan, run)
             plan = replace(plan, times=divided(run.times, 2))
             before, run = run, self._run(plan)
             gap, last = self._gaps(run, before, self._points(run)).max(), gap
@@ -160,7 +174,7 @@ class Refinement:
         edges = mesh.within(plan.edges, extent, layout.window, fades)
         basis = Basis(edges, plan.degree, segment.left.kind == "periodic")
         form = WeakForm(equation, segment, basis, features.edges)
-        stepper = Radau(form, max(self._tolerance / 30, ROUNDING))
+        stepper = Radau(form, max(self._tolerance / 10 * self._smallness, ROUNDING))
 
         quadrature = Quadrature(basis, np.union1d(features.initial.edges, features.edges))
         f = _pole_as_large(equation.initial, quadrature.x, np.zeros(1))
@@ -175,6 +189,8 @@ class Refinement:
         nearest = np.clip(layout.window[0], basis.edges[:-1], basis.edges[1:])
         is_seen = (basis.edges[1:] > layout.window[0]) & (basis.edges[:-1] < layout.window[1])
         in_window = np.abs(run.at(self._points(run, sparse=True))).max(axis=1)
+        largest = run.sizes[np.searchsorted(run.examined, outputs)].max(axis=1)
+        self._smallness = min(3 * float((in_window / (largest + 1e-300)).min()), 1.0)
         tails = (run.tails - ROUNDING * run.sizes).clip(min=0)
 
         at_outputs = tails[np.searchsorted(run.examined, outputs)]

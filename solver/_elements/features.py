@@ -49,10 +49,12 @@ class Survey:
     tolerance: float
     must_stop: Callable[[], bool]
 
-    def features(self, extent: Window, reach: Reach) -> Features:
+    def features(self, start: Array, reach: Reach) -> Features:
+        """On the part of the line that some first edges span."""
+        extent = (float(start[0]), float(start[-1]))
         equation, T = self.equation, self.equation.T
         floors = {equation.potential: 1 / T, equation.drift: self.spread / T}
-        edges, breaks, barriers, unresolved = np.array(extent), [np.empty(0)], np.empty(0), 0.0
+        edges, breaks, barriers, unresolved = start, [np.empty(0)], np.empty(0), 0.0
         for term in filter(None, (equation.sigma, equation.capacity, *floors, equation.source)):
             if term.has_deltas:
                 breaks += [term.deltas(*extent, t)[0] for t in self._times(term).tolist()]
@@ -64,19 +66,17 @@ class Survey:
             breaks += [pieces.breaks, poles]
             if term is equation.potential:
                 barriers = self._barriers(poles)
-        initial = self.initial_pieces(extent, reach.data_importance)
+        initial = self.initial_pieces(start, reach.data_importance)
         found = np.unique(np.concatenate(breaks))
         unresolved = max(unresolved, initial.unresolved)
         return Features(np.union1d(edges, found), found, barriers, initial, unresolved)
 
     def initial_pieces(
-        self, extent: Window, weight: Callable[[Array, Array], Array] | None
+        self, edges: Array, weight: Callable[[Array, Array], Array] | None
     ) -> Pieces:
         f, start = self.equation.initial, np.zeros(1)
-        pins = self._pins(f, extent, start)
-        pieces = self._cutter(lambda x: _pole_as_large(f, x, start), f, pins, 0.0, weight).cut(
-            np.array(extent)
-        )
+        pins = self._pins(f, (edges[0], edges[-1]), start)
+        pieces = self._cutter(lambda x: _pole_as_large(f, x, start), f, pins, 0.0, weight).cut(edges)
         if pieces.unresolved > 1e-3 and pieces.is_singular:
             raise ProblemError(
                 f"initial has a pole near x = {_rounded(pieces.worst, self.spread):.4g}, and its "

@@ -142,7 +142,7 @@ def _with_the_drift(layout: Layout) -> Path | None:
     equation, (times, weights) = layout.equation, layout.timeline.moments
     if equation.wave or equation.drift.is_zero:
         return None
-    x = np.linspace(*layout.reach.extent(0), 33)
+    x = np.linspace(*layout.extent(0), 33)
     for term in _varying(equation):
         if not term.opaque or np.ptp(table(term, x, times[::8]), axis=1).any():
             return None
@@ -170,7 +170,7 @@ def _with_the_breaks(layout: Layout) -> Path | None:
     ]
     if not moving:
         return None
-    low, high = layout.reach.extent(0)
+    low, high = layout.extent(0)
     around = (2 * low - high, 2 * high - low)
 
     def breaks(term: Coefficient, t: float) -> Array:

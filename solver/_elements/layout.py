@@ -21,7 +21,8 @@ from solver._model.line import LineEquation
 FIRST_LOOK = (np.arange(5) + np.array([0.31, 0.62, 0.5, 0.38, 0.69])) / 5  # of T
 SURVEY_MARGIN = 30.0  # the terms are followed this much closer than u
 DAMPING = 0.03  # the most that one step leaves of a ripple too fine for it
-ELEMENT = 2.2  # spreads that an element may span, where u has had the time to become smooth
+MOST_ACROSS = 12  # first elements across a window that is many spreads wide
+ELEMENT = 1.6  # spreads that an element may span, where u has had the time to become smooth
 
 
 class Layout:
@@ -52,7 +53,7 @@ class Layout:
         reach = None if equation.wave else DiffusionReach(around, tolerance)
         searched = reach.searched() if reach else around.near()
         self.timeline = timeline(equation, window, searched, self.spread, closeness, must_stop)
-        if len(self.timeline.edges) > 3:  # the first look may have missed a pulse
+        if np.diff(self.timeline.edges).min() < T / 24:  # the first look may have missed a pulse
             around, reach = Surroundings(equation, window, self.spread, self.timeline.moments), None
         self.has_data = self.timeline.has_data or around.has_data
         self._survey = Survey(equation, window, self.spread, self.timeline, closeness, must_stop)
@@ -61,54 +62,58 @@ class Layout:
             if equation.wave
             else reach or DiffusionReach(around, tolerance)
         )
-        self._features = cache(self._surveyed)
+        self.extent, self._features = cache(self.reach.extent), cache(self._surveyed)
+        self.degree = 13 if equation.wave or tolerance < 3e-8 else 10
+        self._size = ELEMENT * self.spread * math.sqrt(outputs[0] / T) * self.degree / 10
 
     def features(self, level: int) -> Features:
         """Those on a level's extent. The first two levels are always wanted, and share a survey."""
-        return self._features(self.reach.extent(max(level, 1)))
+        return self._features(self.extent(max(level, 1)))
 
     def segment(self, level: int) -> Segment:
         ends = (self.equation.left, self.equation.right)
         left, right = (
             end if end.at == at else Boundary(at)
-            for end, at in zip(ends, self.reach.extent(level), strict=True)
+            for end, at in zip(ends, self.extent(level), strict=True)
         )
         return Segment(left, right, self._home, self.features(level).barriers)
 
-    def first_times(self) -> Array:
-        settling = math.ceil(math.log(10 * self.tolerance) / math.log(DAMPING))
+    def first_times(self, decay: float = 1.0) -> Array:
+        """With enough steps to damp the ripples from a break, if u falls by the given factor."""
+        settling = math.ceil(math.log(10 * self.tolerance * decay) / math.log(DAMPING))
         return self.timeline.steps(self.outputs, max(settling, 2), self.reach.rate)
 
     def breaks(self, level: int) -> Array:
         """The places at which u may have a layer or a singularity."""
         ends = (self.equation.left, self.equation.right)
-        low, high = self.reach.extent(max(level, 1))
+        low, high = self.extent(max(level, 1))
         walls = [end.at for end in ends if low <= end.at <= high]
         return np.append(self.features(level).breaks, walls)
 
-    def first_edges(self, level: int, degree: int) -> Array:
-        extent, features = self.reach.extent(max(level, 1)), self.features(level)
-        equation, edges = self.equation, self.timeline.edges
+    def first_edges(self, level: int) -> Array:
+        """A mesh that follows the terms, their layers, and what diffusion leaves of f."""
+        extent, features = self.extent(max(level, 1)), self.features(level)
+        equation, edges, size = self.equation, self.timeline.edges, self._size
         ages = self.outputs - edges[np.searchsorted(edges, self.outputs * (1 - 1e-9)) - 1]
-        size = ELEMENT * self.spread * math.sqrt(self.outputs[0] / equation.T) * degree / 10
+        times = np.concatenate([[equation.T * (1 - 1e-12)], *self.timeline.telling.values()])
 
         f = features.initial
-        widths = np.diff(f.edges)
-        sizes = np.minimum(np.append(widths, np.inf), np.append(np.inf, widths))
-        sharp = f.edges[sizes < size]
-        sharp = np.unique(np.round(sharp / size)) * size if len(sharp) > 2 else sharp
-        centres = np.concatenate(
-            [sharp, f.breaks[:8], equation.initial.deltas(*extent)[0], self.window]
-        )
-        times = np.concatenate([[equation.T * (1 - 1e-12)], *self.timeline.telling.values()])
+        sizes = mesh.gaps(f.edges)
+        sharp = np.unique(np.round(f.edges[sizes < size / 4] / size)) * size
+        centres = np.concatenate([sharp, f.breaks[:8], equation.initial.deltas(*extent)[0]])
         wishes = [
+            mesh.needed(features, self.length),
             (f.edges, sizes.clip(min=size)),
-            (centres, np.full(len(centres), 1.01 * size)),
-            mesh.graded(centres, np.full(len(centres), 1.02 * size), extent),
+            mesh.graded(centres, size, extent),
             mesh.layers(equation, self.breaks(level), times, float(ages.min()), self.length),
-            *self.reach.wishes(extent, degree),
+            *self.reach.wishes(extent, self.degree),
         ]
-        return mesh.first_edges(features, wishes, extent, self.length)
+        return mesh.granted(wishes, extent, self.window)
 
     def _surveyed(self, extent: Window) -> Features:
-        return self._survey.features(extent, self.reach)
+        """The search starts from elements that cover the window, and grow away from it."""
+        low, high = self.window
+        size = min(ELEMENT * self.spread * self.degree / 10, (extent[1] - extent[0]) / 3)
+        across = np.linspace(low, high, min(math.ceil((high - low) / size), MOST_ACROSS) + 1)
+        wishes = [(across, np.full(len(across), size)), mesh.graded(np.array(self.window), size, extent)]
+        return self._survey.features(mesh.granted(wishes, extent, self.window), self.reach)

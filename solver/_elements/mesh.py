@@ -1,5 +1,6 @@
 """The edges of the elements: a first guess from the terms, and cuts where u asks for them."""
 
+import math
 from bisect import bisect
 
 import numpy as np
@@ -10,9 +11,12 @@ from solver._elements.sampling import beside, table
 from solver._elements.timeline import divided
 from solver._model.line import LineEquation
 
+Wishes = tuple[Array, Array]  # places for edges, and the size of an element at each
+
+MAX_ELEMENTS = 2048  # of a first mesh
 NARROWEST = 1e-9  # of the problem's length. Finer features are integrated over, and get no element
-GRADING = 2.5  # each element over its neighbour, on the way out of a layer
-LAYER = 3.0  # the first element, in widths of the layer
+GRADING = 2.2  # each element over its neighbour, on the way out of a layer
+LAYER = 2.0  # the first element, in widths of the layer
 CLEARANCE = 0.45  # of its own element's size, that a wished-for edge keeps from the others
 FADE = 0.05  # of the margin: the last element before a cut, over which the drift stops
 TOWARDS_A_BREAK = np.array([1 / 8, 1 / 40])  # further cuts in an element that is far from enough
@@ -22,19 +26,16 @@ def narrowest(x: Array, length: float) -> Array:
     return np.maximum(NARROWEST * length, 1e5 * EPSILON * np.abs(x))
 
 
-def first_edges(
-    features: Features, wishes: list[tuple[Array, Array]], extent: Window, length: float
-) -> Array:
-    """Edges at all breaks, and at those wished for that no finer ones crowd out.
+def needed(features: Features, length: float) -> Wishes:
+    """Wishes for the edges of the terms' pieces, among which the breaks come first."""
+    x = features.edges
+    smallest = narrowest(x, length) / CLEARANCE
+    return x, np.where(np.isin(x, features.breaks), smallest, gaps(x).clip(smallest))
 
-    Args:
-        wishes: Pairs of places and the size of an element there.
-    """
-    smallest = narrowest(features.edges, length) / CLEARANCE
-    sizes = np.where(np.isin(features.edges, features.breaks), smallest, _gaps(features.edges))
-    x, sizes = map(
-        np.concatenate, zip((features.edges, sizes.clip(smallest)), *wishes, strict=True)
-    )
+
+def granted(wishes: list[Wishes], extent: Window, window: Window) -> Array:
+    """The edges that no finer ones crowd out. If there are too many, those far away are dropped."""
+    x, sizes = map(np.concatenate, zip(*wishes, strict=True))
     is_inside = (extent[0] < x) & (x < extent[1])
     order = np.flatnonzero(is_inside)[np.argsort(sizes[is_inside], kind="stable")]
     edges = list(extent)
@@ -42,29 +43,33 @@ def first_edges(
         after = bisect(edges, place)
         if min(place - edges[after - 1], edges[after] - place) >= CLEARANCE * size:
             edges.insert(after, place)
-    return np.array(edges)
+    if len(edges) <= MAX_ELEMENTS:
+        return np.array(edges)
+    by_distance = np.array(edges)[np.argsort(np.abs(np.array(edges) - np.mean(window)))]
+    kept = np.append(by_distance[: MAX_ELEMENTS // 2], by_distance[:: 2 + 2 * len(edges) // MAX_ELEMENTS])
+    return np.union1d(kept, extent)
 
 
-def graded(centres: Array, sizes: Array, extent: Window) -> tuple[Array, Array]:
-    """Wishes for elements that have these sizes beside some centres, and grow away from them."""
-    if not len(centres):
-        return centres, sizes
-    count = np.log(np.ptp(extent) / sizes.min()) / np.log(GRADING)
-    widths = sizes[:, None] * GRADING ** np.arange(np.clip(np.ceil(count), 1, 120))
-    distances = np.cumsum(widths, axis=1)
-    places = centres[:, None] + np.array([-distances, distances])
-    return places.ravel(), np.array([widths, widths]).ravel()
+def graded(centres: Array, size: float, extent: Window) -> Wishes:
+    """Wishes for elements that have one size beside some centres, and then grow."""
+    count = math.log((extent[1] - extent[0]) / size, GRADING)
+    widths = size * GRADING ** np.arange(-1.0, min(max(count, 1), 120)).clip(min=0)
+    distances = np.cumsum(widths)
+    places = centres[:, None] + np.concatenate([[0], -distances, distances])
+    return places.ravel(), np.tile(np.concatenate([[size], widths, widths]), len(centres))
 
 
 def layers(
     equation: LineEquation, centres: Array, times: Array, age: float, length: float
-) -> tuple[Array, Array]:
+) -> Wishes:
     """Wishes for the layers in which u adjusts to a wall or a break, on each side of it.
 
     Such a layer is as wide as diffusion gets in its age, or against the potential or the drift.
     """
+    if not len(centres):
+        return centres, centres
     low, high = equation.left.at, equation.right.at
-    widths = length * GRADING ** -np.arange(-2.0, 22)
+    widths = length * GRADING ** -np.arange(-2.0, 26)
     offsets = np.array([[-1], [1]]) * widths
     places = centres[:, None, None] + offsets
     x = (centres[:, None, None] + offsets / 2).clip(low, high).ravel()
@@ -108,7 +113,7 @@ def refined(edges: Array, excess: Array, degree: int, breaks: Array, length: flo
     return np.unique(np.concatenate(cuts))
 
 
-def _gaps(edges: Array) -> Array:
+def gaps(edges: Array) -> Array:
     """The narrower of the two pieces beside each edge."""
     widths = np.diff(edges, prepend=-np.inf, append=np.inf)
     return np.minimum(widths[:-1], widths[1:])

@@ -47,3 +47,11 @@ class Quadrature:
             values = values.copy()
             values[:, self._divided] = np.add.reduceat(moments, self._firsts, 1) @ self._to_nodes
         return values
+
+    def positive_at_nodes(self, samples: Array) -> Array:
+        """The same for σ or c, which keep their plain samples where that would take them below 0."""
+        values = self.at_nodes(samples)
+        if not len(self._divided):
+            return values
+        plain = samples[:, : values[0].size].reshape(values.shape)
+        return np.where((values < plain / 2).any(axis=2, keepdims=True), plain, values)

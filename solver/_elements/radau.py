@@ -19,9 +19,10 @@ STAGES = 7
 MIDDLE = 3  # the stage nearest to the middle of the step
 NODES = np.append((1 + roots_jacobi(STAGES - 1, 1, 0)[0]) / 2, 1.0)
 MAX_ITERATIONS = 30
-CONTRACTION = 0.7  # an iteration that gains less than this asks for a shorter step
+STALLED = 0.7  # an iteration that leaves this share of a tiny error has reached rounding
 GROWTH = 4.0  # the most that log u may rise in a step: Radau's method damps what rises much faster
 INSTANT = 128 * EPSILON  # relative to t: farther than a break can be misplaced by rounding
+AT_ONCE = 1e-9  # of the first step: when the terms are read for the start, as t = 0 may be a pole
 KEPT = 24  # factorisations of steady terms, one for each length of step
 
 
@@ -64,25 +65,22 @@ class Radau:
         self._to_modes, self._from_modes = TO_MODES[modes], counts * FROM_MODES[:, modes]
 
         widths = form.basis.radii
-        self._needs_polish = EPSILON * widths.sum() / widths.min() > tolerance
+        rounding = EPSILON * widths.sum() / widths.min()  # of a solve with elements this uneven
+        self._loses_digits, self._rounding = rounding > tolerance, max(rounding, 1e-11)
 
     def start(self, f: Array, quadrature: Quadrature, dt: float) -> Array:
         """The unknowns whose moments are those of f, which is given at a quadrature's points."""
-        form, times = self._form, dt * NODES
-        self._freeze(form.operator(times))
-        early = times[:1] * (1e-9 if not form.only_potential_changes else 1.0)
-        mass = self._mass
-        if not form.only_potential_changes:
-            mass = self.band.stored(form.basis.mass(form.operator(early).capacity[0]))
-        load = form.initial_load(f, quadrature, float(early[0]))
-        load[form.pinned] = form.held(times[:1])[0]
+        form, soon = self._form, np.array([AT_ONCE * dt])
+        mass = self.band.stored(form.basis.mass(form.capacity(soon)[0]))
+        load = form.initial_load(f, quadrature, soon)
+        load[form.pinned] = form.held(soon)[0]
         return Factors(self.band, mass[None].astype(load.dtype)).solve(load[None])[0]
 
     def step(self, u: Array, t: float, dt: float) -> Array:
         """u at t + dt."""
         form, times = self._form, t + dt * NODES
         times[-1] -= min(INSTANT * times[-1], dt / 1024)  # a term may jump at the step's end
-        operator, changes, decay = self._terms(u, times, dt)
+        operator, changes, factor = self._terms(u, times, dt)
         factors = self._factorised(dt)
         if self._forcing is None or not form.is_forcing_steady:
             self._forcing = form.load(times), form.held(times)
@@ -91,22 +89,28 @@ class Radau:
         residual = load - form.applied(operator, u)
         residual[:, form.pinned] = held - u[form.pinned]
         rises = self._solved(factors, residual)
-        if not changes and not self._needs_polish:
-            return decay * (u + rises[-1])
+        if changes or self._loses_digits:
+            rises = self._iterated(operator, factors, load, u, rises, dt)
+        return factor * (u + rises[-1])
 
-        before = np.inf
+    def _iterated(
+        self, operator: Operator, factors: Factors, load: Array, u: Array, rises: Array, dt: float
+    ) -> Array:
+        """The stages' rises over u, corrected until they meet the equation."""
+        form, before = self._form, 0.0
+        size = np.abs(u + rises).max()
         for _ in range(MAX_ITERATIONS):
             rates = self._turn / dt * (DIFFERENTIATION @ rises)
             residual = load - form.applied(operator, u + rises, rates)
             residual[:, form.pinned] = 0.0
-            rises += (correction := self._solved(factors, residual))
-            size, change = np.abs(u + rises).max(), np.abs(correction).max()
-            has_stalled = change > CONTRACTION * before
-            if not change > self._tolerance * size or (has_stalled and change < 1e-11 * size):
-                return decay * (u + rises[-1])
-            if has_stalled and not changes:
-                return decay * (u + rises[-1])
-            if change > 2 * before:
+            correction = self._solved(factors, residual)
+            rises, change = rises + correction, np.abs(correction).max()
+            contraction = change / before if before else 1.0
+            if not change * min(2 * contraction, 1.0) > self._tolerance * size:
+                return rises
+            if before and contraction > STALLED and change < self._rounding * size:
+                return rises
+            if contraction > 2:
                 break
             before = change
         raise StepTooLong
@@ -116,36 +120,36 @@ class Radau:
         return stages if self._form.equation.wave else np.ascontiguousarray(stages.real)
 
     def _terms(self, u: Array, times: Array, dt: float) -> tuple[Operator, bool, complex]:
-        """The operator at the stages, whether it differs from the frozen one, and a factor for u.
-
-        A change in V that is the same everywhere only scales u, so it is taken out of the step.
-        """
-        form, frozen = self._form, self._operator
-        if frozen is None or not form.only_potential_changes:
+        """The operator at the stages, whether it differs from the frozen one, and a factor for u."""
+        form = self._form
+        if not form.only_potential_changes:
             return self._freeze(form.operator(times)), True, 1.0
         if form.is_steady:
-            return frozen, False, 1.0
+            return self._operator or self._freeze(form.operator(times)), False, 1.0
 
-        potential = form.potential(times)
-        weights = (np.abs(form.basis.values(u / (np.abs(u).max() or 1.0))) ** 2 + 1e-200).ravel()
-        weights *= (not form.is_forced) / (weights @ frozen.capacity.ravel())
+        # A part of V that is the same everywhere only scales an unforced u, so it is taken out.
+        operator = self._operator or form.operator(times)
+        potential = form.potential(times) if self._operator else operator.potential
+        capacity, peak = operator.capacity[0], np.abs(u[form.basis.index]).sum(axis=1).argmax()
+        node = (peak, capacity.shape[1] // 2)
 
-        def levelled(frozen: Operator) -> tuple[Array, Array]:
-            change = potential - frozen.potential[MIDDLE]
-            levels = change.reshape(STAGES, -1) @ weights
-            return levels, change - levels[:, None, None] * frozen.capacity
+        def levelled(frozen: Array) -> tuple[Array, Array]:
+            change = potential - frozen
+            levels = change[:, *node] * (not form.is_forced) / capacity[node]
+            return levels, change - levels[:, None, None] * capacity
 
+        frozen = operator.potential[0]
         levels, change = levelled(frozen)
-        noise = 16 * EPSILON * (np.abs(potential) + np.abs(frozen.potential[MIDDLE]))
-        noise += frozen.capacity * (self._tolerance / form.equation.T)
+        noise = 16 * EPSILON * np.abs(potential[MIDDLE]) + self._tolerance / form.equation.T * capacity
         changes = bool((np.abs(change) > noise).any())
-        if changes or not self._factors:
-            rates = (potential[MIDDLE] / frozen.capacity).real
-            common = (not form.is_forced) * np.clip(0.0, rates.min(), rates.max())
-            frozen = self._freeze(frozen._replace(potential=potential - common * frozen.capacity))
+        if changes or not self._operator:
+            rates = (potential[MIDDLE] / capacity).real
+            common = (not form.is_forced) * min(max(0.0, rates.min()), rates.max())
+            frozen = potential[MIDDLE] - common * capacity
+            self._freeze(operator._replace(potential=frozen[None]))
             levels, change = levelled(frozen)
-        operator = frozen._replace(potential=frozen.potential[MIDDLE] + change)
-        return operator, changes, np.exp(-dt / self._turn * (INTEGRATION[-1] @ levels))
+        factor = np.exp(-dt / self._turn * (INTEGRATION[-1] @ levels))
+        return operator._replace(potential=frozen + change if changes else frozen), changes, factor
 
     def _freeze(self, operator: Operator) -> Operator:
         self._operator = operator

@@ -28,7 +28,7 @@ class Timeline:
     """Pieces of time on which every term is smooth.
 
     Attributes:
-        is_curved: For each piece, whether the terms bend too much on it for a single step.
+        is_curved: For each piece, whether a source or a wall bends too much on it for a single step.
         telling: For each term that changes, a few times that between them show all its shapes.
         unresolved: The share of any term that no piece follows.
         has_data: Whether a source or a wall is ever other than 0.
@@ -88,7 +88,8 @@ def timeline(
     in_space = [equation.sigma, equation.capacity, *floors, equation.source]
     at_walls = [part for end in (equation.left, equation.right) for part in (end.held, end.per_u)]
     found: list[Pieces] = []
-    telling, has_data = {}, False
+    data: list[Pieces] = []
+    telling = {}
     for term in in_space + at_walls:
         if term is None or term.steady:
             continue
@@ -120,25 +121,26 @@ def timeline(
         found.append(pieces := cutter.cut(np.array([0, T])))
         if pieces.unresolved > 1e-3 and pieces.is_singular:
             raise _singular(term, pieces.worst)
-        is_data = term is equation.source or term in at_walls[::2]
-        has_data |= is_data and bool(pieces.series.any())
+        if term is equation.source or term in at_walls[::2]:
+            data.append(pieces)
         if term in telling and len(pieces.edges) > 2:  # a pulse that the table missed
             peak = pieces.series[:, 0].argmax()
             telling[term] = np.append(telling[term], pieces.edges[peak : peak + 2].mean())
-    return _joined(found, T, telling, has_data)
+    return _joined(found, data, T, telling)
 
 
 def _joined(
-    found: Sequence[Pieces], T: float, telling: dict[Coefficient, Array], has_data: bool
+    found: Sequence[Pieces], data: Sequence[Pieces], T: float, telling: dict[Coefficient, Array]
 ) -> Timeline:
     edges = np.unique(np.concatenate([[0, T], *(pieces.edges for pieces in found)]))
     is_apart = np.diff(edges, prepend=-T) > 1e-13 * edges
     edges = np.append(edges[is_apart][:-1], T)
     middles, is_curved = (edges[1:] + edges[:-1]) / 2, np.zeros(len(edges) - 1, bool)
-    for pieces in found:
+    for pieces in data:
         bends = pieces.series[:, 7:].max(axis=1) > 1e-7 * pieces.series.max(axis=1)
         is_curved |= bends[np.searchsorted(pieces.edges, middles) - 1]
     unresolved = max((pieces.unresolved for pieces in found), default=0.0)
+    has_data = any(pieces.series.any() for pieces in data)
     return Timeline(edges, is_curved, telling, unresolved, has_data)
 
 

@@ -45,7 +45,7 @@ class WaveReach:
         size = max(np.concatenate([surroundings.inside.data, *near]).max(), 1e-300)
         self._sources = [self._farthest_arrival(side, tolerance * size) for side in self._sides]
         hull = self._places([distance + self._fringe / 2 for distance in self._sources])
-        self._pieces = survey.initial_pieces(hull, None)
+        self._pieces = survey.initial_pieces(np.array(hull), None)
         self._energy, lowest = self._energies(self._pieces, tolerance, survey)
         self.rate = max(abs(self._energy), abs(lowest)) / PHASE
 

@@ -18,6 +18,8 @@ from solver._model.coefficient import Coefficient
 from solver._model.line import LineEquation
 from solver._numerics.elements import Basis
 
+IMPASSABLE = 1e30  # V·T that stands for an infinite V
+
 
 class PointTerms(NamedTuple):
     """Terms that act at single points: deltas, and what a wall says of the slope."""
@@ -76,23 +78,29 @@ class WeakForm:
     def operator(self, times: Array) -> Operator:
         equation, nodes = self.equation, self._quadrature.at_nodes
         weight, conductivity = self._weights(self._quadrature.x, times, self._sampled)
-        capacity, drift = (
-            self._sampled(term, times) for term in (equation.capacity, equation.drift)
-        )
-        conductivity, (ramp, rise) = nodes(conductivity), self._ramp
+        drift = self._sampled(equation.drift, times)
+        conductivity, (ramp, rise) = self._quadrature.positive_at_nodes(conductivity), self._ramp
         return Operator(
-            capacity=ramp * nodes(weight * capacity),
+            capacity=self.capacity(times),
             conductivity=ramp * conductivity,
             drift=ramp * self._fade * nodes(weight * drift) - rise * conductivity,
             potential=self.potential(times, weight),
             points=self._point_terms(equation.potential, "per_u", times, -1),
         )
 
+    def capacity(self, times: Array) -> Array:
+        """That part of the `operator` alone."""
+        weight, _ = self._weights(self._quadrature.x, times, self._sampled)
+        capacity = weight * self._sampled(self.equation.capacity, times)
+        return self._ramp[0] * self._quadrature.positive_at_nodes(capacity)
+
     def potential(self, times: Array, weight: Array | None = None) -> Array:
         """That part of the `operator` alone."""
         weight = self._steady_weight if weight is None else weight
         V = self._sampled(self.equation.potential, times)
-        V = self._ramp[0] * self._quadrature.at_nodes(weight * np.where(V == np.inf, 0.0, V))
+        if not np.isfinite(V.sum()):  # where it is infinite all the time, u is pinned
+            V = np.where(V == np.inf, 0.0 if self.equation.potential.steady else IMPASSABLE / self.equation.T, V)
+        V = self._ramp[0] * self._quadrature.at_nodes(weight * V)
         return V if self.equation.drift.is_zero else np.where(V.real < 0, self._fade * V, V)
 
     def load(self, times: Array) -> Array:
@@ -115,9 +123,9 @@ class WeakForm:
                 values[:, np.searchsorted(self.pinned, unknown)] = at_wall(end.held, end, times)
         return values
 
-    def initial_load(self, f: Array, quadrature: Quadrature, t: float) -> Array:
-        """M·u at the start, from f at a quadrature's points. The weights are those at t."""
-        times, initial, basis = np.array([t]), self.equation.initial, self.basis
+    def initial_load(self, f: Array, quadrature: Quadrature, times: Array) -> Array:
+        """M·u at the start, from f at a quadrature's points. The weights are those at one time."""
+        initial, basis = self.equation.initial, self.basis
 
         def density(x: Array) -> Array:
             weight, _ = self._weights(x, times, lambda term, times: checked(term, x, times))
@@ -242,7 +250,7 @@ class WeakForm:
     def _pinned(self) -> Indices:
         basis, V = self.basis, self.equation.potential
         walls = [unknown for end, unknown, _ in self._ends if end.kind == "value"]
-        samples = self._sampled(V, np.array([self.equation.T]))[0, : basis.x.size]
+        samples = self._sampled(V, np.zeros(1))[0, : basis.x.size] if V.steady else 0 * basis.x
         is_closed = (samples == np.inf).reshape(basis.x.shape).any(axis=1)
         barriers = self._segment.barriers
         barriers = barriers[(basis.edges[0] <= barriers) & (barriers <= basis.edges[-1])]

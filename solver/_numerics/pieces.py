@@ -18,6 +18,7 @@ INSET = 1e-13  # of a piece's width: how far inside its ends it is read, as a ju
 NARROWEST = 1e-60  # of the whole interval: where the halving towards a pole at 0 ends
 ZOOM = np.linspace(0, 1, 17)  # the samples of one step towards a break
 SMOOTH = 100.0  # a step shrinks fourth differences 256-fold if smooth, and at most 64-fold if not
+PATIENCE = 4  # rounds before a search for breaks that the exact pins have not named
 ROUGH = 1e-3  # the least that a series with a break keeps between its middle and its end
 
 
@@ -97,13 +98,16 @@ class Cutter:
             if not again.any():
                 break
             left, right = left[again], right[again]
-            cuts, is_break = self._cuts(left, right, fit.series[again], allowed[again])
+            may_zoom = len(kept) > (PATIENCE if self.are_exact else 1)
+            cuts, is_break = self._cuts(left, right, fit.series[again], allowed[again], may_zoom)
             breaks.append(cuts[is_break])
             left, right = np.column_stack([left, cuts]), np.column_stack([cuts, right])
             left, right = left.ravel(), right.ravel()
 
         starts, series, lost = map(np.concatenate, zip(*kept, strict=True))
         order = starts.argsort()
+        if self.are_exact:
+            breaks.append(np.intersect1d(edges[1:-1], self.pins))
         return Pieces(
             edges=np.append(starts[order], edges[-1]),
             breaks=np.sort(np.concatenate(breaks)),
@@ -137,7 +141,7 @@ class Cutter:
         return _Fit(series, error - np.minimum(noise, bulk / 1000 + 1e-300), bulk)
 
     def _cuts(
-        self, left: Array, right: Array, series: Array, allowed: Array
+        self, left: Array, right: Array, series: Array, allowed: Array, may_zoom: bool
     ) -> tuple[Array, Array]:
         """Where to cut each of some bad pieces, and whether that is at a break."""
         cuts, margin = (left + right) / 2, 64 * EPSILON * np.maximum(np.abs(left), np.abs(right))
@@ -149,7 +153,7 @@ class Cutter:
             is_break = (left + margin < nearest) & (nearest < right - margin)
             cuts[is_break] = nearest[is_break]
         is_rough = series[:, -2:].max(axis=1) > ROUGH * series[:, 7:9].max(axis=1)
-        if len(sought := np.flatnonzero(is_rough & ~is_break)):
+        if len(sought := np.flatnonzero(is_rough & ~is_break & may_zoom)):
             low, high = left[sought], right[sought]
             found = self._zoom(low, high, allowed[sought])
             # Trouble at an end, such as a root or a pole, is closed in on by eighths.
