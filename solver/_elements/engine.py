@@ -27,7 +27,7 @@ DEGREES = (7, 10, 13, 16)
 MAX_UNKNOWNS = 60_000
 MAX_STEPS = 2**18
 MAX_ADAPTATIONS = 12
-NEARLY = 8.0  # an excess up to which a run tends to pass its check all the same
+NEARLY = 15.0  # an excess up to which a run tends to pass its check all the same
 ORDER_GAIN = 2.0**12  # the most that halving the steps is expected to gain
 SAFETY = 2.0  # on the gap between two runs, for where the finer one is not much better
 ROUNDING = 30 * EPSILON
@@ -174,7 +174,7 @@ class Refinement:
         edges = mesh.within(plan.edges, extent, layout.window, fades)
         basis = Basis(edges, plan.degree, segment.left.kind == "periodic")
         form = WeakForm(equation, segment, basis, features.edges)
-        stepper = Radau(form, max(self._tolerance / 10 * self._smallness, ROUNDING))
+        stepper = Radau(form, self._tolerance / 10, self._smallness)
 
         quadrature = Quadrature(basis, np.union1d(features.initial.edges, features.edges))
         f = _pole_as_large(equation.initial, quadrature.x, np.zeros(1))

@@ -46,11 +46,12 @@ class Radau:
     """Advances the unknowns of a weak form.
 
     Args:
-        tolerance: At which an iteration ends, relative to u.
+        tolerance: At which an iteration ends, relative to u where it is wanted.
+        smallness: The size of u there, over its largest.
     """
 
-    def __init__(self, form: WeakForm, tolerance: float) -> None:
-        self._form, self._tolerance = form, tolerance
+    def __init__(self, form: WeakForm, tolerance: float, smallness: float = 1.0) -> None:
+        self._form, self._tolerance = form, max(tolerance * smallness, 30 * EPSILON)
         self.band = Band(form.basis, form.pinned)
         self._factors: dict[str, Factors] = {}
         self._operator: Operator | None = None
@@ -66,7 +67,7 @@ class Radau:
 
         widths = form.basis.radii
         rounding = EPSILON * widths.sum() / widths.min()  # of a solve with elements this uneven
-        self._loses_digits, self._rounding = rounding > tolerance, max(rounding, 1e-11)
+        self._loses_digits, self._rounding = rounding > max(tolerance, 1e-13), max(rounding, 1e-11)
 
     def start(self, f: Array, quadrature: Quadrature, dt: float) -> Array:
         """The unknowns whose moments are those of f, which is given at a quadrature's points."""

@@ -165,7 +165,8 @@ class DiffusionReach:
         last = max(matters.max(initial=0) + 1, first)
         margins = np.abs(x[np.minimum([first, last], len(x) - 1)] - x[0])
         margin = max(margins[0] * WIDER**level, margins[1])
-        return float(x[0] + side.outward * margin if margin < abs(x[-1] - x[0]) else x[-1])
+        room = abs(x[-1] - x[0]) / (1.0 if side.end.kind == "open" else WIDER)
+        return float(x[0] + side.outward * margin if margin < room else x[-1])
 
     def _rates_for_potential(self) -> Array:
         lowest = self._around.inside.potential[0].min(initial=np.inf)

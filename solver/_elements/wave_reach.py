@@ -22,6 +22,7 @@ from solver._numerics.spectra import fast_part
 PHASE = 9.0  # the most that the phase of the fastest part turns in a step of the first run
 WAVES = 1.15  # k·h over the degree, for an element of the first mesh and the fastest part
 TIME_TO_SPARE = 1.2
+SLACK = 1.4  # on a packet's highest k, as its Chebyshev series shows only about 0.7 of it
 
 
 class WaveReach:
@@ -175,7 +176,7 @@ class WaveReach:
         # The coefficients of exp(i·k·x) end like (k·radius/2)ⁿ/n!, so the last ones tell k.
         last = (pairs.shape[1] - 1 - counts[rows, ::-1].argmax(axis=1)).clip(min=2)
         ratios = (pairs[rows, last] / (pairs[rows, last - 2] + 1e-300)).clip(max=1)
-        k = 2 * np.sqrt(last * (last - 1) * ratios) / radii[rows] * (last > 3)
+        k = 2 * SLACK * np.sqrt(last * (last - 1) * ratios) / radii[rows] * (last > 3)
 
         x = np.append(pieces.edges[rows] + radii[rows], np.mean(self._around.window))
         times = np.concatenate([[self._T / 2], *survey.timeline.telling.values()])
