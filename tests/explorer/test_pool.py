@@ -2,6 +2,8 @@
 
 import subprocess
 import sys
+from contextlib import nullcontext
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -11,6 +13,7 @@ from explorer.jobs.limits import CORES_VARIABLE, MEMORY_VARIABLE, Limits
 from explorer.jobs.pool import Pool
 from explorer.jobs.runner import Call, Runner
 from explorer.jobs.schedule import FIRST_LEASE, OVERDUE, STALE, Task, beyond_room, in_turn
+from explorer.jobs.worker import Worker
 from tests.browser.driver import ROOT
 from tests.explorer.probes import Probe, die, gone, grow, hang, process_id, until
 
@@ -151,3 +154,18 @@ def test_a_long_run_without_a_worker_gets_one_when_another_has_had_its_lease():
     holder, waiter = task("a", used=9.0, started=1.0), task("b", used=9.0)
     assert beyond_room([holder, waiter], 1, now=2.0) == [waiter]
     assert beyond_room([holder, waiter], 1, now=2.0 + FIRST_LEASE) == [holder]
+
+
+def test_a_check_that_has_begun_is_not_interrupted_by_a_new_solve():
+    check, new = task("a", urgent=False, started=0.9), task("b", served=1.0)
+    assert in_turn([new, check], now=1.0)[0] is check
+
+
+@pytest.mark.parametrize(("status", "charged"), [("running", 0.2), ("sleeping", 1), ("stopped", 1)])
+def test_a_worker_is_not_charged_for_waiting_for_a_core(monkeypatch, status, charged):
+    worker = Worker(lambda *_: None)
+    monkeypatch.setattr(psutil.Process, "status", lambda _: status)
+    monkeypatch.setattr(psutil.Process, "cpu_times", lambda _: SimpleNamespace(user=0.2, system=0))
+    monkeypatch.setattr(psutil.Process, "oneshot", lambda _: nullcontext())
+    assert worker.usage(elapsed=1.0).seconds == charged
+    worker.kill()
