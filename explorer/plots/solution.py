@@ -38,7 +38,7 @@ def plot_solution(
     layers = [
         walls(problem, window),
         *seams(problem, window),
-        converged,
+        *([] if isinstance(solution, Answer) else [converged]),
         pinned,
         Line(method_of(solution), *_curve(solution, x), color=palette.LOW_RANK, frames=frames),
         Rule("x₀", x=marked, upright=True, legend=False),

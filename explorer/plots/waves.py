@@ -47,7 +47,7 @@ def plot_wave(
     layers = [
         walls(problem, window),
         *seams(problem, window),
-        converged,
+        *([converged] if is_meshed else []),
         Phases("phase", x, height(u), phase=np.angle(u), frames=fills),
         *_obstacle(problem, window, [t for t, _ in earlier]),
         Line(method_of(solution), x, height(u), color=palette.LOW_RANK, width=2, frames=curves),

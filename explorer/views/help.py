@@ -39,10 +39,19 @@ def glossary() -> dict[str, str]:
 def introduction(settings: Settings) -> Markup:
     """What is being solved, in one plain sentence, and the way into the first lesson."""
     place = "" if settings.dimension == 1 else f" in {settings.dimension} dimensions"
+    has_potential = settings.potential != "0"
     if settings.wave:
-        course = f"a quantum wave u, which starts as f and moves{place} over the landscape V"
+        ground = "over the landscape V" if has_potential else "freely"
+        course = f"a quantum wave u, which starts as f and moves {ground}{place}"
     else:
         motion = "is smoothed like a bent plate" if settings.order > 2 else "spreads like heat"
-        course = f"u, which starts as f and {motion}{place} while V drains or feeds it"
+        course = f"u, which starts as f and {motion}{place}"
+    terms = {
+        "V drains or feeds it": has_potential and not settings.wave,
+        "the drift b carries it": settings.drift,
+        "the source s adds to it": settings.source,
+    }
+    if effects := [effect for effect, is_present in terms.items() if is_present]:
+        course += f" while {' and '.join(effects)}"
     link = Markup('<a class="go" href="{}">Start with lesson 1</a>').format(FIRST_LESSON)
     return Markup('<p class="intro">This page finds {}. {}</p>').format(course, link)

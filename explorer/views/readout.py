@@ -173,7 +173,7 @@ def shapes_tile(run: SpaceTime | None, floor: float) -> Tile:
     if run is None:
         return name, "—", "evolving…"
     rank = count_above(run.singular_values, floor)
-    return name, f"{rank} of {len(run.t)} times", f"singular values above {scientific(floor, 1)}"
+    return name, str(rank), f"of {len(run.t)} singular values exceed {scientific(floor, 1)}"
 
 
 def blank_tiles() -> list[Tile]:

@@ -20,7 +20,7 @@ def test_choosing_a_dimension_or_an_equation_redraws_the_page(explorer):
     x = np.linspace(-2, 2, 101)
     (image,) = explorer.layers("u")["u"]["image"]
     assert image == pytest.approx(presets["tilted_trap"].exact()(x, x[:, None]).ravel(), abs=1e-3)
-    area = explorer.chart("initial").locator("div.area")
+    area = explorer.chart("problem").locator("div.area")
     size = area.bounding_box()
     area.click(position={"x": 0.7 * size["width"], "y": 0.15 * size["height"]})
     explorer.page.wait_for_function("!location.search.includes('x0=0,0&')")
@@ -56,7 +56,8 @@ def test_choosing_a_dimension_or_an_equation_redraws_the_page(explorer):
 
 
 def test_a_plot_may_cease_to_apply_while_it_is_being_built(explorer):
-    explorer.open("preset=free&n=8&paths=1000").page.evaluate(_HOLD_PLOTS)
+    link = "preset=free&n=8&paths=1000&view=present&plots=u,monte-carlo&controls=initial"
+    explorer.open(link).page.evaluate(_HOLD_PLOTS)
     explorer.click("Dark theme", wait=False).page.wait_for_function("Boolean(window.held)")
     explorer.type("f(x)", "delta(x)", wait=False)
     expect(explorer.chart("monte-carlo")).to_contain_text("does not apply")

@@ -103,7 +103,7 @@ def test_every_control_changes_the_plotted_data(explorer):
     assert drawn["low rank"]["y"] == pytest.approx([solution(1.5)])
 
     # A click to the left of the middle of the window.
-    explorer.chart("u").click(position={"x": 130, "y": 150})
+    explorer.chart("u").click(position={"x": 330, "y": 150})
     expect(explorer.field("x₀")).not_to_have_value("1.5")
     x0 = float(explorer.settle().query["x0"])
     assert -1 < x0 < 1

@@ -41,6 +41,7 @@ async def test_a_problem_that_solve_refuses_is_shown_from_converge(capsys):
     assert "Use converge" not in words
     assert list(charts(explorer)) == ["u", "problem", "history", "singular-values"]
     curve = layer(explorer, "u", "converged")
+    assert curve.x[[0, -1]].tolist() == [0, 1]
     assert curve.y == pytest.approx(np.exp(-1) * np.sin(curve.x), abs=1e-7)
     x, t = np.linspace(0, 1, 401)[1::2], np.linspace(0, 1, 65)[:, None]
     assert layer(explorer, "history", "u").values == pytest.approx(np.exp(-t) * np.sin(x), abs=1e-5)
