@@ -13,6 +13,7 @@ from solver._base.errors import Unsupported
 from solver._base.monitor import Monitor, Signal
 from solver._base.threads import numerics
 from solver._base.types import Box
+from solver._levels.in_space import levels_in_space
 from solver._levels.levels import Levels
 from solver._levels.line import LineSearch
 from solver._levels.on_line import levels_on_line
@@ -101,6 +102,8 @@ def _levels(
     is_given: bool,
     monitor: Monitor,
 ) -> Levels:
+    if problem.dimension > 1:
+        return levels_in_space(problem, count, accuracy, box, is_given, monitor)
     search = LineSearch(count, accuracy, box[0] if is_given else None, monitor)
     return levels_on_line(LineEquation.of(problem, scales), search, box[0])
 

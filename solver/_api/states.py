@@ -79,7 +79,8 @@ class Eigenstates(Frozen):
         converged: Whether that is within the accuracy asked for.
         warnings: Why it did not converge, or why there are fewer levels than were asked for.
         notes: Remarks that cast no doubt on the levels.
-        continuum: The energy above which states are not bound; infinite if all are.
+        continuum: The energy above which states are not bound; infinite if all are. In several
+            dimensions it is NaN if it is only known to lie above the levels.
         ranks: Above three dimensions, those of the ground state's train at each bond.
         seconds: How long the call took.
     """

@@ -9,6 +9,7 @@ from numpy.polynomial import polynomial
 
 from solver._base.errors import ProblemError
 from solver._base.types import Array, Window
+from solver._levels.expansions import Expansion
 from solver._model.points import Points
 from solver._space import nodes
 from solver._space.between import Blend
@@ -67,11 +68,18 @@ def as_train(terms: Terms, lines: Sequence[Array], known: Array, error: float) -
         flat = points.reshape(len(points), -1)
         return Blend(others)(flat).reshape(points.shape[1:])
 
+    def on_grid(weight: float, part: Surface | Expansion) -> Train:
+        if isinstance(part, Surface):
+            return last_step(weight, part)
+        return part.scaled(weight).on_grid(lines)
+
     def is_plain(part: Any) -> bool:
         """Whether its own cores lie along the window's axes, and have not been mended."""
+        if isinstance(part, Expansion):
+            return part.frame is None
         return isinstance(part, Surface) and part.space.frame is None
 
-    trains = [last_step(*term) for term in _flat(terms) if is_plain(term[1])]
+    trains = [on_grid(*term) for term in _flat(terms) if is_plain(term[1])]
     if others := [term for term in _flat(terms) if not is_plain(term[1])]:
         ones = Train.product([*map(np.ones_like, lines)])
         trains.append(crossed(ones, Factor(lines, data=values)))
@@ -125,9 +133,9 @@ def _densities(terms: Terms, box: Sequence[Window]) -> Array:
     return np.array([AT_START / (high - low) for low, high in box])
 
 
-def _surfaces(terms: Terms) -> list[Surface]:
+def _surfaces(terms: Terms) -> list[Surface | Expansion]:
     parts = [at.plain if isinstance(at, Layered) else at for _, at in _flat(terms)]
-    return [part for part in parts if isinstance(part, Surface)]
+    return [part for part in parts if isinstance(part, Surface | Expansion)]
 
 
 def _flat(terms: Terms) -> Terms:

@@ -98,6 +98,17 @@ def roughest(term: Coefficient, low: Array, high: Array) -> tuple[Array, Array]:
     return low + width / 2, width
 
 
+def breaks(term: Coefficient, low: Array, high: Array, margin: float = 1e-9) -> Array:
+    """A place in each interval at which the term has a jump or a kink, or else NaN.
+
+    Args:
+        margin: The share of the interval at each end that does not count.
+    """
+    places, widths = roughest(term, low, high)
+    is_inner = np.minimum(places - low, high - places) > 4 * widths + margin * (high - low)
+    return np.where(is_inner & (widths < SHARP * (high - low)), places, np.nan)
+
+
 def last_place(holds: Callable[[Array], Array], inside: float, outside: float) -> float:
     """Where something stops holding, between a point at which it holds and one at which not."""
     for _ in range(12):

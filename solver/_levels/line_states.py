@@ -9,7 +9,6 @@ from numpy.polynomial import legendre
 
 from solver._base.types import Array, Window
 from solver._levels import features
-from solver._levels.levels import OUTSIDE
 from solver._levels.pencil import Pencil
 from solver._levels.sturm_liouville import sampled
 from solver._model.coefficient import Coefficient
@@ -55,20 +54,6 @@ class Piecewise:
 
 def _first(functions: Piecewise, x: Array) -> Array:
     return functions(x)[0]
-
-
-def fitting_window(pencil: Pencil, states: Array) -> Window:
-    """It holds all but a trace of every state, and reaches any end of the line that is near."""
-    x, masses = pencil.basis.x.ravel(), pencil.masses(states).max(axis=0)
-    first = np.searchsorted(masses.cumsum(), OUTSIDE) - 1
-    last = len(x) - np.searchsorted(masses[::-1].cumsum(), OUTSIDE)
-    low, high = x[max(first, 0)], x[min(last, len(x) - 1)]
-    unit = 10.0 ** np.floor(np.log10((high - low) / 10))
-    low, high = (
-        float(f"{end * unit:.15g}") for end in (np.floor(low / unit), np.ceil(high / unit))
-    )
-    left, right, near = pencil.domain.left, pencil.domain.right, (high - low) / 4
-    return left.at if low - left.at < near else low, right.at if right.at - high < near else high
 
 
 @dataclass(frozen=True, eq=False)

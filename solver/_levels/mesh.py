@@ -11,7 +11,6 @@ from solver._levels.eigensolver import TooLarge
 from solver._levels.pencil import Pencil
 from solver._levels.sturm_liouville import sampled
 from solver._levels.survey import Survey
-from solver._model.coefficient import Coefficient
 from solver._numerics.elements import Basis
 
 DEGREE = 12
@@ -74,7 +73,7 @@ class Mesh:
         cuts, breaks = self._inner_anchors(low, high), np.empty(0)
         for term in self.survey.domain.operator.coefficients:
             if (is_open := np.isnan(cuts)).any():
-                cuts[is_open] = found = _breaks(term, low[is_open], high[is_open])
+                cuts[is_open] = found = features.breaks(term, low[is_open], high[is_open])
                 breaks = np.append(breaks, found[~np.isnan(found)])
         cuts = np.where(np.isnan(cuts), self._graded_cuts(low, high), cuts)
         return replace(self._with(cuts), anchors=np.union1d(self.anchors, breaks))
@@ -149,13 +148,6 @@ class Mesh:
         low, high = self.edges[:-1], self.edges[1:]
         at_pole = np.isin(low, domain.poles) | np.isin(high, domain.poles)
         return live & np.where(at_pole, ~np.isnan(self._inner_anchors(low, high)), found)
-
-
-def _breaks(term: Coefficient, low: Array, high: Array) -> Array:
-    """A place inside each interval at which the term has a jump or a kink, or else NaN."""
-    places, widths = features.roughest(term, low, high)
-    is_inner = np.minimum(places - low, high - places) > 4 * widths + 1e-9 * (high - low)
-    return np.where(is_inner & (widths < features.SHARP * (high - low)), places, np.nan)
 
 
 def _stretches(survey: Survey, energy: float, depth: float, window: Window | None) -> Array:

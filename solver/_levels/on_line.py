@@ -9,9 +9,9 @@ from solver._base.types import Array, Window
 from solver._levels.domain import Domain
 from solver._levels.eigensolver import Modes, with_exact_tails
 from solver._levels.lattices import levels_in_lattice
-from solver._levels.levels import Levels
+from solver._levels.levels import Levels, fitted_window
 from solver._levels.line import LineSearch
-from solver._levels.line_states import LineStates, fitting_window
+from solver._levels.line_states import LineStates
 from solver._levels.refusals import check_real
 from solver._levels.sturm_liouville import SturmLiouville
 from solver._model.line import LineEquation
@@ -40,7 +40,8 @@ def levels_on_line(equation: LineEquation, search: LineSearch, usual_window: Win
         modes = with_exact_tails(pencil, modes, found.spread)
     if not equation.wave:
         modes = _as_real(modes)
-    window = search.window or fitting_window(pencil, modes.states)
+    masses, ends = pencil.masses(modes.states).max(axis=0), (domain.left.at, domain.right.at)
+    window = search.window or fitted_window(pencil.basis.x.ravel(), masses, ends)
     states = LineStates.of(pencil, modes.states, modes.duals, window)
     nodes = pencil.basis.x[pencil.live].ravel()
     return replace(
