@@ -34,8 +34,21 @@ def server_log(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def address(browser, server_log):
-    with panel_serve(server_log, "explorer", "--warm") as (address, _):
+def lessons(tmp_path_factory):
+    return tmp_path_factory.mktemp("lessons")
+
+
+@pytest.fixture
+def lesson_file(lessons):
+    """Where to write the lesson "mine", which the server reads afresh for each visitor."""
+    yield (path := lessons / "mine.md")
+    path.unlink(missing_ok=True)
+
+
+@pytest.fixture(scope="session")
+def address(browser, server_log, lessons):
+    environment = os.environ | {"PATHRANK_LESSONS": str(lessons)}
+    with panel_serve(server_log, "explorer", "--warm", env=environment) as (address, _):
         assert "Error" not in server_log.read_text()
         yield address
 

@@ -85,12 +85,12 @@ def serving(command, port, log, **options):
 
 
 @contextmanager
-def panel_serve(log, app="explorer", *flags):
+def panel_serve(log, app="explorer", *flags, **options):
     """``panel serve explorer`` on a free port. Yields its address and its process."""
     port = free_port()
     command = [sys.executable, "-m", "panel", "serve", str(app), *flags]
     command += ["--address", "127.0.0.1", "--port", str(port)]
-    with serving(command, port, log, cwd=ROOT) as process:
+    with serving(command, port, log, cwd=ROOT, **options) as process:
         yield f"http://localhost:{port}/{Path(app).stem}", process
 
 

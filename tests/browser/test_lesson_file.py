@@ -2,8 +2,6 @@
 
 from playwright.sync_api import expect
 
-from tests.browser.driver import ExplorerPage, panel_serve
-
 LESSON = r"""---
 author: A colleague
 ---
@@ -23,13 +21,11 @@ Pictures: $\bbox[background:url(/box.png)]{w}$ and $\mmlToken{mglyph}[src="/glyp
 """
 
 
-def test_a_lesson_is_read_as_meant_and_fetches_nothing(context, tmp_path, monkeypatch):
-    (tmp_path / "packets.md").write_text(LESSON)
-    monkeypatch.setenv("PATHRANK_LESSONS", str(tmp_path))
-    with panel_serve(tmp_path / "log") as (address, _), context.new_page() as page:
-        explorer = ExplorerPage(page, address).open("tab=lessons&lessons.lesson=packets")
-        expect(page.get_by_role("heading", name="Packets and walls")).to_be_visible()
-        assert explorer.tile("by low rank")[0] == "0.6369792"  # for n = 32
-        assert not any(words in explorer.text for words in ("colleague", "Ask them", "means no"))
-        expect(page.locator(".prose .math[role=img]")).to_have_count(2)
-        assert not explorer.problems  # an image that was asked for would be a 404
+def test_a_lesson_is_read_as_meant_and_fetches_nothing(explorer, lesson_file):
+    lesson_file.write_text(LESSON)
+    page = explorer.open("tab=lessons&lessons.lesson=mine").page
+    expect(page.get_by_role("heading", name="Packets and walls")).to_be_visible()
+    assert explorer.tile("by low rank")[0] == "0.6369792"  # for n = 32
+    assert not any(words in explorer.text for words in ("colleague", "Ask them", "means no"))
+    expect(page.locator(".prose .math[role=img]")).to_have_count(2)
+    assert not explorer.problems  # an image that was asked for would be a 404

@@ -5,7 +5,6 @@ import pytest
 from playwright.sync_api import expect
 
 from solver import presets, solve
-from tests.browser.driver import ExplorerPage, panel_serve
 
 _LESSON = r"""# Tricks
 
@@ -31,19 +30,17 @@ def test_a_link_copied_in_mid_motion_opens_alike_for_everybody(explorer):
         assert "could not be drawn" not in explorer.text
 
 
-def test_a_lessons_tex_gives_pictures_and_nothing_else(context, tmp_path, monkeypatch):
-    (tmp_path / "tricks.md").write_text(_LESSON)
-    monkeypatch.setenv("PATHRANK_LESSONS", str(tmp_path))
-    with panel_serve(tmp_path / "log") as (address, _), context.new_page() as page:
-        explorer = ExplorerPage(page, address).open("tab=lessons&lessons.lesson=tricks")
-        expect(page.get_by_role("img", name=r"\frac{1}{2}").locator("svg")).to_be_visible()
-        formulas = page.locator(".prose .math")
-        assert formulas.count() == 8
-        names = set(formulas.evaluate_all(_INSIDE))
-        assert "path" in names
-        assert not names & {"a", "@style", "@class"}
-        assert not page.locator('.math [href]:not([href^="#MJX"]), .math #results').count()
-        assert not explorer.problems
+def test_a_lessons_tex_gives_pictures_and_nothing_else(explorer, lesson_file):
+    lesson_file.write_text(_LESSON)
+    page = explorer.open("tab=lessons&lessons.lesson=mine").page
+    expect(page.get_by_role("img", name=r"\frac{1}{2}").locator("svg")).to_be_visible()
+    formulas = page.locator(".prose .math")
+    assert formulas.count() == 8
+    names = set(formulas.evaluate_all(_INSIDE))
+    assert "path" in names
+    assert not names & {"a", "@style", "@class"}
+    assert not page.locator('.math [href]:not([href^="#MJX"]), .math #results').count()
+    assert not explorer.problems
 
 
 def test_the_csv_holds_the_time_that_is_shown(explorer):
