@@ -7,16 +7,9 @@ import numpy as np
 from solver._api.ladder import Engine, climb
 from solver._api.request import GRACE, Outcome, Request
 from solver._api.space_rungs import space_rungs
-from solver._base.errors import Unsupported
-from solver._base.types import Window
-from solver._integral.grid.diffusion import DiffusionRungs
-from solver._integral.grid.waves import WaveRungs
-from solver._integral.step.equation import Equation
+from solver._integral.grid.engine import line_rungs
 from solver._integral.step.schedule import runs
-from solver._integral.step.spectral import Fresnel
-from solver._integral.survey.corridor import Corridor
-from solver._integral.survey.timeline import steadied
-from solver._model.problem import Problem, until
+from solver._model.problem import until
 
 MARGIN = 30  # the mesh and the reach are held this far below the accuracy
 
@@ -62,7 +55,7 @@ def _engine(request: Request, times: Sequence[float], budget: float) -> Engine:
     problem, window, earlier = until(request.problem, times[-1]), request.window, times[:-1]
     tolerance = max(min(request.accuracy, 1e-4) / MARGIN, 1e-15)
     if problem.dimension == 1:
-        return _on_the_line(problem, window, tolerance, earlier)
+        return line_rungs(problem, window, tolerance, earlier, budget)
     return space_rungs(
         problem,
         window,
@@ -73,23 +66,3 @@ def _engine(request: Request, times: Sequence[float], budget: float) -> Engine:
         earlier=earlier,
         max_rank=request.max_rank,
     )
-
-
-def _on_the_line(
-    problem: Problem, window: Window, tolerance: float, earlier: Sequence[float]
-) -> Engine:
-    """At order 2 it takes only what keeps its rule's order, and leaves the rest to the elements."""
-    is_diffusion = problem.equation == "diffusion" and problem.order == 2
-    if is_diffusion and (problem.left or problem.right or problem.source is not None):
-        raise Unsupported("The ladder takes diffusion only on the whole line, without a source.")
-    equation = Equation.of(problem)
-    if equation.drift and not equation.drift.speed.steady:
-        raise Unsupported("The ladder takes only a drift that is steady.")
-    equation = steadied(equation, Corridor(window, equation.free))
-    rungs = WaveRungs if isinstance(equation.free, Fresnel) else DiffusionRungs
-    engine = rungs(equation, window, tolerance, earlier)
-    if problem.order == 2 and (
-        not engine.is_smooth or (is_diffusion and equation.mirrors and not problem.periodic)
-    ):
-        raise Unsupported("The ladder takes only a smooth potential.")
-    return engine

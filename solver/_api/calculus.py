@@ -12,7 +12,6 @@ from solver._api.evaluable import Evaluable
 from solver._base import checks
 from solver._base.threads import numerics
 from solver._base.types import Array
-from solver._integral.mesh.layer import Layered
 from solver._model.problem import on_the_line
 from solver._numerics.panels import Interpolant, Surveyor
 
@@ -24,8 +23,7 @@ class Smooth(Evaluable):
 
     def derivative(self, x: ArrayLike, order: int = 1) -> Any:
         """∂ⁿu/∂xⁿ, for an order up to 4. Each order costs a digit or two of the accuracy."""
-        is_layered = any(isinstance(part, Layered) for _, part in self._parts)
-        curve = self._loose_fit if is_layered else self._fitted("derivative")
+        curve = self._fitted("derivative")
         order = checks.whole("order", order, 0, 4)
         points = self._inside(0, x)
         values = curve.derivative(points.ravel(), order).reshape(points.shape)
@@ -107,12 +105,3 @@ class Smooth(Evaluable):
                 depth=4,
             )
             return Interpolant(self, surveyor.survey(left, right).edges)
-
-    @cached_property
-    def _loose_fit(self) -> Interpolant:
-        """Beside a break, u's error is a thin ripple. A fit that followed it would bend with it."""
-        (left, right), size = self.window, float(np.abs(self.u).max())
-        noise = min(self.error, 1e-3) / 10
-        with numerics():
-            surveyor = Surveyor(self, 1.5 * noise, (right - left) / 8, size, depth=6)
-            return Interpolant(self, surveyor.survey(left, right).edges, noise * size)

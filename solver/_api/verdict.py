@@ -32,7 +32,7 @@ def warnings(
     allowed = PROMISE * tolerance
     if error + plan.uncertainty <= allowed:
         return ()
-    if plan.uncertainty > allowed / 2:
+    if plan.uncertainty > min(allowed, error / 10):
         return (
             f"u is certain only to {max(plan.uncertainty, error):.1e} of its size, as finer meshes "
             "do not agree better. Either V or f is too rough to resolve, or u is so small beside "

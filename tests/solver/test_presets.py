@@ -41,5 +41,5 @@ def test_the_square_barrier_keeps_its_norm_and_gives_the_path_integral_two_digit
 
 def test_a_mesh_that_cannot_hold_a_jump_is_named_as_the_cause():
     preset = presets["square_barrier"]
-    (warning,) = solve(preset.problem(), 128, tolerance=2e-4, window=preset.window).warnings
+    (warning,) = solve(preset.problem(), 128, tolerance=1e-4, window=preset.window).warnings
     assert "too rough" in warning

@@ -7,28 +7,27 @@ from dataclasses import replace
 import numpy as np
 
 from solver._base.monitor import Monitor
-from solver._base.types import Array, Function, Window
+from solver._base.types import Array
 from solver._integral.changes.derived import Mapped
 from solver._integral.grid.convolution import convolve, integrate, levelled
 from solver._integral.grid.rungs import ROUNDING, GridRungs
-from solver._integral.mesh.layer import Layered
-from solver._integral.mesh.spacing import reach_for, spacing_for
-from solver._integral.step.equation import Equation
+from solver._integral.mesh.reach import Reach
+from solver._integral.mesh.spacing import spacing_for
 from solver._integral.step.records import Rung
 from solver._integral.survey.horizon import FARTHEST
 from solver._integral.survey.stiffness import Stiffness, is_low_in_wells
 
-DEAR = 2e5  # steps × points: a millisecond or two
+WORTH_TRIMMING = 2e5  # steps × points from which a smaller domain saves time: a millisecond
 REMEASURE = 2.5  # times the n at which the sensitivity was last measured
 SETTLED = 32  # the count from which it is known well enough, where it is dear to measure
 
 
 class DiffusionRungs(GridRungs):
     def __init__(
-        self, equation: Equation, window: Window, tolerance: float, earlier: Sequence[float]
+        self, domain: Reach, tolerance: float, earlier: Sequence[float], budget: float
     ) -> None:
-        self._domain = reach_for(equation, window, tolerance, folded=True)
-        super().__init__(self._domain, tolerance, earlier)
+        super().__init__(domain, tolerance, earlier, budget)
+        self._domain = domain
         self._measured_at, self.floor = 0.0, tolerance
         self._envelopes, self._sensitivities = np.zeros(len(earlier) + 1), np.ones(len(earlier) + 1)
 
@@ -41,14 +40,12 @@ class DiffusionRungs(GridRungs):
         return self._domain.has_data
 
     def resolves(self, count: int) -> bool:
-        step, mirrors = self._step(count), self._equation.mirrors
-        if mirrors and step.spread > mirrors.width:  # the images would cancel to rounding
-            return False
+        step = self._step(count)
         if not self._timeline.resolves(step.duration):
             return False
         n = round(self._equation.T / step.duration)
-        is_tame = not self._equation.drift or self._domain.cut(n) < FARTHEST
-        return is_tame and is_low_in_wells(self._domain.roughness, step)
+        follows_drift = not self._equation.drift or self._domain.cut(n) < FARTHEST
+        return follows_drift and is_low_in_wells(self._domain.roughness, step)
 
     def rung(self, count: int, monitor: Monitor) -> Rung:
         action, domain = self._action(count), self._domain
@@ -58,51 +55,44 @@ class DiffusionRungs(GridRungs):
             domain.trim(
                 u, lambda: levelled(convolve(domain, action, spacing, monitor), self.probes, 0)
             )
-        curves: Sequence[Function] = (*last.earlier, last)
         rows = last.rows if last.earlier else u[None]
-        if domain.has_layer:
-            curves = [Layered(curve, domain.roughness) for curve in (*last.earlier, last)]
-            rows = np.array([curve(self.probes) for curve in curves])
-        if domain.roughness.data_change_sign or self._equation.lift:
+        if domain.roughness.data_change_sign:
             self._measure_sensitivity(count, spacing, rows, monitor)
         noise = ROUNDING * math.sqrt(action.n) + domain.roughness.unresolved
         floors = self._tolerance + self._sensitivities * noise
         stiffness, self.floor = Stiffness(domain.roughness, self._step(count)), float(floors[-1])
         at_breaks = 0.0 if domain.roughness.potential_is_broad else stiffness.at_breaks
-        return self._rung(
-            last, curves, [*rows], floors, np.full(len(rows), stiffness.unseen), at_breaks
-        )
+        return self._rung(last, rows, floors, np.full(len(rows), stiffness.unseen), at_breaks)
 
     def _is_worth_trimming(self, count: int, spacing: float) -> bool:
         """Only once the steps see V as all shorter ones will, and the rungs begin to be dear."""
         domain, equation = self._domain, self._equation
-        if equation.drift or min(domain.measured, domain.enough) < math.inf:
+        if equation.drift or domain.measured < math.inf:
             return False
         is_steady = all(term.steady for term in (equation.potential, equation.source) if term)
-        return is_steady and count * len(domain.mesh(spacing)[2]) > DEAR and self.resolves(count)
+        return (
+            is_steady
+            and count * len(domain.mesh(spacing)[2]) > WORTH_TRIMMING
+            and self.resolves(count)
+        )
 
     def _measure_sensitivity(
         self, count: int, spacing: float, rows: Array, monitor: Monitor
     ) -> None:
         """Every error is relative to the solution for |f| and |source|, which may be far larger."""
         if count > REMEASURE * self._measured_at:
-            f, source, lift = self._equation.initial, self._equation.source, self._equation.lift
+            f, source = self._equation.initial, self._equation.source
             sizes = replace(
                 self._equation,
                 initial=Mapped.of(f, np.abs),
                 source=source and Mapped.of(source, np.abs),
-                lift=None,
             )
             last = convolve(self._domain, self._action(count, sizes), spacing, monitor)
-            curves = (*last.earlier, last)
-            envelopes = np.abs([curve(self.probes) for curve in curves])
-            if lift:
-                envelopes += np.abs(
-                    lift.table(self.probes, np.array([c.action.times[-1] for c in curves]))
-                )
             is_final = source and not source.steady and count >= SETTLED and self.resolves(count)
             self._measured_at = math.inf if is_final else count
-            self._envelopes = envelopes.max(axis=1)
+            self._envelopes = np.abs([each(self.probes) for each in (*last.earlier, last)]).max(
+                axis=1
+            )
         found = np.abs(rows).max(axis=1)
         self._sensitivities = np.where(found > 0, np.fmax(self._envelopes / found, 1.0), 1.0)
         self._domain.tighten(self._tolerance / self.sensitivity)

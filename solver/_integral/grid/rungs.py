@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any
 
-from solver._base.types import EPSILON, Array, Function
+from solver._base.types import EPSILON, Array
 from solver._integral.mesh.domain import Domain
 from solver._integral.step.action import ORDERS, Action
 from solver._integral.step.curve import Curve
@@ -20,10 +20,14 @@ CROWD = 16  # stretches from which the times, and not the accuracy, tend to set 
 class GridRungs(ABC):
     """What diffusion and waves share: the rule, and the stretches of time."""
 
-    def __init__(self, domain: Domain, tolerance: float, earlier: Sequence[float]) -> None:
+    def __init__(
+        self, domain: Domain, tolerance: float, earlier: Sequence[float], budget: float
+    ) -> None:
         self._equation, self._tolerance, self.probes = domain.equation, tolerance, domain.probes
-        self.is_smooth = broad = domain.roughness.is_broad
-        self._timeline = Timeline(self._equation, domain.corridor, broad, domain.origins)
+        broad = domain.roughness.is_broad
+        self._timeline = Timeline(
+            self._equation, domain.corridor, broad, domain.origins, seconds=budget
+        )
         self._schedule = Schedule(self._equation.T, self._timeline.breaks.tolist(), earlier)
         self.first = 2 if CROWD * self._schedule.longest < self._equation.T else 4
         smooth = broad and self._timeline.is_smooth
@@ -50,8 +54,7 @@ class GridRungs(ABC):
     def _rung(
         self,
         last: Curve,
-        curves: Sequence[Function],
-        rows: Sequence[Array],
+        rows: Array,
         floors: Array,
         unseen: Array,
         stiffness: float = 0.0,
@@ -61,7 +64,13 @@ class GridRungs(ABC):
         *earlier, final = (
             Rung(n=n, curve=curve, u=u, miss=miss, stiffness=stiffness, unseen=hidden, floor=floor)
             for n, curve, u, miss, hidden, floor in zip(
-                ends, curves, rows, misses, unseen.tolist(), floors.tolist(), strict=True
+                ends,
+                (*last.earlier, last),
+                rows,
+                misses,
+                unseen.tolist(),
+                floors.tolist(),
+                strict=True,
             )
         )
         return final._replace(earlier=tuple(earlier))

@@ -6,24 +6,18 @@ from functools import partial
 import numpy as np
 
 from solver._base.monitor import Monitor
-from solver._base.types import SMALLEST, Window
+from solver._base.types import SMALLEST
 from solver._integral.grid.convolution import convolve, integrate, levelled
 from solver._integral.grid.rungs import GridRungs
-from solver._integral.mesh.spacing import wave_domain
-from solver._integral.step.equation import Equation
+from solver._integral.mesh.waves import WaveDomain
 from solver._integral.step.records import Rung
 from solver._integral.survey.stiffness import is_low_in_wells
 
-LENIENCE = 10  # what the watch lets pass is a bound on the error, so it needs less of a margin
-
 
 class WaveRungs(GridRungs):
-    def __init__(
-        self, equation: Equation, window: Window, tolerance: float, earlier: Sequence[float]
-    ) -> None:
-        self._domain = domain = wave_domain(equation, window, LENIENCE * tolerance)
-        super().__init__(domain, domain.tolerance, earlier)
-        self.has_data, self._n = domain.has_data, 0
+    def __init__(self, domain: WaveDomain, earlier: Sequence[float], budget: float) -> None:
+        super().__init__(domain, domain.tolerance, earlier, budget)
+        self._domain, self.has_data, self._n = domain, domain.has_data, 0
 
     @property
     def floor(self) -> float:
@@ -64,4 +58,4 @@ class WaveRungs(GridRungs):
         floors = self._tolerance * np.fmax(shares, 1) + (self.floor - self._tolerance) * shares
         is_believed = is_followed and self._is_short(count)
         unseen = domain.lost * shares if is_believed else np.ones(len(rows))
-        return self._rung(curve, (*curve.earlier, curve), [*rows], floors, unseen)
+        return self._rung(curve, rows, floors, unseen)

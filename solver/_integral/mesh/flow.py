@@ -29,14 +29,12 @@ class Flow(Reach):
     the domain is widened until that changes nothing.
     """
 
-    def __init__(
-        self, equation: Equation, window: Window, tolerance: float, **options: bool
-    ) -> None:
+    def __init__(self, equation: Equation, window: Window, tolerance: float) -> None:
         assert equation.drift is not None
         self._drift, self._checked_at, self._narrower = equation.drift, 0, 0.0
         self._gap = math.inf  # the change that the last widening made
         self._drift.look_from(window)
-        super().__init__(equation, window, tolerance, **options)
+        super().__init__(equation, window, tolerance)
         if not self._drift.speed.steady:
             self._drift.look_from(window, self.roughness.times)
         ends = self.corridor.ends(self.distance)
@@ -67,7 +65,7 @@ class Flow(Reach):
                 return True
         elif not super().review(n, u, previous):
             return False
-        elif n <= RECHECK * self._checked_at or self.distance >= self.enough:
+        elif n <= RECHECK * self._checked_at:
             return True
         if self.distance >= FARTHEST:
             self._narrower, self.distance = 0.0, max(self.least, self.distance / WIDENING**4)

@@ -2,8 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -13,9 +11,8 @@ from solver._integral.mesh.domain import Domain
 from solver._integral.step.action import Action
 from solver._integral.step.equation import Equation
 from solver._integral.step.propagator import CUT
-from solver._integral.survey.corridor import Corridor
 from solver._integral.survey.horizon import Horizon
-from solver._integral.survey.roughness import BROAD, Roughness
+from solver._integral.survey.roughness import Roughness
 from solver._numerics.extrapolation import relative_gap
 from solver._numerics.panels import SAMPLED
 
@@ -25,45 +22,26 @@ SPARE = 1.0  # spreads surveyed beyond the need, which tends to grow again
 BISECTIONS = 3
 TRIM_MARGIN = 1.2  # for the shorter steps still to come, which notice the domain's ends sooner
 PATCHABLE = 4.0  # mesh points per spread from which a step's kernel interpolates well
-NEAR = 0.25  # spreads from the window within which a break's layer is long felt
 
 
 class Reach(Domain):
     """A corridor, out to the `distance` that the last integral needed.
 
-    Args:
-        folded: Whether the grid alone will use it, which needs no images beyond the nearest.
-
     Attributes:
-        least: A distance that is known to be needed, and `enough` one that takes in both walls.
+        least: A distance that is known to be needed.
         measured: A distance that was tried and found to be enough, where the bound asks for more.
     """
 
-    def __init__(
-        self, equation: Equation, window: Window, tolerance: float, *, folded: bool = False
-    ) -> None:
-        self.mirrors, self._folded = equation.mirrors, folded
+    def __init__(self, equation: Equation, window: Window, tolerance: float) -> None:
+        self.mirrors = equation.mirrors
         super().__init__(equation, window, min(tolerance, LOOSEST))
-        self.least, self.enough = 0.0, math.inf
-        if folded and self.mirrors:
-            walls = np.array([self.mirrors.left, self.mirrors.right])
-            self.enough = float(self.corridor.remoteness(walls).max())
+        self.least = 0.0
         self.distance = self._travel = math.sqrt(-2 * math.log(self.tolerance)) + 1
         self.roughness = Roughness(equation, self.corridor, self._first_look, self.tolerance)
         self.probes, self.measured = self.roughness.probes(), math.inf
         self.horizon = Horizon(self._bounded(), self.corridor)
         self.horizon.learn(*self.roughness.data)
         self.has_data = self.horizon.has_data
-
-    @cached_property
-    def has_layer(self) -> bool:
-        """Whether V or the source ends with a break in or beside the window."""
-        found, spread, (left, right) = self.roughness, self.equation.free.spread, self.window
-        surveys = [found.potentials[-1]] * (not found.potential_is_broad) + found.sources[-1:]
-        breaks = [each.edges[:-1][np.diff(each.edges) < spread / BROAD] for each in surveys]
-        x = np.concatenate([*breaks, found.source_deltas(self.equation.T)[0]])
-        near = (left - NEAR * spread < x) & (x < right + NEAR * spread)
-        return self.equation.free.is_diffusion and bool(near.any())
 
     def tighten(self, tolerance: float) -> None:
         """Hold a tolerance from now on, if it is much tighter than the present one."""
@@ -94,7 +72,7 @@ class Reach(Domain):
     def review(self, n: int, u: Array, previous: Array | None) -> bool:
         cut, limit = self.cut(n), self.horizon.limit
         needed, travel = self.horizon.extent(self.tolerance * np.abs(u).max())
-        needed = max(min(needed, self.measured, self.enough), self.least)
+        needed = max(min(needed, self.measured), self.least)
         self._travel = min(travel, 2 * min(needed, self.distance * WIDENING))
         if needed <= self.distance:
             if enough := self.cut(n) <= cut + 1:
@@ -132,14 +110,6 @@ class Reach(Domain):
                 break
         self.measured = TRIM_MARGIN * enough
         self.distance = min(whole, self.measured)
-
-    def _corridor(self, window: Window) -> Corridor:
-        corridor, mirrors = super()._corridor(window), self.mirrors
-        return (
-            replace(corridor, bounds=mirrors.bounds(window))
-            if self._folded and mirrors
-            else corridor
-        )
 
     @property
     def _first_look(self) -> float:

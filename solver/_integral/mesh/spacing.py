@@ -69,8 +69,8 @@ def wave_domain(equation: Equation, window: Window, tolerance: float) -> WaveDom
     return (BoxDomain if is_boxed else WaveDomain)(equation, window, tolerance)
 
 
-def reach_for(equation: Equation, window: Window, tolerance: float, folded: bool = False) -> Reach:
-    return (Flow if equation.drift else Reach)(equation, window, tolerance, folded=folded)
+def reach_for(equation: Equation, window: Window, tolerance: float) -> Reach:
+    return (Flow if equation.drift else Reach)(equation, window, tolerance)
 
 
 def block_length(action: Action, window: Window) -> float:

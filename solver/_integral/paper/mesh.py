@@ -207,9 +207,7 @@ class Ending:
         """The same at the window's own points x, where the last step is one convolution."""
         mesh, kernel = self.mesh, self.mesh.kernel
         terms = padded(self.phi, kernel.first - self.start, len(x) + kernel.last - self.start)
-        return mesh.action.equation.outward(
-            x, closed(mesh.action, x, mesh.convolve(terms)), mesh.action.middle(mesh.n)
-        )
+        return closed(mesh.action, x, mesh.convolve(terms))
 
 
 def avoiding_overflow(mesh: Mesh, run: Callable[[Mesh], Ending]) -> Ending:

@@ -9,7 +9,7 @@ from solver._base.errors import Overflow
 from solver._base.types import Array, Indices, Window
 from solver._integral.changes.drift import Drift
 from solver._integral.step.action import Action
-from solver._integral.step.propagator import LAYER, Propagator
+from solver._integral.step.propagator import Propagator
 from solver._integral.step.tilt import tilted
 from solver._numerics.convolution import padded
 
@@ -17,7 +17,7 @@ CHUNK = 2**16  # weights computed at once
 
 
 class Curve:
-    """The last step, taken afresh at any x of the window, or a few spreads of that step beyond it.
+    """The last step, taken afresh at any x of the window.
 
     This interpolates with the method's own quadrature, so it is as accurate between the mesh points
     as on them, even where V makes u jump.
@@ -44,10 +44,6 @@ class Curve:
         self._phi = padded(phi, kept.start, kept.stop).copy()
 
     def __call__(self, x: Array) -> Array:
-        return self.action.equation.outward(x, self.inner(x), self.action.middle(self.action.n))
-
-    def inner(self, x: Array) -> Array:
-        """The solution of the engines' own equation, on the whole line."""
         action, values = self.action, np.empty(len(x), self._phi.dtype)
         count = max(1, CHUNK // (2 * self._taps))
         for first in range(0, len(x), count):
@@ -87,13 +83,13 @@ def _weights(step: Propagator, spacing: float, distances: bytes) -> tuple[Array,
 
 def needed(step: Propagator, window: Window, spacing: float, start: float) -> range:
     """The points of Φ that a curve reads, counted from the one at `start`."""
-    margin = step.radius(spacing) + (LAYER + 1) * step.spread + 3 * spacing
+    margin = step.radius(spacing) + 3 * spacing
     low, high = window[0] - margin + step.shift - start, window[1] + margin + step.shift - start
     return range(math.floor(low / spacing), math.ceil(high / spacing))
 
 
 def closed(action: Action, x: Array, values: Array) -> Array:
-    """The last node's work on the values that the last step has brought."""
+    """The user's u, from the values that the last step has brought to the last node."""
     u = values * action.factor(action.n, x)
     if action.equation.source:
         u += action.amount(action.n, x)
@@ -103,4 +99,4 @@ def closed(action: Action, x: Array, values: Array) -> Array:
             "is too large for a float. Lower T, or raise the potential.",
             "T",
         )
-    return u
+    return action.equation.outward(x, u, action.middle(action.n))

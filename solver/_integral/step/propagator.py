@@ -3,18 +3,14 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import Any, ClassVar, Self
 
 import numpy as np
-from scipy.special import ndtr
 
 from solver._base.types import Array
 from solver._numerics.convolution import Kernel
 
 CUT = 8.5  # spreads past which a Gaussian's tails hold 2e-17
-LAYER = 6  # spreads within which `layer` falls to 1e-7
-TABULATED = 1024  # its values on each side; a line between two is good to 1e-6
 RESOLVED = 1.4  # mesh points per spread at which the trapezoid rule's error is 3e-17
 
 
@@ -89,14 +85,6 @@ class Propagator(ABC):
         """The logarithm of `at`, for diffusion alone. It never underflows."""
         raise NotImplementedError
 
-    def layer(self, distance: Array) -> Array:
-        """The integral from 0 of the kernel with the symbol 1/(exp(z) − 1) − 1/z.
-
-        The step's own symbol is exp(−z). This is the sum over all earlier steps, less the integral
-        over all earlier times that the sum stands for. It is known for diffusion alone.
-        """
-        raise NotImplementedError
-
     def kernel(self, spacing: float) -> Kernel:
         """Its taps on a mesh. They add up to 1 exactly, so that no step gains or loses mass."""
         centre, radius = self.shift / spacing, self.radius(spacing) / spacing
@@ -129,21 +117,3 @@ class Gaussian(Propagator):
     def density(self, error: float = 0.0) -> float:
         # The trapezoid rule's error is 2·exp(−2π²·(points per spread)²).
         return (math.sqrt(math.log(2 / error) / 2) / math.pi if error else RESOLVED) / self.spread
-
-    def layer(self, distance: Array) -> Array:
-        values, slopes = _layer_table()
-        places = np.clip((distance / (LAYER * self.spread) + 1) * TABULATED, 0, 2 * TABULATED)
-        cells = places.astype(np.intp)
-        return values[cells] + slopes[cells] * (places - cells)
-
-
-@cache
-def _layer_table(steps: int = 24) -> tuple[Array, Array]:
-    """Values and their rises. So many steps are summed; Euler–Maclaurin gives the rest."""
-    y = np.linspace(0, LAYER, TABULATED + 1)
-    last = y / math.sqrt(steps)
-    tail, bell = ndtr(-last), last * np.exp(-(last**2) / 2) / math.sqrt(2 * math.pi)
-    summed = ndtr(-y / np.sqrt(np.arange(1, steps + 1))[:, None]).sum(axis=0)
-    beyond = summed - tail / 2 - bell / (24 * steps) - (steps + y**2) * tail + steps * bell
-    values = np.append(beyond[:0:-1] - beyond[0], beyond[0] - beyond)
-    return values, np.diff(values, append=values[-1])
