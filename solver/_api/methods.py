@@ -10,10 +10,10 @@ from solver._base.types import Array
 from solver._integral.grid.convolution import integrate
 from solver._integral.mesh.domain import Domain
 from solver._integral.mesh.integrand import Integrand
-from solver._integral.mesh.spacing import Plan
+from solver._integral.mesh.spacing import MeshPlan
+from solver._integral.paper.block_mesh import BlockMesh, Ending, avoiding_overflow
 from solver._integral.paper.direct import direct
 from solver._integral.paper.lowrank import LowRank
-from solver._integral.paper.mesh import Ending, Mesh, avoiding_overflow
 from solver._integral.step.curve import Curve
 from solver._integral.step.records import Step
 from solver._numerics.extrapolation import relative_gap
@@ -38,7 +38,7 @@ class Methods:
     """The ways to the integral at `x`, the mesh of the window, on blocks of as many points."""
 
     domain: Domain
-    plan: Plan
+    plan: MeshPlan
     x: Array
     block: float
     monitor: Monitor
@@ -81,11 +81,11 @@ class Methods:
     def _spacing(self) -> float:
         return self.block / len(self.x)
 
-    def _mesh(self) -> Mesh:
+    def _mesh(self) -> BlockMesh:
         reference, domain = self.plan.reference, self.domain
         if drift := reference.action.tilt:
             drift.refuse_overflow(*domain.corridor.ends(), 'any method but "reach"')
-        return Mesh(
+        return BlockMesh(
             integrand=Integrand(
                 reference.action.untilted(), domain, domain.window[0], self._spacing
             ),
@@ -95,7 +95,7 @@ class Methods:
             near=domain.indices(self._spacing),
         )
 
-    def _crossed(self, mesh: Mesh, tolerance: float, until: float) -> Result:
+    def _crossed(self, mesh: BlockMesh, tolerance: float, until: float) -> Result:
         self.monitor.begin("steps", until)
         stride = max(1, mesh.points // self.plan.points)
         ending = avoiding_overflow(mesh, lambda m: LowRank(m, tolerance, stride).run(self.monitor))

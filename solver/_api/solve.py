@@ -21,13 +21,13 @@ from solver._integral.grid.convolution import integrate
 from solver._integral.mesh.domain import Domain
 from solver._integral.mesh.spacing import (
     MIN_POINTS,
-    Plan,
+    MeshPlan,
     block_length,
     domain_for,
     fewest_points,
     plan,
 )
-from solver._integral.paper.mesh import overlap_for
+from solver._integral.paper.block_mesh import overlap_for
 from solver._integral.step.action import Action, checked_steps
 from solver._integral.step.curve import Curve
 from solver._integral.step.equation import Equation
@@ -165,7 +165,7 @@ def _solve_on_line(
 
 def _plan(
     action: Action, domain: Domain, tolerance: float, block: float | None, monitor: Monitor
-) -> Plan:
+) -> MeshPlan:
     def attempt(spacing: float) -> tuple[Curve, Array]:
         monitor.begin("mesh", (monitor.fraction + PLANNING) / 2)
         return integrate(domain, action, spacing, monitor)

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from solver._base.types import SMALLEST, Array
-from solver._integral.mesh.spacing import Plan
-from solver._integral.paper.mesh import Mesh
+from solver._integral.mesh.spacing import MeshPlan
+from solver._integral.paper.block_mesh import BlockMesh
 from solver._integral.step.records import Step
 
 PROMISE = 100  # a result without warnings is within this many tolerances of the n-step integral
@@ -27,7 +27,7 @@ def vanishing(u: Array, has_data: bool | None) -> tuple[str, ...]:
 
 
 def warnings(
-    plan: Plan, error: float, tolerance: float, points: int, steps: Sequence[Step]
+    plan: MeshPlan, error: float, tolerance: float, points: int, steps: Sequence[Step]
 ) -> tuple[str, ...]:
     allowed = PROMISE * tolerance
     if error + plan.uncertainty <= allowed:
@@ -52,7 +52,7 @@ def warnings(
     )
 
 
-def notes(mesh: Mesh, steps: Sequence[Step]) -> tuple[str, ...]:
+def notes(mesh: BlockMesh, steps: Sequence[Step]) -> tuple[str, ...]:
     found, points = [], mesh.points
     if (block := points * mesh.spacing) > 2 * (mesh.window[1] - mesh.window[0]):
         found.append(

@@ -14,7 +14,7 @@ BANDED = 256  # taps up to which sums go faster as products with a banded matrix
 BLOCK = 32  # sums in each row of such a product; measured best from 16 to 48
 PIECE = 2048  # sums made by one FFT in a tight loop
 LONG = 2048  # taps past which an FFT is far faster, though it loses the digits of small values
-PATIENCE = 1e10  # multiplications that those digits are worth: about a second
+AFFORDABLE = 1e10  # multiplications that those digits are worth: about a second
 
 
 class Kernel:
@@ -41,7 +41,7 @@ class Kernel:
         if np.iscomplexobj(self.weights):  # they oscillate, so small values have no digits to keep
             return self._bound_by_fft(terms)
         if len(self) > BANDED:
-            slow = len(self) > LONG and calls * count * len(self) > PATIENCE
+            slow = len(self) > LONG and calls * count * len(self) > AFFORDABLE
             return partial(self.by_fft if slow else self.by_sums, terms)
         # One product with a banded matrix is several times faster than sum after sum.
         width = BLOCK + len(self) - 1

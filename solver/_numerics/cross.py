@@ -28,7 +28,7 @@ class Check(NamedTuple):
     values: Array
 
 
-class Start(NamedTuple):
+class Hint(NamedTuple):
     """What one cross can tell the next about a similar matrix."""
 
     columns: Indices
@@ -45,7 +45,7 @@ class Skeleton:
     rows: Indices  # the ones that it was built from
     columns: Indices
     residual: float  # the relative error: the tail cut off, and the misfit on entries outside those
-    hint: Start
+    hint: Hint
 
     @property
     def rank(self) -> int:
@@ -68,7 +68,7 @@ def cross(
     *,
     seed: int = 0,
     checks: Sequence[Check] = (),
-    start: Start | None = None,
+    start: Hint | None = None,
 ) -> Skeleton:
     """Approximate a matrix to a relative tolerance, from O((rows + columns)·rank) of its entries.
 
@@ -76,7 +76,7 @@ def cross(
     tests itself on a few random rows and columns.
     """
     checks = checks or _random_checks(entries, shape, seed)
-    columns, noise = start or Start(np.empty(0, np.intp))
+    columns, noise = start or Hint(np.empty(0, np.intp))
     if not len(columns):
         columns = _more_columns(columns, checks, [check.values for check in checks], shape, seed)
     if len(columns) > shape[0]:
@@ -112,7 +112,7 @@ def cross(
         rows=rows,
         columns=columns,
         residual=math.hypot(misfit, math.hypot(*sizes[rank:]) / norm),
-        hint=Start(columns if serve_again else right.pivots(directions[:keep].T), noise),
+        hint=Hint(columns if serve_again else right.pivots(directions[:keep].T), noise),
     )
 
 

@@ -123,7 +123,7 @@ class Interpolant:
         return series[panels, 0] + twice / 2 * now - later, panels
 
 
-class _Look(NamedTuple):
+class _Fit(NamedTuple):
     """What one evaluation tells about each of some panels."""
 
     x: Array  # (panels, nodes)
@@ -164,15 +164,15 @@ class Surveyor:
         level = np.repeat(np.arange(self.depth + 1), 2 ** np.arange(self.depth + 1))
         width = (high - low) * 0.5**level
         left = low + width * (np.arange(len(level)) + 1 - 2**level)
-        look = self._look(left, width, low, high)
+        fit = self._fit(left, width, low, high)
         finest = level == self.depth
-        floor = max(self.floor, self._mass(look.x[finest], look.values[finest], width[finest]))
-        good = self._is_good(look, width, floor)
+        floor = max(self.floor, self._mass(fit.x[finest], fit.values[finest], width[finest]))
+        good = self._is_good(fit, width, floor)
         for count in 2 ** np.arange(self.depth)[::-1]:
             children = good[2 * count - 1 : 4 * count - 1]
             good[count - 1 : 2 * count - 1] &= children[::2] & children[1::2]
         merged = np.concatenate([[False], np.repeat(good[~finest], 2)])
-        return self._refine(left, width, look, good & ~merged, finest & ~good, floor, HALVINGS)
+        return self._refine(left, width, fit, good & ~merged, finest & ~good, floor, HALVINGS)
 
     def survey_from_pins(self, low: float, high: float, finest: float) -> Survey:
         """For a function that is known to have breaks, where its pins are to within `finest`.
@@ -184,30 +184,30 @@ class Surveyor:
         graded = np.add.outer(self.pins, np.append(gaps, -gaps)).clip(low, high)
         edges = np.union1d(np.linspace(low, high, EVEN + 1), graded)
         left, width = edges[:-1], np.diff(edges)
-        look = self._look(left, width, low, high)
-        floor = max(self.floor, self._mass(look.x, look.values, width))
-        good = self._is_good(look, width, floor)
-        return self._refine(left, width, look, good, ~good, floor, 0)
+        fit = self._fit(left, width, low, high)
+        floor = max(self.floor, self._mass(fit.x, fit.values, width))
+        good = self._is_good(fit, width, floor)
+        return self._refine(left, width, fit, good, ~good, floor, 0)
 
     def _refine(
         self,
         left: Array,
         width: Array,
-        look: _Look,
+        fit: _Fit,
         good: Array,
         bad: Array,
         floor: float,
         halvings: int,
     ) -> Survey:
         """Keep the good panels of a first look, and cut the bad ones until they are good."""
-        kept, looks, lost = [left[good]], [look], 0.0
-        (low, high), began, looked = look.ends, time.thread_time(), 0
+        kept, fits, lost = [left[good]], [fit], 0.0
+        (low, high), began, looked = fit.ends, time.thread_time(), 0
         while bad.any():
-            left, width, error = left[bad], width[bad], look.error[bad]
+            left, width, error = left[bad], width[bad], fit.error[bad]
             last = width < 64 * EPSILON * np.maximum(np.abs(left), (high - low) / 1024)
             if last.any():  # beside a pole, the polynomial's last terms understate what is lost
-                error = np.where(last, np.fmax(error, look.values[bad].std(axis=1)), error)
-            parts = 2 if len(looks) <= halvings else 8
+                error = np.where(last, np.fmax(error, fit.values[bad].std(axis=1)), error)
+            parts = 2 if len(fits) <= halvings else 8
             count, spent = len(left) * parts, time.thread_time() - began
             last |= count > self.most or spent * (looked + count) > self.seconds * max(
                 looked, count
@@ -222,14 +222,14 @@ class Surveyor:
                 break
             width = np.repeat(width[~last] / parts, parts)
             left = np.repeat(left[~last], parts) + width * (np.arange(len(width)) % parts)
-            look = self._look(left, width, low, high)
-            looks.append(look)
-            floor = max(floor, self._mass(look.x, look.values, width))
-            bad = ~self._is_good(look, width, floor)
+            fit = self._fit(left, width, low, high)
+            fits.append(fit)
+            floor = max(floor, self._mass(fit.x, fit.values, width))
+            bad = ~self._is_good(fit, width, floor)
             kept.append(left[~bad])
 
-        x = np.vstack([each.x for each in looks])
-        values = np.vstack([each.values for each in looks])
+        x = np.vstack([each.x for each in fits])
+        values = np.vstack([each.values for each in fits])
         extremes = np.arange(len(x)), [values.argmin(axis=1), values.argmax(axis=1)]
         return Survey(
             edges=np.unique(np.concatenate([*kept, [high]])),
@@ -241,12 +241,12 @@ class Surveyor:
     def fits(self, survey: Survey) -> bool:
         """Whether panels that were made for another function also suit this one."""
         width = np.diff(survey.edges)
-        look = self._look(survey.edges[:-1], width, *survey.edges[[0, -1]])
-        floor = max(self.floor, self._mass(look.x, look.values, width))
-        good = self._is_good(look._replace(error=look.error / 100), width, floor)
+        fit = self._fit(survey.edges[:-1], width, *survey.edges[[0, -1]])
+        floor = max(self.floor, self._mass(fit.x, fit.values, width))
+        good = self._is_good(fit._replace(error=fit.error / 100), width, floor)
         return bool((good | (width < 1e-11 * self.length)).all())  # those were given up on
 
-    def _look(self, left: Array, width: Array, low: float, high: float) -> _Look:
+    def _fit(self, left: Array, width: Array, low: float, high: float) -> _Fit:
         right = np.minimum(left + (1 + OVERLAP) * width, high)
         left = np.maximum(left - OVERLAP * width, low)
         width = right - left
@@ -263,7 +263,7 @@ class Surveyor:
         # The median slope, as a jump or a pole must not pass for noise.
         slopes = np.sort(np.abs(values[:, 1:] - values[:, :-1]) / GAPS)[:, DEGREE // 2] / width
         noise = 2 * EPSILON * np.abs(x[:, DEGREE // 2]) * slopes + 1e-300
-        return _Look(x, values, error, noise, (low, high))
+        return _Fit(x, values, error, noise, (low, high))
 
     def _mass(self, x: Array, values: Array, width: Array) -> float:
         if self.weight is None:
@@ -273,8 +273,8 @@ class Surveyor:
         weighted = sizes * self.weight(x[:, DEGREE // 2])
         return float((weighted * np.minimum(1, width / self.length)).max())
 
-    def _is_good(self, look: _Look, width: Array, floor: float) -> np.ndarray:
+    def _is_good(self, fit: _Fit, width: Array, floor: float) -> np.ndarray:
         size = np.maximum(
-            np.abs(look.values).max(axis=1), floor * np.maximum(1, self.length / width)
+            np.abs(fit.values).max(axis=1), floor * np.maximum(1, self.length / width)
         )
-        return look.error <= self.tolerance * size + look.noise
+        return fit.error <= self.tolerance * size + fit.noise

@@ -11,7 +11,7 @@ TALL = 6  # a matrix with this many times more rows gains by the guess
 UNEVEN = 8.0  # how much more than its share a direction may have outside the sample
 
 
-class Basis:
+class Orthonormal:
     """An orthonormal basis Q of some columns."""
 
     def __init__(self, tall: Array) -> None:
@@ -33,7 +33,7 @@ class Basis:
         return maxvol(self.tall if directions is None else self.tall.dot(directions))
 
 
-class _Product(Basis):
+class _Product(Orthonormal):
     """Q = tall @ turn.
 
     Args:
@@ -53,10 +53,10 @@ class _Product(Basis):
         return super().coordinates(rows) @ self._turn.conj()
 
     def pivots(self, directions: Array | None = None) -> Indices:
-        return self._sample[Basis(self.rows(self._sample)).pivots(directions)]
+        return self._sample[Orthonormal(self.rows(self._sample)).pivots(directions)]
 
 
-def orthonormalise(matrix: Array, include: Indices | None = None) -> Basis:
+def orthonormalise(matrix: Array, include: Indices | None = None) -> Orthonormal:
     """A basis for the columns of `matrix`. The rows to `include` are known to be telling."""
     height, size = matrix.shape
     stride = height // max(SAMPLE, 4 * size)
@@ -68,10 +68,10 @@ def orthonormalise(matrix: Array, include: Indices | None = None) -> Basis:
             return basis
     reflectors, factors, _, _ = routine("geqrf", matrix.dtype)(matrix)
     tall = routine("orgqr", matrix.dtype)(reflectors, factors, overwrite_a=True)[0]
-    return Basis(tall)
+    return Orthonormal(tall)
 
 
-def _from_sample(matrix: Array, sample: Indices) -> Basis | None:
+def _from_sample(matrix: Array, sample: Indices) -> Orthonormal | None:
     """Preconditioned Cholesky QR, which passes over the matrix only in two products.
 
     Dividing by the sample's R leaves columns so well conditioned that their Gram matrix can finish

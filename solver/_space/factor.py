@@ -155,7 +155,7 @@ class Weights:
         )
 
     def _likeness(self, node: int) -> Hashable:
-        return self.action.likeness(node) if node else None
+        return self.action.factor_key(node) if node else None
 
     def _fed(self, node: int, start: Start | None, x: Points) -> Array:
         """What the source adds. It enters between the two steps' shares of the node's weight."""

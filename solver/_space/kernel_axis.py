@@ -77,7 +77,7 @@ class KernelAxis(Axis):
         if self.horizon.runs_away:
             raise diverges()
         usual = math.sqrt(-2 * math.log(tolerance))
-        attracted, own = self.horizon.lure(tolerance), self.horizon.own_distance(tolerance)
+        attracted, own = self.horizon.attraction(tolerance), self.horizon.own_distance(tolerance)
         attracted, own = (2 * usual if bound == math.inf else bound for bound in (attracted, own))
         self._least = corridor.ends(min(attracted, own))
         self._learn(max(usual, own) + 1)

@@ -13,7 +13,7 @@ from solver._integral.step.propagator import Propagator
 from solver._integral.survey.corridor import Corridor
 from solver._integral.survey.horizon import FARTHEST
 from solver._integral.survey.roughness import TIMES
-from solver._integral.survey.timeline import Timeline
+from solver._integral.survey.timeline import TimeSurvey
 from solver._model.coefficient import Coefficient, DeltaProduct
 from solver._model.points import generic_direction
 from solver._space.axis import SMOOTH, Axis, Flow
@@ -116,7 +116,7 @@ class Layout:
                 made.potential = SMOOTH
             self.axes.append(made)
         self.is_broad = all(axis.roughness.is_broad for axis in self.axes)
-        self.timeline = Timeline(
+        self.timeline = TimeSurvey(
             self.axes[0].lines, corridors[0], self.is_broad, midway=self._changes(V[0].through)
         )
         self._line_count = len(V[0].shares)

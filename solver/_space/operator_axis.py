@@ -190,7 +190,7 @@ class OperatorAxis(Axis):
         horizon = Horizon(replace(self.lines, potential=self._whole), corridor)
         if horizon.runs_away:
             raise diverges()
-        bounds = horizon.lure(self._tolerance), horizon.own_distance(self._tolerance)
+        bounds = horizon.attraction(self._tolerance), horizon.own_distance(self._tolerance)
         drawn, own = (min(bound, 2 * self._deviations) for bound in bounds)
         self._deviations = max(self._deviations, own)
         return corridor.ends(min(drawn, own)) if drawn else corridor.window

@@ -12,12 +12,12 @@ from solver._formula.language.tree import CONDITIONS, ONE, SERIES, Node, apply
 from solver._formula.language.vocabulary import FUNCTIONS, root, series
 from solver._formula.reading.calls import call, piecewise
 from solver._formula.reading.juxtaposition import multiply, multiply_run
-from solver._formula.reading.phrase import Head, Page, Phrase, Shape
+from solver._formula.reading.phrase import Head, Passage, Phrase, Shape
 
 
-def build(syntax: Tree[Token], page: Page) -> Node:
+def build(syntax: Tree[Token], passage: Passage) -> Node:
     """Lark's own transformers either recurse or wrap the errors, so this loop stands in."""
-    rules = _Rules(page)
+    rules = _Rules(passage)
     built: dict[int, Any] = {}
     for subtree in reversed(list(syntax.iter_subtrees_topdown())):
         children = [built.get(id(child), child) for child in subtree.children]
@@ -34,8 +34,8 @@ def _end(piece: Phrase | Head | Token) -> int:
 
 
 class _Rules:
-    def __init__(self, page: Page) -> None:
-        self._page = page
+    def __init__(self, passage: Passage) -> None:
+        self._passage = passage
 
     def _span(
         self,
@@ -45,12 +45,12 @@ class _Rules:
         shape: Shape = Shape.OTHER,
         *parts: Phrase,
     ) -> Phrase:
-        return self._page.phrase(node, _start(first), _end(last), shape, *parts)
+        return self._passage.phrase(node, _start(first), _end(last), shape, *parts)
 
     def _condition(self, phrase: Phrase) -> Node:
         if phrase.node.op not in CONDITIONS:
             raise Mistake(
-                f"{quote(self._page[phrase])} is not a comparison, so and, or and not do not "
+                f"{quote(self._passage[phrase])} is not a comparison, so and, or and not do not "
                 "apply to it. Use brackets, as in 2*((x > 0) & (x < 1)).",
                 phrase.start,
             )
@@ -86,7 +86,7 @@ class _Rules:
         return self._span(apply(sign.value, left.node, right.node), left, right)
 
     def product(self, left: Phrase, sign: Token, right: Phrase) -> Phrase:
-        node = multiply(self._page, left, sign.value, right)
+        node = multiply(self._passage, left, sign.value, right)
         return self._span(node, left, right, Shape.PRODUCT, left, right)
 
     def signed(self, sign: Token, operand: Phrase) -> Phrase:
@@ -96,7 +96,7 @@ class _Rules:
         return self._span(node, sign, operand, Shape.SIGNED, bare)
 
     def run(self, *items: Phrase | Head) -> Phrase:
-        return multiply_run(self._page, items)
+        return multiply_run(self._passage, items)
 
     def power(self, base: Phrase, exponent: Phrase) -> Phrase:
         node = apply("^", base.node, exponent.node)
@@ -105,14 +105,16 @@ class _Rules:
     def suffixed(self, operand: Phrase, suffix: Token) -> Phrase:
         if suffix == "°":
             node = apply("/", apply("*", operand.node, tree.name("pi")), tree.number(180))
-        elif self._page[operand].endswith("!"):
+        elif self._passage[operand].endswith("!"):
             raise Mistake("the double factorial is not supported. Write it out.", _start(suffix))
         else:
             node = FUNCTIONS["factorial" if suffix == "!" else "ramp"].build(operand.node)
         return self._span(node, operand, suffix)
 
     def call(self, head: Head, opener: Token, arguments: list[Phrase], closer: Token) -> Phrase:
-        return self._span(call(self._page, head, arguments, opener.value), head, closer, Shape.CALL)
+        return self._span(
+            call(self._passage, head, arguments, opener.value), head, closer, Shape.CALL
+        )
 
     def enclosure(self, opener: Token, inside: Phrase, closer: Token) -> Phrase:
         return self._span(apply(opener.value, inside.node), opener, closer, Shape.BRACKETED, inside)
@@ -161,7 +163,9 @@ class _Rules:
         # A second series that has no use for the index may as well stand beside the first.
         is_apart = inner.node.label == index or counter not in tree.walk(inner.node)
         if sign != "sum" and inner is not term and inner.node.op in SERIES and is_apart:
-            whole, outer = (self._page.text[_start(sign) : end] for end in (term.end, inner.start))
+            whole, outer = (
+                self._passage.text[_start(sign) : end] for end in (term.end, inner.start)
+            )
             raise ambiguous(whole, f"({outer})(…)", f"{outer}(…)", inner.start)
         node = series(sign.value, term.node, counter, first.node, last.node)
         return self._span(node, sign, term, Shape.CALL)

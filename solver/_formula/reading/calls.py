@@ -6,18 +6,20 @@ from collections.abc import Sequence
 from solver._formula.language.mistakes import Mistake, ambiguous, quote
 from solver._formula.language.tree import CONDITIONS, ONE, SERIES, ZERO, Node, apply, name
 from solver._formula.language.vocabulary import FUNCTIONS, logarithm
-from solver._formula.reading.phrase import Head, Page, Phrase, Shape
+from solver._formula.reading.phrase import Head, Passage, Phrase, Shape
 
 
-def call(page: Page, head: Head, arguments: Sequence[Phrase], bracket: str = "") -> Node:
-    is_mathematica = bracket == "[" and page[head][:1].isupper()
-    node = _evaluate(page, head, arguments, is_mathematica)
+def call(passage: Passage, head: Head, arguments: Sequence[Phrase], bracket: str = "") -> Node:
+    is_mathematica = bracket == "[" and passage[head][:1].isupper()
+    node = _evaluate(passage, head, arguments, is_mathematica)
     if head.power is None:
         return node
     if head.power.node is apply("neg", ONE):
-        function, inside = head.function, page[arguments[0]]
+        function, inside = head.function, passage[arguments[0]]
         inverse = f"a{function}" if f"a{function}" in FUNCTIONS else "the inverse function of "
-        raise ambiguous(page[head], f"{inverse}({inside})", f"1/{function}({inside})", head.start)
+        raise ambiguous(
+            passage[head], f"{inverse}({inside})", f"1/{function}({inside})", head.start
+        )
     return apply("^", node, head.power.node)
 
 
@@ -28,7 +30,9 @@ def piecewise(rows: Sequence[tuple[Node, Node]], default: Node = ZERO) -> Node:
     return default
 
 
-def _evaluate(page: Page, head: Head, arguments: Sequence[Phrase], is_mathematica: bool) -> Node:
+def _evaluate(
+    passage: Passage, head: Head, arguments: Sequence[Phrase], is_mathematica: bool
+) -> Node:
     key = head.function
     if key == "piecewise":
         return _from_lists(head, arguments)
@@ -45,26 +49,28 @@ def _evaluate(page: Page, head: Head, arguments: Sequence[Phrase], is_mathematic
         reason = f"{word} takes a term, an index and its two ends, as in {word}(x[i]^2, i, 1, d)."
         raise Mistake(reason, head.start)
     if head.base is not None:
-        _check_count(page, head, len(args), 1, 1)
+        _check_count(passage, head, len(args), 1, 1)
         return logarithm(args[0], head.base.node)
     if is_mathematica and len(args) == 2 and key in ("log", "atan"):
         key, args = "log" if key == "log" else "atan2", args[::-1]
     function = FUNCTIONS[key]
-    _check_count(page, head, len(args), function.fewest, function.most)
-    inside = page[arguments[0]]
+    _check_count(passage, head, len(args), function.fewest, function.most)
+    inside = passage[arguments[0]]
     if key == "rectangularpulse" and len(args) == 2:
         reason = "a pulse takes 1 or 3 arguments, not 2. Write it as rectangularPulse(-1, 1, x)."
         raise Mistake(reason, head.start)
     if key == "sinc" and is_mathematica:
         args = [apply("/", args[0], name("pi"))]
-    elif key == "sinc" and not page[head].startswith(("np.", "numpy.", "jnp.", "scipy.", "torch.")):
+    elif key == "sinc" and not passage[head].startswith(
+        ("np.", "numpy.", "jnp.", "scipy.", "torch.")
+    ):
         raise Mistake(
             f"sinc is ambiguous. Write {quote(f'Sinc[{inside}]')} for sin(x)/x, or "
             f"{quote(f'np.sinc({inside})')} for sin(pi*x)/(pi*x).",
             head.start,
         )
     elif key == "log" and len(args) == 2 and args[1].variables and not args[0].variables:
-        other = page[arguments[1]]
+        other = passage[arguments[1]]
         if not is_mathematica:
             typed = f"log({inside}, {other})"
             first, second = f"log({other})/log({inside})", f"log({inside})/log({other})"
@@ -80,14 +86,14 @@ def _evaluate(page: Page, head: Head, arguments: Sequence[Phrase], is_mathematic
     return function.build(*args)
 
 
-def _check_count(page: Page, head: Head, count: int, fewest: int, most: float) -> None:
+def _check_count(passage: Passage, head: Head, count: int, fewest: int, most: float) -> None:
     if fewest <= count <= most:
         return
     others = {fewest: "", fewest + 1: f" or {most}", math.inf: " or more"}
     wanted = f"{fewest}{others.get(most, f' to {most}')}"
     example = "x > 0, 1, 0" if head.function == "where" else ", ".join(["x", "1", "2"][:fewest])
     raise Mistake(
-        f"{quote(page[head])} takes {wanted} argument{'s' * (most > 1)}, not {count}. Write it "
+        f"{quote(passage[head])} takes {wanted} argument{'s' * (most > 1)}, not {count}. Write it "
         f"as {head.function}({example}), with a point in any decimals.",
         head.start,
     )

@@ -66,7 +66,7 @@ class Head:
 
 
 @dataclass
-class Page:
+class Passage:
     """The text being read, and where each node was first met in it."""
 
     text: str

@@ -14,7 +14,7 @@ from solver._formula.language.tree import Node
 from solver._formula.reading.bars import resolve_bars
 from solver._formula.reading.builder import build
 from solver._formula.reading.pasted import body
-from solver._formula.reading.phrase import Page
+from solver._formula.reading.phrase import Passage
 from solver._formula.reading.scanner import Scanner
 from solver._formula.reading.words import Words
 
@@ -27,16 +27,16 @@ class Reading(NamedTuple):
 @lru_cache(maxsize=128)
 def read(text: str, scope: Scope) -> Reading:
     """Only the names of the constants matter here, so moving a slider does not parse again."""
-    page = Page(body(text, scope))
-    tokens = resolve_bars(Scanner(page.text, Words(scope)).tokens(), page.text)
+    passage = Passage(body(text, scope))
+    tokens = resolve_bars(Scanner(passage.text, Words(scope)).tokens(), passage.text)
     parser = _parser().parse_interactive("")
     try:
         for token in tokens:
             parser.feed_token(token)
         syntax = parser.feed_eof()
     except UnexpectedToken as error:
-        raise _unexpected(error, tokens, page.text) from None
-    return Reading(build(syntax, page), page.positions)
+        raise _unexpected(error, tokens, passage.text) from None
+    return Reading(build(syntax, passage), passage.positions)
 
 
 class _NoLexer(Lexer):

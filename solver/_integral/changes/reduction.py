@@ -20,7 +20,7 @@ FAR = np.geomspace(1e-3, 1e6, 100)  # lengths at which V is tried, to see if it 
 SOFT = 1e30  # V·T beside an infinite V, above which that is only an overflow
 
 
-class Terms(NamedTuple):
+class ReducedTerms(NamedTuple):
     """Those of an equation for u − lift, which is odd or even in each mirror."""
 
     potential: Coefficient
@@ -31,7 +31,7 @@ class Terms(NamedTuple):
     mirrors: Mirrors | None = None
 
 
-def reduced(problem: Problem, scales: Scales) -> Terms:
+def reduced(problem: Problem, scales: Scales) -> ReducedTerms:
     V, f = (coefficient(problem, field, scales) for field in ("potential", "initial"))
     source = None if problem.source is None else coefficient(problem, "source", scales)
     left, right = problem.left, problem.right
@@ -45,7 +45,7 @@ def reduced(problem: Problem, scales: Scales) -> Terms:
         V, f = (Repeated.of(term, ring, signed=False) for term in (V, f))
         source, speed = (term and Repeated.of(term, ring, signed=False) for term in (source, speed))
         if problem.equation == "schrodinger":  # a wave never fades, so its mesh must close up
-            return Terms(potential=V, initial=f, mirrors=ring)
+            return ReducedTerms(potential=V, initial=f, mirrors=ring)
     if left or right:
         mirrors = _mirrors(left, right, speed)
         if lift := _lift(problem, left, right, scales):
@@ -54,10 +54,10 @@ def reduced(problem: Problem, scales: Scales) -> Terms:
     if drift:
         V = Combined.of(partial(_with_rate, V, drift), V, drift.speed)
     if mirrors is None:
-        return Terms(potential=V, initial=f, source=source, drift=drift)
+        return ReducedTerms(potential=V, initial=f, source=source, drift=drift)
     if lift:
         f = Combined.of(partial(_lowered, f, lift), f)
-    return Terms(
+    return ReducedTerms(
         potential=Mirrored.of(V, mirrors, signed=False),
         initial=Mirrored.of(f, mirrors, signed=True),
         source=source and Mirrored.of(source, mirrors, signed=True),

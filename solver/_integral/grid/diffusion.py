@@ -11,7 +11,7 @@ from solver._base.types import Array
 from solver._integral.changes.derived import Mapped
 from solver._integral.grid.convolution import convolve, integrate, levelled
 from solver._integral.grid.rungs import ROUNDING, GridRungs
-from solver._integral.mesh.reach import Reach
+from solver._integral.mesh.diffusion import DiffusionDomain
 from solver._integral.mesh.spacing import spacing_for
 from solver._integral.step.records import Rung
 from solver._integral.survey.horizon import FARTHEST
@@ -24,7 +24,7 @@ SETTLED = 32  # the count from which it is known well enough, where it is dear t
 
 class DiffusionRungs(GridRungs):
     def __init__(
-        self, domain: Reach, tolerance: float, earlier: Sequence[float], budget: float
+        self, domain: DiffusionDomain, tolerance: float, earlier: Sequence[float], budget: float
     ) -> None:
         super().__init__(domain, tolerance, earlier, budget)
         self._domain = domain

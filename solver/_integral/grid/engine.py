@@ -11,7 +11,7 @@ from solver._base.types import Window
 from solver._integral.grid.diffusion import DiffusionRungs
 from solver._integral.grid.waves import WaveRungs
 from solver._integral.mesh.domain import Domain
-from solver._integral.mesh.spacing import reach_for, wave_domain
+from solver._integral.mesh.spacing import diffusion_domain, wave_domain
 from solver._integral.step.equation import Equation
 from solver._integral.survey.corridor import Corridor
 from solver._integral.survey.timeline import steadied
@@ -38,7 +38,7 @@ def line_rungs(
         waves = wave_domain(equation, window, LENIENCE * tolerance)
         _check_smooth(waves)
         return WaveRungs(waves, earlier, budget)
-    domain = reach_for(equation, window, tolerance)
+    domain = diffusion_domain(equation, window, tolerance)
     if problem.order == 2:
         _check_smooth(domain)
     return DiffusionRungs(domain, tolerance, earlier, budget)

@@ -11,7 +11,7 @@ from solver._integral.step.curve import Curve
 from solver._integral.step.equation import Equation
 from solver._integral.step.records import Rung
 from solver._integral.step.schedule import Schedule
-from solver._integral.survey.timeline import Timeline
+from solver._integral.survey.timeline import TimeSurvey
 
 ROUNDING = 4 * EPSILON  # of one step, relative to what |f| would give; the steps' add up as √n
 CROWD = 16  # stretches from which the times, and not the accuracy, tend to set the step
@@ -25,7 +25,7 @@ class GridRungs(ABC):
     ) -> None:
         self._equation, self._tolerance, self.probes = domain.equation, tolerance, domain.probes
         broad = domain.roughness.is_broad
-        self._timeline = Timeline(
+        self._timeline = TimeSurvey(
             self._equation, domain.corridor, broad, domain.origins, seconds=budget
         )
         self._schedule = Schedule(self._equation.T, self._timeline.breaks.tolist(), earlier)

@@ -128,10 +128,10 @@ class Integrand:
     def _addend(self, node: int, x: Array) -> Array:
         return self.action.amount(node, x) * np.exp(self.action.onward(node, x))
 
-    def _likeness(self, node: int) -> tuple[float, ...]:
+    def _addend_key(self, node: int) -> tuple[float, ...]:
         """A key that two nodes share if their addends are the same function of x."""
         source = self.action.equation.source
-        return self.action.likeness(node) if node and source and source.steady else (node,)
+        return self.action.factor_key(node) if node and source and source.steady else (node,)
 
     def _factor_patch(self, node: int) -> Patch | None:
         if node and not self._rough:
@@ -144,7 +144,7 @@ class Integrand:
                 masses = masses * self.action.factor(0, places) if len(places) else masses
             return self._patch(partial(self._factor, node), node, edges, places, masses)
 
-        return self._remembered(self.action.likeness(node) if node else (), make)
+        return self._remembered(self.action.factor_key(node) if node else (), make)
 
     def _addend_patch(self, node: int) -> Patch | None:
         if not (self._rough or self._rough_source):
@@ -158,7 +158,7 @@ class Integrand:
             masses = masses * np.exp(self.action.onward(node, places))
             return self._patch(partial(self._addend, node), node, np.unique(edges), places, masses)
 
-        return self._remembered(("source", *self._likeness(node)), make)
+        return self._remembered(("source", *self._addend_key(node)), make)
 
     def _remembered(
         self, key: tuple[object, ...], make: Callable[[], Patch | None]

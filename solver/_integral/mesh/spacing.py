@@ -7,9 +7,9 @@ from solver._base import checks
 from solver._base.errors import ProblemError
 from solver._base.types import EPSILON, Window
 from solver._integral.mesh.box import BoxDomain
+from solver._integral.mesh.diffusion import PATCHABLE, DiffusionDomain
 from solver._integral.mesh.domain import Domain
-from solver._integral.mesh.flow import Flow
-from solver._integral.mesh.reach import PATCHABLE, Reach
+from solver._integral.mesh.drift import DriftDomain
 from solver._integral.mesh.waves import Integrate, WaveDomain
 from solver._integral.step.action import Action
 from solver._integral.step.curve import Curve
@@ -26,12 +26,12 @@ REFINEMENT = 1.27
 TILTED = 1.15  # a drift that spreads paths apart makes the kernel narrower than a free step's
 FINEST = 10.0  # points per spread from which a mesh that stops improving has met rounding
 ROUNDING = 1e-12  # a gap below this has too, on any mesh
-PATIENCE = 3  # refinements in a row that may fail to halve the gap
+MAX_STALLS = 3  # refinements in a row that may fail to halve the gap
 EFFORT = 2e8  # steps × points × points per spread: about a second
 
 
 @dataclass(frozen=True)
-class Plan:
+class MeshPlan:
     """A mesh that holds the tolerance, and the result on the next finer one to check against."""
 
     points: int  # in a block, or else in the window
@@ -61,7 +61,7 @@ def spacing_for(
 def domain_for(equation: Equation, window: Window, tolerance: float) -> Domain:
     if isinstance(equation.free, Fresnel):
         return wave_domain(equation, window, min(tolerance, 1e-6))
-    return reach_for(equation, window, tolerance)
+    return diffusion_domain(equation, window, tolerance)
 
 
 def wave_domain(equation: Equation, window: Window, tolerance: float) -> WaveDomain:
@@ -69,8 +69,8 @@ def wave_domain(equation: Equation, window: Window, tolerance: float) -> WaveDom
     return (BoxDomain if is_boxed else WaveDomain)(equation, window, tolerance)
 
 
-def reach_for(equation: Equation, window: Window, tolerance: float) -> Reach:
-    return (Flow if equation.drift else Reach)(equation, window, tolerance)
+def diffusion_domain(equation: Equation, window: Window, tolerance: float) -> DiffusionDomain:
+    return (DriftDomain if equation.drift else DiffusionDomain)(equation, window, tolerance)
 
 
 def block_length(action: Action, window: Window) -> float:
@@ -99,7 +99,7 @@ def plan(
     integrate: Integrate,
     *,
     block: float | None,
-) -> Plan:
+) -> MeshPlan:
     """Try finer and finer meshes with `integrate(spacing)`, which gives u at the probes too.
 
     Given the length of a `block`, each mesh tried is one that its M points could really be.
@@ -113,7 +113,7 @@ def plan(
             return width / max(MIN_POINTS, 2 * math.ceil(width / spacing / 2))
         return spacing
 
-    spacing = fitted(_boldest(action, domain, integrate))
+    spacing = fitted(_first_spacing(action, domain, integrate))
     coarse = integrate(spacing)[1]
     best, best_gap, stalls = spacing, math.inf, 0
     while True:
@@ -124,12 +124,16 @@ def plan(
             best, best_gap, stalls = spacing, gap, 0
         else:
             stalls += 1
-        if gap <= max(target, unresolved) or stalls == PATIENCE or _is_last(action, domain, finer):
-            return Plan(max(MIN_POINTS, round(width / best)), reference, gap + unresolved)
+        if (
+            gap <= max(target, unresolved)
+            or stalls == MAX_STALLS
+            or _is_last(action, domain, finer)
+        ):
+            return MeshPlan(max(MIN_POINTS, round(width / best)), reference, gap + unresolved)
         spacing, coarse = finer, fine
 
 
-def _boldest(action: Action, domain: Domain, integrate: Integrate) -> float:
+def _first_spacing(action: Action, domain: Domain, integrate: Integrate) -> float:
     """A first mesh, on which no feature is so small that two meshes could both miss it."""
     if isinstance(domain, WaveDomain):
         return min(domain.settle(action, integrate)[0].spacing, domain.spacing())

@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from solver._base.types import Array
-from solver._integral.paper.mesh import Mesh
+from solver._integral.paper.block_mesh import BlockMesh
 from solver._numerics.convolution import padded
 from solver._numerics.cross import Selection
 
@@ -42,7 +42,7 @@ class Dense:
     values: Array  # (columns, M)
 
     @classmethod
-    def convolving(cls, phi: Array, held: range, mesh: Mesh, node: int) -> "Dense":
+    def convolving(cls, phi: Array, held: range, mesh: BlockMesh, node: int) -> "Dense":
         """From Φ in full (columns × M), on the blocks `held` at `node`."""
         live, kernel = _live_after(phi, held, mesh, node), mesh.kernel
         first = mesh.start(node + 1, live.start) - mesh.start(node, held.start)
@@ -71,7 +71,7 @@ class Factored:
 
     @classmethod
     def convolving(
-        cls, basis: Array, coefficients: Array, held: range, mesh: Mesh, node: int
+        cls, basis: Array, coefficients: Array, held: range, mesh: BlockMesh, node: int
     ) -> "Factored":
         """From Φ = basis @ coefficients, on the blocks `held` at `node`: r convolutions in all."""
         live = _live_after(coefficients.T, held, mesh, node)
@@ -96,7 +96,7 @@ class Factored:
         return np.multiply(factors, values, out=factors)
 
 
-def _live_after(by_block: Array, held: range, mesh: Mesh, node: int) -> range:
+def _live_after(by_block: Array, held: range, mesh: BlockMesh, node: int) -> range:
     """The blocks at the next node that are near the window, or that a non-zero block touches."""
     allowed, near = mesh.blocks(node + 1), mesh.near_blocks(node + 1)
     start, stop = near.start, near.stop

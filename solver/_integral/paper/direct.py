@@ -4,13 +4,13 @@ import numpy as np
 
 from solver._base.monitor import Monitor
 from solver._base.types import Array
-from solver._integral.paper.mesh import Ending, Mesh, check_finite
+from solver._integral.paper.block_mesh import BlockMesh, Ending, check_finite
 from solver._numerics.convolution import padded
 
 CHUNK = 2**17  # points convolved and weighted together, while they are in cache
 
 
-def direct(mesh: Mesh, monitor: Monitor) -> Ending:
+def direct(mesh: BlockMesh, monitor: Monitor) -> Ending:
     M, kernel = mesh.points, mesh.kernel
     size = M * max(1, max(CHUNK, 4 * len(kernel)) // M)  # whole blocks
     phi: Array = np.empty(0, mesh.action.equation.dtype)

@@ -7,11 +7,11 @@ import numpy as np
 
 from solver._base.monitor import Monitor
 from solver._base.types import Array
+from solver._integral.paper.block_mesh import BlockMesh, Ending
 from solver._integral.paper.blocks import Blocks, Dense, Factored, Ones
-from solver._integral.paper.mesh import Ending, Mesh
 from solver._integral.paper.phi import Phi
 from solver._integral.step.records import Step
-from solver._numerics.cross import ALL, Skeleton, Start, cross, truncation_rank
+from solver._numerics.cross import ALL, Hint, Skeleton, cross, truncation_rank
 from solver._numerics.lapack import svd_values
 
 FEW_COLUMNS = 6  # no cross is cheaper than taking this many
@@ -26,7 +26,7 @@ class State(NamedTuple):
     function: Blocks
     rank: int = 0
     # From the last two crosses. The blocks move by half their length, so the older one fits.
-    hints: tuple[Start | None, Start | None] = (None, None)
+    hints: tuple[Hint | None, Hint | None] = (None, None)
 
 
 class Advance(NamedTuple):
@@ -47,7 +47,7 @@ class LowRank:
         stride: Every stride-th row of Φ is enough to resolve the solution.
     """
 
-    mesh: Mesh
+    mesh: BlockMesh
     tolerance: float
     stride: int
 
@@ -82,7 +82,7 @@ class LowRank:
             )
             singular_values, rank = skeleton.singular_values, skeleton.rank
             residual, formed = skeleton.residual, None
-            hint = Start(skeleton.hint.columns + held.start, skeleton.hint.noise)
+            hint = Hint(skeleton.hint.columns + held.start, skeleton.hint.noise)
             coefficients = skeleton.coefficients * phi.scales
             function = Factored.convolving(skeleton.basis, coefficients, held, mesh, node)
 
@@ -108,11 +108,11 @@ class LowRank:
         return few_columns or few_rows or last or wide or self.mesh.plain
 
 
-def _moved(hint: Start | None, shift: int, stop: int) -> Start | None:
+def _moved(hint: Hint | None, shift: int, stop: int) -> Hint | None:
     """The hint with its columns renumbered, and kept below `stop` and distinct."""
     if hint is None:
         return None
     columns = sorted(hint.columns.tolist())[:stop]
     room = stop - len(columns)
     moved = [min(max(column + shift, k), room + k) for k, column in enumerate(columns)]
-    return Start(np.array(moved), hint.noise)
+    return Hint(np.array(moved), hint.noise)

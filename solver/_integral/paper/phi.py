@@ -4,8 +4,8 @@ import numpy as np
 
 from solver._base.checks import memory
 from solver._base.types import Array, Indices
+from solver._integral.paper.block_mesh import BlockMesh, check_finite
 from solver._integral.paper.blocks import Blocks
-from solver._integral.paper.mesh import Mesh, check_finite
 from solver._integral.step.curve import Curve
 from solver._numerics.cross import ALL, Check, Selection
 
@@ -30,7 +30,7 @@ class Phi:
     """
 
     def __init__(
-        self, function: Blocks, mesh: Mesh, node: int, stride: int, expected: Selection | None
+        self, function: Blocks, mesh: BlockMesh, node: int, stride: int, expected: Selection | None
     ) -> None:
         self.function, self.mesh, self.node = function, mesh, node
         first, count = function.live.start, len(function.live)

@@ -9,7 +9,7 @@ from scipy.linalg.blas import daxpy
 from solver._base.errors import ProblemError
 from solver._base.threads import numerics
 from solver._base.types import Array, Window
-from solver._integral.mesh.flow import Flow
+from solver._integral.mesh.drift import DriftDomain
 from solver._integral.paths.sampling import Watcher
 from solver._integral.paths.scope import check_sampling_scope
 from solver._integral.paths.weights import SURVEY_TOLERANCE, check_defined, check_weights
@@ -89,7 +89,7 @@ class LineWalk:
 def _surveyed(equation: Equation, x0: float) -> tuple[Horizon, Window]:
     """With the range in which paths matter. This refuses terms that are undefined there."""
     if equation.drift:
-        flow = Flow(equation, (x0, x0), SURVEY_TOLERANCE)
+        flow = DriftDomain(equation, (x0, x0), SURVEY_TOLERANCE)
         return flow.horizon, flow.corridor.ends(SURVEYED)
     corridor = Corridor((x0, x0), equation.free)
     Roughness(equation, corridor, SURVEYED, SURVEY_TOLERANCE)

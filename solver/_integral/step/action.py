@@ -158,7 +158,7 @@ class Action:
         own = float(self.times[node]), float(self.weights[node])
         return [own, self._joints[node]] if node in self._joints else [own]
 
-    def likeness(self, node: int) -> tuple[float, ...]:
+    def factor_key(self, node: int) -> tuple[float, ...]:
         """A key that two nodes share if their factors are the same function of x."""
         if self.equation.potential.steady and node not in self._joints:
             return (self.weights[node], self.is_bent(node))

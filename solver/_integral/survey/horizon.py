@@ -110,7 +110,7 @@ class Horizon:
         peak = min((self._paths + self._data)[known].max(), 700)
         return self.extent(tolerance * np.exp(peak)).distance
 
-    def lure(self, tolerance: float) -> float:
+    def attraction(self, tolerance: float) -> float:
         """How far a negative V draws paths, whatever f is. 0 if it is lowest at home."""
         if self._gain.max() <= self._gain[0] + 1:
             return 0.0

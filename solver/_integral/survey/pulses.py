@@ -20,7 +20,7 @@ def searched(corridor: Corridor) -> Array:
 
 
 @lru_cache(maxsize=4)  # each survey of a problem asks again
-def sightings(term: Coefficient, corridor: Corridor) -> Array:
+def find_pulses(term: Coefficient, corridor: Corridor) -> Array:
     """Times and places, as two rows, each of which shows what the others do not explain.
 
     They are the pivots of a cross on a table of its values. A formula needs none.

@@ -11,7 +11,7 @@ from solver._base.types import Array
 from solver._integral.changes.scope import refusal
 from solver._integral.step.equation import Equation
 from solver._integral.survey.corridor import Corridor
-from solver._integral.survey.pulses import sightings
+from solver._integral.survey.pulses import find_pulses
 from solver._integral.survey.tracker import Tracker
 from solver._model.coefficient import Coefficient
 from solver._numerics.panels import Survey, Surveyor
@@ -209,7 +209,7 @@ class Roughness:
         moments = term.moments(sum(self.corridor.window) / 2)
         moments = moments[(moments > 0) & (moments < self._T)]
         some = moments[:: 1 + len(moments) // MOMENTS]
-        sighted = sightings(term, self.corridor)[0]
+        sighted = find_pulses(term, self.corridor)[0]
         return np.union1d(self._T * np.array(TIMES), np.append(some, sighted)).tolist()
 
     def _pins(self, coefficient: Coefficient, t: float) -> Array:

@@ -12,7 +12,7 @@ from solver._integral.step.action import Action
 from solver._numerics.panels import Interpolant
 
 
-class Course:
+class TimeIntegrals:
     """A function of time, which is smooth between some edges.
 
     Args:

@@ -13,8 +13,8 @@ from solver._integral.changes.derived import Held
 from solver._integral.step.action import Action
 from solver._integral.step.equation import Equation
 from solver._integral.survey.corridor import Corridor
-from solver._integral.survey.pulses import FAR, searched, sightings
-from solver._integral.survey.time_integrals import Course
+from solver._integral.survey.pulses import FAR, find_pulses, searched
+from solver._integral.survey.time_integrals import TimeIntegrals
 from solver._model.coefficient import Coefficient
 from solver._numerics.panels import Interpolant, Survey, Surveyor
 
@@ -27,7 +27,7 @@ LEAST_SECONDS = 0.3  # that a survey may take, whatever the budget
 SAME = 16 * EPSILON  # a misfit, relative to the values, that is rounding
 
 
-class Timeline:
+class TimeSurvey:
     """A survey in time of the terms' mean over a few places in and around the window.
 
     Args:
@@ -52,7 +52,7 @@ class Timeline:
     ) -> None:
         self._T = self._briefest = equation.T
         self.breaks, self.is_smooth = np.empty(0), True
-        self._course: Course | None = None
+        self._integrals: TimeIntegrals | None = None
         self._sample = sample = _Sample(equation, corridor, also_at, midway)
         if not sample.terms:
             return
@@ -62,7 +62,7 @@ class Timeline:
         self._find_breaks(edges, np.diff(edges))
         sample.weigh_by_integrals(edges)
         has_middles = (equation.lift or midway) in sample.terms
-        self._course = Course(sample.mean, edges, has_middles=has_middles)
+        self._integrals = TimeIntegrals(sample.mean, edges, has_middles=has_middles)
         self._briefest = float(np.diff(edges).min())
         if len(self.breaks) > MAX_BREAKS or (not smooth_in_x and not self._are_shared()):
             self.breaks, self.is_smooth = np.empty(0), False
@@ -74,16 +74,16 @@ class Timeline:
 
     def resolves(self, duration: float) -> bool:
         """Whether steps this long follow what the terms do for most of the time."""
-        return self._course is None or duration <= self._course.pace / 2
+        return self._integrals is None or duration <= self._integrals.pace / 2
 
     def misses(self, action: Action) -> Array:
-        """Those of the `Course`, and what its survey gave up on, which every run misses alike.
+        """The errors of a run in known integrals over time, and what the survey gave up on.
 
         What happens at one place counts in full, and not as its share of the mean.
         """
-        if self._course is None:
+        if self._integrals is None:
             return np.zeros((len(action.stops) + 1, 1))
-        misses = np.insert(self._course.misses(action), 0, self._unresolved, axis=1)
+        misses = np.insert(self._integrals.misses(action), 0, self._unresolved, axis=1)
         return len(self._sample.x) * len(self._sample.terms) * misses
 
     def _find_breaks(self, edges: Array, widths: Array) -> None:
@@ -148,7 +148,7 @@ class _Sample:
                 times = self._T * (PLACES[1::2] if term.opaque else PLACES[3:4])
                 marks = np.unique(np.concatenate([term.landmarks(*self._ends, t) for t in times]))
                 places.append(marks[:: 1 + len(marks) // LANDMARKS])
-        self._pins, found = np.hstack([sightings(term, corridor) for term in (V, source) if term])
+        self._pins, found = np.hstack([find_pulses(term, corridor) for term in (V, source) if term])
         self.x = np.hstack([*places, found, also_at])
         if equation.mirrors:
             self.x = equation.mirrors.fold(self.x)[0]

@@ -10,7 +10,7 @@ from solver._base.errors import Overflow
 from solver._base.types import Array, Window
 from solver._integral.changes.derived import Combined
 from solver._integral.changes.drift import Drift
-from solver._integral.mesh.reach import WIDENING, Reach
+from solver._integral.mesh.diffusion import WIDENING, DiffusionDomain
 from solver._integral.step.equation import Equation
 from solver._integral.survey.corridor import Corridor
 from solver._integral.survey.horizon import FARTHEST
@@ -24,7 +24,7 @@ NOISY = 1e-5  # a change below this that a further widening does not lessen is r
 RECHECK = 3  # times the n at which the domain was last found to be enough
 
 
-class Flow(Reach):
+class DriftDomain(DiffusionDomain):
     """The corridor is where the flow takes the window. V's gain is not bounded there, but measured:
     the domain is widened until that changes nothing.
     """

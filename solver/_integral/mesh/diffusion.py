@@ -24,7 +24,7 @@ TRIM_MARGIN = 1.2  # for the shorter steps still to come, which notice the domai
 PATCHABLE = 4.0  # mesh points per spread from which a step's kernel interpolates well
 
 
-class Reach(Domain):
+class DiffusionDomain(Domain):
     """A corridor, out to the `distance` that the last integral needed.
 
     Attributes:

@@ -40,11 +40,11 @@ def overlap_for(extent: float, points: int) -> int:
 
 
 @dataclass(frozen=True)
-class Mesh:
+class BlockMesh:
     """For each node in time, a row of blocks of M points that ends as the window alone.
 
     A step uses up half a block at each end, as in the paper, or several halves if the kernel is
-    wider than that. Mesh indices count from the window's left end.
+    wider than that. BlockMesh indices count from the window's left end.
 
     Attributes:
         cut: The spreads of a step that are kept.
@@ -120,7 +120,7 @@ class Mesh:
     def near_blocks(self, node: int) -> range:
         return self._covering(self.near, node)
 
-    def narrowed(self) -> "Mesh":
+    def narrowed(self) -> "BlockMesh":
         """The mesh with most of what lies beyond `near` dropped, or all of it if that is little."""
         old, near = self.kept or range(self.start(0), self.start(0, self._count(0))), self.near
         margin = max(near.start - old.start, old.stop - near.stop) // 3
@@ -187,7 +187,7 @@ class Mesh:
 class Ending:
     """Where a run stops: Φ before the last convolution, from the mesh index `start` on."""
 
-    mesh: Mesh
+    mesh: BlockMesh
     start: int
     phi: Array
     steps: tuple[Step, ...] = ()
@@ -210,7 +210,7 @@ class Ending:
         return closed(mesh.action, x, mesh.convolve(terms))
 
 
-def avoiding_overflow(mesh: Mesh, run: Callable[[Mesh], Ending]) -> Ending:
+def avoiding_overflow(mesh: BlockMesh, run: Callable[[BlockMesh], Ending]) -> Ending:
     """Run on the whole mesh or, if that overflows, on less and less of its far part."""
     while True:
         try:
