@@ -14,7 +14,7 @@ LAYERS = [
     *(("_base",), ("_numerics",), ("_formula",), ("_model",), ("_elements", "_integral")),
     *(("_integral.changes",), ("_integral.step",), ("_integral.survey",), ("_integral.mesh",)),
     (*INTEGRAL_ENGINES, "_space"),
-    *(("_train", "_levels"), ("_api",), ("",), ("studies",)),
+    *(("_train",), ("_levels",), ("_api",), ("",), ("studies",)),
 ]
 LEVELS = {folder: level for level, layer in enumerate(LAYERS) for folder in layer}
 
