@@ -21,8 +21,8 @@ pn.Column(slider, pn.pane.Str(pn.bind(str, slider), css_classes=["echo"])).serva
 
 # The layer of each plot that holds its result.
 _LAYERS = {
-    "cauchy": {"u": "low rank", "singular-values": "even steps", "decay": "kept"},
-    "tilted_trap": {"u": "u", "decay": "kept"},
+    "cauchy": {"u": "low rank", "singular-values": "even steps"},
+    "tilted_trap": {"u": "u", "singular-values": "1st, 2nd, …"},
 }
 
 # From the key press that moves a slider to the frame after all that is watched has been redrawn.
@@ -107,7 +107,7 @@ def _time_presses(page, slider, layers, repeats, settle, key="ArrowRight"):
 def rows():
     bare, ours, plane, picture, silence = latencies()
     yield Row(
-        "Slider released to four plots redrawn, against a bare Panel round trip",
+        "Slider released to its plots redrawn, against a bare Panel round trip",
         f"{ours / bare:.1f}× ({shown(ours)}, {shown(bare)})",
         "at most 3×",
         ours / bare <= 3,
