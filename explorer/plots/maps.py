@@ -161,7 +161,7 @@ def _contours(label: str, ground: Landscape, values: Any, **style: Any) -> list[
     low, high = _extremes(values)
     if high - low <= 1e-9 * abs(high):
         return []
-    tracer = contour_generator(ground.x, ground.y, values.T)
+    tracer: Any = contour_generator(ground.x, ground.y, values.T)
     lines = [line for level in low + (high - low) * _LEVELS for line in tracer.lines(level)]
     return [_strokes(label, [line[:, 0] + 1j * line[:, 1] for line in lines], width=1.2, **style)]
 

@@ -36,7 +36,8 @@ def plot_wave(
     **others: Callable[..., Any] | None,
 ) -> Figure:
     """|u|², filled with the colour of its phase, over V. ``others`` are as for ``compared``."""
-    problem, window = solution.problem, solution.window
+    problem = solution.problem
+    window: Any = solution.window
     is_meshed = isinstance(solution, Solution)
     x = samples(window, solution) if is_meshed else np.linspace(*window, _STRIPS)
     u = solution(x)

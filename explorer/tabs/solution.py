@@ -346,14 +346,14 @@ class SolutionTab(Tab):
         estimate = sampling.result or _latest_estimate(sampling)
         if estimate is None:
             return None, "failed" if sampling.done else "sampling…"
-        is_stepped = isinstance(result, Solution)
+        is_stepped, pinned = isinstance(result, Solution), self._comparable
         figure = partial(
             plot_estimate,
             estimate,
             settings.paths,
             **{"low_rank" if is_stepped else "converged": value},
             exact=float(exact(*x0)) if exact else None,
-            pinned=self._comparable and self.derive(values.real_value, self._comparable, x0),
+            pinned=self.derive(values.real_value, pinned, x0) if pinned else None,
         )
         self._sampling.draw(figure, doubtful=bool(estimate.warnings))
         return estimate, ""
@@ -381,8 +381,8 @@ class SolutionTab(Tab):
         if self.settings.dimension > 1:  # the map's own points serve
             return None
         if frame is not None:
-            return self._film and export.curve_csv(self._film.x, self._film.u[frame])
-        return self._result and export.solution_csv(self._result)
+            return export.curve_csv(self._film.x, self._film.u[frame]) if self._film else None
+        return export.solution_csv(self._result) if self._result else None
 
     def _csv(self, write: Callable[[Solution], str | None], _: int | None) -> str | None:
         return write(self._result) if isinstance(self._result, Solution) else None

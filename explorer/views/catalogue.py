@@ -76,7 +76,8 @@ def _solution(solution: Solution, view: View) -> Figures:
 
 @figures_of.register
 def _evolution(run: Evolution, view: View) -> Figures:
-    problem, window = run.problem, run.window
+    problem = run.problem
+    window: Any = run.window
     times, indices = np.unique(run.t, return_index=True)
     answers = [run[index] for index in indices]
 
@@ -104,7 +105,8 @@ def _evolution(run: Evolution, view: View) -> Figures:
 
 @figures_of.register
 def _space_time(matrix: SpaceTime, view: View) -> Figures:
-    run, floor = matrix.run, min(max(matrix.error, _TOLERANCE), 0.1)
+    run: Any = matrix.run
+    floor = min(max(matrix.error, _TOLERANCE), 0.1)
     return figures_of(run, view) | {
         "history": partial(waves.plot_run, run.problem, run.window, converged_film(matrix)),
         "singular-values": partial(ranks.plot_shapes, matrix.singular_values, floor),
