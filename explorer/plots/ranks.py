@@ -88,7 +88,7 @@ def plot_singular_values(
     ]
     drawn = f" (one in {stride})" if stride > 1 else ""
     ratios = _ratio_axis(tolerance, drawn)
-    return Figure("Singular values", _step_axis(n), ratios, layers)
+    return Figure("Singular values by step", _step_axis(n), ratios, layers)
 
 
 def plot_decay(

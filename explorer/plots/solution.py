@@ -116,7 +116,7 @@ def plot_problem(problem: Problem, window: Window) -> Figure:
     symbols = [symbol for symbol, line in zip("bσc", coefficients, strict=True) if len(line.x)]
     left, right = Axis(", ".join(["V", *symbols])), Axis("f", reach=(0,))
     shown = [layer for layer in layers if len(layer.x)]
-    return Figure("Potential V, data f", x_axis(window, problem), left, shown, right=right)
+    return Figure("Potential V and data f", x_axis(window, problem), left, shown, right=right)
 
 
 def spikes(label: str, deltas: Sequence[tuple[float, complex]], **style: Any) -> list[Layer]:

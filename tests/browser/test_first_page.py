@@ -110,6 +110,7 @@ def test_every_control_changes_the_plotted_data(explorer):
     assert float(explorer.tile("by low rank")[0]) == pytest.approx(solution(x0), rel=1e-6)
 
     # A drag ends on the value at which the mouse is let go.
+    explorer.field("T slider").scroll_into_view_if_needed()
     track = explorer.field("T slider").bounding_box()
     explorer.page.mouse.move(track["x"] + track["width"] / 2, track["y"] + 10)
     explorer.page.mouse.down()
