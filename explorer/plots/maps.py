@@ -200,7 +200,7 @@ def _marks(problem: Problem, plane: Plane, ground: Landscape) -> list[Layer]:
     ridges = [place for place in ground.potential_deltas if None in place]
     pins = np.reshape([place for place in ground.potential_deltas if None not in place], (-1, 2))
     sources = np.reshape(ground.sources, (-1, 2))
-    diamond: Any = {"marker": "diamond", "width": 24}
+    diamond: Any = {"marker": "diamond", "width": 32}
     layers = [
         _strokes("wall", lines(across.places, up.places), color=palette.GREY, width=10),
         _strokes(

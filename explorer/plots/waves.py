@@ -52,7 +52,9 @@ def plot_wave(
         Phases("phase", x, height(u), phase=np.angle(u), frames=fills),
         *_obstacle(problem, window, [t for t, _ in earlier]),
         Line(method_of(solution), x, height(u), color=palette.LOW_RANK, width=2, frames=curves),
-        Rule("x₀", x=[] if x0 is None else [x0], upright=True, legend=False),
+        Rule(
+            "x₀", x=[] if x0 is None else [x0], upright=True, width=1, dash="dotted", legend=False
+        ),
         pinned,
         exact,
         *source_marks(problem, window),
@@ -74,9 +76,13 @@ def _obstacle(problem: Problem, window: Window, earlier: list[float]) -> list[La
     frames = [ground(t) for t in earlier] if moving else []
     energy = _energy(problem, window)
     deltas = problem.profile(window, problem.T, 2).potential_deltas
+    last = ground(problem.T)
+    style: Any = {"color": palette.GREY, "right": True}
+    tops = [{"x": frame["x"], "y": frame["top"]} for frame in frames]
     return [
-        Band("V", **ground(problem.T), color=palette.GREY, alpha=0.5, right=True, frames=frames),
-        *spikes("delta in V", deltas, color=palette.GREY, right=True),
+        Band("V", **last, alpha=0.5, frames=frames, **style),
+        Line("V ", last["x"], last["top"], width=2, legend=False, frames=tops, **style),
+        *spikes("delta in V", deltas, **style),
         Rule(
             "energy at the start" if moving else "packet's energy",
             y=[] if energy is None else [energy],

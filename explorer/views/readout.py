@@ -47,7 +47,7 @@ def _value(
     name = f"u({place}, {time})"
     if result.problem.equation == "schrodinger":
         name, value = f"|{name}|²", value and abs(value) ** 2
-    elif isinstance(result, Solution):
+    elif isinstance(result, Solution) and (time == "T" or len(x0) == 1):  # else a frame is u itself
         name += " by low rank"
     return name, "—" if value is None or np.isnan(value) else significant(value.real, digits)
 

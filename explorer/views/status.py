@@ -63,7 +63,8 @@ def _domain(problem: Problem, ends: list[Ends]) -> list[str]:
         low, high = (_place(problem, end) for end in ring)
         return [f"u({low},t) = u({high},t)"]
     walls = [_condition(problem, wall) for wall in (left, right) if wall]
-    return walls or [r"x \in \mathbb{R}"]
+    may_end = callable(problem.sigma)  # where σ falls to 0
+    return walls or ([] if may_end else [r"x \in \mathbb{R}"])
 
 
 def _side(problem: Problem, ends: Ends) -> str:
