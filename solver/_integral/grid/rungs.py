@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from solver._base.types import EPSILON, Array
 from solver._integral.mesh.domain import Domain
 from solver._integral.step.action import ORDERS, Action
@@ -28,7 +30,8 @@ class GridRungs(ABC):
         self._timeline = TimeSurvey(
             self._equation, domain.corridor, broad, domain.origins, seconds=budget
         )
-        self._schedule = Schedule(self._equation.T, self._timeline.breaks.tolist(), earlier)
+        cuts = np.append(self._timeline.breaks, self._timeline.pulse_edges)
+        self._schedule = Schedule(self._equation.T, cuts.tolist(), earlier)
         self.first = 2 if CROWD * self._schedule.longest < self._equation.T else 4
         smooth = broad and self._timeline.is_smooth
         self._rule = "gradient" if smooth and "gradient" in self._equation.rules else "trapezoid"

@@ -21,6 +21,8 @@ from solver._numerics.panels import Interpolant, Survey, Surveyor
 PLACES = np.array([0.03, 0.21, 0.37, 0.52, 0.68, 0.83, 0.98])  # uneven, so no symmetry cancels
 SHARP = 1e-4  # a panel this much shorter than T holds a jump or a kink
 MAX_BREAKS = 64
+BRIEF = 0.01  # of T: panels this short belong to a pulse, which is worth steps of its own
+MAX_PULSES = 4
 LANDMARKS = 8  # of V's own, watched beside those places
 POLE_PANELS = 64  # in a round of the search for a pole, which needs few
 LEAST_SECONDS = 0.3  # that a survey may take, whatever the budget
@@ -39,6 +41,7 @@ class TimeSurvey:
     Attributes:
         breaks: The times inside (0, T) at which a term jumps or kinks.
         is_smooth: Whether the terms are smooth between them, up to their ends.
+        pulse_edges: The times at which a smooth pulse begins or ends, if it is far shorter than T.
     """
 
     def __init__(
@@ -52,6 +55,7 @@ class TimeSurvey:
     ) -> None:
         self._T = self._briefest = equation.T
         self.breaks, self.is_smooth = np.empty(0), True
+        self.pulse_edges = np.empty(0)
         self._integrals: TimeIntegrals | None = None
         self._sample = sample = _Sample(equation, corridor, also_at, midway)
         if not sample.terms:
@@ -64,6 +68,8 @@ class TimeSurvey:
         has_middles = (equation.lift or midway) in sample.terms
         self._integrals = TimeIntegrals(sample.mean, edges, has_middles=has_middles)
         self._briefest = float(np.diff(edges).min())
+        if self.is_smooth and not len(self.breaks):
+            self.pulse_edges = _pulse_edges(edges)
         if len(self.breaks) > MAX_BREAKS or (not smooth_in_x and not self._are_shared()):
             self.breaks, self.is_smooth = np.empty(0), False
 
@@ -118,6 +124,15 @@ class TimeSurvey:
             np.maximum(*(jumps(self._sample.x + side) for side in self._nudges)),
         )
         return bool((np.minimum(here, beside).max(axis=1) > 1e-3 * here.max(axis=1)).all())
+
+
+def _pulse_edges(edges: Array) -> Array:
+    """The inner ends of the runs of short panels, if those are few and fill little of the time."""
+    widths, T = np.diff(edges), edges[-1]
+    is_short = widths < BRIEF * T
+    ends = edges[1:-1][is_short[1:] != is_short[:-1]]
+    is_rare = len(ends) <= 2 * MAX_PULSES and widths[is_short].sum() < T / 8
+    return ends if is_rare else np.empty(0)
 
 
 def refuse_poles_in_time(equation: Equation, corridor: Corridor) -> None:
