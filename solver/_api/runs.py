@@ -16,7 +16,7 @@ from solver._model.problem import Problem
 from solver._numerics.extrapolation import relative_gap
 from solver._space.factor import Weights
 from solver._space.full_grid import Full, FullGrid
-from solver._space.layout import Mesh
+from solver._space.layout import USUAL_BUDGET, Mesh
 from solver._space.march import Engine, integrate
 from solver._space.probes import probes
 from solver._space.space import Space
@@ -90,12 +90,13 @@ class Runs:
         max_rank: int | None,
         slack: float = 1.0,
         tightening: float = TIGHTENING,
+        budget: float = USUAL_BUDGET,
     ) -> None:
         # A loose tolerance is there to show the truncation, so the mesh stays out of its way. But a
         # wave's mesh is dear, and what the watch lets pass is a bound, which needs no margin.
         is_wave = problem.equation != "diffusion"
         held = min(10 * tolerance, LOOSEST_WAVE) if is_wave else min(tolerance, LOOSE)
-        self.layout = laid_out(problem, space, window, max(held, 1e-14), monitor)
+        self.layout = laid_out(problem, space, window, max(held, 1e-14), monitor, budget)
         self.trains = Trains(self.layout, slack * tolerance, monitor.check, max_rank, tightening)
         self.probes, self._monitor, self._rank = np.empty((0, 0)), monitor, USUAL_RANK
         self._was_stopped, self._slack = False, slack

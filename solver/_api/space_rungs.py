@@ -105,10 +105,11 @@ class SpaceRungs:
             tolerance, slack = max(tolerance, accuracy * WATCHED), WAVE_SLACK
         space = first_space(problem, window)
         space = space if space.by_kernels else space.with_own_potentials()
-        self._runs = Runs(problem, space, window, tolerance, monitor, max_rank, slack, TIGHTENING)
+        self._runs = Runs(
+            problem, space, window, tolerance, monitor, max_rank, slack, TIGHTENING, budget
+        )
         self._layout, self._monitor = self._runs.layout, monitor
         self._tolerance, self._target = tolerance, SHARE * accuracy
-        self._layout.budget = budget
         for axis in self._layout.axes:
             axis.may_shorten = True
         self.order = 2 if self._layout.is_smooth else None

@@ -35,7 +35,7 @@ from solver._space.start import Start
 PASSING = (1e-6, 0.02), (0.003, -0.03)
 MOVED = 0.1  # spreads between each random line and the one that tests it
 RANDOM_LINES = 32  # over all the axes
-PATIENCE = 60.0  # seconds, for a call without a budget
+USUAL_BUDGET = 60.0  # seconds, for a call without a budget
 CARRIED = 2.0  # widths of the window
 STRETCH = 0.1  # the most by which meshes differ, so that no diagonal break runs along their nodes
 
@@ -70,9 +70,16 @@ class Layout:
         points: The fewest that a mesh may have across the window, along any axis.
     """
 
-    def __init__(self, space: Space, window: Any, tolerance: float, monitor: Monitor) -> None:
+    def __init__(
+        self,
+        space: Space,
+        window: Any,
+        tolerance: float,
+        monitor: Monitor,
+        budget: float = USUAL_BUDGET,
+    ) -> None:
         self.space, self.window, self.tolerance = space, window, tolerance
-        self.random, self.points, self.budget = np.random.default_rng(0), 0, PATIENCE
+        self.random, self.points, self.budget = np.random.default_rng(0), 0, budget
         windows = space.around(window)
         found = reaches(space, windows, monitor.check) if self._has_paths else [None] * len(windows)
         corridors = list(map(_corridor, windows, space.free, space.bounds, found))
@@ -117,7 +124,11 @@ class Layout:
             self.axes.append(made)
         self.is_broad = all(axis.roughness.is_broad for axis in self.axes)
         self.timeline = TimeSurvey(
-            self.axes[0].lines, corridors[0], self.is_broad, midway=self._changes(V[0].through)
+            self.axes[0].lines,
+            corridors[0],
+            self.is_broad,
+            midway=self._changes(V[0].through),
+            seconds=budget,
         )
         self._line_count = len(V[0].shares)
         self.is_smooth = self.is_broad and self.timeline.is_smooth and not self.poles.size

@@ -20,15 +20,15 @@ HALVINGS = 44  # of that range, down to rounding
 
 
 def laid_out(
-    problem: Problem, space: Space, window: Any, tolerance: float, monitor: Monitor
+    problem: Problem, space: Space, window: Any, tolerance: float, monitor: Monitor, budget: float
 ) -> Layout:
     """On the user's axes or sigma's, unless others remove a break."""
-    layout = Layout(space, window, tolerance, monitor)
+    layout = Layout(space, window, tolerance, monitor, budget)
     if layout.space.by_kernels and layout.oblique and not layout.poles.size:
         normal = _normal(layout, layout.oblique[0])
         frame = facing(normal, as_matrix(problem.sigma, problem.dimension))
         with suppress(ProblemError):  # a delta that is a line may not be turned
-            turned = Layout(Space.of(problem, frame), window, tolerance, monitor)
+            turned = Layout(Space.of(problem, frame), window, tolerance, monitor, budget)
             if not turned.oblique:
                 return turned
     return layout

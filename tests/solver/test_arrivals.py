@@ -62,6 +62,14 @@ def test_a_brief_force_brings_in_a_far_packet(form):
     assert gap(abs(solution(x)), abs(exact)) < 1e-6  # the steps err only in the phase
 
 
+def test_a_force_that_lasts_a_thousandth_of_the_time():
+    height, x = float(30 / (0.001 * np.sqrt(np.pi))), np.linspace(-2, 2, 41)
+    problem = wave(f"{height!r}*x*exp(-((t-0.6)/0.001)^2)", "exp(-(x-12)^2)", 1)
+    answer = converge(problem, 1e-6, budget=AMPLE)
+    assert answer.converged
+    assert gap(answer(x), kicked(x, 12, -30, 0.6, 0.001)) < 1e-6
+
+
 def test_a_local_spectrum_tells_a_packet_from_a_jump_and_from_slow_waves():
     def f(x):
         return np.cos(x) + 1e-6 * np.exp(-(x**2) + 50j * x) + (x > 100)
