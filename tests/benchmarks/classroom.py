@@ -21,7 +21,11 @@ from tests.benchmarks.visitor import Visitor
 from tests.browser.driver import ROOT, free_port, serving
 
 RELEASE = "0a9b272"  # it runs on Panel before 1.11, and so with Python 3.11
-HEAVY_LINKS = ("preset=free&n=8192&paths=1e9", "preset=chain&dimension=100&n=8192")
+# Each with what its page says once its heaviest work has begun.
+HEAVY_LINKS = {
+    "preset=free&n=8192&paths=1e9": "Sampling paths",
+    "preset=chain&dimension=100&n=8192": "Solving: ",
+}
 
 _SAMPLED = "standard errors apart"  # in Monte Carlo's tile
 _NEVER = "words that no page says"
@@ -173,8 +177,9 @@ def beside(link, n=1024, repeats=3):
         visitor, other = await arrive(f"{address}?n={n}&paths=1000", answers(0.5, n)), Visitor()
         alone = await solves(visitor)
         await other.join(f"{address}?{link}")
+        await other.until(HEAVY_LINKS[link])
         listening = asyncio.create_task(other.until(_NEVER))
-        await asyncio.sleep(10)  # for its checks to begin too
+        await asyncio.sleep(2)
         shared = await solves(visitor)
         listening.cancel()
         for each in (visitor, other):
