@@ -21,9 +21,6 @@ from explorer.jobs.messages import Order, Outcome, Ready, Reports
 from solver import Cancelled, ProblemError, Unsupported, presets, solve
 
 _REPORT_EVERY = 0.1  # seconds; a usual solve ends sooner, and so sends no reports at all
-# When every core is busy the server goes first, as no answer is of use until it has been drawn.
-# A larger value would let other programs starve the workers.
-_NICENESS = 2
 _PR_SET_PDEATHSIG = 1  # from <linux/prctl.h>
 
 
@@ -131,8 +128,6 @@ def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server
     if sys.platform == "linux":  # ends even a worker that is too stuck to see its input close
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    if sys.platform != "win32":
-        os.nice(_NICENESS)
     server = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a call prints goes to the log, and not among the messages
     computations: SimpleQueue[Computation] = SimpleQueue()

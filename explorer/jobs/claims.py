@@ -17,6 +17,7 @@ _LOOK_PER_JOB = 0.1
 # Seconds that a finished job waits for the page's others, to be drawn together.
 _COMPANY = 0.08
 _COMPANY_PER_JOB = 0.01
+_LONGEST_HOLD = 0.5  # seconds; a notebook's loop stands still while a cell runs
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Claims:
         self._values: dict[Call, Any] = {}  # of the calls made at once, in this round
         self._earlier_values: dict[Call, Any] = {}  # and in the one before
         self._published: tuple[tuple[Job, Snapshot], ...] = ()
-        self._wake: Callable[[], object] = lambda: None
+        self._waiter: tuple[asyncio.AbstractEventLoop, asyncio.Event] | None = None
 
     @contextmanager
     def round(self) -> Iterator[None]:
@@ -107,7 +108,7 @@ class Claims:
 
     async def _wait(self, enough: Callable[[list[bool]], bool], seconds: float) -> None:
         woken, loop = asyncio.Event(), asyncio.get_running_loop()
-        self._wake = lambda: loop.call_soon_threadsafe(woken.set)
+        self._waiter = loop, woken
         try:
             with suppress(TimeoutError):
                 async with asyncio.timeout(seconds):
@@ -115,10 +116,25 @@ class Claims:
                         await woken.wait()
                         woken.clear()
         finally:
-            self._wake = lambda: None
+            self._waiter = None
+
+    def _wake(self) -> None:
+        if waiter := self._waiter:
+            loop, woken = waiter
+            loop.call_soon_threadsafe(woken.set)
 
     def _on_end(self) -> None:
+        """Wake the page, and hold the pool until the page's event loop has come round.
+
+        The pool then finishes no more than can be drawn. Under overload, requests wait in its
+        queue, where overtaken ones cost nothing, and not in the loop, where all would be late.
+        """
+        waiter = self._waiter
         self._wake()
+        if waiter:
+            come_round = threading.Event()
+            waiter[0].call_soon_threadsafe(come_round.set)
+            come_round.wait(_LONGEST_HOLD)
 
     def _ended(self) -> list[bool]:
         """For each request that was pending, whether it has ended since."""

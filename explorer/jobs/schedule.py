@@ -10,9 +10,9 @@ from explorer.jobs.messages import Outcome
 # Seconds of computing in which a task need not take turns. That is enough for a usual run, and
 # taking turns with others like it would only make them all late.
 FIRST_TURN = 0.25
-# Seconds of waiting. On an overloaded server, the oldest request is the likeliest to be overtaken
-# by its visitor's next, so that serving it first would waste most runs. Between these two ages it
-# lets newer ones pass. After the second, its visitor is clearly still waiting.
+# Seconds of waiting. A solve that has waited for the first shows that the server is overloaded.
+# The newest request then goes first, as the oldest is the likeliest to be overtaken by its
+# visitor's next before it is drawn. After the second, its visitor is clearly still waiting.
 STALE, OVERDUE = 2.0, 8.0
 # Seconds that a long run may keep its worker while another long run has none.
 FIRST_LEASE = 30.0
@@ -36,17 +36,22 @@ class Task:
     def long(self) -> bool:
         return self.used > FIRST_TURN
 
+    @property
+    def hurried(self) -> bool:
+        return self.urgent and not self.long
+
 
 def in_turn(tasks: Collection[Task], now: float) -> list[Task]:
     """The tasks in the order in which they deserve a core."""
     by_age = sorted(tasks, key=lambda task: task.served)
     last_served = {task.owner: task.served for task in by_age}
+    overloaded = any(task.hurried and now - task.served > STALE for task in tasks)
 
-    def priority(task: Task) -> tuple[bool, bool, bool]:
-        short = not task.long
-        hurried, nearly_done = short and task.urgent, short and task.started is not None
-        stale = hurried and STALE < now - task.served < OVERDUE
-        return not nearly_done, not hurried, stale
+    def priority(task: Task) -> tuple[bool, bool, float]:
+        nearly_done = task.started is not None and not task.long
+        waited = now - task.served
+        newest_first = overloaded and task.hurried and waited < OVERDUE
+        return not nearly_done, not task.hurried, waited if newest_first else 0.0
 
     priorities = {task: priority(task) for task in by_age}
     place = _places(sorted(by_age, key=priorities.__getitem__))

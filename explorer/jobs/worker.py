@@ -22,7 +22,7 @@ import psutil
 from explorer.jobs.messages import PROTOCOL, Order
 
 _PIPE_BYTES = 2**18  # holds a usual result whole, so that it is read in one go
-_LEAST_SHARE = 0.1  # of a core; some systems call even a sleeping process runnable
+_LEAST_SHARE = 0.05  # of a core; some systems call even a sleeping process runnable
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
 _log = logging.getLogger(__name__)
@@ -72,8 +72,9 @@ class Worker:
         except psutil.Error:  # it has ended, as `hear` is about to be told
             return Usage(0, 0.0)
         before, self._seconds = self._seconds, times.user + times.system
-        computed = max(self._seconds - before, _LEAST_SHARE * elapsed)
-        return Usage(memory, computed if runnable else elapsed)
+        if not runnable and self._seconds == before:
+            return Usage(memory, elapsed)
+        return Usage(memory, max(self._seconds - before, _LEAST_SHARE * elapsed))
 
     def send(self, order: Order | tuple[Any, ...]) -> None:
         """Give an order, or a call as its function, arguments and keywords."""

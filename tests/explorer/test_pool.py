@@ -143,11 +143,11 @@ def test_turns_go_round_visitors_and_not_round_jobs():
     assert order == [0, 3, 1, 3, 2, 3]
 
 
-def test_under_overload_a_stale_request_lets_newer_ones_pass_but_not_for_ever():
-    old, new = task("a"), task("b")
-    for age, first in ((STALE / 2, old), (STALE + 1, new), (OVERDUE + 1, old)):
-        new.served = age
-        assert in_turn([old, new], now=age)[0] is first
+def test_under_overload_the_newest_request_goes_first_but_none_waits_for_ever():
+    old, middle, new = task("a"), task("b"), task("c")
+    for now, first in ((STALE - 0.1, old), (STALE + 1, new), (OVERDUE + 1, old)):
+        middle.served, new.served = now - 1, now - 0.1
+        assert in_turn([old, middle, new], now)[0] is first
 
 
 def test_a_long_run_without_a_worker_gets_one_when_another_has_had_its_lease():
@@ -161,11 +161,14 @@ def test_a_check_that_has_begun_is_not_interrupted_by_a_new_solve():
     assert in_turn([new, check], now=1.0)[0] is check
 
 
-@pytest.mark.parametrize(("status", "charged"), [("running", 0.2), ("sleeping", 1), ("stopped", 1)])
+@pytest.mark.parametrize(
+    ("status", "charged"), [("running", 0.05), ("sleeping", 1), ("stopped", 1)]
+)
 def test_a_worker_is_not_charged_for_waiting_for_a_core(monkeypatch, status, charged):
     worker = Worker(lambda *_: None)
     monkeypatch.setattr(psutil.Process, "status", lambda _: status)
     monkeypatch.setattr(psutil.Process, "cpu_times", lambda _: SimpleNamespace(user=0.2, system=0))
     monkeypatch.setattr(psutil.Process, "oneshot", lambda _: nullcontext())
-    assert worker.usage(elapsed=1.0).seconds == charged
+    assert worker.usage(elapsed=1.0).seconds == 0.2
+    assert worker.usage(elapsed=1.0).seconds == charged  # with no more processor time
     worker.kill()

@@ -2,6 +2,7 @@
 
 import asyncio
 import gc
+import threading
 import weakref
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -15,6 +16,7 @@ from explorer.jobs.claims import Claims
 from explorer.jobs.messages import Outcome
 from explorer.jobs.runner import RETRY, Call, Runner
 from solver import ProblemError, converge, presets, solve
+from tests.explorer.kernel import in_a_kernel
 from tests.explorer.probes import Probe, fail, return_a_lambda, until
 
 
@@ -101,6 +103,23 @@ def test_the_loop_never_sees_half_a_round(tmp_path):
         loop.submit(asyncio.run, news()).result()
     assert [seen.label for seen in claims.pending] == ["new"]
     claims.stop()
+
+
+@in_a_kernel
+async def test_the_pool_waits_for_a_busy_event_loop(monkeypatch):
+    monkeypatch.setattr("explorer.jobs.claims._LONGEST_HOLD", 90)
+    tasks = []
+    claims = Claims(Runner(SimpleNamespace(submit=tasks.append)))
+    with claims.round():
+        claims.request("", Call.of(solve))
+    news = asyncio.create_task(claims.news())
+    await asyncio.sleep(0)
+    pool = threading.Thread(target=tasks[0].on_end, args=[Outcome("result")])
+    pool.start()
+    pool.join(0.2)  # which keeps the loop busy
+    assert pool.is_alive()
+    assert await news
+    await asyncio.to_thread(pool.join)
 
 
 def test_a_view_weighs_as_much_as_the_array_behind_it():
