@@ -39,8 +39,8 @@ class ConvergenceTab(StudyTab):
         self._more = Button("Run the heavy rows", self._toggle_heavy)
 
         cells = self._rungs, self._errors, Box(self._orders, kind="card"), self._times
-        self.body = Box(*cells, kind="grid", columns=2)
-        self._ladder = Box(self.headline, self.body, kind="fill")
+        self.body = (Box(*cells, kind="grid", columns=2),)
+        self._ladder = Box(self.headline, *self.body, kind="fill")
         self._offer = Box(self._more, self._omitted, kind="toolbar")
         self._paper = Box(self._offer, Box(self._table, kind="card"))
         buttons = (Button(name, partial(self._show, key)) for key, name in TABLES.items())

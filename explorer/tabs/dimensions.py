@@ -25,8 +25,8 @@ class DimensionsTab(StudyTab):
     def build(self) -> Box:
         self._times = Chart("time-by-dimension", "Time against dimension")
         self._sizes = Chart("size-by-dimension", "Memory against dimension")
-        self.body = Box(self._times, self._sizes, kind="grid", columns=2)
-        return Box(Box(self.control("top"), kind="row"), self.headline, self.body, kind="fill")
+        self.body = (Box(self._times, self._sizes, kind="grid", columns=2),)
+        return Box(Box(self.control("top"), kind="row"), self.headline, *self.body, kind="fill")
 
     def draw(self) -> None:
         own = self._own_problem()

@@ -46,8 +46,8 @@ class PathsTab(StudyTab):
         self._charts = Box(self._paths, self._side, kind="grid", columns=2)
         self._tools = Box(self.control("count"), again, kind="row")
         self.controls["seed"] = again
-        self.body = Box(self._tools, self._notes, self._charts, kind="fill")
-        return Box(self.headline, self.body, kind="fill")
+        self.body = self._tools, self._notes, self._charts
+        return Box(self.headline, *self.body, kind="fill")
 
     def draw(self) -> None:
         reason, line = self.settings.why_no_paths, self.settings.dimension == 1

@@ -28,7 +28,7 @@ from solver.studies import (
 
 _NO_BLOCKS = "A tensor train has no blocks, so there is no length to vary."
 _NO_ESTIMATE = "The paper's estimate of the rank in advance is for the blocks of a line."
-_CLICK = "Click a cell of the map to go to its settings."
+_CLICK = "Each cell of the map is one run. Click it to go to its settings."
 
 
 class RanksTab(StudyTab):
@@ -53,8 +53,8 @@ class RanksTab(StudyTab):
         upper = Box(self._map, self._sweeps, kind="beside")
         estimate = Box(self._coefficients, self._spectra, self._bound, kind="grid")
         self._lower = Box(self._verdict, estimate, kind="group", title="The rank in advance")
-        self.body = Box(axes, upper, self._notes, self._lower, kind="fill spread")
-        return Box(self.headline, self.body, kind="fill")
+        self.body = axes, upper, self._notes, self._lower
+        return Box(axes, self.headline, *self.body[1:], kind="fill spread")
 
     def assign(self, name: str, value: Any) -> None:
         """The map's two axes trade places rather than coincide."""

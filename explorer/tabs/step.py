@@ -66,8 +66,11 @@ class StepTab(StudyTab):
 
         controls = Box(*map(self.control, ("step", "rank", "view")), kind="row")
         charts = Box(self._basis, self._spectrum, self._error, kind="grid")
-        self.body = Box(self._animation, controls, self._function, charts, self._remarks, spare)
-        return Box(self.headline, self.body)
+        # Boxes give way, not charts, as a projector must still show each chart with the reason.
+        above = Box(self._animation)
+        below = Box(controls, self._function, charts, self._remarks, spare)
+        self.body = above, below
+        return Box(above, self.headline, below)
 
     @property
     def plots(self) -> tuple[str, ...]:
@@ -77,9 +80,9 @@ class StepTab(StudyTab):
 
     def draw(self) -> None:
         settings = self.settings
+        self._function.visible = self._function.wanted
         if settings.dimension > 1:
             return self.withdraw(_NO_BLOCKS)
-        self._function.visible = self._function.wanted
         self._animation.scene = self.scene
         self.limit("step", 1, settings.n)
         solution = self.solving().result

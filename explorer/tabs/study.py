@@ -18,18 +18,22 @@ _NO_INTEGRAL = (
 
 
 class StudyTab(Tab):
-    """A tab whose ``body`` gives way to the reason, if the path integral refuses the problem.
+    """A tab that shows only the reason, if the path integral refuses the problem.
 
     It says what it shows in ``draw``, which takes the place of ``refresh``.
+
+    Attributes:
+        body: The parts that give way to the reason, which ``headline`` holds.
     """
 
-    body: Widget
+    body: tuple[Widget, ...]
 
     def draw(self) -> None:
         raise NotImplementedError
 
     def refresh(self) -> None:
-        self.body.visible = True
+        for part in self.body:
+            part.visible = True
         try:
             self.draw()
         except Unsupported as refusal:
@@ -37,7 +41,8 @@ class StudyTab(Tab):
 
     def withdraw(self, reason: str) -> None:
         """Show nothing but the reason."""
-        self.body.visible = False
+        for part in self.body:
+            part.visible = False
         self.decline(reason)
 
     def compute(

@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+PLOTS = "rank-by-tolerance,error-by-tolerance,rank-by-block,hermite-coefficients,hermite-bound"
+
 
 def test_a_click_on_the_map_goes_to_those_settings(explorer):
     explorer.open("tab=ranks&preset=lattice&n=8&view=present&controls=ranks.across,ranks.up")
@@ -19,11 +21,12 @@ def test_a_click_on_the_map_goes_to_those_settings(explorer):
 
 
 def test_sweeps_and_the_hermite_estimate(explorer):
-    explorer.open("tab=ranks&preset=lattice&n=8")
+    explorer.open(
+        f"tab=ranks&preset=lattice&n=8&view=present&plots={PLOTS}&controls=preset,n,initial"
+    )
     blocks = explorer.layers("rank-by-block")["rank"]
     assert blocks["x"][blocks["y"] == 1].tolist() == [1, 2, 3, 4, 5, 6, 7, 8]
     assert blocks["y"].max() == 4
-    assert "f has no fast Hermite expansion" in explorer.text
     assert not len(explorer.layers("hermite-bound")["bound"]["y"])
 
     explorer.choose("Preset", "free", wait=False).type("n", 8, wait=False)
@@ -38,4 +41,3 @@ def test_sweeps_and_the_hermite_estimate(explorer):
     bound = explorer.layers("hermite-bound")
     assert bound["bound"]["y"] == 2 * bound["φₗ"]["y"][:2].max()
     assert bound["measured, step 1"]["y"] <= bound["bound"]["y"]
-    assert "f needs 2 Hermite functions" in explorer.text

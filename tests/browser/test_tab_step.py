@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 
@@ -65,6 +66,11 @@ def test_the_method_is_played_and_stepped(explorer):
     expect(title).to_have_text("3. The long mesh is cut into blocks")
     expect(figure).to_contain_text("from -66 to 66")
     assert len(explorer.layers("step-function")["window"]["x"]) == 2
+    assert not [
+        each
+        for each in Axe().run(explorer.page).response["violations"]
+        if each["impact"] in ("serious", "critical")
+    ]
     at_rest = picture(explorer)
 
     explorer.click("4 matrix")

@@ -56,6 +56,16 @@ async def test_every_tab_shows_something_or_says_why_not(name):
 
 
 @in_a_kernel
+async def test_the_ranks_tab_expands_a_wave_packet():
+    explorer = shown("preset=tunnelling&T=0.1&n=4&tab=ranks")
+    words = await settled(explorer)
+    assert "square-integrable" not in words
+    assert re.search(r"f needs \d+ Hermite functions", words)
+    explorer.settings.enter("preset", "lattice")
+    assert "is not square-integrable" in await settled(explorer)
+
+
+@in_a_kernel
 async def test_a_refusal_is_explained_and_the_tab_comes_back():
     explorer = shown("preset=free&potential=delta(x)&n=4&tab=ranks")
     assert "A delta in the potential is not offered" in await settled(explorer)

@@ -68,3 +68,14 @@ def test_it_says_when_there_is_no_fast_expansion(initial, reason):
     assert (found.terms, found.bound, len(found.ranks)) == (None, None, 33)
     assert "no fast Hermite expansion" in found.verdict
     assert reason in found.verdict
+
+
+def test_a_wave_packet_has_the_coefficients_of_a_coherent_state():
+    packet = Problem("0", "exp(-x^2/2 + 2*i*x)", sigma=0.5, T=1, equation="schrodinger")
+    estimate, alpha = hermite_estimate(packet, tolerance=1e-6), 2j / math.sqrt(2)
+    expected = [
+        math.pi**0.25 * math.exp(-1) * alpha**degree / math.sqrt(math.factorial(degree))
+        for degree in range(20)
+    ]
+    assert estimate.coefficients[:20] == pytest.approx(expected, abs=1e-10)
+    assert estimate.bound

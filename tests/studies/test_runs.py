@@ -228,3 +228,13 @@ def test_a_study_prints_on_a_console_without_greek(monkeypatch):
 def test_blocks_stay_between_the_walls(name, rows):
     study = sweep_block(presets[name].problem(), 4, window=presets[name].window, budget=600)
     assert len(study.column("length")) == rows
+
+
+def test_a_ladder_goes_outwards_from_its_start_and_keeps_its_rows_in_order():
+    reports = []
+    study = ladder(presets["cauchy"].problem(), 64, start=20, budget=1e3, progress=reports.append)
+    arrivals = dict.fromkeys(row.n for report in reports for row in report.partial.rows)
+    assert list(arrivals) == [16, 32, 8, 64, 4]
+    rungs = study.where(rule="trapezoid")
+    assert rungs.column("n").tolist() == [4, 8, 16, 32, 64]
+    assert rungs.column("order")[2:] == pytest.approx(2, abs=0.11)
