@@ -12,9 +12,8 @@ from functools import reduce
 
 import numpy as np
 from scipy import linalg
-from scipy.special import logsumexp
 
-from solver._base.types import Array
+from solver._base.types import Array, Indices
 from solver._levels.axes import Axis, AxisModes
 from solver._levels.eigensolver import TooLarge
 from solver._levels.expansions import Solved
@@ -23,7 +22,7 @@ from solver._levels.wells import Terrain
 from solver._model.coefficient import Coefficient
 from solver._train.train import Train
 
-MAX_NODES = 6_000_000
+MAX_NODES = 12_000_000
 MAX_PRODUCTS = 100_000  # of orbitals
 CHUNK = 2**22  # values on the grid that are held at once
 TURNS = 10
@@ -90,8 +89,12 @@ class GridSolver:
 def _profile(V: Array, axes: Sequence[Axis], axis: int, spread: float) -> Array:
     """V's free energy along an axis. It follows the valleys, and is exact if V is a plain sum."""
     others = tuple(k for k in range(V.ndim) if k != axis)
-    weights = reduce(np.multiply, np.ix_(*(a.basis.weights.ravel() for a in axes)))
-    return -spread * logsumexp(-V / spread, others, weights / weights.sum(others, keepdims=True))
+    heights = np.exp((V.min(axis=others, keepdims=True) - V) / spread)
+    sums = [
+        np.eye(len(a.x)) if k == axis else a.basis.weights.reshape(1, -1)
+        for k, a in enumerate(axes)
+    ]
+    return V.min(axis=others) - spread * np.log(_mapped(heights[None], sums).ravel())
 
 
 def _along(tensors: Array, matrix: Array, axis: int) -> Array:
@@ -122,6 +125,20 @@ def _leading(columns: Array, modes: AxisModes, spread: float, tolerance: float) 
         columns = linalg.qr(columns.T, mode="r", check_finite=False)[0][: len(columns)].T
     basis, values, _ = linalg.svd(columns, full_matrices=False, lapack_driver="gesvd")
     return np.linalg.qr(basis[:, : max(1, np.count_nonzero(values > tolerance))] / weights)[0]
+
+
+def _skeleton(orbitals: Array, tolerance: float) -> tuple[Indices, Array]:
+    """A few nodes that determine all products of two orbitals, and a matrix that gathers V on them.
+
+    A sum over all nodes of V times such a product is then one over those few.
+    """
+    first, second = np.triu_indices(orbitals.shape[1])
+    products = (orbitals[:, first] * orbitals[:, second]).T
+    triangle, order = linalg.qr(products, mode="r", pivoting=True, check_finite=False)
+    sizes = np.abs(triangle.diagonal())
+    rank = np.count_nonzero(sizes > max(tolerance / 10, 1e-14) * sizes[0])
+    gathering = linalg.solve_triangular(triangle[:rank, :rank], triangle[:rank])
+    return order[:rank], gathering[:, np.argsort(order)]
 
 
 def _start(
@@ -205,9 +222,13 @@ class _Subspace:
             * (tolerance * spread / gaps / 10)[:, None]
         )
 
+        fewer = [_skeleton(each, tolerance**2) for each in self._at_nodes]
+        at_nodes = [each[kept] for each, (kept, _) in zip(self._at_nodes, fewer, strict=True)]
+        V = _mapped(self._V[None], [gathering for _, gathering in fewer])[0]
+
         def apply(vectors: Array) -> Array:
             tensors = np.ascontiguousarray(vectors.T).reshape(-1, *cores.shape[1:])
-            (total,) = self._times_potential(tensors, [[each.T for each in self._at_nodes]])
+            (total,) = self._times(V, at_nodes, tensors, [[each.T for each in at_nodes]])
             for axis, kinetic in enumerate(self._kinetic):
                 total += _along(tensors, kinetic, axis)
             return total.reshape(len(total), -1).T
@@ -225,7 +246,7 @@ class _Subspace:
             for axis in axes
         ]
         found, gains = [], np.zeros(len(cores))
-        for axis, residual in enumerate(self._times_potential(cores, backs)):
+        for axis, residual in enumerate(self._times(self._V, self._at_nodes, cores, backs)):
             own, modes = self.orbitals[axis], self._modes[axis]
             moved = _along(cores, -own, axis) * energies.reshape(-1, *[1] * len(axes))
             moved += _along(cores, modes.kinetic @ own, axis)
@@ -263,12 +284,14 @@ class _Subspace:
             cores, [new.T @ old for new, old in zip(orbitals, self.orbitals, strict=True)]
         )
 
-    def _times_potential(self, tensors: Array, backs: Sequence[Sequence[Array]]) -> list[Array]:
+    def _times(
+        self, V: Array, at_nodes: Sequence[Array], tensors: Array, backs: Sequence[Sequence[Array]]
+    ) -> list[Array]:
         """V times the tensors on the grid, taken back from it by each of some sets of matrices."""
-        parts, size = [], max(1, CHUNK // self._V.size)
+        parts, size = [], max(1, CHUNK // V.size)
         for first in range(0, len(tensors), size):
             self._check()
-            values = _mapped(tensors[first : first + size], self._at_nodes)
-            values *= self._V
+            values = _mapped(tensors[first : first + size], at_nodes)
+            values *= V
             parts.append([_mapped(values, back) for back in backs])
         return [np.concatenate(each) for each in zip(*parts, strict=True)]

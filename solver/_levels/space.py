@@ -102,9 +102,7 @@ class SpaceSearch:
             # Where V breaks across the axes the error falls by fits and starts.
             is_regular = is_check and len(history) <= 8
             changes = np.abs(np.diff(history[-2 if is_regular else -4 :], axis=0)).max(axis=0)
-            errors = (
-                changes * (1 if is_regular else 3) + solved.errors + solved.losses.sum(axis=(1, 2))
-            )
+            errors = 3 * changes + solved.errors + solved.losses.sum(axis=(1, 2))
             scale = max(np.abs(solved.energies).max(), 1e-3 * self._spread)
             error = float(errors.max() + 1e3 * EPSILON * (scale + self._spread))
             error = relative_error(solved.energies, error, self._spread)
@@ -123,7 +121,7 @@ class SpaceSearch:
         axes = terrain.first_axes(self.count, SCOUTING_DEGREE)
         widest = WIDEST * np.array([np.ptp(axis.edges) for axis in axes])
         solved = None
-        for _ in range(MAX_PASSES):
+        for done in range(MAX_PASSES):
             solved = self.solve(axes, self.count, solved, self._spread, ROUGH)
             yield SpaceLevels(solved, math.inf, floor)
             widths = np.array([np.ptp(axis.edges) for axis in axes])
@@ -133,7 +131,8 @@ class SpaceSearch:
             bound = int(np.append(is_free, True).argmax())
             may_grow = (widths < widest)[:, None]
             too_near = fills[:bound].any(axis=0) | (fills[bound:].any(axis=0) & may_grow)
-            better = self._adapted(solved.lowest(max(bound, 1)), 10 * ROUGH, too_near, growth=5.0)
+            share = 10 * ROUGH if done < 2 else math.inf
+            better = self._adapted(solved.lowest(max(bound, 1)), share, too_near, growth=5.0)
             better = terrain.holding_wells(
                 better, min(solved.energies[-1], floor) if terrain.is_level else solved.energies[-1]
             )
