@@ -72,7 +72,7 @@ def map_solution(plane: Plane, solution: Result | None, film: Film | None = None
     problem = solution.problem
     wave = problem.equation == "schrodinger"
     cut = plane.cut(solution, _FINE_SAMPLES if wave and problem.dimension == 2 else _SAMPLES)
-    frames = [_placed(film.x, height(u)) for u in film.u[:-1]] if film else []
+    frames = [placed(film.x, height(u)) for u in film.u[:-1]] if film else []
     heat = heat_of("|u|²" if wave else "u", cut, height(cut.u), frames=frames)
     ground = _landscape(problem, plane.centred, problem.T, _FINE_SAMPLES)
     outline = _contours("contours of V", ground, ground.potential.real, color=palette.CHALK)
@@ -142,10 +142,10 @@ def _heat(label: str, grid: Any, values: Any, **options: Any) -> Heat:
     low, high = _extremes(values)
     flat = not options.get("frames") and low == high  # it takes the darkest colour
     scale = Axis(label, limits=(low if flat else None, None))
-    return Heat(label, **_placed(grid, values), scale=scale, **options)
+    return Heat(label, **placed(grid, values), scale=scale, **options)
 
 
-def _placed(grid: Any, values: Any) -> dict[str, Any]:
+def placed(grid: Any, values: Any) -> dict[str, Any]:
     """A heat map's fields, for values[i, j] at (x[i], y[j]), each in the middle of its cell."""
     x, y = ((1.5 * z[0] - z[1] / 2, 1.5 * z[-1] - z[-2] / 2) for z in (grid.x, grid.y))
     return {"x": x, "y": y, "values": values.T}

@@ -6,7 +6,7 @@ A quantity keeps its colour on every tab. Axes and backgrounds follow assets/the
 from colorsys import hls_to_rgb
 from math import log1p
 
-from bokeh.palettes import Cividis256, Viridis256
+from bokeh.palettes import Cividis256, RdBu11, Viridis256, interp_palette
 
 BLUE = "#1f83cc"
 VERMILION = "#d9600b"
@@ -31,6 +31,7 @@ HEAT = tuple(Viridis256)
 SHADES = HEAT[95:220]
 # For a map that is mostly faint: the colours change fastest near 0, and the bar shows it.
 FAINT = tuple(HEAT[round(255 * log1p(level / 12) / log1p(511 / 12))] for level in range(512))
+SIGNED = tuple(interp_palette(RdBu11, 255))  # for a state, whose sign matters: 0 is pale
 TERRAIN = tuple(Cividis256)  # for V, so that its map is not taken for one of u
 
 # For a phase: once round the hues, at a steady lightness.

@@ -4,6 +4,7 @@ from explorer.tabs.base import Tab
 from explorer.tabs.convergence import ConvergenceTab
 from explorer.tabs.dimensions import DimensionsTab
 from explorer.tabs.lessons import LessonsTab
+from explorer.tabs.levels import LevelsTab
 from explorer.tabs.paths import PathsTab
 from explorer.tabs.ranks import RanksTab
 from explorer.tabs.solution import SolutionTab
@@ -15,6 +16,7 @@ TABS: tuple[type[Tab], ...] = (
     ConvergenceTab,
     RanksTab,
     PathsTab,
+    LevelsTab,
     DimensionsTab,
     LessonsTab,
 )  # fmt: skip

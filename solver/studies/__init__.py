@@ -6,6 +6,7 @@ from solver.studies._dimensions import time_dimensions
 from solver.studies._hermite import HermiteEstimate, hermite_estimate
 from solver.studies._images import MirrorImages, mirror_images
 from solver.studies._ladder import Ladder, ladder
+from solver.studies._levels import DecayRate, Superposition, decay_rate, superposition
 from solver.studies._paper import reproduce
 from solver.studies._paths import Paths, sample_paths
 from solver.studies._rank_map import Sweep, sweep
@@ -21,6 +22,7 @@ from solver.studies._truth import true_solution
 
 __all__ = [
     "Anatomy",
+    "DecayRate",
     "HermiteEstimate",
     "Ladder",
     "MirrorImages",
@@ -32,7 +34,9 @@ __all__ = [
     "Storyboard",
     "Study",
     "StudyProgress",
+    "Superposition",
     "Sweep",
+    "decay_rate",
     "fit_formula",
     "hermite_estimate",
     "ladder",
@@ -44,6 +48,7 @@ __all__ = [
     "reproduce",
     "sample_paths",
     "space_time",
+    "superposition",
     "sweep",
     "sweep_block",
     "sweep_tolerance",

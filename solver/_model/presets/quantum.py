@@ -2,6 +2,7 @@
 
 from solver._model.presets import exact
 from solver._model.presets.preset import Preset
+from solver._model.walls import Wall
 
 PRESETS = (
     Preset(
@@ -64,5 +65,21 @@ PRESETS = (
         window=(-6.0, 6.0),
         equation="schrodinger",
         _solution=exact.coherent,
+    ),
+    Preset(
+        "hydrogen",
+        "Hydrogen atom",
+        "The radial equation in imaginary time, with u = x·R(x). As T grows u settles into the "
+        "ground state. The Levels tab shows the series −Z²/2n².",
+        potential="-Z/x",
+        initial="x*exp(-x^2/8)",
+        parameters={"Z": 1.0},
+        sigma=0.5,
+        T=20.0,
+        n=512,
+        tolerance=1e-8,
+        window=(0.0, 20.0),
+        x0=1.0,
+        left=Wall(0),
     ),
 )
