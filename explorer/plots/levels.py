@@ -135,21 +135,34 @@ def _numbers(energies: Any, view: Window, limits: Window) -> Layer:
     return Labels("level number", x, y, texts=texts, color=palette.GREY)
 
 
-def map_state(levels: Eigenstates, index: int = 0) -> Figure:
+def plot_state(state: Eigenstate) -> Figure:
+    """One state on the line, by itself."""
+    window: Any = state.window
+    parts = (
+        {"Re ψ": state.u.real, "Im ψ": state.u.imag} if np.iscomplexobj(state.u) else {"ψ": state.u}
+    )
+    colors = palette.BLUE, palette.GREEN
+    layers: list[Layer] = [
+        Line(name, state.x, y, color=c) for (name, y), c in zip(parts.items(), colors, strict=False)
+    ]
+    title = f"State {named('ψ', state.index)}(x), E = {state.energy:.6g}"
+    return Figure(title, x_axis(window, None), Axis("ψ", reach=(0,)), layers)
+
+
+def map_state(state: Eigenstate) -> Figure:
     """On the first two axes, through the point where the state is largest."""
-    state = levels[index]
-    plane = _plane(levels, state)
+    plane = _plane(state)
     values, peak = _on_plane(state, plane, 101), float(np.abs(state.u).max())
     scale = Axis("ψ", limits=(-peak, peak))
     heat = Heat("ψ", **placed(values, values.u), scale=scale, colors=palette.SIGNED, legend=False)
-    return plane.figure("State", f"{named('ψ', index)}({{}}), E = {state.energy:.6g}", heat)
+    return plane.figure("State", f"{named('ψ', state.index)}({{}}), E = {state.energy:.6g}", heat)
 
 
-def _plane(levels: Eigenstates, state: Eigenstate) -> Plane:
+def _plane(state: Eigenstate) -> Plane:
     """Its window is the part of the result's own in which the states can be seen."""
     low, high = state.x.min(axis=1), state.x.max(axis=1)
     seen = np.array([low - 0.05 * (high - low), high + 0.05 * (high - low)])
-    window = seen.clip(*np.array(levels.window).T).T.tolist()
+    window = seen.clip(*np.array(state.window).T).T.tolist()
     peak = state.x[:, np.abs(state.u).argmax()].tolist()
     return Plane(tuple(map(tuple, window)), (0, 1), tuple(peak), marked=False)
 
@@ -173,7 +186,7 @@ def plot_superposition(
     symbol = symbol if playing else symbol.replace(",T)", f",{mix.t[-1]:.3g})")
     symbol = f"{symbol} from {start}"
     if problem.dimension > 1:
-        plane = _plane(levels, states[0])
+        plane = _plane(states[0])
         cuts = [_on_plane(state, plane, _FILM_SAMPLES[2]) for state in states]
         films = [height(u, is_wave) for u in np.tensordot(amplitudes, [cut.u for cut in cuts], 1)]
         frames = [placed(cuts[0], u) for u in films[:-1]]

@@ -159,7 +159,7 @@ class LevelsTab(Tab):
                     else "There is no such level."
                 )
             else:
-                chart.draw(partial(map_state, levels, self._mapped[k]), doubtful=doubtful)
+                chart.draw(partial(map_state, levels[self._mapped[k]]), doubtful=doubtful)
         playing = self.time is not None
         self._clock.wind(float(mix.t[-1]), mix.t if playing else ())
         self._motion.draw(partial(plot_superposition, levels, mix, window, playing))

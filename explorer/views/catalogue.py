@@ -11,13 +11,14 @@ import numpy as np
 from explorer.plots import convergence, dimensions, hermite, maps, paths, ranks, step, sweeps, waves
 from explorer.plots.any_sweep import plot_sweep
 from explorer.plots.figure import Axis, Figure, Line
+from explorer.plots.levels import map_state, plot_levels, plot_state
 from explorer.plots.montecarlo import plot_estimate
 from explorer.plots.overlay import Family
 from explorer.plots.series import Film, Result, height
 from explorer.plots.solution import plot_problem, plot_solution
 from explorer.state.axes import per_axis
 from explorer.views.motion import converged_film, film_of
-from solver import Answer, Estimate, Evolution, Problem, Slice, Solution
+from solver import Answer, Eigenstate, Eigenstates, Estimate, Evolution, Problem, Slice, Solution
 from solver.studies import Anatomy, HermiteEstimate, Ladder, Paths, Replay, SpaceTime, Study, Sweep
 
 Figures = dict[str, Callable[[], Figure | Family]]
@@ -119,6 +120,20 @@ def _replay(run: Replay, view: View) -> Figures:
     is_whole = len(run.t) and math.isclose(run.t[-1], solution.problem.T)
     moving: Figures = {"u": partial(_u, solution, view, film)} if is_whole else {}
     return figures_of(solution, view) | moving
+
+
+@figures_of.register
+def _levels(levels: Eigenstates, view: View) -> Figures:
+    figures: Figures = {"levels": partial(plot_levels, levels)}
+    if levels.problem.dimension > 1:
+        figures = {f"level-map-{state.index + 1}": partial(map_state, state) for state in levels}
+    return figures | _terms(levels.problem, levels.window, view)
+
+
+@figures_of.register
+def _state(state: Eigenstate, view: View) -> Figures:
+    drawn = plot_state if state.problem.dimension == 1 else map_state
+    return {"u": partial(drawn, state), **_terms(state.problem, state.window, view)}
 
 
 @figures_of.register

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import linalg
 
+from solver._base.errors import ProblemError
 from solver._base.types import Array, Window
 from solver._levels import features
 from solver._levels.domain import Domain
@@ -63,6 +64,8 @@ class Axis:
 
     def modes(self, potential: Array) -> "AxisModes":
         """All the eigenfunctions of its motion in a potential, which is given at the nodes."""
+        if self.pencil.gauge.circulation:
+            raise ProblemError("The levels are not real, because the drift circulates.", "drift")
         basis, free = self.basis, self.pencil.free
         kinetic, mass = (basis.dense(blocks)[free][:, free] for blocks in self.pencil.blocks())
         added = basis.mass(self.pencil.terms.mass * potential.reshape(basis.x.shape))

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from solver._base.errors import ProblemError, Unsupported
+from solver._base.errors import Unsupported
 from solver._base.monitor import Monitor
 from solver._base.types import Array, Box, Window
 from solver._levels.by_train import TrainSolver
@@ -68,8 +68,6 @@ def levels_in_space(
     )
     if solved is None:
         return levels
-    if any(axis.pencil.gauge.circulation for axis in solved.axes):
-        raise ProblemError("The levels are not real, because the drift circulates.", "drift")
     has_drift = any(domain.operator.has_drift for domain in domains)
     own_box = _fitting_box(solved, OUTSIDE_WITH_DRIFT if has_drift else OUTSIDE)
     box = box if is_given else own_box if frame is None else _around(own_box, frame)

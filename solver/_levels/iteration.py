@@ -27,6 +27,7 @@ def lowest_pairs(
     with warnings.catch_warnings():
         # It warns if the rounds run out, and the callers judge the result by themselves.
         warnings.filterwarnings("ignore", category=UserWarning, module="solver._levels")
+        warnings.filterwarnings("ignore", category=linalg.LinAlgWarning, module=".*lobpcg")
         energies, vectors = lobpcg(
             apply, guess, M=lambda v: v / gaps[:, None], tol=residual, maxiter=rounds, largest=False
         )

@@ -5,7 +5,7 @@ is found below the continuum is a true bound state, and never one of the mesh's 
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -25,6 +25,7 @@ from solver._levels.survey import Survey
 
 CHECKING_DEGREE = 16
 MAX_ZOOMS = 16  # of the survey, each of which is eight times finer
+MAX_WIDENINGS = 30
 MAX_PASSES = 80
 MAX_TIGHTENINGS = 4
 TIGHTER = 30.0  # the factor by which each tightening lowers what an element may leave out
@@ -84,35 +85,50 @@ class LineSearch:
     def _attempts(self, domain: Domain) -> Iterator[LineLevels]:
         """Ever better answers. Those that have not been checked have an infinite error."""
         survey, wanted = Survey(domain, domain.samples), self.count + 1.0
-        mesh: Mesh | None = None
-        tightenings = 0
-        for done in range(MAX_PASSES):
-            if mesh is None:
-                survey, top = self._surveyed(survey, wanted)
-                if top == domain.threshold or not (survey.decay(top) == 0).any():
-                    yield LineLevels.none()  # nothing attracts
-                    return
-                mesh = Mesh.below(survey, top, self._depth, self.window)
-                floor, spread = self._guess(survey, top)
+        for _ in range(MAX_WIDENINGS):
+            survey, top = self._surveyed(survey, wanted)
+            if top == domain.threshold or not (survey.decay(top) == 0).any():
+                yield LineLevels.none()  # nothing attracts
+                return
+            highest = yield from self._attempts_below(survey, top)
+            if highest is None:
+                return
+            # A cut-off state's energy may be far too high, so it is trusted only so far.
+            wanted = max(wanted, survey.count_below(top))
+            needed = survey.count_below(highest) + 1 if highest < math.inf else 0.0
+            wanted = min(max(needed, 2 * wanted), 16 * wanted)
+
+    def _attempts_below(
+        self, survey: Survey, top: float
+    ) -> Generator[LineLevels, None, float | None]:
+        """On meshes for the states below an energy.
+
+        Returns:
+            The highest level, if that turns out to lie above the energy. Else None.
+        """
+        mesh, tightenings = Mesh.below(survey, top, self._depth, self.window), 0
+        floor, spread = self._guess(survey, top)
+        for done in range(1, MAX_PASSES):
             mesh = mesh.seeing_terms(self.accuracy)
             pencil = mesh.pencil()
             modes = eigensolver.lowest(pencil, self.count, floor, spread / 2, survey.ceiling)
-            if len(modes.energies):
-                floor = float(modes.energies[0].real)
-                highest = float(modes.energies[-1].real)
-                spread = max(top - floor, highest - floor, 1e-10 * abs(floor))
+            if len(energies := modes.energies.real):
+                floor = float(energies[0])
+                spread = max(top - floor, energies[-1] - floor, 1e-10 * abs(floor))
             yield LineLevels(pencil, modes, np.array([math.inf]), spread)
-            self.monitor.report(1 - 0.7 ** (done + 1))
+            self.monitor.report(1 - 0.7**done)
 
+            highest = float(energies[-1]) if len(energies) == self.count else math.inf
+            if top < survey.ceiling and highest > top:
+                return highest
             rough = unresolved(pencil, modes, spread, self.accuracy, TIGHTER**-tightenings)
             if finer := mesh.split(rough):
                 mesh = finer
-            elif top < survey.ceiling and (len(modes.energies) < self.count or highest > top):
-                mesh, wanted = None, 2 * max(wanted, survey.count_below(top))
-            else:
-                yield self._checked(mesh, modes, floor, spread)
-                if (tightenings := tightenings + 1) > MAX_TIGHTENINGS:
-                    return
+                continue
+            yield self._checked(mesh, modes, floor, spread)
+            if (tightenings := tightenings + 1) > MAX_TIGHTENINGS:
+                break
+        return None
 
     def _surveyed(self, survey: Survey, count: float) -> tuple[Survey, float]:
         """One that is fine enough for so many levels, and the energy below which they lie."""

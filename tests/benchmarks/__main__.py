@@ -14,6 +14,7 @@ USUAL = [
     "dimensions",
     "waves",
     "terms",
+    "levels",
     "sampling",
     "page",
     "classroom",

@@ -308,6 +308,44 @@ async def test_wave_rank():
     assert student.reads(int(largest().max()))
 
 
+@in_a_kernel
+async def test_ground_state():
+    student = await following("ground-state")
+
+    async def distance(**moves):
+        """From E₀, as the tile has it. The plot must agree, and the lesson state it."""
+        *_, figure = (await student.move(**moves)).tile("−d(log u)/dT")
+        assert student.layer("level-approach", "path integral").y[-1] == pytest.approx(
+            figure, rel=0.05
+        )
+        assert student.reads(f"{figure:.1e}".replace("e-0", "e-"))
+        return figure
+
+    assert await distance() * math.e == pytest.approx(await distance(T=5), rel=0.03)
+    assert len(student.layer("level-approach", "the gap E₁ − E₀ predicts").y)
+    await distance(initial="exp(-x^2)")
+    assert len(student.layer("level-approach", "the gap E₂ − E₀ predicts").y)
+    for n in (256, 512):
+        assert await distance(T=12, n=n) == pytest.approx((12 / n) ** 2 / 48, rel=0.05)
+
+
+@in_a_kernel
+async def test_splitting():
+    student = await following("splitting")
+    for h in (5, 10, 20):
+        gap, period = (await student.move(h=h, time=0)).tile("Gap")
+        assert student.reads(gap)
+        assert student.reads(period)
+        wave = student.layer("level-motion", "|u|²")
+        start, halfway = (wave.frames[k]["y"] for k in (0, len(wave.frames) // 2))
+        assert start[wave.x < 0].sum() > 0.95 * start.sum()
+        assert halfway == pytest.approx(start[::-1], abs=0.02)
+    action = 4 / 3 * math.sqrt(2 * h)
+    estimate = 8 * math.sqrt(3 * h * action / math.pi) * math.exp(-action)
+    assert student.reads(f"{estimate:.3f}")
+    assert estimate == pytest.approx(gap, rel=0.15)
+
+
 @pytest.mark.parametrize("path", sorted((ASSETS / "lessons").glob("*.md")), ids=lambda p: p.stem)
 @in_a_kernel
 async def test_every_built_in_lesson_is_whole_and_checked(path):

@@ -13,10 +13,11 @@ from tests.solver.references import REFUSED, SOLVABLE, gap, name_of, oscillator_
 
 METHODS = ["lowrank", "direct", "reach"]
 X = np.linspace(-2, 2, 41)
+SURVEYED = ("square_barrier", "hydrogen")  # only a survey shows that these need `converge`
 ON_THE_LINE = {
     name: preset
     for name, preset in presets.items()
-    if preset.dimension == 1 and not why_not(preset.problem()) and name != "square_barrier"
+    if preset.dimension == 1 and not why_not(preset.problem()) and name not in SURVEYED
 }
 
 
