@@ -126,4 +126,4 @@ def _refuse(reason: str, **_: Any) -> None:
 def _import_path() -> str:
     """The server's own, and this package's home in case the server has since changed folder."""
     home = Path(__file__).resolve().parents[2]
-    return os.pathsep.join(os.path.abspath(folder) for folder in (*sys.path, home))
+    return os.pathsep.join(os.path.abspath(folder) for folder in (*sys.path, str(home)))

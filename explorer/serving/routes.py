@@ -39,7 +39,8 @@ class _Root(RootHandler):
             last_segment = self.request.path.rpartition("/")[2]  # of a prefix without its slash
             self.redirect(_with_query(f"./{last_segment}".rstrip("/") + ROUTE, query))
         else:
-            await super().get(*args, **keywords)
+            listing: Any = super().get(*args, **keywords)
+            await listing
 
 
 def add_routes() -> None:
