@@ -214,7 +214,8 @@ class SolutionTab(Tab):
             self._initial.decline("On a line, f is drawn with V.")
         else:
             plots = {self._problem: maps.map_potential, self._initial: maps.map_initial}
-            if "x" not in getattr(settings.problem.potential, "names", "x") and not self._initial.wanted:
+            is_flat = "x" not in getattr(settings.problem.potential, "names", "x")
+            if is_flat and not self._initial.wanted:
                 plots[self._problem] = maps.map_initial  # a flat V has no picture
             for chart, plot in plots.items():
                 if chart.wanted and (figure := self.derive(plot, settings.problem, self._plane)):
