@@ -142,6 +142,8 @@ class SolutionTab(Tab):
             self._draw_solution(result)
         elif isinstance(result, Answer):
             self._draw_answer(result)
+        elif solving.error and needs_converge(solving.error):  # converge itself has refused
+            raise solving.error
         elif not (solving.done or self.refusal) and (steps := _latest_steps(solving)):
             self._draw_steps(steps)
 

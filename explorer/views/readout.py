@@ -111,7 +111,8 @@ def no_path_integral(refusal: str) -> str:
 
 def first_sentence(refusal: str) -> str:
     """The solver's reason, without its advice to programmers."""
-    return re.split(r"\.(?: |$)", refusal)[0].replace("sigma", "σ")
+    sentence = re.split(r"\.(?: |$)", refusal)[0]
+    return sentence.replace("sigma", "σ").replace("from initial", "from f")
 
 
 def monte_carlo_tile(estimate: Estimate | None, value: float, reason: str) -> Tile:

@@ -68,6 +68,12 @@ async def test_a_refusal_that_only_a_run_finds_also_leaves_the_page_working():
         assert all(chart.figure and not chart.stale for chart in charts(explorer).values())
 
 
+@in_a_kernel
+async def test_a_problem_that_no_call_takes_gets_a_message_beside_its_cause():
+    explorer = shown("preset=free&order=4&sigma=2%2Bsin(x)")
+    assert "see the message under σ" in await settled(explorer)
+
+
 @pytest.mark.parametrize(
     ("link", "keys"),
     [
