@@ -20,7 +20,9 @@ from solver.studies._study import Study
 FEWEST_STEPS = 8
 FEWEST_PATHS = 2**10  # with fewer, a run's time is all set-up
 RUN_SHARE = 1 / 8  # of the budget; a longer run would crowd out the other methods
-REFERENCE = 1e-12  # the tolerance of the integral that a race is judged by
+# Of low rank in a race. In several dimensions each digit costs much more, so it stops sooner.
+TOLERANCES = {"line": (1e-2, 1e-4, 1e-6, 1e-8, 1e-10), "space": (1e-2, 1e-4, 1e-6)}
+MARGIN = 100  # the integral that a race is judged by has a tolerance this much tighter still
 
 
 class Timing(NamedTuple):
@@ -100,13 +102,13 @@ def race(
     x0 = [checks.number("x0", x, *ends) for x, ends in sides]
     paths = checks.whole("paths", paths, FEWEST_PATHS, checks.MAX_PATHS)
     counts = [FEWEST_PATHS << k for k in range(0, (paths // FEWEST_PATHS).bit_length(), 2)]
-    tolerances = [1e-2, 1e-4, 1e-6, 1e-8, 1e-10]
+    tolerances = TOLERANCES["line" if dimension == 1 else "space"]
     solving = partial(solve, problem, n, window=window, rule=rule)
     sampling = partial(monte_carlo, problem, x0, n, seed=seed, rule=rule, workers=1)
 
     bench = Bench(Study[Lap](), 1 + len(tolerances) + 2 * len(counts), budget, progress, cancel)
     sampling(paths=2, sampler="sobol", cancel=cancel)  # loads SciPy's part before the clock runs
-    best = partial(solving, tolerance=REFERENCE, method=surest_method(problem))
+    best = partial(solving, tolerance=tolerances[-1] / MARGIN, method=surest_method(problem))
     judge = bench.run("the reference", best)
     if judge is None:
         return bench.finish()

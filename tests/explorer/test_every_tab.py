@@ -38,7 +38,7 @@ def has_data(chart):
 @in_a_kernel
 async def test_every_tab_shows_something_or_says_why_not(name):
     preset = presets[name]
-    quick = f"n=4&T={preset.T / 50}&tolerance=1e-3&paths=100&dimension={min(preset.dimension, 3)}"
+    quick = f"n=4&T={preset.T / 10}&tolerance=1e-3&paths=100&dimension={min(preset.dimension, 3)}"
     explorer = shown(f"preset={name}&{quick}&convergence.top=32&dimensions.top=3")
     refused = why_not(explorer.settings.problem)
     for tab in TABS:
