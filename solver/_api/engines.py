@@ -1,7 +1,6 @@
 """Which engines `converge` asks, and in what order."""
 
 from contextlib import suppress
-from dataclasses import replace
 
 from solver._api.by_elements import by_elements, layout_for
 from solver._api.by_ladder import by_ladder
@@ -9,7 +8,6 @@ from solver._api.request import Outcome, Request
 from solver._base.errors import ProblemError, Unsupported
 from solver._elements.layout import Layout
 
-FIRST_SHARE = 0.75  # of the budget, for the ladder when the elements are still to come
 STEEP = 25.0  # the log of how much larger than in the window u may be, for the elements to keep up
 MANY_CHANGES = 12  # pieces of time in each of which the elements must factorise anew
 FINEST = 1e-12  # the accuracy below which the ladder loses less to rounding
@@ -31,9 +29,8 @@ def outcomes(request: Request) -> list[Outcome]:
     is_ladder_first = layout is None or _suits_convolution(layout, request.accuracy)
     found: list[Outcome] = []
     if is_ladder_first:
-        deadline = request.deadline - (1 - FIRST_SHARE) * request.time_left
         with suppress(ProblemError):  # the elements take more, and have refusals of their own
-            found = by_ladder(replace(request, deadline=deadline))
+            found = by_ladder(request)
     if not found:
         found = by_elements(request, layout or layout_for(request))
     elif _falls_short(found, request):

@@ -41,6 +41,7 @@ class Plan:
     degree: int
     level: int
     times: Array
+    is_crude: bool = False  # whether the terms are only sampled, and the steps not iterated
 
 
 class Estimate(NamedTuple):
@@ -107,7 +108,7 @@ class Refinement:
         plan = self._first_plan()
         edges = np.union1d(plan.edges[:: 1 + len(plan.edges) // 64], plan.edges[-1:])
         times = np.union1d(np.linspace(0, self._layout.outputs[-1], 9), self._layout.outputs)
-        return self._estimate(self._run(Plan(edges, DEGREES[0], 0, times)), None)
+        return self._estimate(self._run(Plan(edges, DEGREES[0], 0, times, is_crude=True)), None)
 
     # Plans.
 
@@ -173,8 +174,8 @@ class Refinement:
         )
         edges = mesh.within(plan.edges, extent, layout.window, fades)
         basis = Basis(edges, plan.degree, segment.left.kind == "periodic")
-        form = WeakForm(equation, segment, basis, features.edges)
-        stepper = Radau(form, self._tolerance / 10, self._smallness)
+        form = WeakForm(equation, segment, basis, edges if plan.is_crude else features.edges)
+        stepper = Radau(form, math.inf if plan.is_crude else self._tolerance / 10, self._smallness)
 
         quadrature = Quadrature(basis, np.union1d(features.initial.edges, features.edges))
         f = _pole_as_large(equation.initial, quadrature.x, np.zeros(1))
@@ -190,7 +191,7 @@ class Refinement:
         is_seen = (basis.edges[1:] > layout.window[0]) & (basis.edges[:-1] < layout.window[1])
         in_window = np.abs(run.at(self._points(run, sparse=True))).max(axis=1)
         largest = run.sizes[np.searchsorted(run.examined, outputs)].max(axis=1)
-        self._smallness = min(3 * float((in_window / (largest + 1e-300)).min()), 1.0)
+        self._smallness = min(3 * float((in_window / (largest + 1e-300)).min()) + 1e-30, 1.0)
         tails = (run.tails - ROUNDING * run.sizes).clip(min=0)
 
         at_outputs = tails[np.searchsorted(run.examined, outputs)]

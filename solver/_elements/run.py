@@ -46,6 +46,7 @@ def march(
     wanted, stride = set(outputs.tolist()), 1 + len(times) // 256
     taken, found, examined, states = [0.0], [], [], []
     while pending:
+        monitor.check()
         t, (end, halvings) = taken[-1], pending.pop()
         try:
             u = stepper.step(u, t, end - t)
@@ -53,7 +54,6 @@ def march(
             if halvings >= MAX_HALVINGS:
                 raise _overflow(t) from None
             pending += [(end, halvings + 1), ((t + end) / 2, halvings + 1)]
-            monitor.check()
             continue
         taken.append(end)
         if end in wanted:
