@@ -88,8 +88,8 @@ def _end(
 def _first_zero(
     equation: LineEquation, edge: float, outward: int, length: float, far: float, times: Array
 ) -> Array:
-    """The nearest place at which a function's σ stops being positive, if the search finds one."""
-    if not equation.sigma.opaque:
+    """The nearest place at which σ stops being positive, if the search finds one."""
+    if equation.sigma.constant is not None:
         return np.empty(0)
     x = edge + outward * np.append(0, length * SEARCH).clip(max=abs(far - edge))
     for _ in range(14):  # each round gains a factor of 32

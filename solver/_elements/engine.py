@@ -179,7 +179,9 @@ class Refinement:
 
         quadrature = Quadrature(basis, np.union1d(features.initial.edges, features.edges))
         f = _pole_as_large(equation.initial, quadrature.x, np.zeros(1))
-        f = f * layout.reach.taper(quadrature.x, extent)
+        f = f * layout.reach.taper(quadrature.x, plan.level)
+        # Two runs could round alike. So each moves f by a rounding error, the two in opposite ways.
+        f = f + (-1) ** plan.level * ROUNDING / 2 * np.abs(f)
         u = stepper.start(f, quadrature, plan.times[1])
         monitor.begin("ladder", 1 - 0.85 * (1 - monitor.fraction))
         return march(stepper, basis, u, plan.times, layout.outputs, monitor)
@@ -201,7 +203,7 @@ class Refinement:
             len(outputs) > 1
         ):
             durations = outputs[output] - run.examined
-            influence = layout.reach.influence(nearest, durations)
+            influence = layout.reach.influence(nearest, durations, np.diff(run.times).max())
             scale = np.maximum((influence * run.sizes).max(axis=1), in_window[output])
             felt = influence * layout.reach.persistence(basis, durations)
             excess = np.maximum(excess, (felt * tails / (scale[:, None] + 1e-300)).max(axis=0))

@@ -9,13 +9,12 @@ from solver._base.errors import ProblemError
 from solver._base.types import Array, Window
 from solver._elements.ends import NEAR
 from solver._elements.reach import Reach
-from solver._elements.sampling import beside, checked, landmarks, table
+from solver._elements.sampling import HIGHEST, beside, checked, landmarks, table
 from solver._elements.timeline import Timeline
 from solver._model.coefficient import Coefficient
 from solver._model.line import LineEquation
 from solver._numerics.pieces import Cutter, Pieces
 
-HIGHEST = 1e14  # V·T above which u is 0 whatever V's shape
 STEEPEST = 3  # the highest order of a pole that is taken out of a survey
 
 
@@ -76,7 +75,9 @@ class Survey:
     ) -> Pieces:
         f, start = self.equation.initial, np.zeros(1)
         pins = self._pins(f, (edges[0], edges[-1]), start)
-        pieces = self._cutter(lambda x: _pole_as_large(f, x, start), f, pins, 0.0, weight).cut(edges)
+        pieces = self._cutter(lambda x: _pole_as_large(f, x, start), f, pins, 0.0, weight).cut(
+            edges
+        )
         if pieces.unresolved > 1e-3 and pieces.is_singular:
             raise ProblemError(
                 f"initial has a pole near x = {_rounded(pieces.worst, self.spread):.4g}, and its "

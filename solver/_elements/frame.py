@@ -164,9 +164,7 @@ def _with_the_breaks(layout: Layout) -> Path | None:
     """If all breaks of all terms move together, and without a leap."""
     equation, T, telling = layout.equation, layout.equation.T, layout.timeline.telling
     moving = [
-        term
-        for term in _varying(equation)
-        if not term.steady and len(telling[term]) >= MOVING_RANK
+        term for term in _varying(equation) if not term.steady and len(telling[term]) >= MOVING_RANK
     ]
     if not moving:
         return None

@@ -73,7 +73,7 @@ class Layout:
     def segment(self, level: int) -> Segment:
         ends = (self.equation.left, self.equation.right)
         left, right = (
-            end if end.at == at else Boundary(at)
+            end if end.at == at else self._cut(at)
             for end, at in zip(ends, self.extent(level), strict=True)
         )
         return Segment(left, right, self._home, self.features(level).barriers)
@@ -110,10 +110,18 @@ class Layout:
         ]
         return mesh.granted(wishes, extent, self.window)
 
+    def _cut(self, at: float) -> Boundary:
+        """Where nothing lies beyond a cut, u = 0 there is the truth, whichever way a drift goes."""
+        is_cold = not self.equation.drift.is_zero and self.reach.is_empty_at(at)
+        return Boundary(at, "value" if is_cold else "open")
+
     def _surveyed(self, extent: Window) -> Features:
         """The search starts from elements that cover the window, and grow away from it."""
         low, high = self.window
         size = min(ELEMENT * self.spread * self.degree / 10, (extent[1] - extent[0]) / 3)
         across = np.linspace(low, high, min(math.ceil((high - low) / size), MOST_ACROSS) + 1)
-        wishes = [(across, np.full(len(across), size)), mesh.graded(np.array(self.window), size, extent)]
+        wishes = [
+            (across, np.full(len(across), size)),
+            mesh.graded(np.array(self.window), size, extent),
+        ]
         return self._survey.features(mesh.granted(wishes, extent, self.window), self.reach)

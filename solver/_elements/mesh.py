@@ -46,7 +46,9 @@ def granted(wishes: list[Wishes], extent: Window, window: Window) -> Array:
     if len(edges) <= MAX_ELEMENTS:
         return np.array(edges)
     by_distance = np.array(edges)[np.argsort(np.abs(np.array(edges) - np.mean(window)))]
-    kept = np.append(by_distance[: MAX_ELEMENTS // 2], by_distance[:: 2 + 2 * len(edges) // MAX_ELEMENTS])
+    kept = np.append(
+        by_distance[: MAX_ELEMENTS // 2], by_distance[:: 2 + 2 * len(edges) // MAX_ELEMENTS]
+    )
     return np.union1d(kept, extent)
 
 

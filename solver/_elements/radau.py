@@ -42,6 +42,10 @@ class StepTooLong(Exception):
     """The step must be halved."""
 
 
+class GrowsTooFast(StepTooLong):
+    """That is because of how fast u grows."""
+
+
 class Radau:
     """Advances the unknowns of a weak form.
 
@@ -53,7 +57,7 @@ class Radau:
     def __init__(self, form: WeakForm, tolerance: float, smallness: float = 1.0) -> None:
         self._form, self._tolerance = form, max(tolerance * smallness, 30 * EPSILON)
         self.band = Band(form.basis, form.pinned)
-        self._factors: dict[str, Factors] = {}
+        self._factors: dict[tuple[int, str], Factors] = {}
         self._operator: Operator | None = None
         self._forcing: tuple[Array, Array] | None = None
 
@@ -65,9 +69,8 @@ class Radau:
         self._rates = self._turn * RATES[modes]
         self._to_modes, self._from_modes = TO_MODES[modes], counts * FROM_MODES[:, modes]
 
-        widths = form.basis.radii
-        rounding = EPSILON * widths.sum() / widths.min()  # of a solve with elements this uneven
-        self._loses_digits, self._rounding = rounding > max(tolerance, 1e-13), max(rounding, 1e-11)
+        self._enough = max(tolerance, 1e-13)
+        self._unevenness = float(form.basis.radii.sum() / form.basis.radii.min())
 
     def start(self, f: Array, quadrature: Quadrature, dt: float) -> Array:
         """The unknowns whose moments are those of f, which is given at a quadrature's points."""
@@ -90,7 +93,7 @@ class Radau:
         residual = load - form.applied(operator, u)
         residual[:, form.pinned] = held - u[form.pinned]
         rises = self._solved(factors, residual)
-        if changes or self._loses_digits:
+        if changes or self._rounding(dt) > self._enough:
             rises = self._iterated(operator, factors, load, u, rises, dt)
         return factor * (u + rises[-1])
 
@@ -109,12 +112,20 @@ class Radau:
             contraction = change / before if before else 1.0
             if not change * min(2 * contraction, 1.0) > self._tolerance * size:
                 return rises
-            if before and contraction > STALLED and change < self._rounding * size:
+            if (
+                before
+                and contraction > STALLED
+                and change < np.clip(self._rounding(dt), 1e-11, 1e-6) * size
+            ):
                 return rises
             if contraction > 2:
                 break
             before = change
         raise StepTooLong
+
+    def _rounding(self, dt: float) -> float:
+        """The share that a solve may lose, on uneven elements or in a step that outlasts them all."""
+        return EPSILON * max(self._unevenness, dt * self._mixing)
 
     def _solved(self, factors: Factors, residual: Array) -> Array:
         stages = self._from_modes @ factors.solve(self._to_modes @ residual)
@@ -124,7 +135,11 @@ class Radau:
         """The operator at the stages, whether it differs from the frozen one, and a factor for u."""
         form = self._form
         if not form.only_potential_changes:
-            return self._freeze(form.operator(times)), True, 1.0
+            operator = form.operator(times)
+            if not self._operator or operator.differs_from(self._operator, MIDDLE):
+                self._freeze(operator)
+                return operator, operator.differs_from(operator, MIDDLE), 1.0
+            return operator, False, 1.0
         if form.is_steady:
             return self._operator or self._freeze(form.operator(times)), False, 1.0
 
@@ -141,7 +156,9 @@ class Radau:
 
         frozen = operator.potential[0]
         levels, change = levelled(frozen)
-        noise = 16 * EPSILON * np.abs(potential[MIDDLE]) + self._tolerance / form.equation.T * capacity
+        noise = (
+            16 * EPSILON * np.abs(potential[MIDDLE]) + self._tolerance / form.equation.T * capacity
+        )
         changes = bool((np.abs(change) > noise).any())
         if changes or not self._operator:
             rates = (potential[MIDDLE] / capacity).real
@@ -157,15 +174,20 @@ class Radau:
         self._factors.clear()
         self._blocks = self._form.blocks(operator, MIDDLE)
         self._mass, self._stiffness = map(self.band.stored, self._blocks)
+        mass, stiffness = self._blocks
+        self._mixing = float(np.abs(stiffness[:, 0, 0]).sum() / mass[:, 0, 0].sum())
         return operator
 
     def _factorised(self, dt: float) -> Factors:
-        key = f"{dt:.13e}"
+        key = (
+            round(dt / (8 * EPSILON * self._form.equation.T)),
+            f"{dt:.9e}",
+        )  # equal but for rounding
         if key not in self._factors:
             if len(self._factors) >= KEPT:
                 del self._factors[next(iter(self._factors))]
             if self._grows_faster(GROWTH / dt):
-                raise StepTooLong
+                raise GrowsTooFast
             matrices = (self._rates / dt)[:, None, None] * self._mass + self._stiffness
             self._factors[key] = Factors(self.band, matrices)
         return self._factors[key]
@@ -182,9 +204,11 @@ class Radau:
         has_wells = (V + rate * capacity).min() < 0
         if not has_wells and not (operator.points and operator.points.strengths.min() < 0):
             return False
-        # With g = ∫b dx/2σ, the operator for exp(g)·u is symmetric. A ring has no such g.
+        # With g = ∫b dx/2σ, the operator for exp(g)·u is symmetric. On a ring g must be periodic.
         mass, stiffness = self._blocks
-        forms = [stiffness + basis.mass(drift**2 / (4 * conductivity + 1e-300))]
-        if has_wells and drift.any():
-            forms.append(basis.stiffness(conductivity, 0 * drift, V))
-        return not all(self.band.is_positive(form + rate * mass) for form in forms)
+        slope = drift / (2 * conductivity + 1e-300)
+        mean = (basis.weights * slope).sum() / basis.weights.sum() if basis.periodic else 0.0
+        symmetric = stiffness + basis.mass(conductivity * (slope - mean) ** 2)
+        if mean:
+            symmetric += basis.stiffness(0 * V, -2 * mean * conductivity, 0 * V)
+        return not self.band.is_positive(symmetric + rate * mass)

@@ -28,7 +28,7 @@ class Reach(Protocol):
     def extent(self, level: int) -> Window:
         """The part of the line to solve on. Each level is wider, up to the line's ends."""
 
-    def influence(self, x: Array, durations: Array) -> Array:
+    def influence(self, x: Array, durations: Array, step: float) -> Array:
         """How much u at each x adds to u in the window so much later, as (durations, x)."""
 
     def importance(self, left: Array, right: Array) -> Array:
@@ -127,10 +127,16 @@ class DiffusionReach:
         )
         return low, high
 
-    def influence(self, x: Array, durations: Array) -> Array:
+    def influence(self, x: Array, durations: Array, step: float) -> Array:
         nearer = nearer_sample(self._x, self._around.window, x)
         exponents = np.multiply.outer(durations, self._rates)[..., None] - self._costs[:, nearer]
         return np.exp(np.maximum(exponents.min(axis=1), self._lure[nearer]).clip(max=0))
+
+    def is_empty_at(self, x: float) -> bool:
+        """Whether f and the source are negligible from there outwards."""
+        samples = self._sides[x > self._around.window[0]].samples
+        beyond = np.abs(samples.x - samples.x[0]) >= abs(x - samples.x[0])
+        return bool(np.log(samples.data[beyond].max(initial=0)) < self._peak - self._depth)
 
     def importance(self, left: Array, right: Array) -> Array:
         return np.exp(self._total[self._nearest(left, right)])
@@ -145,7 +151,7 @@ class DiffusionReach:
         spreads = np.sqrt(2 * np.outer(durations, sigma) * basis.degree) + 1e-300
         return np.minimum(basis.radii[:, 0] / spreads, 1.0) ** (basis.degree - 1)
 
-    def taper(self, x: Array, extent: Window) -> float:
+    def taper(self, x: Array, level: int) -> float:
         return 1.0
 
     def _nearest(self, left: Array, right: Array) -> Array:

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver._base.errors import Overflow
+from solver._base.errors import OutOfTime, Overflow
 from solver._base.monitor import Monitor
 from solver._base.types import Array
-from solver._elements.radau import Radau, StepTooLong
+from solver._elements.radau import GrowsTooFast, Radau, StepTooLong
 from solver._numerics.elements import Basis
 
 MAX_HALVINGS = 40
@@ -50,9 +50,9 @@ def march(
         t, (end, halvings) = taken[-1], pending.pop()
         try:
             u = stepper.step(u, t, end - t)
-        except StepTooLong:
+        except StepTooLong as cause:
             if halvings >= MAX_HALVINGS:
-                raise _overflow(t) from None
+                raise (_overflow(t) if isinstance(cause, GrowsTooFast) else OutOfTime) from None
             pending += [(end, halvings + 1), ((t + end) / 2, halvings + 1)]
             continue
         taken.append(end)

@@ -10,7 +10,8 @@ from solver._model.boundary import Boundary
 from solver._model.coefficient import Coefficient
 
 CROWDED = 200  # a formula names only some of its features when it has about as many as this
-MAX_LANDMARKS = 8192
+MAX_LANDMARKS = 32_768
+HIGHEST = 1e22  # V·T above which u is 0, whatever V's shape
 
 
 def table(term: Coefficient, x: Array, times: Array) -> Array:

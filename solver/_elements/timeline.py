@@ -211,7 +211,8 @@ def _finite(term: Coefficient, x: Array, times: Array) -> Array:
 
 def _pivots(rows: Array) -> tuple[Array, Array]:
     """The rows and columns of a cross approximation. Each shows what the others do not explain."""
-    rest, found = np.where(np.abs(rows) < INFINITE, rows, 0.0), []
+    is_finite = np.abs(rows) < INFINITE
+    rest, found = np.where(is_finite, rows, 1 + 2 * np.abs(rows[is_finite]).max(initial=0)), []
     faint = FAINT * np.abs(rest).max()
     while len(found) < MAX_PIVOTS:
         row, column = divmod(int(np.abs(rest).argmax()), rest.shape[1])

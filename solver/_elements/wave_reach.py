@@ -22,6 +22,7 @@ from solver._numerics.spectra import fast_part
 PHASE = 9.0  # the most that the phase of the fastest part turns in a step of the first run
 WAVES = 1.15  # k·h over the degree, for an element of the first mesh and the fastest part
 TIME_TO_SPARE = 1.2
+FASTEST = 4.0  # times the highest speed in f: a jump in V sends out ripples at any speed
 SLACK = 1.4  # on a packet's highest k, as its Chebyshev series shows only about 0.7 of it
 
 
@@ -61,7 +62,7 @@ class WaveReach:
         margins = []
         for side, source, times in zip(self._sides, self._sources, self._travel, strict=True):
             distances = np.abs(side.samples.x - side.samples.x[0])
-            there_and_back = np.interp(TIME_TO_SPARE * self._T / 2, times, distances)
+            there_and_back = np.interp(FASTEST * self._T / 2, times, distances)
             margin = max(there_and_back + self._fringe / 2, source + 2 * self._fringe)
             if side.end.kind == "open" and source + self._fringe > distances[-1]:
                 raise side.trouble or ProblemError(
@@ -72,20 +73,25 @@ class WaveReach:
             margins.append(np.inf if side.end.kind == "periodic" else margin * WIDER**level)
         return self._places(margins)
 
-    def taper(self, x: Array, extent: Window) -> Array:
+    def taper(self, x: Array, level: int) -> Array:
         """A factor for f that goes smoothly to 0 before each cut, so that no ripples start there."""
         factor = np.ones(len(x))
-        for side, cut in zip(self._sides, extent, strict=True):
-            if cut != side.end.at:
+        ends = self._places([(far + 2 * self._fringe) * WIDER**level for far in self._sources])
+        for side, cut, end in zip(self._sides, ends, self.extent(level), strict=True):
+            if end != side.end.at:
                 room = abs(cut - side.samples.x[0])
                 inside = side.outward * (cut - x) - min(self._fringe, room / 2)
                 factor *= erfc(-inside / self._taper_width * max(1, 2 * self._fringe / room)) / 2
         return factor
 
-    def influence(self, x: Array, durations: Array) -> Array:
-        times = np.interp(x, self._x, self._times)
+    def influence(self, x: Array, durations: Array, step: float = math.inf) -> Array:
+        """Ripples count up to the speed at which steps of the given length begin to damp them."""
+        times = np.interp(x, self._x, self._times) / max(1 / math.sqrt(step * self.rate), 1.0)
         lateness = (times - TIME_TO_SPARE * durations[:, None]).clip(min=0) / self._T
         return np.exp(-16 * self._depth * lateness**2)
+
+    def is_empty_at(self, x: float) -> bool:
+        return True  # as f is tapered
 
     def persistence(self, basis: Basis, durations: Array) -> float:
         return 1.0

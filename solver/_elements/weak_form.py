@@ -12,13 +12,13 @@ import numpy as np
 from solver._base.errors import ProblemError
 from solver._base.types import EPSILON, Array, Indices
 from solver._elements.quadrature import Quadrature
-from solver._elements.sampling import at_wall, checked
+from solver._elements.sampling import HIGHEST, at_wall, checked
 from solver._elements.segment import Segment
 from solver._model.coefficient import Coefficient
 from solver._model.line import LineEquation
 from solver._numerics.elements import Basis
 
-IMPASSABLE = 1e30  # V·T that stands for an infinite V
+SAME = 1e-14  # a share by which two readings of a term may differ through rounding
 
 
 class PointTerms(NamedTuple):
@@ -30,6 +30,13 @@ class PointTerms(NamedTuple):
     shapes: Array  # (points, shapes)
     strengths: Array
 
+    @property
+    def by_time(self) -> Array:
+        """The strengths' sums against each element's shapes, as (times, elements, shapes)."""
+        sums = np.zeros((self.count, self.elements.max() + 1, self.shapes.shape[1]), complex)
+        np.add.at(sums, (self.rows, self.elements), self.strengths[:, None] * self.shapes)
+        return sums
+
 
 class Operator(NamedTuple):
     """The terms of M and K at some times, as (times, elements, nodes). A steady one has one row."""
@@ -39,6 +46,19 @@ class Operator(NamedTuple):
     drift: Array
     potential: Array
     points: PointTerms | None
+
+    def differs_from(self, other: "Operator", row: int) -> bool:
+        """Whether at any of its times it is not, to rounding, what the other is at one time."""
+        pairs = list(zip(self[:4], other[:4], strict=True))
+        if self.points and other.points:
+            pairs.append((self.points.by_time, other.points.by_time))
+        elif self.points or other.points:
+            return True
+        for mine, others in pairs:
+            theirs = others[min(row, len(others) - 1)]
+            if mine.shape[1:] != theirs.shape or (abs(mine - theirs) > SAME * abs(theirs)).any():
+                return True
+        return False
 
 
 class WeakForm:
@@ -98,8 +118,9 @@ class WeakForm:
         """That part of the `operator` alone."""
         weight = self._steady_weight if weight is None else weight
         V = self._sampled(self.equation.potential, times)
-        if not np.isfinite(V.sum()):  # where it is infinite all the time, u is pinned
-            V = np.where(V == np.inf, 0.0 if self.equation.potential.steady else IMPASSABLE / self.equation.T, V)
+        if V.real.max() > (ceiling := HIGHEST / self.equation.T):
+            is_pinned = (V == np.inf) & self.equation.potential.steady
+            V = np.where(is_pinned, 0.0, np.where(V.real > ceiling, ceiling, V))
         V = self._ramp[0] * self._quadrature.at_nodes(weight * V)
         return V if self.equation.drift.is_zero else np.where(V.real < 0, self._fade * V, V)
 

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from solver._base.errors import ProblemError
-from solver._base.types import Array
 from solver._formula import Formula
 from solver._model.signatures import STARRED, TIME
+from solver._model.terms import OfTime
 
 FAR = 2.0**20  # b is read between u = 0 and here, so that a large a costs it no digits
 PROBES = (-3.1e5, -41.0, -0.7, 1.3e-3, 0.6, 290.0)  # values of u, of both signs and many sizes
@@ -35,13 +35,13 @@ def takes_u(held: Any) -> bool:
 
 
 def linear_parts(side: str, slope: Callable[..., Any], T: float) -> tuple[Any, Any]:
-    """a and b: as numbers if the slope takes u alone, and else as functions of (x, t)."""
+    """a and b: as numbers if the slope takes u alone, and else as functions of t."""
     line = _Line(side, slope, _required(slope))
     if len(line.parameters) == 1:
         return line.parts(0.0)
     for share in PROBE_TIMES:
         line.parts(share * T)
-    return line.at_zero, line.per_u
+    return OfTime(line.at_zero), OfTime(line.per_u)
 
 
 @dataclass(frozen=True)
@@ -52,11 +52,16 @@ class _Line:
     slope: Callable[..., Any]
     parameters: dict[str, Parameter]
 
-    def at_zero(self, x: Array, t: float) -> complex:
-        return self.parts(t)[0]
+    def at_zero(self, t: Any) -> Any:
+        """a at one time, or at an array of times if the slope takes that."""
+        return self._called(t, 0.0)
 
-    def per_u(self, x: Array, t: float) -> complex:
-        return self.parts(t)[1]
+    def per_u(self, t: Any) -> Any:
+        a, far, near = (self._called(t, u) for u in (0.0, FAR, -0.7))
+        b = (far - a) / FAR
+        if np.any(np.abs(near - (a - 0.7 * b)) > ROUNDING * (np.abs(a) + np.abs(b))):
+            raise nonlinear_slope(self.side)
+        return b
 
     @np.errstate(all="ignore")
     def parts(self, t: float) -> tuple[complex, complex]:
@@ -71,14 +76,17 @@ class _Line:
             raise nonlinear_slope(self.side)
         return a, b
 
-    def _value(self, t: float, u: float) -> complex:
+    def _called(self, t: Any, u: float) -> Any:
         names = list(self.parameters)
         solution = "u" if "u" in names else names[0] if names[-1] in TIME else names[-1]
         given = {name: u if name == solution else t for name in names}
         named = [name for name in names if self.parameters[name].kind == Parameter.KEYWORD_ONLY]
         keywords = {name: given.pop(name) for name in named}
+        return self.slope(*given.values(), **keywords)
+
+    def _value(self, t: float, u: float) -> complex:
         try:
-            value = complex(self.slope(*given.values(), **keywords))
+            value = complex(self._called(t, u))
         except (ArithmeticError, ValueError):
             return np.nan
         except Exception as error:

@@ -72,7 +72,7 @@ def as_coefficient(field: str, read: Any, scales: Scales, context: Context) -> C
     if isinstance(read, Formula):
         return FormulaCoefficient.of(field, scales, read)
     dtype = complex if context.imaginary and field not in ("sigma", "capacity") else float
-    if isinstance(read, _OfTime):
+    if isinstance(read, OfTime):
         return TimeCoefficient(field, scales, Caller(Adapted(read.function, (X,)), field, dtype))
     function = adapted(read, field, timed=field != "initial")
     caller = Caller(function, field, dtype)
@@ -106,14 +106,14 @@ def term(field: str, given: Any, context: Context) -> Callable[..., Any]:
             field,
         )
     if field in ("left", "right"):
-        return _OfTime(given)
+        return OfTime(given)
     timed = field != "initial"
     function = adapted(given, field, timed)
     return function.function if function.forms[0] == (XT if timed else X) else function
 
 
 @dataclass(frozen=True)
-class _OfTime:
+class OfTime:
     """A function of t alone, as one of (x, t)."""
 
     function: Callable[[float], Any]

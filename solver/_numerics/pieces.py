@@ -19,6 +19,8 @@ NARROWEST = 1e-60  # of the whole interval: where the halving towards a pole at 
 ZOOM = np.linspace(0, 1, 17)  # the samples of one step towards a break
 SMOOTH = 100.0  # a step shrinks fourth differences 256-fold if smooth, and at most 64-fold if not
 PATIENCE = 4  # rounds before a search for breaks that the exact pins have not named
+STENCIL = 1e-4 * np.arange(-3, 12, 2)  # four samples around a pin, and four beside it
+DIFFERENCES = np.array([[1, -1, -1, 1], [1, -3, 3, -1]]).T  # which show a kink, and a jump
 ROUGH = 1e-3  # the least that a series with a break keeps between its middle and its end
 
 
@@ -74,12 +76,14 @@ class Cutter:
 
     def cut(self, edges: Array) -> Pieces:
         """Pieces that keep the given edges."""
+        plain_breaks = self._broken_pins(edges[0], edges[-1])
+        edges = np.union1d(edges, plain_breaks)
         left, right, floor = edges[:-1], edges[1:], self.floor
         narrowest = NARROWEST * (edges[-1] - edges[0])
         at_pins = self.at_pins
         if at_pins is None and len(self.pins):
             at_pins = self.function(self.pins)
-        kept, breaks, count = [], [np.empty(0)], len(left)
+        kept, breaks, count = [], [plain_breaks], len(left)
         while len(left):
             fit, width = self._fit(left, right, at_pins), right - left
             weight = 1.0 if self.weight is None else self.weight(left, right)
@@ -106,16 +110,35 @@ class Cutter:
 
         starts, series, lost = map(np.concatenate, zip(*kept, strict=True))
         order = starts.argsort()
-        if self.are_exact:
-            breaks.append(np.intersect1d(edges[1:-1], self.pins))
         return Pieces(
             edges=np.append(starts[order], edges[-1]),
-            breaks=np.sort(np.concatenate(breaks)),
+            breaks=np.unique(np.concatenate(breaks)),
             series=series[order],
             unresolved=float(lost.sum()) / floor if floor else 0.0,
             worst=float(starts[lost.argmax()]),
             is_singular=not gave_up,
         )
+
+    def _broken_pins(self, low: float, high: float) -> Array:
+        """The exact pins at which the function plainly jumps or kinks, to be cut at all at once."""
+        if not self.are_exact or not len(self.pins):
+            return np.empty(0)
+        grain = 4096 * EPSILON * np.abs(self.pins)
+        pins = self.pins[np.diff(self.pins, prepend=-np.inf) > grain]
+        pins = pins[(low + grain.max() < pins) & (pins < high - grain.max())]
+        gaps = np.diff(pins, prepend=low, append=high)
+        offsets = np.minimum(np.minimum(gaps[:-1], gaps[1:]), self.length)[:, None] * STENCIL
+        values = (
+            self.function((pins[:, None] + offsets).ravel()).reshape(-1, *offsets.shape)
+            if len(pins)
+            else offsets[None]
+        )
+        across, beside = (
+            np.abs(values[..., part] @ DIFFERENCES).max(axis=(0, 2))
+            for part in (slice(4), slice(4, 8))
+        )
+        sizes = np.abs(values).max(axis=(0, 2))
+        return pins[across > 100 * beside + 1e-12 * sizes + 1e-300]
 
     def _fit(self, left: Array, right: Array, at_pins: Array | None) -> _Fit:
         width, farthest = right - left, np.maximum(np.abs(left), np.abs(right))
