@@ -4,7 +4,7 @@ import numpy as np
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
-from tests.generated.families import Plain, between, spanning
+from tests.generated.families import ROUGH, Plain, between, spanning
 
 WAVE = {"equation": "schrodinger"}
 
@@ -71,15 +71,15 @@ def moving_lattice(random):
 
 def rectangular_barrier(random):
     k, width = between(random, 1.5, 4), between(random, 0.2, 1.2)
-    height, T = round(k * k * between(random, -0.5, 2), 3), between(random, 3, 7) / k
+    height, T = round(k * k * between(random, -0.5, 2), 3), between(random, 4, 8) / k
     return Plain(
         f"({height})*(0 < {{x}})*({{x}} < {width})",
-        f"exp(-({{x}} + 8)^2/4 + i*{k}*{{x}})",
+        f"exp(-({{x}} + 11)^2/4 + i*{k}*{{x}})",
         T,
-        lambda x: scattered(x, T, k, -8, height, width),
-        digits=(2, 3),
+        lambda x: scattered(x, T, k, -11, height, width),
+        digits=ROUGH,
         breaks=(0.0, width),
-        noise=1e-5,
+        noise=1e-11,
         keywords=WAVE,
     )
 
