@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from explorer.jobs.runner import Call, Job, Runner
+from explorer.jobs.schedule import Need
 from solver import ProblemError
 
 # Seconds between looks at unfinished work. Each look takes time from the work itself, so a busy
@@ -67,10 +68,10 @@ class Claims:
                 )
                 self._wake()
 
-    def request(self, label: str, call: Call, *, urgent: bool = True) -> Snapshot:
+    def request(self, label: str, call: Call, need: Need = Need.FIRST) -> Snapshot:
         """Within a round, ask for a call."""
         if call not in self._jobs:
-            job = self._jobs[call] = self._runner.claim(call, self._owner, urgent=urgent)
+            job = self._jobs[call] = self._runner.claim(call, self._owner, need)
             job.listeners.add(self._on_end)
         if call not in self._asked:
             job = self._jobs[call]

@@ -11,7 +11,7 @@ from typing import Any
 from explorer.jobs.cache import Cache
 from explorer.jobs.messages import Outcome
 from explorer.jobs.pool import POOL, Pool
-from explorer.jobs.schedule import Task
+from explorer.jobs.schedule import Need, Task
 from solver import Answer, ProblemError
 
 CACHE_BYTES = 128 * 2**20
@@ -89,12 +89,12 @@ class Runner:
         """How many jobs are in flight."""
         return len(self._running)
 
-    def claim(self, call: Call, owner: Hashable, *, urgent: bool = True) -> Job:
+    def claim(self, call: Call, owner: Hashable, need: Need = Need.FIRST) -> Job:
         """The job for a call: a finished one, one in flight, or a new one in its owner's turn."""
         with self._lock:
             job = self._running.get(call) or self._cache.get(call)
             if job is None or job.expires < time.monotonic():
-                job = self._start(Job(call, job), owner, urgent)
+                job = self._start(Job(call, job), owner, need)
             job.claims += 1
             return job
 
@@ -105,10 +105,10 @@ class Runner:
             if not job.claims and (task := self._forget(job)):
                 self._pool.cancel(task)
 
-    def _start(self, job: Job, owner: Hashable, urgent: bool) -> Job:
+    def _start(self, job: Job, owner: Hashable, need: Need) -> Job:
         call = job.call.function, job.call.args, dict(job.call.keywords)
         on_end = partial(self._finish, job)
-        task = Task(call, owner, urgent, job.reports.extend, on_end, served=time.monotonic())
+        task = Task(call, owner, need, job.reports.extend, on_end, served=time.monotonic())
         self._pool.submit(task)
         self._running[job.call], self._tasks[job] = job, task
         return job

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable
 from dataclasses import dataclass
+from enum import IntEnum, auto
 from typing import Any
 
 from explorer.jobs.messages import Outcome
@@ -18,13 +19,21 @@ STALE, OVERDUE = 2.0, 8.0
 FIRST_LEASE = 30.0
 
 
+class Need(IntEnum):
+    """How soon a visitor needs a result."""
+
+    FIRST = auto()  # what the visitor is waiting to see
+    CHECK = auto()  # a check of that
+    EXTRA = auto()  # a further check, when one is already at hand
+
+
 @dataclass(eq=False)
 class Task:
     """A call on its way through the pool. Times are those of `time.monotonic`."""
 
     call: tuple[Any, ...]  # a function, its arguments and its keywords
     owner: Hashable
-    urgent: bool  # a solve that a visitor waits for, and not a check of one
+    need: Need
     on_reports: Callable[[list[Any]], None]
     on_end: Callable[[Outcome], None]
     served: float  # when it last computed, or else when it was submitted
@@ -38,7 +47,7 @@ class Task:
 
     @property
     def hurried(self) -> bool:
-        return self.urgent and not self.long
+        return self.need is Need.FIRST and not self.long
 
 
 def in_turn(tasks: Collection[Task], now: float) -> list[Task]:
@@ -46,12 +55,14 @@ def in_turn(tasks: Collection[Task], now: float) -> list[Task]:
     by_age = sorted(tasks, key=lambda task: task.served)
     last_served = {task.owner: task.served for task in by_age}
     overloaded = any(task.hurried and now - task.served > STALE for task in tasks)
+    checking = any(task.need is Need.CHECK and not task.long for task in tasks)
 
-    def priority(task: Task) -> tuple[bool, bool, float]:
+    def priority(task: Task) -> tuple[bool, bool, bool, float]:
         nearly_done = task.started is not None and not task.long
         waited = now - task.served
         newest_first = overloaded and task.hurried and waited < OVERDUE
-        return not nearly_done, not task.hurried, waited if newest_first else 0.0
+        gives_way = checking and task.need is Need.EXTRA
+        return not nearly_done, not task.hurried, gives_way, waited if newest_first else 0.0
 
     priorities = {task: priority(task) for task in by_age}
     place = _places(sorted(by_age, key=priorities.__getitem__))
@@ -64,9 +75,9 @@ def beyond_room(tasks: Collection[Task], room: int, now: float) -> list[Task]:
     A paused run keeps its process, and so its memory. One that gives it up starts again later.
     """
 
-    def priority(task: Task) -> tuple[bool, bool, bool, float]:
+    def priority(task: Task) -> tuple[Need, bool, bool, float]:
         expired = task.started is not None and now - task.started > task.lease
-        return not task.urgent, expired, task.started is None, task.started or task.served
+        return task.need, expired, task.started is None, task.started or task.served
 
     long = sorted((task for task in tasks if task.long), key=priority)
     return sorted(long, key=_places(long).__getitem__)[room:]

@@ -8,6 +8,7 @@ import param
 
 from explorer.jobs.claims import Claims, Snapshot
 from explorer.jobs.runner import Call, unobserved
+from explorer.jobs.schedule import Need
 from explorer.state.form import Form
 from explorer.state.settings import Settings
 from explorer.verdict import Verdict, convergence, judge
@@ -105,7 +106,13 @@ class Tab(Form):
         self, label: str, function: Callable[..., Any], /, *args: Any, **keywords: Any
     ) -> Snapshot:
         """Like ``compute``, for work that can wait while other visitors get their first curves."""
-        return self._claims.request(label, Call.of(function, *args, **keywords), urgent=False)
+        return self._claims.request(label, Call.of(function, *args, **keywords), Need.CHECK)
+
+    def extra(
+        self, label: str, function: Callable[..., Any], /, *args: Any, **keywords: Any
+    ) -> Snapshot:
+        """Like ``check``, for work that a busy server should drop before any check."""
+        return self._claims.request(label, Call.of(function, *args, **keywords), Need.EXTRA)
 
     def derive(self, function: Callable[..., Any], /, *args: Any, **keywords: Any) -> Any:
         """The value of a plain function that evaluates a formula or a result; None until known.

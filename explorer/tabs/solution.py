@@ -259,7 +259,7 @@ class SolutionTab(Tab):
         converged, split = verdict.answer, verdict.split
         if verdict.exact and self._u.wanted and settings.dimension == 1:  # to lie under the exact
             options = convergence(solution)
-            converged = self.check("Converging in n", converge, solution.problem, **options).result
+            converged = self.extra("Converging in n", converge, solution.problem, **options).result
         self._draw_u(solution, verdict, converged)
         size = readout.rank_tile if settings.dimension == 1 else readout.storage_tile
         error = readout.error_tile(split, verdict.exact is not None, verdict.done)

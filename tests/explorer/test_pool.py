@@ -12,7 +12,7 @@ from explorer.jobs import messages
 from explorer.jobs.limits import CORES_VARIABLE, MEMORY_VARIABLE, Limits
 from explorer.jobs.pool import Pool
 from explorer.jobs.runner import Call, Runner
-from explorer.jobs.schedule import FIRST_LEASE, OVERDUE, STALE, Task, beyond_room, in_turn
+from explorer.jobs.schedule import FIRST_LEASE, OVERDUE, STALE, Need, Task, beyond_room, in_turn
 from explorer.jobs.worker import Worker
 from tests.browser.driver import ROOT
 from tests.explorer.probes import Probe, die, gone, grow, hang, process_id, until
@@ -124,13 +124,20 @@ def test_servers_share_the_cores_unless_told_otherwise(monkeypatch):
         Limits.from_environment()
 
 
-def task(owner, *, urgent=True, served=0.0, **state):
-    return Task((), owner, urgent, print, print, served, **state)
+def task(owner, *, need=Need.FIRST, served=0.0, **state):
+    return Task((), owner, need, print, print, served, **state)
 
 
 def test_a_new_solve_goes_before_checks_and_long_runs():
-    check, long, new = task("a", urgent=False), task("b", used=9.0), task("c", served=1.0)
+    check, long, new = task("a", need=Need.CHECK), task("b", used=9.0), task("c", served=1.0)
     assert in_turn([check, long, new], now=1.0)[0] is new
+
+
+def test_an_extra_gives_way_to_checks_but_takes_turns_with_long_runs():
+    extra = task("a", need=Need.EXTRA)
+    check, long = (task("b", need=Need.CHECK, served=1.0, used=used) for used in (0.0, 9.0))
+    assert in_turn([extra, check], now=1.0)[0] is check
+    assert in_turn([extra, long], now=1.0)[0] is extra
 
 
 def test_turns_go_round_visitors_and_not_round_jobs():
@@ -157,7 +164,7 @@ def test_a_long_run_without_a_worker_gets_one_when_another_has_had_its_lease():
 
 
 def test_a_check_that_has_begun_is_not_interrupted_by_a_new_solve():
-    check, new = task("a", urgent=False, started=0.9), task("b", served=1.0)
+    check, new = task("a", need=Need.CHECK, started=0.9), task("b", served=1.0)
     assert in_turn([new, check], now=1.0)[0] is check
 
 
