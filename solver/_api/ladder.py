@@ -133,9 +133,14 @@ class _Climb:
 
 
 def _extrapolated(rungs: Sequence[Rung], order: int | None) -> Limit:
+    if rungs[-1].is_exact:
+        return Limit(np.ones(1), rungs[-1:], 0.0)
     if len(rungs) < RUNGS:
         return Limit(np.ones(1), rungs[-1:], math.inf)
-    weights, error = extrapolate([rung.n for rung in rungs], [rung.u for rung in rungs], order)
+    ns, values = [rung.n for rung in rungs], [rung.u for rung in rungs]
+    # Changes that have sunk into the noise show no rate of convergence, and need none.
+    tried = (extrapolate(ns, values, order, noise) for noise in {0.0, rungs[-1].noise})
+    weights, error = min(tried, key=lambda each: each.error)
     error += _stepped_over(rungs, weights) + _unsettled(rungs) + rungs[-1].unseen
     return Limit(weights, rungs[-len(weights) :], error)
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -22,7 +23,7 @@ from solver._space.probes import probes
 from solver._space.space import Space
 from solver._space.surface import Known, Stage, Surface
 from solver._space.turning import laid_out
-from solver._train.engine import Trains
+from solver._train.engine import MAX_RANK, Trains, affordable_rank
 from solver._train.train import Train
 
 PILOT = -1  # the level of a first, cheap run, which shows where u lies
@@ -32,6 +33,10 @@ LEVELS = 8
 TIGHTENING = 30.0  # of the cross's tolerance, from one level to the next
 LOOSEST_WAVE = 1e-3  # of its peak: the most that may spill from a mesh unremarked
 LOST = 10.0  # the error from what a mesh did not hold, over its largest share
+FEW_RESULTS = 2  # which the check of each mesh has allowed for
+COPIES = 8  # of a full grid that a step holds at once
+RESULTS = 16  # times the results of one run, for those of a whole ladder and the room to work
+UNSMOOTHED = 3.0  # the most slack, where the last steps are too short to smooth the cross's errors
 USUAL_RANK = 32  # until a run has shown it
 # Seconds, as measured on one core: only their ratios count.
 MULTIPLICATION, ELIMINATION, VALUE, CORE = 1e-10, 2e-9, 1e-8, 3e-4
@@ -97,9 +102,12 @@ class Runs:
         is_wave = problem.equation != "diffusion"
         held = min(10 * tolerance, LOOSEST_WAVE) if is_wave else min(tolerance, LOOSE)
         self.layout = laid_out(problem, space, window, max(held, 1e-14), monitor, budget)
+        slack = min(slack, UNSMOOTHED) if self.layout.has_layers else slack
         self.trains = Trains(self.layout, slack * tolerance, monitor.check, max_rank, tightening)
         self.probes, self._monitor, self._rank = np.empty((0, 0)), monitor, USUAL_RANK
         self._was_stopped, self._slack = False, slack
+        self._kept: WeakKeyDictionary[Surface, int] = WeakKeyDictionary()
+        self._width = 1 if space.is_diffusion else 2  # floats in a number
 
     def run(
         self,
@@ -113,7 +121,7 @@ class Runs:
                 return self.trains.at(level, weights.n, mesh)
             return FullGrid(mesh, self._monitor.check)
 
-        surfaces = integrate(self.layout, weights, level, engine, self._monitor, watch)
+        surfaces = integrate(self.layout, weights, level, engine, self._monitor, self._keep, watch)
         if not self.probes.size:
             self.probes = probes(self.layout, [each.last for each in surfaces])
         known: Known = {}
@@ -124,6 +132,20 @@ class Runs:
         cross, self._rank = self.trains.cross, max(train.ranks)
         self._was_stopped |= bool(cross.stopped_at)
         return Run(surfaces, rows, lost + cross.shortfall / self._slack, cross.stopped_at)
+
+    def _keep(self, surface: Surface) -> Surface:
+        """Count a result against half the memory limit, for as long as anything holds it."""
+        self._kept[surface] = self._width * surface.last.phi.size
+        what, remedy = "The results of the runs, and the room to work,", "Ask for fewer times."
+        if len(self._kept) > FEW_RESULTS:
+            checks.memory(2 * sum(self._kept.values()), what, remedy, "window")
+        return surface
+
+    def has_room(self, weights: Weights) -> bool:
+        """Whether a train of the rank last seen fits the memory, on the mesh of the check."""
+        return affordable_rank(self.layout.mesh(weights, 1).shape) >= min(
+            1.5 * self._rank, MAX_RANK / 4
+        )
 
     def pilot(self, weights: Weights) -> Run:
         """A first run, which also shows the rank, on which the choice of engine rests."""
@@ -137,7 +159,10 @@ class Runs:
     def faster(self, weights: Weights, level: int = 0) -> str:
         """By the seconds that a step should take."""
         mesh = self.layout.mesh(weights, level)
-        if 8 * math.prod(mesh.shape) > checks.MAX_BYTES / 8:
+        results = (
+            RESULTS * (1 + len(weights.action.stops)) * math.prod(len(n.x) for n in mesh.inner)
+        )
+        if 8 * self._width * max(COPIES * math.prod(mesh.shape), results) > checks.MAX_BYTES:
             return "lowrank"
         if self.layout.oblique or self._was_stopped:  # no rank is low enough
             return "reach"

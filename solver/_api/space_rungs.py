@@ -29,12 +29,14 @@ SHARE = 0.2  # of the accuracy: the gap at which two levels agree
 SLACK = 15.0  # for the cross, whose errors are so uneven that a step smooths most of them away
 WAVE_SLACK = 6.0
 TIGHTENING = 8.0  # of the cross's tolerance, from one level to the next
+NOISE = 0.3  # of the tolerance: what the cross leaves in a run
 SAFETY = 2.0  # times that gap: the finer level has an error too
 PLANNING = 0.1  # the share of the progress bar before the ladder
 FIRST = 4  # the ladder's first count
 WATCHED = 0.02  # of the accuracy
 WAVE_STEPS, GRADED_STEPS = 8, 8  # the fewest in a run
 SHEAR = 0.7  # the most by which a first run's step may deform u
+PULSE_STRIDE = 10  # with fewer steps in a pulse, a run says nothing of the mesh
 LONGEST_STRIDE = 64
 CHECKED = 8  # the count at which the level is settled, unless the first has as many steps
 STOPS = 32  # the most times at which a run stops, if it could blend its nodes instead
@@ -112,22 +114,24 @@ class SpaceRungs:
         self._tolerance, self._target = tolerance, SHARE * accuracy
         for axis in self._layout.axes:
             axis.may_shorten = True
-        self.order = 2 if self._layout.is_smooth else None
+        self.order = self._layout.order
         self._settled: Settled | None = None
         self._bias = 0.0
         # With very many times, steps that stop at each would be far shorter than accuracy needs.
         blends = len(earlier) > STOPS and not is_wave and self._layout.is_gentle
+        blends = blends and not space.is_exact
         self._blended = np.array([*earlier, problem.T]) / problem.T if blends else None
         self._wanted = slice(None)
         earlier = () if blends else earlier
-        self._schedule = Schedule(problem.T, self._layout.timeline.breaks.tolist(), earlier)
+        self._schedule = Schedule(problem.T, self._layout.joints, earlier)
         self._stride = self._first_stride()
         self._pilot: Run | None = None
         with suppress(Overflow):  # which may be the fault of so few steps
             monitor.begin("ladder", PLANNING)
             began = monitor.spent
             self._pilot = self._piloted(FIRST)
-            self.is_affordable = monitor.spent + PILOTS * (monitor.spent - began) < self._deadline
+            needed = (2 if space.is_exact else PILOTS) * (monitor.spent - began)
+            self.is_affordable = monitor.spent + needed < self._deadline
 
     def prepared(self) -> "SpaceRungs":
         """With its level settled."""
@@ -192,8 +196,13 @@ class SpaceRungs:
         if self._bias:
             scale = math.exp(-self._bias / action.n**2)
             curves, rows = [Blend([(scale, run.surface)])], scale * run.rows
+        shared: dict[str, Any] = {
+            "stiffness": at_breaks,
+            "noise": NOISE * self._tolerance * (self._method == "lowrank"),
+            "is_exact": layout.space.is_exact,
+        }
         *earlier, last = (
-            Rung(n=n, curve=curve, u=u, miss=miss, stiffness=at_breaks, unseen=unseen + more)
+            Rung(n=n, curve=curve, u=u, miss=miss, unseen=unseen + more, **shared)
             for n, curve, u, miss, more in zip(ends, curves, rows, misses, between, strict=True)
         )
         return last._replace(earlier=tuple(earlier))
@@ -211,6 +220,7 @@ class SpaceRungs:
         least = max(GRADED_STEPS * layout.has_layers, layout.shearing * layout.space.T / SHEAR)
         least = least if layout.is_diffusion else max(least, WAVE_STEPS)
         stride = max(1, math.ceil(least * longest / layout.space.T / (FIRST // 2)))
+        stride = max(stride, PULSE_STRIDE * (len(layout.joints) > len(layout.timeline.breaks)))
         while stride < LONGEST_STRIDE and not self._is_short(longest / (stride * CHECKED // 2)):
             stride = math.ceil(1.2 * stride)
         return stride
@@ -219,8 +229,8 @@ class SpaceRungs:
     def _checked(self) -> int:
         """The count at which the level is settled."""
         is_short = self._is_short(self._schedule.longest / self._steps(FIRST))
-        has_many_steps = self._stride > 1 or self._schedule.longest < self._layout.space.T
-        return FIRST if is_short and has_many_steps else CHECKED
+        has_many_steps = self._stride > 1 or self._schedule.longest < self._layout.space.T / 2
+        return FIRST if self._layout.space.is_exact or (is_short and has_many_steps) else CHECKED
 
     def _piloted(self, count: int) -> Run:
         """A first run, whatever it takes. It also shows which frequencies count."""

@@ -9,9 +9,11 @@ from solver._api import verdict
 from solver._api.methods import LOOSE
 from solver._api.results import Solution
 from solver._api.runs import Run, Runs, settle
+from solver._base import checks
 from solver._base.errors import Overflow, ProblemError
 from solver._base.monitor import Monitor
 from solver._model.problem import Problem
+from solver._space.factor import Weights
 from solver._space.full_grid import check_memory
 from solver._space.space import Space
 from solver._space.surface import Stage
@@ -19,6 +21,8 @@ from solver._space.turning import first_space
 from solver._train.engine import TrainStep
 
 PILOT_STEPS = 4
+LONG_PILOT = 256
+RECORDED = 48  # floats for each step and bond, over two levels
 NEAR = 3.0  # spreads from the window that nearly every mesh covers
 COARSE = 1e-6  # the error of the coarsest mesh that is used
 ROUGH_LEVELS = 2  # for waves and breaks across the axes, where each costs much and gains little
@@ -48,15 +52,25 @@ def solve_in_space(
     _check_rule(space, rule)
     if method == "reach" and space.by_kernels:
         check_memory(_least_shape(space, window, n))
-    runs = Runs(problem, space, window, tolerance, monitor, max_rank)
+
+    def piloted(space: Space) -> tuple[Runs, Weights]:
+        runs = Runs(problem, space, window, tolerance, monitor, max_rank)
+        monitor.begin("mesh", 0.1)
+        # Long steps make waves of their own, and a long shear tears u apart.
+        few = min(n, PILOT_STEPS if space.is_diffusion and not space.transport else LONG_PILOT)
+        with suppress(Overflow):  # which may be the fault of its long steps
+            runs.pilot(runs.layout.weights(rule, [(problem.T, few)]))
+        runs.layout.points = points or 0
+        return runs, runs.layout.weights(rule, [(problem.T, n)])
+
+    runs, weights = piloted(space)
+    may_switch = space.by_kernels and n > PILOT_STEPS and not (runs.is_rough or points)
+    if method == "lowrank" and may_switch and not runs.has_room(weights):
+        # A kernel's mesh grows as √n. An operator's only has to resolve u, for the same integral.
+        runs, weights = piloted(space.by_operators())
     layout = runs.layout
-    weights = layout.weights(rule, [(problem.T, n)])
-    monitor.begin("mesh", 0.1)
-    # Long steps make waves of their own, and a long shear tears u apart.
-    few = min(n, PILOT_STEPS) if layout.is_diffusion and not space.transport else n
-    with suppress(Overflow):  # which may be the fault of its long steps
-        runs.pilot(layout.weights(rule, [(problem.T, few)]))
-    layout.points = points or 0
+    records = n * problem.dimension * RECORDED * (method == "lowrank")
+    checks.memory(records, "The singular values of every step", "Lower n.", "n")
 
     steps: dict[int, list[TrainStep]] = {}
 

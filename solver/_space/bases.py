@@ -24,6 +24,10 @@ class AxisBasis(Protocol):
     """Its functions φ, with the matrices of a weak form in them."""
 
     @property
+    def ends(self) -> Window:
+        """Of the stretch that it covers."""
+
+    @property
     def nodes(self) -> Nodes:
         """At which u is held."""
 
@@ -179,6 +183,10 @@ class Elements:
 
     basis: elements.Basis
 
+    @property
+    def ends(self) -> Window:
+        return float(self.basis.edges[0]), float(self.basis.edges[-1])
+
     @cached_property
     def nodes(self) -> Nodes:
         return gauss(self.basis.edges, self.basis.degree + 1)
@@ -188,10 +196,9 @@ class Elements:
         return self.basis.x
 
     def functions(self, x: Array) -> Array:
-        return self.basis.interpolation(x.clip(*self.basis.edges[[0, -1]]))
+        return self.basis.interpolation(x.clip(*self.ends))
 
     def interpolation(self, x: Array) -> Array:
-        """Beyond an open end, u keeps the value that it has there."""
         degree, count = self.basis.degree, len(self.basis.radii)
         element, places = self.basis.locate(x.ravel())
         weights = np.zeros((x.size, count, degree + 1))

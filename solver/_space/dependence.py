@@ -14,6 +14,7 @@ from solver._model.walls import Ends
 COORDINATES = 2**12  # over all the points at which a function is tried
 FEWEST = 12  # such points
 TIMES = 24  # at which it is tried, if it depends on time
+SEARCHED = 8  # axes, up to which a function is searched for narrow features along each
 ROUNDING = 1e3 * EPSILON
 
 
@@ -83,13 +84,10 @@ class OnAxis(Coefficient):
         values = self.term.sample([*self.point[: self.axis], x, *self.point[self.axis + 1 :]], t)
         return values + np.zeros(np.shape(x))
 
-    def landmarks(self, low: float, high: float, t: float = 0.0) -> Array:
-        return np.empty(0)
-
 
 def on_axis(term: Coefficient, axis: int, point: Array) -> Coefficient:
     """A term as a coefficient on the line."""
-    if isinstance(term, Combination):
+    if isinstance(term, Combination) or (term.opaque and term.dimension > SEARCHED):
         return OnAxis(term.field, term.scales, term, axis, point, steady=term.steady)
     return term.along(axis, point)
 

@@ -25,6 +25,10 @@ KEPT = 2**23  # weights of a shear that are kept from step to step
 class Full:
     values: Array
 
+    @property
+    def size(self) -> int:
+        return self.values.size
+
     def mapped(self, matrices: Sequence[Matrix]) -> "Full":
         values = self.values
         for matrix in matrices:  # each takes the first axis, and leaves its own as the last

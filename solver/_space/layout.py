@@ -20,6 +20,7 @@ from solver._space.axis import SMOOTH, Axis, Flow
 from solver._space.bases import AxisBasis
 from solver._space.bundle import Bundle, Changes, Lines, Shifted
 from solver._space.factor import Weights
+from solver._space.grading import around_pulses
 from solver._space.kernel_axis import KernelAxis
 from solver._space.nodes import Nodes
 from solver._space.operator_axis import OperatorAxis
@@ -144,9 +145,23 @@ class Layout:
 
     @property
     def has_layers(self) -> bool:
-        """Whether splitting leaves thin layers in u, beside a wall or a break in any term."""
-        is_rough = not self.is_broad or any(axis.has_edges for axis in self.axes)
+        """Whether splitting leaves thin layers in u, beside a wall, a break or a narrow source."""
+        is_narrow = any(axis.source.scale < axis.lines.free.spread for axis in self.axes)
+        is_rough = is_narrow or not self.is_broad or any(axis.has_edges for axis in self.axes)
         return self._has_paths and self.space.is_split and is_rough
+
+    @property
+    def order(self) -> int | None:
+        """2, if the error is a series in even powers of δt. A shear through a wall lowers it."""
+        is_cut = any(self.axes[axis].has_edges for axis in self.space.transport.drifts)
+        return 2 if self.is_smooth and not is_cut else None
+
+    @property
+    def joints(self) -> list[float]:
+        """The times at which a stretch of equal steps should end."""
+        timeline = self.timeline
+        pulses = [] if self.space.by_kernels else around_pulses(timeline.edges, timeline.breaks)
+        return sorted([*timeline.breaks.tolist(), *pulses])
 
     @property
     def shearing(self) -> float:

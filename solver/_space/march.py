@@ -56,7 +56,7 @@ def march(
         try:
             factor = weights.factor(node, [each.x for each in nodes], layout.start)
             phi = phi if phi is not None and factor.is_one else engine.times(phi, factor, counts)
-            if not node and not space.is_diffusion:
+            if not node and not space.by_kernels:
                 pairs = zip(layout.axes, nodes, strict=True)
                 phi = phi.scaled([axis.fading(each.x, level) for axis, each in pairs])
             weighed = Stage(node, nodes, phi, counts)
@@ -76,11 +76,12 @@ def integrate(
     level: int,
     engine: Callable[[Mesh], Engine],
     monitor: Monitor,
+    keep: Callable[[Surface], Surface],
     watch: Callable[[Stage], object] | None = None,
 ) -> list[Surface]:
     """One for each of the action's stops and for its end, on a mesh that holds u.
 
-    `watch` sees Φ at each node.
+    `keep` sees each of them as it is made, and `watch` sees Φ at each node.
     """
     ends, times = {*weights.action.stops, weights.n}, weights.action.times.tolist()
     pace = max(1, weights.n // layout.axes[0].snapshots)
@@ -95,7 +96,7 @@ def integrate(
             if watch:
                 watch(weighed)
             if done in ends:
-                surfaces.append(_surface(layout, weights.stopped(done), mesh, stage))
+                surfaces.append(keep(_surface(layout, weights.stopped(done), mesh, stage)))
             is_first_result = done in ends and len(surfaces) == 1 and not layout.space.by_kernels
             if done == 1 or (weights.n - done) % pace == 0 or is_first_result:
                 snapshots.append(_snapshots(stage, transforms, times[done], done in ends))

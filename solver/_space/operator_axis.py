@@ -25,6 +25,7 @@ from solver._integral.survey.horizon import FARTHEST, Horizon
 from solver._integral.survey.roughness import BROAD, TIMES
 from solver._model.boundary import Boundary
 from solver._model.coefficient import Coefficient
+from solver._model.points import generic_direction
 from solver._numerics.panels import SAMPLED, Survey, Surveyor
 from solver._space import nodes
 from solver._space.axis import (
@@ -52,12 +53,18 @@ DISTANCES = np.geomspace(0.05, 1e6, 400)  # spreads from the window at which f i
 FEATURES = 256  # Fourier's basis is taken if no feature is narrower than this part of the stretch
 WIDEST = 4.0  # spreads: the elements that a mesh begins with
 WIDENING = 0.2  # of the stretch, on a side at which u did not fit
-TAIL = 30.0  # times the tolerance: the last terms of an element are far above its error
-SPECTRUM = 4.0  # the same for the top of a band
+TAIL = 3.0  # times the tolerance: what an element may lack, since diffusion soon smooths it away
+LENIENCE = 3.0  # after the pilot, by which u may outgrow a mesh before a run is repeated
+SPECTRUM = 4.0  # times the tolerance: what the top of a band may hold
 PER_FEATURE = (
     1.2  # even nodes across a panel of a survey, the fewest that cannot miss what it holds
 )
 COUPLED = 12.0  # over the width of V's narrowest panel: about its highest frequency
+ROOM = 0.3  # of the reach, on each side: how much farther Fourier's basis may go for u to fade
+ADVECTED = 10.0  # spreads
+KICKED = 8  # places at which a passing force is measured
+WIDER = 0.05  # of the stretch, on each open side for each level
+FARTHER = 0.6  # deviations, likewise
 SETTLING = 0.25  # of T: before then, diffusion need not resolve what it is about to smooth away
 GROSS = 1e-2  # of the peak: all that can be asked of a wave that has every frequency
 SWING = 0.7  # radians of V's fastest oscillation in one step; at 2 the steps become unstable
@@ -91,12 +98,23 @@ class OperatorAxis(Axis):
         self._whole = whole
         self._is_ring = operator.boundaries[0].kind == "periodic"
         self._deviations = math.sqrt(-2 * math.log(tolerance)) + 0.3
-        self._kept, self._missed = (-math.inf, math.inf), 0.0
+        self._kept, self._fade_width, self._missed = (-math.inf, math.inf), self._spread, 0.0
         self._flows: dict[tuple[float, int], tuple[Nodes, Flow]] = {}
         self.snapshots = Axis.snapshots if reach else WAVE_SNAPSHOTS
         self._attracted = self._attraction(reach) if reach else corridor.window
         farthest = self._inside(reach.ends(self._deviations) if reach else self._arriving())
+        if reach and self._is_even and not self._is_ring:
+            # An f that fades a little farther out is taken whole.
+            room = max(ROOM * np.ptp(farthest), np.ptp(corridor.window))
+            if self._is_advected(reach):  # else the end of the mesh would send in a sharp front
+                self._kept, self._fade_width = farthest, 0.8 * room / self._fade
+            wider = self._inside((farthest[0] - room, farthest[1] + room))
+            low, high = self._support(wider)
+            farthest = wider if wider[0] < low and high < wider[1] else farthest
         ends = self._support(farthest)
+        # f that was faded out needs room to be carried away, too.
+        way = 2 * np.ptp(farthest) if reach and self._is_faded else 0.0
+        self._farthest = self._inside((farthest[0] - way, farthest[1] + way))
         self._survey_around(ends)
         self._fit(self._first_guess(ends, farthest))
 
@@ -120,10 +138,10 @@ class OperatorAxis(Axis):
         return self._reach.influence(x) if self._reach else np.ones_like(x)
 
     def fading(self, x: Array, level: int) -> Array:
-        """A wave's f fades out where nothing of it can arrive, so that it fits the mesh."""
+        """f may be faded out where nothing of it can arrive, so that it fits the mesh."""
         outside = np.maximum(self._kept[0] - x, x - self._kept[1])
-        more = self._resolution.margin(level) if level > 0 else 0.0
-        return erfc((outside - more) / self._spread - self._fade / 2) / 2
+        more = WIDER * level * np.ptp(self.ends) if level > 0 else 0.0
+        return erfc((outside - more) / self._fade_width - self._fade / 2) / 2
 
     def transform(self, flow: Any) -> Matrix:
         matrix = flow.basis.transform()
@@ -151,10 +169,11 @@ class OperatorAxis(Axis):
         judged = [self._judged(each, steps) for each in snapshots]
         spills = np.max([self._spills(each, steps) for each in judged], axis=0)
         spectra = [each.spectrum for each in judged if each.spectrum is not None]
-        unit = self._faintest if isinstance(resolution, Band) else TAIL * self._negligible
+        unit = self._faintest if isinstance(resolution, Band) else self._negligible
+        unit *= TAIL if self._reach and isinstance(resolution, Panels) else 1.0
         excess = np.max([resolution.tails(basis, each) * each.max() for each in spectra], 0) / unit
         self.lost = 1.0 if self._has_all_frequencies else self._missed
-        if spills.max() <= 1 and excess.max() <= 1:
+        if max(spills.max(), excess.max()) <= (LENIENCE if level >= 0 else 1):
             if level < 0:
                 self._trim(judged, basis, np.max(spectra, axis=0) / unit, steps)
             return True
@@ -195,6 +214,14 @@ class OperatorAxis(Axis):
         self._deviations = max(self._deviations, own)
         return corridor.ends(min(drawn, own)) if drawn else corridor.window
 
+    def _is_advected(self, reach: Reach) -> bool:
+        """Whether its own drift carries paths much farther than they diffuse."""
+        if not self.operator.drift or self._is_carried or self.lines.source:
+            return False
+        way = np.abs(np.subtract(reach.ends(0.0), self.corridor.window)).max()
+        is_fast = self.operator.drift.constant is not None and way > ADVECTED * self._spread
+        return is_fast or not self.operator.sigma
+
     def _arriving(self) -> Window:
         """The stretch that holds all of f that can reach the window, and room for it to fade."""
         if self._is_ring or np.isfinite(self.corridor.bounds).all():
@@ -218,7 +245,7 @@ class OperatorAxis(Axis):
             marks += [source.landmarks(*farthest, t) for t in times.tolist()]
         even = [np.linspace(left, right, 129), np.linspace(*farthest, 257)]
         x = np.unique(np.concatenate([left - gaps, right + gaps, *even, *marks]).clip(*farthest))
-        sizes = np.abs(f.values(x))
+        sizes = np.abs(f.values(x)) * self.fading(x, 0)
         if source:
             sizes += T * np.abs(source.table(x, times)).max(axis=0)
         sizes = np.nan_to_num(sizes)
@@ -245,13 +272,14 @@ class OperatorAxis(Axis):
         is_open = not any(end.is_wall for end in operator.boundaries)
         is_open &= self._is_ring or not np.isfinite(self.corridor.bounds).any()
         # Diffusion on an open axis must fade by itself before it ceases to count.
-        is_even = not operator.sigma or operator.sigma.constant is not None
-        fades = is_even and farthest[0] < low and high < farthest[1]
+        fades = self._is_even and farthest[0] < low and high < farthest[1]
         if is_smooth and is_open and (self._is_ring or fades or not self._reach):
             return Band(ends, max(self._band_of_data(ends), self._least_band(ends)), self._is_ring)
         return self._panels(ends)
 
     def _panels(self, ends: Window) -> Panels:
+        if ends[0] < self._surveyed[0] or ends[1] > self._surveyed[1]:
+            self._survey_around(ends)
         (low, high), sigma = ends, self.operator.sigma
         count = min(math.ceil((high - low) / (WIDEST * self._spread)), 4)
         wished = np.linspace(low, high, count + 1)
@@ -278,7 +306,30 @@ class OperatorAxis(Axis):
         made = np.abs(fft.fft(np.nan_to_num(f * self._whole.values(x, T / 2), posinf=0, neginf=0)))
         made *= T / (1 + (self._spread * k) ** 2 / 2) * (not self.potential.oblique)
         is_held = np.maximum(spectrum, made) > self._faintest * spectrum.max()
-        return float(k[is_held].max(initial=0.0) + k[1]) / TOP
+        held = np.flatnonzero(np.abs(f) > self._faintest * np.abs(f).max())
+        kick = self._kick(x[held[:: 1 + len(held) // KICKED]])
+        return float(k[is_held].max(initial=0.0) + k[1] + kick) / TOP
+
+    def _kick(self, x: Array) -> float:
+        """The most frequency that a passing force adds to a wave at any of some places.
+
+        It could carry the wave across the whole band between two snapshots.
+        """
+        V, T = self._whole, self.lines.T
+        if self._reach or V.steady or not len(x):
+            return 0.0
+
+        def forces(t: Array) -> Array:
+            return np.nan_to_num(V.slopes(x, t.ravel(), 1e-4 * self._spread).real)
+
+        pins = np.concatenate([V.moments(place) for place in x[::3].tolist()])
+        shares = self._spread * generic_direction(len(x))
+        mixed = Surveyor(
+            lambda t: (forces(t) @ shares).reshape(t.shape), 1e-3, T, 1 / T, pins=pins, depth=5
+        )
+        rule = nodes.gauss(mixed.survey(0.0, T).edges, 6)
+        passing = forces(rule.x) - np.median(forces(np.linspace(0, T, 9)), axis=0)
+        return float(np.abs((rule.weights[:, None] * passing).cumsum(axis=0)).max())
 
     def _least_band(self, ends: Window) -> float:
         """That at which the nodes miss no feature of any term."""
@@ -364,12 +415,23 @@ class OperatorAxis(Axis):
             density = max(density, across * each.oblique)
         limit = MAX_EVEN_NODES if self._is_diagonal(self._resolution) else MAX_NODES
         check_size(max(self._resolution.size, density * np.ptp(self.ends)), limit)
-        basis = self._resolution.basis(level, density, self.corridor.bounds)
+        basis = self._resolution.basis(level, density, self._ends_at(level))
         check_size(len(basis.nodes.x), limit)
         pairs = zip(self.operator.boundaries, self.ends, strict=True)
         left, right = (end if end.at == at else Boundary(at) for end, at in pairs)  # out of reach
         operator = replace(self.operator, boundaries=(left, right))
         return self._first_nodes(basis, across), Exponential(operator, basis)
+
+    def _ends_at(self, level: float) -> Window:
+        """Each level moves an open end out: by a part of the stretch, or of a path's deviation."""
+        ends = np.array(self.ends)
+        moves = WIDER * level * np.ptp(ends) * np.array([-1, 1])
+        if self._reach and isinstance(self._resolution, Panels) and level:
+            reached = self._reach.remoteness(ends)
+            lower, upper = (self._reach.ends(each + FARTHER * level) for each in reached)
+            moves = np.where(reached > 1, (lower[0], upper[1]) - ends, moves)
+        low, high = ends + moves.clip(*(self.corridor.bounds - ends) / 2)  # never up to a wall
+        return float(low), float(high)
 
     def _first_nodes(self, basis: Any, across: float) -> Nodes:
         """A rule that integrates f times any function of the basis, whatever breaks f has."""
@@ -440,7 +502,7 @@ class OperatorAxis(Axis):
 
     def _cone(self, t: float) -> Window:
         """The places from which the mesh's fastest wave could still get to the window."""
-        if self._reach or self.operator.drift or self._is_carried or self._has_varying_sigma:
+        if self._reach or self.operator.drift or self._is_carried or not self._is_even:
             return -math.inf, math.inf
         travel = self._spread**2 * TOP * self._resolution.top * (1 - max(t, 0) / self.lines.T)
         return self.corridor.window[0] - travel, self.corridor.window[1] + travel
@@ -457,12 +519,15 @@ class OperatorAxis(Axis):
         wider = ends + WIDENING * np.ptp(ends) * np.array([-1, 1]) * spills
         if self._reach:
             reached = self._reach.remoteness(ends)
-            if reached[spills].max() > FARTHEST / 2:
+            if isinstance(resolution, Panels) and reached[spills].max() > FARTHEST / 2:
                 raise diverges()
-            if isinstance(resolution, Band) and reached[spills].max() > self._deviations:
-                return self._panels(self.ends)  # u does not fade, though it ceases to count
+            is_beyond = (ends[0] <= self._farthest[0], ends[1] >= self._farthest[1]) & spills
+            if isinstance(resolution, Band) and is_beyond.any():
+                # u does not fade, though it ceases to count.
+                return self._panels(self._inside(self._reach.ends(self._deviations)))
             lowest, highest = (self._reach.ends(max(self._deviations, 1.15 * r)) for r in reached)
-            wider = wider.clip(lowest[0], highest[1])
+            limits = self._farthest if isinstance(resolution, Band) else (lowest[0], highest[1])
+            wider = wider.clip(*limits)
         low, high = self._inside(hull([self.ends, wider.tolist()]))
         if low < self._surveyed[0] or high > self._surveyed[1]:
             self._survey_around((low, high))
@@ -517,8 +582,9 @@ class OperatorAxis(Axis):
         return found.initial_scale < self._spread / BROAD and not found.initial.oscillates
 
     @property
-    def _has_varying_sigma(self) -> bool:
-        return self.operator.sigma is None or self.operator.sigma.constant is None
+    def _is_even(self) -> bool:
+        """Whether sigma is one number."""
+        return not self.operator.sigma or self.operator.sigma.constant is not None
 
     def _inside(self, ends: Sequence[float]) -> Window:
         return max(ends[0], self.corridor.bounds[0]), min(ends[1], self.corridor.bounds[1])

@@ -191,9 +191,9 @@ class _Flow:
         return self._basis.functions(x)[:, self._form.free]
 
 
-def _inner_ends(basis: Any) -> Array:
+def _inner_ends(basis: AxisBasis) -> Array:
     """Just inside the ends, where a term with a pole or a jump at a wall has its inner value."""
-    low, high = basis.ends if isinstance(basis, Fourier) else basis.basis.edges[[0, -1]]
+    low, high = basis.ends
     return np.array([low, high]) + 1e-13 * (high - low) * np.array([1, -1])
 
 

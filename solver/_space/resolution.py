@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver._base.types import Array, Window
+from solver._base.types import SMALLEST, Array, Window
 from solver._numerics import elements
 from solver._space.bases import Elements, Fourier
 from solver._space.breaks import thinned
@@ -17,10 +17,9 @@ from solver._space.breaks import thinned
 TOP = 0.88  # of a band: the frequencies above it must be negligible
 GROWTH = 1.3  # of a band that was too small
 FINER = 1.13  # of the band, from one level to the next
-WIDER = 0.05  # of the stretch, on each open side for each level
 DEGREES = 2  # that each level adds
-LONGER = 0.2  # of the last element, on each open side for each level
-STEEP = 3e3  # times what is negligible: an element whose tail is larger is cut in three
+FASTEST = 0.05  # the fastest decay from two terms to the next two that is believed
+STEEP = 3e4  # times what is negligible: an element whose tail is larger is cut in three
 CLOSEST = 1e-7  # of the stretch: breaks that are nearer to each other are one
 
 
@@ -36,15 +35,9 @@ class Band:
     def size(self) -> float:
         return self.top * (self.ends[1] - self.ends[0]) / math.pi
 
-    def basis(self, level: float, density: float, bounds: Window) -> Fourier:
-        """With at least a `density` of nodes."""
-        (low, high), top = self.ends, max(self.top * FINER**level, math.pi * density)
-        margin = self.margin(level)
-        return Fourier.holding((low - margin, high + margin), top, self.is_ring)
-
-    def margin(self, level: float) -> float:
-        """By which a level moves each end out."""
-        return 0.0 if self.is_ring else WIDER * level * (self.ends[1] - self.ends[0])
+    def basis(self, level: float, density: float, ends: Window) -> Fourier:
+        """With at least a `density` of nodes, and stretched to some wider ends."""
+        return Fourier.holding(ends, max(self.top * FINER**level, math.pi * density), self.is_ring)
 
     def tails(self, basis: Fourier, spectrum: Array) -> Array:
         """The share of u that lies at the top of the band."""
@@ -85,23 +78,20 @@ class Panels:
         """About the highest frequency that crosses every element."""
         return 2 * self.degree / float(np.diff(self.edges).max())
 
-    def basis(self, level: float, density: float, bounds: Window) -> Elements:
+    def basis(self, level: float, density: float, ends: Window) -> Elements:
         degree, edges = self.degree + DEGREES * int(level), self.edges.copy()
-        if not self.is_ring:
-            outward = np.diff(edges)[[0, -1]] * [-1, 1]
-            edges[[0, -1]] += np.clip(LONGER * level * outward, *(bounds - edges[[0, -1]]) / 2)
+        edges[[0, -1]] = ends
         edges = divided(edges, np.diff(edges) * density / (degree + 1))
         return Elements(elements.Basis(edges, degree, self.is_ring))
 
-    def margin(self, level: float) -> float:
-        return LONGER * level * float(np.diff(self.edges)[[0, -1]].min())
-
     def tails(self, basis: Elements, spectrum: Array) -> Array:
-        """For each element, the height of u's last two terms, as a share of u's own."""
+        """For each element, the height of the first terms that u lacks, as a share of u's own."""
         heights = spectrum.reshape(len(basis.basis.radii), -1) / np.sqrt(basis.basis.radii)
         tails = np.zeros(len(self.edges) - 1)
         owners = self.edges[1:-1].searchsorted(basis.basis.x[:, 0])
-        np.maximum.at(tails, owners, heights[:, -2:].max(axis=1) / (heights.max() or 1.0))
+        last, before = heights[:, -2:].max(axis=1), heights[:, -4:-2].max(axis=1)
+        decay = np.clip(last / np.maximum(before, SMALLEST), FASTEST, 1.0)
+        np.maximum.at(tails, owners, last * decay / (heights.max() or 1.0))
         return tails
 
     def refined(self, excess: Array, shortest: float) -> "Panels":

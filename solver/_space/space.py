@@ -119,6 +119,12 @@ class Space:
         return self.free[0].is_diffusion
 
     @property
+    def is_exact(self) -> bool:
+        """Whether the axes' operators are all there is, and are steady. Any step is then exact."""
+        is_steady = not any(operator.changing for operator in self.operators)
+        return is_steady and not self.is_split and not self.by_kernels
+
+    @property
     def is_split(self) -> bool:
         """Whether any term lies outside the axes' operators, so that the time step matters."""
         return bool(self.potential.terms or self.source or self.transport)

@@ -19,6 +19,10 @@ Known = dict[Any, tuple[list[Array], Sequence[Indices]]]  # the rows of some poi
 class Tensor(Protocol):
     """Values on a grid of any dimension."""
 
+    @property
+    def size(self) -> int:
+        """How many numbers it stores."""
+
     def mapped(self, matrices: Sequence[Matrix]) -> Self:
         """With a matrix applied along each axis."""
 

@@ -37,13 +37,15 @@ class Move(NamedTuple):
     def weights(self, x: Points) -> Array:
         """Those of the axis's nodes in u at the end of the way from x, along a new last axis.
 
-        Behind a wall, u is continued by a reflection in its own value at the wall.
+        Past the end of some elements, u is continued by a reflection in its own value there.
         """
         to = self._destination(x)
-        inside = self.ends.folded(to)
+        if self.ends.ring or isinstance(self.basis, Fourier):
+            return self.basis.interpolation(self.ends.folded(to))
+        inside = to.clip(*self.basis.ends)
         weights = self.basis.interpolation(inside)
-        if not self.ends.ring and (is_behind := to != inside).any():
-            images = self.ends.folded(2 * inside[is_behind] - to[is_behind])
+        if (is_behind := to != inside).any():
+            images = (2 * inside[is_behind] - to[is_behind]).clip(*self.basis.ends)
             weights[is_behind] = 2 * weights[is_behind] - self.basis.interpolation(images)
         return weights
 

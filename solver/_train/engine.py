@@ -91,7 +91,7 @@ class Trains:
         """Begin a run. The errors of its steps add up like a random walk."""
         tolerance = self._tolerance / self._tightening**level * min(1.0, math.sqrt(FEW / n))
         usual = min(int(self._usual * 2.0**level), MAX_RANK) if self._usual < MAX_RANK else MAX_RANK
-        self._most = affordable_rank(mesh.shape)
+        self._most = affordable_rank(mesh.shape, 1 if self._layout.is_diffusion else 2)
         self._is_checking, self.stopped_by = level > 0, ""
         self.cross = Cross(
             tolerance=min(tolerance, max(self._tolerance, 1e-3)),
@@ -171,9 +171,13 @@ class Trains:
         )
 
 
-def affordable_rank(shape: Sequence[int]) -> int:
-    """The largest at which a run on a mesh stays within the memory limit, over all the axes."""
-    inner, floats = shape[1:-1], checks.MAX_BYTES // 8 // COPIES
+def affordable_rank(shape: Sequence[int], width: int = 1) -> int:
+    """The largest at which a run on a mesh stays within the memory limit, over all the axes.
+
+    Args:
+        width: The floats in a number.
+    """
+    inner, floats = shape[1:-1], checks.MAX_BYTES // (8 * width) // COPIES
     if not inner:
         return min(shape)
     return max(1, min(math.isqrt(floats // sum(inner)), math.isqrt(WORK // max(inner))))

@@ -7,7 +7,11 @@ import pytest
 
 from tests.solver.references import check_case
 
-CASES = json.loads(Path(__file__).with_name("cases.json").read_text("utf-8"))
+CASES = [
+    case
+    for name in ("cases.json", "space.json")
+    for case in json.loads(Path(__file__).with_name(name).read_text("utf-8"))
+]
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])

@@ -1,10 +1,12 @@
-"""The Schrödinger equation in two dimensions."""
+"""The Schrödinger equation in several dimensions."""
+
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy.linalg import expm
 
-from solver import Problem, ProblemError, converge, monte_carlo, presets, solve
+from solver import Problem, ProblemError, Wall, converge, monte_carlo, presets, solve
 from tests.dimensions.gaussians import gap, points_for
 from tests.solver.references import AMPLE
 
@@ -101,3 +103,34 @@ def test_a_function_shows_a_second_packet_that_flies_in_askew():
 
     answer = converge(wave(0, packets, 2), 1e-5, budget=AMPLE)
     assert answer(0, 0) == pytest.approx((1 + np.exp(-100j)) / (1 + 2j), rel=1e-5)
+
+
+def free(x, start, k, T):
+    """A packet of unit width on the line."""
+    exponent = -((x - start) ** 2) / 2 + 1j * k * (x - start) - 0.5j * k**2 * T
+    return np.exp(exponent / (1 + 1j * T)) / np.sqrt(1 + 1j * T)
+
+
+def test_a_brief_force_brings_in_a_far_packet():
+    force = "-30*x*exp(-((t - 0.3)/0.004)^2)/(0.004*sqrt(pi))"
+    answer = converge(wave(force, "exp(-((x+30)^2 + y^2)/2)", 1.3), 1e-2, budget=AMPLE)
+    x, y = answer.x
+    assert gap(abs(answer.u), abs(free(x - 30, -30, 0, 1.3) * free(y, 0, 0, 1.3))) < 1e-3
+    assert answer.converged
+
+
+def test_a_packet_comes_back_from_a_wall():
+    problem = replace(wave(0, "exp(-((x-8)^2 + y^2)/2 - 5*i*(x-8))", 2), left=[Wall(0), None])
+    answer = converge(problem, 1e-6, budget=AMPLE)
+    x, y = points_for(answer)
+    exact = (free(x, 8, -5, 2) - free(-x, 8, -5, 2)) * free(y, 0, 0, 2)
+    assert gap(answer(x, y), exact) <= answer.error <= 1e-6
+
+
+def test_a_magnetic_field_is_an_imaginary_drift():
+    problem = replace(wave("r^2/2", "(x + i*y + 0.5)*exp(-r^2/2)", 2), drift=["i*y", "-i*x"])
+    answer = converge(problem, 1e-6, budget=AMPLE)
+    x, y = answer.x
+    # The drift subtracts the angular momentum from the energy, so both parts turn at one rate.
+    exact = (x + 1j * y + 0.5) * np.exp(-(x**2 + y**2) / 2 - 2j)
+    assert gap(answer.u, exact) <= answer.error <= 1e-6

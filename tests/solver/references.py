@@ -33,10 +33,14 @@ def stated(case):
             return partial(np.interp, xp=value["table"]["at"], fp=value["table"]["values"])
         return value
 
+    def wall(given):
+        if isinstance(given, list):
+            return list(map(wall, given))
+        return given and Wall(**{name: held(value) for name, value in given.items()})
+
     given = case["problem"]
     sides = [side for side in ("left", "right") if side in given]
-    walls = {side: Wall(**{k: held(v) for k, v in given[side].items()}) for side in sides}
-    return Problem(**given | walls)
+    return Problem(**given | {side: wall(given[side]) for side in sides})
 
 
 def name_of(case):

@@ -41,6 +41,8 @@ class Rung(NamedTuple):
         unseen: A bound on the relative error that no comparison with other rungs would show.
         earlier: The same run, stopped at each earlier time that is wanted.
         floor: Its relative error from all but the time step, if that is not the engine's `floor`.
+        noise: A relative error that differs at random from rung to rung, if more than rounding.
+        is_exact: Whether its steps make no error, so that no other rung is needed.
     """
 
     n: int
@@ -51,3 +53,5 @@ class Rung(NamedTuple):
     unseen: float = 0.0
     earlier: tuple["Rung", ...] = ()
     floor: float | None = None
+    noise: float = 0.0
+    is_exact: bool = False
