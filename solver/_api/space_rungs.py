@@ -304,7 +304,7 @@ class SpaceRungs:
         steps, schedule, layout = self._steps(count), self._schedule, self._layout
         if self._blended is None:
             stretches, stops = schedule.stretches(steps), schedule.stops(steps)
-            stretches = graded(stretches, stops) if layout.has_layers else stretches
+            stretches = graded(stretches, stops, layout.memory) if layout.has_layers else stretches
             return layout.weights("trapezoid", stretches, stops)
         n = last_node(self._blended[self._wanted][-1] * steps, steps)
         return layout.weights("trapezoid", [(schedule.longest * (n / steps), n)], range(1, n))

@@ -9,6 +9,7 @@ from functools import cache, cached_property
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
+from numpy.polynomial import chebyshev
 from scipy import fft
 from scipy.linalg import circulant
 
@@ -206,6 +207,17 @@ class Elements:
         weights[np.arange(x.size), element] = own
         return weights.reshape(*x.shape, -1)
 
+    def sampled(self, lines: Array, x: Array) -> Array:
+        """Each line (..., nodes) at its own places (..., count), by Clenshaw's recurrence."""
+        degree, count = self.basis.degree, len(self.basis.radii)
+        series = _to_chebyshev(degree) @ lines.reshape(-1, degree + 1).T
+        element, places = self.basis.locate(x)
+        element = element + count * np.arange(lines[..., 0].size).reshape(*lines.shape[:-1], 1)
+        now = later = np.zeros(())
+        for terms in series[:0:-1]:
+            now, later = terms[element] + 2 * places * now - later, now
+        return series[0][element] + places * now - later
+
     def mass(self, capacity: Any) -> Array:
         return self.basis.dense(self.basis.mass(capacity))
 
@@ -226,6 +238,12 @@ class Elements:
             edges = np.add.outer(period * np.arange(first, last + 1), edges[:-1])
         count = math.ceil(fineness * self.basis.degree / 2) + 4
         return gauss(np.unique(np.append(edges, ends).clip(*ends)), count)
+
+
+@cache
+def _to_chebyshev(degree: int) -> Array:
+    places = 2 * gauss(np.array([0.0, 1.0]), degree + 1).x - 1
+    return np.linalg.inv(chebyshev.chebvander(places, degree))
 
 
 @cache

@@ -78,6 +78,7 @@ class FullGrid:
     def __init__(self, mesh: Mesh, check: Callable[[], None]) -> None:
         check_memory(mesh.shape)
         self._check, self._known = check, dict[Hashable, Array]()
+        self._seen: set[Hashable] = set()
         self._matrices: dict[Hashable, list[Array]] = {}
 
     def times(self, phi: Any, factor: Factor, counts: Sequence[Array]) -> Full:
@@ -106,8 +107,14 @@ class FullGrid:
         turned, size = values.transpose(order), values.shape[move.axis]
         lines = turned.reshape(math.prod(turned.shape[: len(read)]), size, -1)
         key = shear.likeness and (shear.likeness, move.axis)
-        parts = self._matrices.get(key) or _matrices(shear, move, read)
-        if key and len(lines) * size**2 <= KEPT / len(shear.moves):
+        is_kept = key and len(lines) * size**2 <= KEPT / len(shear.moves)
+        if lines.shape[2] == 1 and not (is_kept and key in self._seen):  # no matrix would be shared
+            self._seen.add(key)
+            slabs = _slabs(shear, move, read)
+            each = [move.applied(lines[part].swapaxes(1, 2), x) for part, x in slabs]
+            return np.concatenate(each).reshape(turned.shape).transpose(np.argsort(order))
+        parts = self._matrices.get(key) or (move.weights(x) for _, x in _slabs(shear, move, read))
+        if is_kept:
             self._matrices = dict(list(self._matrices.items())[-4:]) | {key: (parts := list(parts))}
         moved, first = np.empty(lines.shape, lines.dtype), 0
         for matrices in parts:
@@ -129,20 +136,20 @@ class FullGrid:
         return np.asarray(values)
 
 
-def _matrices(shear: Shear, move: Move, read: Sequence[int]) -> Iterator[Array]:
-    """(lines, nodes, nodes), in parts: a move's weights at each node of the axes that it reads."""
+def _slabs(shear: Shear, move: Move, read: Sequence[int]) -> Iterator[tuple[slice, Points]]:
+    """Some of the lines along a move's axis at a time, and their coordinates (lines, nodes)."""
     own = shear.nodes[move.axis].x
     places = [
         each.reshape(-1, 1)
         for each in np.meshgrid(*(shear.nodes[k].x for k in read), indexing="ij")
     ]
-    size = max(1, SLAB // len(own) ** 2)
+    size = max(1, 8 * SLAB // len(own) ** 2)
     for first in range(0, len(places[0]), size):
         x: list[Any] = [None] * len(shear.nodes)
         x[move.axis] = own
         for axis, each in zip(read, places, strict=True):
             x[axis] = each[first : first + size]
-        yield move.weights(x)
+        yield slice(first, first + size), x
 
 
 def check_memory(shape: Sequence[int]) -> None:

@@ -1,5 +1,6 @@
 """All that is known of a problem in several dimensions before a run: one `Axis` for each."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -162,6 +163,15 @@ class Layout:
         timeline = self.timeline
         pulses = [] if self.space.by_kernels else around_pulses(timeline.edges, timeline.breaks)
         return sorted([*timeline.breaks.tolist(), *pulses])
+
+    @property
+    def memory(self) -> float:
+        """The time that diffusion takes to cross the narrowest axis, if there is a source."""
+        space, times = self.space, [math.inf]
+        for operator, free in zip(space.operators, space.free, strict=True):
+            if space.source and operator.sigma and operator.sigma.constant:
+                times.append(space.T * free.sigma / operator.sigma.constant)
+        return min(times)
 
     @property
     def shearing(self) -> float:

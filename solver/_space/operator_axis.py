@@ -524,7 +524,8 @@ class OperatorAxis(Axis):
             is_beyond = (ends[0] <= self._farthest[0], ends[1] >= self._farthest[1]) & spills
             if isinstance(resolution, Band) and is_beyond.any():
                 # u does not fade, though it ceases to count.
-                return self._panels(self._inside(self._reach.ends(self._deviations)))
+                counted = self._inside(self._reach.ends(self._deviations))
+                return self._panels(hull([counted, self._data_span]) if self._is_faded else counted)
             lowest, highest = (self._reach.ends(max(self._deviations, 1.15 * r)) for r in reached)
             limits = self._farthest if isinstance(resolution, Band) else (lowest[0], highest[1])
             wider = wider.clip(*limits)
@@ -562,6 +563,10 @@ class OperatorAxis(Axis):
     @property
     def _negligible(self) -> float:
         return GROSS if self._has_all_frequencies else max(self._tolerance, NOISE)
+
+    @property
+    def _is_faded(self) -> bool:
+        return math.isfinite(self._kept[0])
 
     @property
     def _faintest(self) -> float:

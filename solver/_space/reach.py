@@ -21,6 +21,9 @@ STEPS = 24  # the fewest, where the drift is gentle
 MOST_STEPS = 240  # after which paths under a stiff drift have long settled
 BENDING = 0.4  # the drift's slope times a step
 ESCAPED = 1e6  # spreads at which a path is held
+GAPS = np.geomspace(0.05, ESCAPED, 200)  # spreads from the window at which a function is tabulated
+
+Term = Callable[[Array, float], Array | float]
 
 
 class Reach(NamedTuple):
@@ -78,14 +81,18 @@ def _extremes(space: Space, window: Sequence[Window], check: Callable[[], None])
     bounds = np.array([ends.span for ends in space.ends]).T[:, :, None, None]
     bounds = np.clip(bounds, lows - ESCAPED * spreads, highs + ESCAPED * spreads)
     amplified, left = DEVIATIONS[:, None] / FARTHEST, np.full(shape[1:], T)
+    terms = [
+        [_quick(term, ends, free.spread) for term in (own.drift, own.sigma)]
+        for own, ends, free in zip(space.operators, window, space.free, strict=True)
+    ]
     extremes, steps = np.array([x, x]), np.full(shape[1:], T / STEPS / 8)
     for _ in range(MOST_STEPS):
         check()
         steps, t = np.minimum(steps, left), float(np.median(left))
         kicks = amplified * np.sqrt(steps) * random.standard_normal((len(window), 1, PATHS))
-        drift, noise = _motion(space, x, t)
+        drift, noise = _motion(space, terms, x, t)
         ahead = np.clip(x + steps * drift + noise * kicks, *bounds)
-        drift_ahead, noise_ahead = _motion(space, ahead, t)
+        drift_ahead, noise_ahead = _motion(space, terms, ahead, t)
         change, way = (_length(each / spreads) for each in (drift_ahead - drift, ahead - x))
         longest = BENDING * way / np.maximum(change, 1e-300) + (way == 0) * T
         is_taken = steps <= 2 * longest
@@ -99,21 +106,33 @@ def _extremes(space: Space, window: Sequence[Window], check: Callable[[], None])
     return np.array([extremes[0].min(axis=2), extremes[1].max(axis=2)])
 
 
-def _motion(space: Space, x: Array, t: float) -> tuple[Array, Array]:
+def _motion(
+    space: Space, terms: Sequence[Sequence[Term]], x: Array, t: float
+) -> tuple[Array, Array]:
     """The whole drift and √(2·sigma) at some points. Where one is undefined, it counts as 0."""
     points = space.folded(x)
     drift, sigma = np.zeros((2, *x.shape))
-    for axis, operator in enumerate(space.operators):
-        drift[axis] = _sampled(operator.drift, points[axis], t)
-        drift[axis] += _sampled(space.transport.drifts.get(axis), points, t)
-        sigma[axis] = _sampled(operator.sigma, points[axis], t)
+    for axis, own in enumerate(terms):
+        drift[axis], sigma[axis] = (term(points[axis], t) for term in own)
+    for axis, coupled in space.transport.drifts.items():
+        drift[axis] += coupled.sample(points, t)
     return np.nan_to_num(drift).clip(-1e100, 1e100), np.sqrt(
         2 * np.nan_to_num(sigma).clip(0, 1e100)
     )
 
 
-def _sampled(term: Coefficient | None, x: Array, t: float) -> Array | float:
-    return 0.0 if term is None else term.sample(x, t)
+def _quick(term: Coefficient | None, window: Window, spread: float) -> Term:
+    """An axis's own term. A function computes all the axes at each call, so it is tabulated."""
+    if term is None:
+        return lambda x, t: 0.0
+    if not (term.opaque and term.steady):
+        return term.sample
+    low, high = window
+    places = np.concatenate(
+        [low - spread * GAPS[::-1], np.linspace(low, high, 33), high + spread * GAPS]
+    )
+    values = np.nan_to_num(term.sample(places, 0.0)).clip(-1e100, 1e100)
+    return lambda x, t: np.interp(x, places, values)
 
 
 def _length(vectors: Array) -> Array:

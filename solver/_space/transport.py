@@ -15,7 +15,7 @@ from solver._base.types import Array
 from solver._model.coefficient import Coefficient
 from solver._model.points import Points
 from solver._model.walls import Ends
-from solver._space.bases import AxisBasis, Fourier
+from solver._space.bases import AxisBasis, Elements, Fourier
 from solver._space.nodes import Nodes
 
 
@@ -51,10 +51,16 @@ class Move(NamedTuple):
 
     def applied(self, lines: Array, x: Points) -> Array:
         """Lines (..., 1, nodes) along its axis, at the ends of the ways from their own nodes x."""
-        if isinstance(self.basis, Fourier) and self.axis not in self.drift.axes:
-            return self.basis.shifted(
-                lines[..., 0, :], self.duration * self._velocity(x, x[self.axis])
-            )
+        basis, flat = self.basis, lines[..., 0, :]
+        if isinstance(basis, Elements):
+            to = self._destination(x)
+            inside = self.ends.folded(to) if self.ends.ring else to.clip(*basis.ends)
+            values = basis.sampled(flat, inside)
+            if self.ends.ring or (to == inside).all():
+                return values
+            return 2 * values - basis.sampled(flat, (2 * inside - to).clip(*basis.ends))
+        if isinstance(basis, Fourier) and self.axis not in self.drift.axes:
+            return basis.shifted(flat, self.duration * self._velocity(x, x[self.axis]))
         return (self.weights(x) @ lines.swapaxes(-1, -2))[..., 0]
 
     def _destination(self, x: Points) -> Array:
