@@ -197,9 +197,11 @@ class Runs:
 
     def _why_stopped(self, rank: int) -> str:
         space, cause = self.layout.space, "the source is no short sum of products over the axes"
-        if self.trains.stopped_by:
-            cause = "the data at t = 0 are no short sum of products over the axes"
-        elif space.transport or any(len(term.axes) > 1 for term in space.potential.terms):
+        is_coupled = space.transport or any(len(term.axes) > 1 for term in space.potential.terms)
+        is_product = all(len(factor.axes) <= 1 for factor in space.initial.factors)
+        if not is_product and (self.trains.stopped_at_start or not (is_coupled or space.source)):
+            cause = "initial is no short sum of products over the axes"
+        elif is_coupled:
             cause = "the axes are coupled strongly, or far apart in their order"
         remedy = {
             "max_rank": "Raise max_rank.",

@@ -12,11 +12,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 from scipy.special import betainc, exprel
 
-from solver._base.types import Array
-
 POWERS = 2, 4  # the first step shrinks as 1/n², and the last as 1/n⁴
-BRIEF = 1 / 24  # of T: a row of shorter panels holds a pulse
-PULSES = 8  # the most that get stretches of their own
 FINEST = 1e-9  # of the stretch: a step is never much shorter, or its ends could not be told apart
 
 
@@ -40,17 +36,3 @@ def graded(
         left *= exprel(folds * left) / exprel(folds)
         times += (end - (end - start) * ((1 - least) * left + least * (1 - even))).tolist()
     return [(t, 1) for t in times]
-
-
-def around_pulses(edges: Array, breaks: Array) -> list[float]:
-    """The times at which a term's brief pulses begin and end, from the edges of a survey in time.
-
-    Each pulse then takes as many steps as a quiet stretch does.
-    """
-    T, brief = edges[-1], np.flatnonzero(np.diff(edges) < BRIEF * edges[-1])
-    rows = np.split(brief, np.flatnonzero(np.diff(brief) > 1) + 1) if len(brief) else []
-    spans = [edges[[row[0], row[-1] + 1]] for row in rows]
-    pulses = [
-        (a, b) for a, b in spans if b - a < T / 3 and not ((a <= breaks) & (breaks <= b)).any()
-    ]
-    return [float(t) for pulse in pulses[:PULSES] for t in pulse if 0 < t < T]

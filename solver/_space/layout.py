@@ -21,7 +21,6 @@ from solver._space.axis import SMOOTH, Axis, Flow
 from solver._space.bases import AxisBasis
 from solver._space.bundle import Bundle, Changes, Lines, Shifted
 from solver._space.factor import Weights
-from solver._space.grading import around_pulses
 from solver._space.kernel_axis import KernelAxis
 from solver._space.nodes import Nodes
 from solver._space.operator_axis import OperatorAxis
@@ -161,7 +160,7 @@ class Layout:
     def joints(self) -> list[float]:
         """The times at which a stretch of equal steps should end."""
         timeline = self.timeline
-        pulses = [] if self.space.by_kernels else around_pulses(timeline.edges, timeline.breaks)
+        pulses = [] if self.space.by_kernels else list(timeline.pulse_edges)
         return sorted([*timeline.breaks.tolist(), *pulses])
 
     @property

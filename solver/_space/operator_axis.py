@@ -113,7 +113,7 @@ class OperatorAxis(Axis):
             farthest = wider if wider[0] < low and high < wider[1] else farthest
         ends = self._support(farthest)
         # f that was faded out needs room to be carried away, too.
-        way = 2 * np.ptp(farthest) if reach and self._is_faded else 0.0
+        way = 2 * np.ptp(farthest) if reach and self._is_faded and operator.is_free else 0.0
         self._farthest = self._inside((farthest[0] - way, farthest[1] + way))
         self._survey_around(ends)
         self._fit(self._first_guess(ends, farthest))
@@ -145,7 +145,7 @@ class OperatorAxis(Axis):
 
     def transform(self, flow: Any) -> Matrix:
         matrix = flow.basis.transform()
-        if isinstance(self._resolution, Band):
+        if isinstance(self._resolution, Band) or self._is_faded:
             return matrix
         influence = self.influence(flow.basis.points).max(axis=1)
         return np.repeat(influence, len(matrix) // len(influence))[:, None] * matrix
@@ -201,8 +201,7 @@ class OperatorAxis(Axis):
 
     def _attraction(self, reach: Reach) -> Window:
         """The stretch to which a low V draws free paths. It also lengthens their reach."""
-        terms = self.operator.sigma, self.operator.drift
-        is_free = terms[0] and all(term.constant is not None for term in terms if term)
+        is_free = self.operator.sigma and self.operator.is_free
         if self._is_carried or not is_free or np.isfinite(self.corridor.bounds).all():
             return self.corridor.window
         corridor = replace(self.corridor, carried=reach.ends(0.0))
@@ -215,12 +214,13 @@ class OperatorAxis(Axis):
         return corridor.ends(min(drawn, own)) if drawn else corridor.window
 
     def _is_advected(self, reach: Reach) -> bool:
-        """Whether its own drift carries paths much farther than they diffuse."""
+        """Whether its own drift carries paths out of the window much farther than they diffuse."""
         if not self.operator.drift or self._is_carried or self.lines.source:
             return False
         way = np.abs(np.subtract(reach.ends(0.0), self.corridor.window)).max()
-        is_fast = self.operator.drift.constant is not None and way > ADVECTED * self._spread
-        return is_fast or not self.operator.sigma
+        if self.operator.sigma:
+            return self.operator.is_free and way > ADVECTED * self._spread
+        return bool(way > 0)
 
     def _arriving(self) -> Window:
         """The stretch that holds all of f that can reach the window, and room for it to fade."""
@@ -273,6 +273,7 @@ class OperatorAxis(Axis):
         is_open &= self._is_ring or not np.isfinite(self.corridor.bounds).any()
         # Diffusion on an open axis must fade by itself before it ceases to count.
         fades = self._is_even and farthest[0] < low and high < farthest[1]
+        fades &= operator.is_free or not self._is_faded
         if is_smooth and is_open and (self._is_ring or fades or not self._reach):
             return Band(ends, max(self._band_of_data(ends), self._least_band(ends)), self._is_ring)
         return self._panels(ends)
@@ -286,7 +287,7 @@ class OperatorAxis(Axis):
         if self._reach and sigma and sigma.constant is None:
             wished = np.concatenate([each[1:] for each in self._reach])
         if not self._reach and self.initial.edges is not None:
-            wished = self.initial.edges
+            wished = self.initial.edges[1:-1]
         degree = int(np.clip(round(5 - math.log10(self._tolerance)), 8, 16))
         return Panels(joined(ends, self._fixed_edges, wished), degree, self._is_ring)
 
@@ -462,9 +463,10 @@ class OperatorAxis(Axis):
 
     def _most_nodes(self, resolution: Band | Panels, budget: float) -> float:
         """To which a mesh is enlarged. The levels above it need room too."""
+        budget = 1.0 if self._has_all_frequencies else max(budget, 1.0)  # no mesh would do
         if self._is_diagonal(resolution):
-            return min(MAX_EVEN_NODES / 1.5, EVEN_PACE * math.sqrt(max(budget, 1.0)))
-        return min(MAX_NODES / 1.5, (PACE * max(budget, 1.0)) ** (1 / 3))
+            return min(MAX_EVEN_NODES / 1.5, EVEN_PACE * math.sqrt(budget))
+        return min(MAX_NODES / 1.5, (PACE * budget) ** (1 / 3))
 
     def _latest_basis(self, x: Array) -> Any:
         flows: list[Any] = [flow for _, flow in self._flows.values()]

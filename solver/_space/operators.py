@@ -59,6 +59,11 @@ class AxisOperator:
         """Whether each of its terms is one number."""
         return all(term.constant is not None for term in self.terms)
 
+    @property
+    def is_free(self) -> bool:
+        """Whether its sigma and its drift are each one number."""
+        return all(term.constant is not None for term in (self.sigma, self.drift) if term)
+
     def symbol(self, k: Array) -> Array:
         """What a uniform one multiplies exp(ikx) by."""
         sigma, drift, potential = (

@@ -20,6 +20,7 @@ FINER = 1.13  # of the band, from one level to the next
 DEGREES = 2  # that each level adds
 FASTEST = 0.05  # the fastest decay from two terms to the next two that is believed
 STEEP = 3e4  # times what is negligible: an element whose tail is larger is cut in three
+SLIVER = 1e-6  # of the stretch: no narrower element is made, but between two breaks
 CLOSEST = 1e-7  # of the stretch: breaks that are nearer to each other are one
 
 
@@ -115,7 +116,7 @@ def joined(ends: Window, fixed: Array, wished: Array) -> Array:
     """Edges at the ends and at all `fixed` places, and at those `wished` that leave no sliver."""
     low, high = ends
     edges = thinned(np.unique(np.append(fixed, ends).clip(*ends)), CLOSEST * (high - low))
-    wished = np.unique(wished[(low < wished) & (wished < high)])
+    wished = thinned(np.unique(np.append(wished, ends).clip(*ends)), SLIVER * (high - low))[1:-1]
     if not len(wished):
         return edges
     gaps = np.diff(wished, prepend=low, append=high)

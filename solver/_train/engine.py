@@ -70,7 +70,7 @@ class Trains:
 
     Attributes:
         cross: That of the latest run.
-        stopped_by: "initial" if f itself met the limit on the rank in that run.
+        stopped_at_start: Whether f itself met the limit on the rank in that run.
     """
 
     def __init__(
@@ -92,7 +92,7 @@ class Trains:
         tolerance = self._tolerance / self._tightening**level * min(1.0, math.sqrt(FEW / n))
         usual = min(int(self._usual * 2.0**level), MAX_RANK) if self._usual < MAX_RANK else MAX_RANK
         self._most = affordable_rank(mesh.shape, 1 if self._layout.is_diffusion else 2)
-        self._is_checking, self.stopped_by = level > 0, ""
+        self._is_checking, self.stopped_at_start = level > 0, False
         self.cross = Cross(
             tolerance=min(tolerance, max(self._tolerance, 1e-3)),
             limit=min(self._max_rank or usual, self._most),
@@ -125,10 +125,7 @@ class Trains:
         suspects = self._suspects(everywhere=self.cross.tolerance < self._searched / 10)
         peaks = self._layout.peaks.known(self._is_checking)
         found = self._crossed(Product(Train.product(counts), factor), counts, suspects, peaks)
-        self._pivots, self.stopped_by = (
-            self.cross.pivots,
-            "initial" if self.cross.stopped_at else "",
-        )
+        self._pivots, self.stopped_at_start = self.cross.pivots, bool(self.cross.stopped_at)
         return found
 
     def sheared(self, phi: Any, shear: Shear, counts: Sequence[Array]) -> Train:

@@ -16,14 +16,18 @@ def test_max_rank_holds_and_is_named():
     problem = CHAIN.problem(dimension=6)
     solution = solve(problem, 4, tolerance=1e-8, max_rank=3)
     assert max(len(values) for step in solution.singular_values for values in step) == 3
-    for result in (solution, converge(problem, max_rank=3), evolve(problem, [1], max_rank=3)):
+    for result in (
+        solution,
+        converge(problem, 1e-5, max_rank=3),
+        evolve(problem, [1], 1e-5, max_rank=3),
+    ):
         assert "limit of 3: the axes are coupled" in " ".join(result.warnings)
         assert "Raise max_rank" in " ".join(result.warnings)
 
 
 def test_independent_axes_are_not_blamed_for_the_rank_of_f():
     solution = solve(Problem(0, "1/(1 + r^2)", 0.5, 1, dimension=6), 2, max_rank=2)
-    assert "the data at t = 0" in " ".join(solution.warnings)
+    assert "initial is no short sum" in " ".join(solution.warnings)
     assert "coupled" not in " ".join(solution.warnings)
 
 
@@ -50,7 +54,7 @@ def test_very_short_steps_take_no_more_memory():
 def test_the_integral_is_the_same_on_the_mesh_that_saves_memory(monkeypatch):
     problem = CHAIN.problem(dimension=3)
     roomy = solve(problem, 64, tolerance=1e-6)
-    monkeypatch.setattr(checks, "MAX_BYTES", 2**21)
+    monkeypatch.setattr(checks, "MAX_BYTES", 2**19)
     tight = solve(problem, 64, tolerance=1e-6)
     assert tight.points < roomy.points / 2
     assert tight.warnings == ()
