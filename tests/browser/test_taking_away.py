@@ -18,7 +18,7 @@ def picture(explorer):
 
 
 def test_a_run_can_be_pinned_and_taken_away(explorer):
-    explorer.open("n=16&paths=1000")
+    explorer.open("n=16&paths=1000&solution.step=16")
     before = explorer.layers("u")["low rank"]["y"]
     explorer.click("Pin this run").type("T", 2)
     assert explorer.layers("u")["pinned"]["y"].tolist() == before.tolist()
