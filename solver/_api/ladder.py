@@ -129,7 +129,9 @@ class _Climb:
         self.rungs.append(rung)
         weights, rungs, error, _ = _extrapolated(self.rungs, engine.order)
         self.limit = Limit(weights, rungs, error + floor)
-        self.is_over = error + floor <= self._accuracy or error < floor
+        # Where u is all rounding, the rungs differ at random, and more steps would not help.
+        is_lost = floor >= 1 and count >= FORGIVEN and engine.resolves(count)
+        self.is_over = error + floor <= self._accuracy or error < floor or is_lost
 
 
 def _extrapolated(rungs: Sequence[Rung], order: int | None) -> Limit:
