@@ -126,9 +126,12 @@ def _warnings(found: Levels, count: int, accuracy: float) -> tuple[str, ...]:
         )
     if bound < count and found.error < 1:
         states = {0: "is no bound state", 1: "is only 1 bound state"}
+        unsought = f" One within {found.unsought:.0e} of that would be missed." * bool(
+            found.unsought
+        )
         warnings.append(
             f"There {states.get(bound, f'are only {bound} bound states')}: the continuum begins "
-            f"at E = {found.continuum + 0.0:.7g}."
+            f"at E = {found.continuum + 0.0:.7g}.{unsought}"
         )
     return tuple(warnings)
 

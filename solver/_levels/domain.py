@@ -130,7 +130,10 @@ class Domain:
     def between(self, left: End, right: End, samples: Array) -> "Domain":
         """The same with other ends, which lie within its own, and with more samples."""
         low, high = left.at, right.at
-        marks = [features.within(term, low, high) for term in self.operator.coefficients]
+        marks = [
+            features.polished(term, np.unique(features.within(term, low, high)))
+            for term in self.operator.coefficients
+        ]
         anchors = np.concatenate(
             [self.anchors[(low < self.anchors) & (self.anchors < high)], *marks]
         )
@@ -143,8 +146,9 @@ class Domain:
 
     def _check_poles(self) -> None:
         sides = self.sides
+        held = [end.at for end in (self.left, self.right) if end.kind == "pinned"]
         is_too_deep = (sides.attraction > CRITICAL + SLACK / 10) | (
-            sides.is_bottomless & ~np.isin(sides.at, self.zeros)
+            sides.is_bottomless & ~np.isin(sides.at, held)
         )
         if is_too_deep.any():
             raise no_lowest_level(

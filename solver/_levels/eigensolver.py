@@ -16,7 +16,7 @@ from solver._levels.pencil import Pencil
 from solver._levels.refusals import no_lowest_level
 
 DENSE = 500  # unknowns, up to which a dense solver is the faster one
-MAX_DENSE = 4000  # it takes some 20 s for so many, and is the last resort
+MAX_DENSE = 2500  # it takes seconds for so many, and is the last resort
 MAX_GENERAL = 1500  # likewise for matrices without symmetry
 LOWERINGS = 60
 HALVINGS = 24
@@ -163,7 +163,7 @@ def _lanczos(
 
 
 def _shift_near(K: sparse.sparray, M: sparse.sparray, count: int, low: float, span: float) -> float:
-    """Raise a shift by bisection while the levels above it crowd together, as those of a band do."""
+    """Raise a shift by bisection while the levels above it crowd together, as in a band."""
     high = low + span
     for _ in range(HALVINGS):
         below = _negatives(K - (low + high) / 2 * M)

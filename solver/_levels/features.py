@@ -14,6 +14,8 @@ FORMULA_RADII = 4 * 256.0 ** np.arange(-6, 9)
 FUNCTION_RADII = 4 * 16.0 ** np.arange(-1, 5)
 CROWD = 100  # so many landmarks in one shell are a pattern, which may go on for ever
 SAME_PLACE = 1e-11  # relative
+MISS = 1e-6  # relative: the most by which a search for a formula's root may be off
+OUTSTANDING = 10.0  # times the usual fourth difference: less is smooth curvature, or rounding
 ZOOM = np.linspace(0, 1, 37)  # each round keeps 4 of these 36 intervals
 SHARP = 2e-5  # a function that is not smooth on this share of an interval has a break there
 
@@ -33,7 +35,7 @@ def landmarks(term: Coefficient, span: Window, window: Window) -> Array:
         found.append(marks[deeper & (deeper.sum() < CROWD / 4)] if is_crowded else marks)
         if not is_crowded and len(marks) > CROWD:
             is_crowded, lowest = True, values.min() - 1e-3 * np.ptp(values[np.isfinite(values)])
-    return np.concatenate(found)
+    return polished(term, np.unique(np.concatenate(found)))
 
 
 def delta_places(term: Coefficient, span: Window) -> Array:
@@ -67,6 +69,20 @@ def within(term: Coefficient, low: float, high: float) -> Array:
     return np.where(np.abs(marks) < 1e-13 * (high - low), 0.0, marks)
 
 
+def polished(term: Coefficient, marks: Array) -> Array:
+    """Ascending landmarks, each moved onto any break of the term that it has only just missed."""
+    if not marks.any():
+        return marks
+    gaps = np.diff(marks, prepend=-np.inf, append=np.inf)
+    reach = np.minimum(MISS * np.abs(marks), np.minimum(gaps[:-1], gaps[1:]) / 4)
+    moves = np.flatnonzero(reach)
+    places, widths = roughest(term, (marks - reach)[moves], (marks + reach)[moves])
+    is_missed = (widths < 1e-3 * reach[moves]) & (np.abs(places - marks[moves]) > 4 * widths)
+    marks = marks.copy()
+    marks[moves[is_missed]] = places[is_missed]
+    return marks
+
+
 def distinct(places: Array, kept: Array) -> Array:
     """The places in order, with those in `kept`, and without any that repeat one to rounding."""
     places = np.union1d(places, kept)
@@ -80,7 +96,7 @@ def roughest(term: Coefficient, low: Array, high: Array) -> tuple[Array, Array]:
     """Close in on the place in each interval where the term is least smooth.
 
     Returns:
-        The places, and the widths on which the term is smooth to rounding there.
+        The places, and the widths on which the term is smooth there.
     """
     low, width = low.copy(), high - low
     least = 64 * EPSILON * np.maximum(np.abs(low), 1e-3 * width)
@@ -91,6 +107,7 @@ def roughest(term: Coefficient, low: Array, high: Array) -> tuple[Array, Array]:
         bends = np.abs(np.diff(values, 4))
         slopes = np.median(np.abs(np.diff(values)), axis=1) / (width[active] * ZOOM[1])
         noise = 64 * EPSILON * (np.abs(values).max(axis=1) + np.abs(x[:, 0]) * slopes)
+        noise += OUTSTANDING * np.median(bends, axis=1)
         is_rough = (bends.max(axis=1) > noise) & (width[active] > least[active])
         active, first = active[is_rough], bends[is_rough].argmax(axis=1)
         low[active] += width[active] * ZOOM[first]

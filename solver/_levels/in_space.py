@@ -61,10 +61,16 @@ def levels_in_space(
     domains = _domains(problem, scales, sigmas, drifts, box)
     terrain = Terrain(V, domains, np.array(box), monitor.check)
     search = SpaceSearch(terrain, _solver(V, terrain, monitor), count, accuracy, monitor)
-    solved, error, continuum, tolerance = search.levels()
+    solved, error, continuum, tolerance, unsought = search.levels()
 
     levels = Levels(
-        np.empty(0), error, box, trials.middle[:, None], continuum=continuum, doubts=(SLOW,)
+        np.empty(0),
+        error,
+        box,
+        trials.middle[:, None],
+        continuum=continuum,
+        unsought=unsought,
+        doubts=(SLOW,),
     )
     if solved is None:
         return levels

@@ -23,6 +23,7 @@ class Levels:
         state_errors: For each, max|error| / max|ψ| over the window.
         overlaps: Computes f's coefficient in each state. It is seldom wanted.
         continuum: The energy at which that begins. NaN if it is only known to lie higher.
+        unsought: States that lie within this of the continuum may have been missed.
         doubts: Sentences on what limited the accuracy.
     """
 
@@ -34,6 +35,7 @@ class Levels:
     state_errors: Sequence[float] = ()
     overlaps: Callable[[], Array] = partial(np.empty, 0)  # noqa: RUF009
     continuum: float = math.inf
+    unsought: float = 0.0
     ranks: tuple[int, ...] = ()
     doubts: tuple[str, ...] = ()
 

@@ -16,7 +16,7 @@ from solver._base.monitor import Monitor
 from solver._base.types import EPSILON, Array, Window
 from solver._levels import eigensolver
 from solver._levels.domain import Domain
-from solver._levels.eigensolver import Modes
+from solver._levels.eigensolver import Modes, TooLarge
 from solver._levels.indicators import share_at_cuts, unresolved
 from solver._levels.levels import relative_error
 from solver._levels.mesh import Mesh
@@ -24,6 +24,9 @@ from solver._levels.pencil import Pencil
 from solver._levels.survey import Survey
 
 CHECKING_DEGREE = 16
+# The weakest binding that is sought, as a share of the wells' own energy. The later ones serve
+# where V still oscillates far out, so that the tail of a weaker state would take too large a mesh.
+WEAKEST = (1e-12, 1e-4, 1e-2)
 MAX_ZOOMS = 16  # of the survey, each of which is eight times finer
 MAX_WIDENINGS = 30
 MAX_PASSES = 80
@@ -36,12 +39,14 @@ class LineLevels(NamedTuple):
     Attributes:
         errors: Of each energy, not relative to anything.
         spread: The range of energies that the mesh was made for.
+        unsought: See `Levels`.
     """
 
     pencil: Pencil | None
     modes: Modes
     errors: Array
     spread: float
+    unsought: float = 0.0
 
     @classmethod
     def none(cls, error: float = 0.0) -> "LineLevels":
@@ -68,13 +73,20 @@ class LineSearch:
     def levels(self, domain: Domain) -> LineLevels:
         """The best that the monitor's budget allows."""
         best = LineLevels.none(math.inf)
-        try:
-            for found in self._attempts(domain):
-                best = found if found.error <= best.error or best.pencil is None else best
-                if best.error <= self.accuracy:
-                    break
-        except OutOfTime:
-            pass
+        for weakest in WEAKEST if domain.threshold < math.inf else WEAKEST[:1]:
+            survey = Survey(domain, domain.samples, weakest)
+            try:
+                for found in self._attempts(survey):
+                    best = found if found.error <= best.error else best
+                    if best.error <= self.accuracy:
+                        break
+            except TooLarge:
+                continue
+            except OutOfTime:
+                pass
+            if weakest > WEAKEST[0]:
+                best = best._replace(unsought=domain.threshold - survey.ceiling)
+            break
         return best
 
     @property
@@ -82,12 +94,12 @@ class LineSearch:
         """The e-folds by which a state has fallen where it is cut off."""
         return min(max(3 - math.log(self.accuracy), 16), 34)
 
-    def _attempts(self, domain: Domain) -> Iterator[LineLevels]:
+    def _attempts(self, survey: Survey) -> Iterator[LineLevels]:
         """Ever better answers. Those that have not been checked have an infinite error."""
-        survey, wanted = Survey(domain, domain.samples), self.count + 1.0
+        wanted = self.count + 1.0
         for _ in range(MAX_WIDENINGS):
             survey, top = self._surveyed(survey, wanted)
-            if top == domain.threshold or not (survey.decay(top) == 0).any():
+            if top == survey.domain.threshold or not (survey.decay(top) == 0).any():
                 yield LineLevels.none()  # nothing attracts
                 return
             highest = yield from self._attempts_below(survey, top)

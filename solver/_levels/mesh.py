@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver._base.types import Array, Window
+from solver._base.types import EPSILON, Array, Window
 from solver._levels import features
 from solver._levels.eigensolver import TooLarge
 from solver._levels.pencil import Pencil
@@ -136,6 +136,9 @@ class Mesh:
         # The integrals of V and of the drift at which they begin to bend a state.
         sigma = np.abs(sampled(equation.sigma, basis.x)).min(axis=1)
         units = {"potential": sigma / widths[live].sum(), "drift": sigma}
+        # Far from a well, V may be a difference of terms as large as its depth.
+        depth = self.survey.binding_scale if domain.threshold < math.inf else 0.0
+        noises = {"potential": 1e3 * EPSILON * depth * widths}
         found = np.zeros(len(widths), bool)
         for term in domain.operator.coefficients:
             values, unit = sampled(term, basis.x), units.get(term.field, 0.0)
@@ -143,8 +146,9 @@ class Mesh:
             rough = np.abs(pencil.series(values)[:, -2:]).sum(axis=1) * widths
             misfits = np.abs(pencil.interpolated(values, x) - sampled(term, x)) * shares
             missed = np.bincount(elements, misfits, len(widths))
-            found |= rough > SEEN * (size + 10 * unit)
-            found |= missed > 30 * rough + 1e-13 * size + 1e-2 * accuracy * unit
+            noise = 1e-13 * size + noises.get(term.field, 0.0)
+            found |= rough > SEEN * (size + 10 * unit) + noise
+            found |= missed > 30 * rough + 1e-2 * accuracy * unit + noise
         low, high = self.edges[:-1], self.edges[1:]
         at_pole = np.isin(low, domain.poles) | np.isin(high, domain.poles)
         return live & np.where(at_pole, ~np.isnan(self._inner_anchors(low, high)), found)

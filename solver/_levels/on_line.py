@@ -29,7 +29,9 @@ def levels_on_line(equation: LineEquation, search: LineSearch, usual_window: Win
         found, continuum = search.levels(domain), domain.threshold
     pencil, modes = found.pencil, found.modes
     x = np.linspace(*window, EVEN_POINTS)
-    levels = Levels(np.empty(0), found.error, (window,), x, continuum=continuum)
+    levels = Levels(
+        np.empty(0), found.error, (window,), x, continuum=continuum, unsought=found.unsought
+    )
     if pencil is None or not len(modes.energies):
         return levels
 

@@ -46,12 +46,14 @@ class SpaceLevels(NamedTuple):
     """
     Attributes:
         tolerance: About the error of each state, as a share of its norm.
+        unsought: See `Levels`.
     """
 
     solved: Solved | None
     error: float
     continuum: float
     tolerance: float = ROUGH
+    unsought: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -83,9 +85,9 @@ class SpaceSearch:
         if terrain.is_level and terrain.values(terrain.wells[:, :1])[0] >= terrain.far_floor:
             yield SpaceLevels(None, 0.0, terrain.far_floor)  # nothing attracts
             return
-        solved, continuum = yield from self._scouted()
+        solved, continuum, unsought = yield from self._scouted()
         if not len(solved.energies):
-            yield SpaceLevels(None, 0.0, continuum)
+            yield SpaceLevels(None, 0.0, continuum, unsought=unsought)
             return
         axes = [
             replace(axis.trimmed(np.hstack(orbitals), NEGLIGIBLE), degree=DEGREE)
@@ -106,7 +108,7 @@ class SpaceSearch:
             scale = max(np.abs(solved.energies).max(), 1e-3 * self._spread)
             error = float(errors.max() + 1e3 * EPSILON * (scale + self._spread))
             error = relative_error(solved.energies, error, self._spread)
-            yield SpaceLevels(solved, error, continuum, share)
+            yield SpaceLevels(solved, error, continuum, share, unsought)
             if error <= self.accuracy and len(history) > 2:
                 return
             share /= 4 if is_check else 1
@@ -115,8 +117,8 @@ class SpaceSearch:
             degree = CHECKING_DEGREE if better == axes and not is_check else DEGREE
             axes = [replace(axis, degree=degree) for axis in better]
 
-    def _scouted(self) -> Generator[SpaceLevels, None, tuple[Solved, float]]:
-        """The bound states, roughly, on meshes that hold them; and where the continuum begins."""
+    def _scouted(self) -> Generator[SpaceLevels, None, tuple[Solved, float, float]]:
+        """The bound states, roughly; where the continuum begins; and what is `unsought`."""
         terrain, floor = self.terrain, self.terrain.far_floor
         axes = terrain.first_axes(self.count, SCOUTING_DEGREE)
         widest = WIDEST * np.array([np.ptp(axis.edges) for axis in axes])
@@ -146,7 +148,7 @@ class SpaceSearch:
             digit = 10.0 ** math.ceil(math.log10(max(free_energies.min(), 1e-3 * self._spread)))
             floor = digit * round(solved.energies[bound] / digit)
         is_known = terrain.is_level or bound < self.count or floor == math.inf
-        return solved.lowest(bound), floor if is_known else math.nan
+        return solved.lowest(bound), floor if is_known else math.nan, 4 * float(free_energies.min())
 
     def _adapted(
         self, solved: Solved, share: float, too_near: Array, growth: float = 1.25

@@ -15,15 +15,19 @@ STEEP = 1e3  # e-folds: an interval across which a state falls further is simply
 COARSE = 1.5  # radians or e-folds across an interval, above which it gets more samples
 MAX_SAMPLES = 100_000
 FAINT = 1e-300  # the strength of a trap at which states may be large, but which binds none
-WEAKEST = 1e-12  # of a well's own energy: a state that is bound by less counts as free
 
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """The effective potential, sampled across a domain."""
+    """The effective potential, sampled across a domain.
+
+    Attributes:
+        weakest: A state that is bound by less than this share of `binding_scale` counts as free.
+    """
 
     domain: Domain
     x: Array
+    weakest: float
 
     @cached_property
     def slowness(self) -> Array:
@@ -126,7 +130,7 @@ class Survey:
         threshold = self.domain.threshold
         if threshold == math.inf:
             return threshold
-        return threshold - max(WEAKEST * self.binding_scale, 64 * EPSILON * abs(threshold))
+        return threshold - max(self.weakest * self.binding_scale, 64 * EPSILON * abs(threshold))
 
     def phases(self, energy: float) -> Array:
         """The radians by which a state turns across each interval, or the e-folds that it falls."""
@@ -164,4 +168,4 @@ class Survey:
         if not matters.any() or len(self.x) + 7 * matters.sum() > MAX_SAMPLES:
             return None
         added = self.x[:-1][matters, None] + gaps[matters, None] * np.arange(1, 8) / 8.01
-        return Survey(self.domain, np.union1d(self.x, added))
+        return Survey(self.domain, np.union1d(self.x, added), self.weakest)

@@ -227,7 +227,7 @@ def test_f_and_T_play_no_part():
         (posed("x^2", left=Wall(0, slope="t*u")), "left", "depends on t"),
         *(
             (posed(V), "potential", "no lowest level")
-            for V in ("x", "x^2 - 1e-6*x^4", "-log(1 + x^2)", "-1/abs(x)", "x*sin(x)")
+            for V in ("x", "x^2 - 1e-6*x^4", "-log(1 + x^2)", "-1/abs(x)", "1/x", "x*sin(x)")
         ),
         (posed("-1/x^2", left=ZERO), "potential", "no lowest level"),
         (posed("sqrt(x)"), "potential", "undefined"),
