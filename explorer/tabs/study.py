@@ -37,7 +37,8 @@ class StudyTab(Tab):
         try:
             self.draw()
         except Unsupported as refusal:
-            self.withdraw(_NO_INTEGRAL.format(first_sentence(str(refusal))))
+            reason = first_sentence(str(refusal))
+            self.withdraw(_NO_INTEGRAL.format(reason[0].upper() + reason[1:]))
 
     def withdraw(self, reason: str) -> None:
         """Show nothing but the reason."""

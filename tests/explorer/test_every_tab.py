@@ -10,7 +10,7 @@ import pytest
 
 from explorer.tabs import TABS, paths, study
 from explorer.widgets import Animation, Control
-from solver import presets, why_not
+from solver import presets
 from tests.explorer.kernel import charts, in_a_kernel, layer, settled, shown, tell
 
 STUDIES = ("step", "convergence", "ranks", "paths", "dimensions")
@@ -40,7 +40,6 @@ async def test_every_tab_shows_something_or_says_why_not(name):
     preset = presets[name]
     quick = f"n=4&T={preset.T / 10}&tolerance=1e-3&paths=100&dimension={min(preset.dimension, 3)}"
     explorer = shown(f"preset={name}&{quick}&convergence.top=32&dimensions.top=3")
-    refused = why_not(explorer.settings.problem)
     for tab in TABS:
         page = tell(explorer, field="tab", text=tab.key)
         words = await settled(explorer)
@@ -52,7 +51,7 @@ async def test_every_tab_shows_something_or_says_why_not(name):
         if tab.key in STUDIES and not any(not each.message for each in charts(explorer).values()):
             (reason,) = re.findall(r'class="aside">(.*?)<', words)
             assert "converge." not in reason
-            assert refused or tab.key in ("step", "paths"), reason
+            assert explorer.tabs["solution"].refusal or tab.key in ("step", "paths"), reason
 
 
 @in_a_kernel

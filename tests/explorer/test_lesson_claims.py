@@ -245,6 +245,15 @@ async def test_tunnelling():
         figures = f"{through:.2f}", f"{np.interp(2, k, textbook):.3f}", f"{averaged:.3f}"
         assert all(map(student.reads, figures))
 
+    # In the map, the peak that got through is faster than the packet's 2σk = 2.
+    run = student.layer("history", "|u|²")
+    x, t = (
+        np.linspace(*ends, size)
+        for ends, size in zip((run.x, run.y), run.values.shape[::-1], strict=True)
+    )
+    peaks = x[x > 3][run.values[:, x > 3].argmax(axis=1)]
+    assert np.polyfit(t[t > 7], peaks[t > 7], 1)[0] > 2.3
+
 
 @in_a_kernel
 async def test_images():
@@ -349,12 +358,13 @@ async def test_splitting():
 @pytest.mark.parametrize("path", sorted((ASSETS / "lessons").glob("*.md")), ids=lambda p: p.stem)
 @in_a_kernel
 async def test_every_built_in_lesson_is_whole_and_checked(path):
-    name = path.stem.partition("-")[2]
+    number, _, name = path.stem.partition("-")
     student = Student(name)
     lesson, page = student.lesson, student.page.root
     assert re.findall(r"^## (.*)", lesson.text, re.MULTILINE) == ["Predict", "Try"]
     assert lesson.explanation
     assert lesson.subject
+    assert student.explorer.tabs["lessons"].field("lesson").options[name].startswith(f"{number}. ")
     assert not page.alerts
     # Each control that it tells the student to move is one that it shows.
     labels = {widget.label for widget in page.find(Widget)}
