@@ -9,12 +9,13 @@ import psutil
 import pytest
 from bokeh.util.token import generate_jwt_token, generate_session_id, get_token_payload
 
+from explorer.app import Explorer
 from explorer.state.link import read_query
 from tests.browser.driver import ROOT, ExplorerPage, free_port, serving
 from tests.explorer.probes import gone, until
 
-# Between them they change every field of the address and the settings. No other test solves these
-# problems, so that a first visit finds nothing in the cache.
+# Between them they hold every field. No other test solves these problems, so that a first visit
+# finds nothing in the cache.
 LINKS = {
     "line": (
         "preset=oscillator&potential=k*x^2&initial=exp(-x^2)&parameter.k=0.7&sigma=0.31&T=0.5"
@@ -30,6 +31,16 @@ LINKS = {
         "preset=free&order=4&T=0.13&n=8&tab=step&view=present&plots=u,ranks,step-phi"
         "&controls=step.rank,T&step.step=3&step.rank=2&step.view=window&solution.time=0.75"
     ),
+    "no path integral": (
+        "preset=free&initial=cos(x)&periodic=-3,3&capacity=2&form=divergence&T=0.19"
+        "&view=present&plots=u&solution.time=0.5"
+    ),
+    "other tabs": (
+        "preset=oscillator&T=0.17&n=8&view=present&plots=u,ladder-errors,paths,level-motion&step.scene=2"
+        "&convergence.view=ladder&convergence.top=32&paths.count=5&paths.seed=7&levels.count=3"
+        "&levels.level=1&levels.mix=2&levels.time=0.5&ranks.across=T&ranks.up=sigma"
+        "&dimensions.top=4&lessons.lesson=order"
+    ),
 }
 
 
@@ -42,16 +53,22 @@ def drawn(explorer):
 
 @pytest.mark.parametrize("link", LINKS.values(), ids=LINKS)
 def test_a_link_shows_the_same_on_a_cold_and_a_warm_cache(explorer, link):
-    cold = drawn(explorer.open(link))
-    assert {"u", "ranks"} <= cold.keys()
+    asked, cold = read_query(link), drawn(explorer.open(link))
+    assert {*asked.get("plots", "u,ranks").split(",")} <= cold.keys()
     assert not explorer.page.locator(".alerts").inner_text()
-    asked = read_query(link)
     assert "n=4" in explorer.query.get("solution.pin", "n=4")
     asked.pop("solution.pin", None)
     assert {name: explorer.query[name] for name in asked} == asked
 
     np.testing.assert_equal(drawn(explorer.open(link)), cold)
     assert not explorer.page.locator(".alerts").inner_text()
+
+
+def test_those_links_hold_every_field():
+    explorer = Explorer()
+    fields = {f"{key}.{name}" for key, tab in explorer.tabs.items() for name in tab.field_names()}
+    fields |= {*explorer.settings.field_names(), "tab", "theme", "view", "plots", "controls"}
+    assert not fields - {name for link in LINKS.values() for name in read_query(link)}
 
 
 def landing(context, address):
