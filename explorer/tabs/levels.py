@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from functools import lru_cache, partial
-from typing import Any
 
 import numpy as np
 
@@ -16,10 +15,11 @@ from explorer.plots.levels import (
 from explorer.state.fields import Count, Moment, Pick
 from explorer.tabs.base import Tab
 from explorer.views.levels import level_table, level_tiles
+from explorer.views.values import levels_of, rate_of
 from explorer.widgets import Box, Button, Chart, Clock, Prose, markup
 from explorer.widgets.chart import Pen
-from solver import Eigenstates, Problem, ProblemError, eigenstates
-from solver.studies import DecayRate, decay_rate, superposition
+from solver import Eigenstates
+from solver.studies import DecayRate, superposition
 
 BUDGET = 12.0  # seconds of processor time for one job
 
@@ -213,22 +213,3 @@ class LevelsTab(Tab):
 
     def _make_wave(self) -> None:
         self.settings.enter("equation", "schrodinger")
-
-
-def levels_of(problem: Problem, count: int, budget: float, **observers: Any) -> Eigenstates | str:
-    """The levels, with f's shares worked out. Or else why there are none, which is no fault."""
-    accuracy = 1e-9 if problem.dimension == 1 else 1e-5
-    try:
-        levels = eigenstates(problem, count, accuracy=accuracy, budget=budget, **observers)
-    except ProblemError as refusal:
-        return str(refusal)
-    levels.overlaps  # noqa: B018  (it is kept, so the page need not wait for it)
-    return levels
-
-
-def rate_of(levels: Eigenstates, x0: tuple[float, ...], **options: Any) -> DecayRate | str:
-    """Or else why u cannot be followed, as when it overflows."""
-    try:
-        return decay_rate(levels, x0, **options)
-    except ProblemError as refusal:
-        return str(refusal)

@@ -36,7 +36,7 @@ LINKS = {
         "&view=present&plots=u&solution.time=0.5"
     ),
     "other tabs": (
-        "preset=oscillator&T=0.17&n=8&view=present&plots=u,ladder-errors,paths,level-motion&step.scene=2"
+        "preset=double_well&T=0.17&n=8&view=present&plots=u,ladder-errors,paths,level-motion&step.scene=2"
         "&convergence.view=ladder&convergence.top=32&paths.count=5&paths.seed=7&levels.count=3"
         "&levels.level=1&levels.mix=2&levels.time=0.5&ranks.across=T&ranks.up=sigma"
         "&dimensions.top=4&lessons.lesson=order"
