@@ -86,7 +86,7 @@ def _view(levels: Eigenstates, window: Window | None, states: list[Eigenstate]) 
 
 def _places(levels: Eigenstates, view: Window) -> Any:
     """Within the view and the states' own window, and closer together where they are narrow."""
-    own = levels[0].x[:: 1 + len(levels[0].x) // _SAMPLES] if len(levels) else []
+    own = levels[0].x[:: 1 + len(levels[0].x) // _SAMPLES] if len(levels) else np.empty(0)
     return np.unique(np.append(np.linspace(*view, _SAMPLES), own).clip(*view).clip(*levels.window))
 
 
@@ -194,7 +194,8 @@ def plot_superposition(
         return plane.figure("Wave" if is_wave else "Solution", symbol, heat, times=times)
 
     view = _view(levels, window, states)
-    x = np.linspace(*np.clip(view, *levels.window), _FILM_SAMPLES[1])
+    low, high = np.clip(view, *levels.window)
+    x = np.linspace(low, high, _FILM_SAMPLES[1])
     *earlier, u = amplitudes @ [state(x) for state in states]
     first = height(mix.amplitudes[0] @ [state(x) for state in states], is_wave)
     fills = [{"y": height(v, True), "phase": np.angle(v)} for v in earlier]
@@ -236,7 +237,7 @@ def plot_approach(levels: Eigenstates, decay: DecayRate) -> Figure:
         np.abs(rate - levels.energies[0]) for rate in (decay.rate, decay.predicted)
     )
     gap = f"the gap {named('E', decay.upper)} − E₀ predicts" if decay.upper else ""
-    layers = [
+    layers: list[Layer] = [
         Line(_source(decay), decay.t, measured, color=palette.LOW_RANK),
         Line(
             gap,

@@ -124,7 +124,8 @@ class Eigenstates(Frozen):
         See `Answer.to_xarray`.
         """
         tables = [state._tabulated(points) for state in self]
-        dimensions, coordinates, _ = tables[0] if tables else (["x"], {"x": (["x"], [])}, None)
+        nowhere: dict[str, Variable] = {"x": (["x"], np.empty(0))}
+        dimensions, coordinates = tables[0][:2] if tables else (["x"], nowhere)
         u = [values for _, _, values in tables] or np.empty((0, 0))
         facts = ("error", "converged", "warnings", "notes", "continuum")
         return dataset(

@@ -261,8 +261,9 @@ def _end(
     holds_value = wall.kind == "value" and wall.at == at and not here.cannot_be_held
     if holds_value or here.must_vanish:
         return End(at, "pinned")
-    has_robin = wall.per_u is not None and wall.at == at
-    return End(at, "free", robin=wall.per_u.values(np.zeros(1)).item() if has_robin else 0.0)
+    if wall.per_u is None or wall.at != at:
+        return End(at, "free")
+    return End(at, "free", robin=wall.per_u.values(np.zeros(1)).item())
 
 
 def _open_end(operator: SturmLiouville, x: Array) -> End:

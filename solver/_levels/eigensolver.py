@@ -44,6 +44,7 @@ def lowest(pencil: Pencil, count: int, floor: float, spread: float, ceiling: flo
     count = min(count, K.shape[0])
     is_hermitian = all(abs(A - A.conj().T).max() <= 1e-13 * abs(A).max() for A in (K, M))
     shift = _shift_below(K, M, floor, spread)
+    right: Array | None
     if not is_hermitian:
         right, left = _general(_dense(K - shift * M), _dense(M), count)
     else:
@@ -97,7 +98,7 @@ def _matrices(pencil: Pencil) -> list:
 def _dense(matrix: Array | sparse.sparray) -> Array:
     if matrix.shape[0] > MAX_DENSE:
         raise TooLarge
-    return matrix.toarray() if sparse.issparse(matrix) else matrix
+    return matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
 
 
 def _shift_below(K: Array, M: Array, floor: float, spread: float) -> float:

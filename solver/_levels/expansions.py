@@ -68,9 +68,9 @@ class Solved:
 
 def _factors(cores: Sequence[Array]) -> list[Array]:
     """For each core, the triangle of the QR factorisation of all that comes before it."""
-    found = [np.ones((1, 1))]
+    found: list[Array] = [np.ones((1, 1))]
     for core in cores[:-1]:
-        found.append(np.linalg.qr(np.tensordot(found[-1], core, 1).reshape(-1, core.shape[2]), "r"))
+        found.append(np.linalg.qr(np.tensordot(found[-1], core, 1).reshape(-1, core.shape[2]))[1])
     return found
 
 

@@ -45,7 +45,7 @@ def levels_in_space(
 ) -> Levels:
     """The search begins in a box. Unless that `is_given` by the user, the result has its own."""
     _check_count(problem.dimension, count)
-    check_scope(replace(problem, initial=1, source=None))
+    check_scope(replace(problem, initial=np.ones_like, source=None))
     scales, trials = Scales(box[0][1] - box[0][0], problem.T), Trials.around(box, ends_of(problem))
     V, f = (coefficient(problem, field, scales) for field in ("potential", "initial"))
     terms = [
@@ -162,19 +162,22 @@ def _domains(
 ) -> list[Domain]:
     """Each axis's own motion, without V."""
     zero, one = Constant.of("potential", scales, 0.0), Constant.of("capacity", scales, 1.0)
-    shared = {"capacity": one, "potential": zero, "initial": one, "source": None, "wave": False}
-    found = []
+    found, is_divergence = [], problem.form == "divergence"
     for sigma, drift, (left, right), window in zip(
         sigmas, drifts, boundaries(problem, scales), box, strict=True
     ):
         equation = LineEquation(
             sigma=sigma,
+            capacity=one,
             drift=drift,
+            potential=zero,
+            initial=one,
+            source=None,
             left=left,
             right=right,
-            divergence=problem.form == "divergence",
+            divergence=is_divergence,
+            wave=False,
             T=problem.T,
-            **shared,  # type: ignore[arg-type]
         )
         found.append(Domain.of(SturmLiouville(equation), window))
     return found

@@ -52,8 +52,8 @@ def fitted_window(x: Array, masses: Array, ends: Window, outside: float = OUTSID
 
     It reaches to either of the line's own `ends` if that is near.
     """
-    first = np.searchsorted(masses.cumsum(), outside) - 1
-    last = len(x) - np.searchsorted(masses[::-1].cumsum(), outside)
+    first = int(np.searchsorted(masses.cumsum(), outside)) - 1
+    last = len(x) - int(np.searchsorted(masses[::-1].cumsum(), outside))
     low, high = x[max(first, 0)], x[min(last, len(x) - 1)]
     unit = 10.0 ** math.floor(math.log10((high - low) / 10))
     low, high = (

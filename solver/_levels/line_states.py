@@ -94,8 +94,8 @@ class LineStates:
         lobes = values[np.arange(len(values)), (np.abs(values) > 1e-3).argmax(axis=1)]
         factors = np.abs(lobes) / lobes / norms
         found = found.scaled(factors, 0 * peaks)
-        duals = Piecewise(basis, pencil.series(weighted), gauge).scaled(1 / factors, peaks)
-        return cls(found, duals, _errors(found, window, pencil))
+        partners = Piecewise(basis, pencil.series(weighted), gauge).scaled(1 / factors, peaks)
+        return cls(found, partners, _errors(found, window, pencil))
 
     def overlaps(self, initial: Coefficient) -> Array:
         """The coefficient of f in each state. It is NaN where f has no value or grows too fast."""

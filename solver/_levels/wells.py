@@ -22,10 +22,11 @@ REACHES = 10.0 ** np.array([0, 0, 0, 0.5, 1, 2, 3, 6])  # times the window's hal
 FAR = 10.0 ** np.array([6, 9, 12])  # likewise: where V is looked at for its limit
 DIRECTIONS = 64  # random ones, besides the axes and the diagonal
 LENGTHS = 2.0 ** np.arange(-40, 40, 0.25)  # among which a well's width is sought
-WIDTHS = np.linspace(0, 12, 97)  # a first mesh reaches out at most so many widths of the well
+WIDTHS = 12.0  # a first mesh reaches out at most so many widths of the well
+SAMPLES = 96  # of V on the way
 DEPTH = 15.0  # e-folds by which a state should have fallen at the ends of that mesh
 POLE_STEPS = {2: 5, 3: 2}  # elements that close in on a pole at first, by the dimension
-PHASE = 7.0  # radians or e-folds in each of its elements
+PHASE = 4.7  # radians or e-folds in each of its elements
 
 
 class Terrain:
@@ -199,32 +200,34 @@ class Terrain:
 
     def _first_axis(self, axis: int, well: Array, width: float, energy: float, degree: int) -> Axis:
         domain, centre = self.domains[axis], float(well[axis])
-        bottom = self.along(
-            axis,
-            well[:, None],
-            np.array([[centre - width / 2, centre + width / 2]]).clip(*self._bounds[axis]),
-        ).min()
-        edges = [centre]
-        for side, end in ((-1, domain.left), (1, domain.right)):
-            room = abs(end.at - centre)
-            reach = room if domain.operator.is_ring else min(room, WIDTHS[-1] * width)
-            x = centre + side * reach * (WIDTHS[1:] + WIDTHS[:-1]) / 2 / WIDTHS[-1]
-            excess = self.along(axis, well[:, None], x[None])[0] - bottom - energy
-            phases = np.sqrt(np.abs(excess)) * domain.operator.slowness(x) * reach / len(x)
-            phases = np.nan_to_num(phases).clip(1e-3, PHASE / 2)
-            fallen = np.cumsum(phases * (excess > 0))
-            is_kept = (fallen < DEPTH) | domain.operator.is_ring
-            turned = np.append(0, np.cumsum((phases / (1 + fallen / 8))[is_kept]))
-            marks = np.linspace(0, turned[-1], math.ceil(turned[-1] / PHASE * 1.5) + 1)[1:]
-            distances = np.interp(marks, turned, reach * WIDTHS[: len(turned)] / WIDTHS[-1])
-            edges += [*(centre + side * distances[:-1])]
-            edges.append(end.at if distances[-1] > 0.8 * room else centre + side * distances[-1])
-        edges = np.unique(edges)
+        beside = (centre + np.array([[-0.5, 0.5]]) * width).clip(*self._bounds[axis])
+        level = self.along(axis, well[:, None], beside).min() + energy
+        sides = [self._edges_to(side, axis, well, width, level) for side in (-1, 1)]
+        edges = np.unique(np.concatenate([[centre], *sides]))
         section = self._touching.get(axis, self.potential).along(axis, well)
-        sharp = features.breaks(section, edges[:-1], edges[1:], 1e-9)
-        sharp = np.append(sharp[~np.isnan(sharp)], [edges[0], edges[-1]])
-        is_apart = np.abs(edges[:, None] - sharp).min(axis=1) > SLIVER * width
-        return Axis(domain, section, centre, width, np.union1d(edges[is_apart], sharp), degree)
+        breaks = features.breaks(section, edges[:-1], edges[1:])
+        fixed = np.append(breaks[~np.isnan(breaks)], edges[[0, -1]])
+        is_apart = np.abs(edges[:, None] - fixed).min(axis=1) > SLIVER * width
+        return Axis(domain, section, centre, width, np.union1d(edges[is_apart], fixed), degree)
+
+    def _edges_to(self, side: int, axis: int, well: Array, width: float, level: float) -> Array:
+        """From the well to one side, at equal steps of the WKB phase of a state at some level."""
+        operator, end = self.domains[axis].operator, self._bounds[axis, int(side > 0)]
+        room = abs(end - well[axis])
+        reach = room if operator.is_ring else min(room, WIDTHS * width)
+        distances = np.linspace(0, reach, SAMPLES + 1)
+        x = well[axis] + side * (distances[1:] + distances[:-1]) / 2
+        excess = self.along(axis, well[:, None], x[None])[0] - level
+        phases = np.sqrt(np.abs(excess)) * operator.slowness(x) * reach / SAMPLES
+        phases = np.nan_to_num(phases).clip(1e-3, 0.75 * PHASE)
+        fallen = np.cumsum(phases * (excess > 0))
+        phases = phases / (1 + 2 * fallen / DEPTH)  # a tail needs less accuracy
+        turned = np.append(0, np.cumsum(phases[(fallen < DEPTH) | operator.is_ring]))
+        marks = np.linspace(0, turned[-1], math.ceil(turned[-1] / PHASE) + 1)[1:]
+        edges = well[axis] + side * np.interp(marks, turned, distances[: len(turned)])
+        if distances[len(turned) - 1] > 0.8 * room:
+            edges[-1] = end
+        return edges
 
     def _check_pole(self, well: Array) -> None:
         """In d dimensions, a well that is deeper than −σ·(d − 2)²/4r² has no lowest level."""

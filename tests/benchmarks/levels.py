@@ -18,7 +18,7 @@ QUARTIC, COUNT = Problem("x^4", "1", sigma=1, T=1), 10
 WELLS = 300
 
 
-def sinc_grid(half_width=3.8, points=39):
+def sinc_grid(half_width=3.6, points=28):
     """Its box and its points were tuned with hindsight, to just reach 1e-9."""
     x, step = np.linspace(-half_width, half_width, points, retstep=True)
     apart = np.arange(1, points)
