@@ -44,7 +44,7 @@ def test_a_run_can_be_pinned_and_taken_away(explorer):
         .read_text("utf-8")
         .splitlines()
     )
-    assert rows[:2] == ["series,i,σᵢ / σ₁", "kept,1.0,1.0"]
+    assert rows[:2] == ["series,singular value,size / largest", "kept,1.0,1.0"]
     assert unquote(link) == unquote(f"# {explorer.page.url}")
 
     explorer.click("Copy link")
