@@ -39,7 +39,7 @@ def plot_wave(
     problem = solution.problem
     window: Any = solution.window
     is_meshed = isinstance(solution, Solution)
-    x = samples(window, solution) if is_meshed else np.linspace(*window, _STRIPS)
+    x = samples(window, solution) if is_meshed else np.linspace(window[0], window[1], _STRIPS)
     u = solution(x)
     earlier = [*zip(film.t[:-1], film.u[:-1], strict=True)] if film else []
     curves = [{"x": film.x, "y": height(v)} for _, v in earlier if film]

@@ -86,12 +86,12 @@ def _evolution(run: Evolution, view: View) -> Figures:
         if problem.dimension > 1:
             cuts = list(map(view.plane(problem, window).cut, answers))
             return Film(cuts[0], times, [cut.u for cut in cuts])
-        x = np.linspace(*window, _PLACES + 1)
+        x = np.linspace(window[0], window[1], _PLACES + 1)
         return Film(x, times, np.array([answer(x) for answer in answers]))
 
     def history() -> Figure:
         """On even rows, each of which shows the time that is nearest to it."""
-        x = np.linspace(*window, 2 * _PLACES + 1)[1::2]
+        x = np.linspace(window[0], window[1], 2 * _PLACES + 1)[1::2]
         is_even = np.allclose(np.diff(times), times[1] - times[0], atol=0)
         rows = times if is_even else np.linspace(times[0], times[-1], _PLACES)
         nearest = np.searchsorted((times[1:] + times[:-1]) / 2, rows)
