@@ -1,4 +1,4 @@
-"""The parts of a lesson, out of its Markdown. The format is described in docs/lessons.md.
+"""The parts of a lesson, out of its Markdown. The format is described in docs/explorer.md.
 
 Markdown's own parser says which lines are headings and which are code. The words "Start" and
 "Explanation" are then looked for in the other lines, however they are dressed.

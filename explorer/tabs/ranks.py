@@ -4,6 +4,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from markupsafe import Markup
+
 from explorer.plots.hermite import plot_bound, plot_coefficients, plot_spectra
 from explorer.plots.rank_map import plot_rank_map, rank_map_csv
 from explorer.plots.sweeps import (
@@ -67,11 +69,12 @@ class RanksTab(StudyTab):
         line = self.settings.dimension == 1
         self._lower.visible = self._by_block.visible = line
         axes = self._axes()
-        self.headline.draw("")
-        if self._map.wanted:
-            self._draw_map(*axes)
-        if any(chart.wanted for chart in self._sweeps.find(Chart)):
-            self._draw_sweeps()
+        key = self._draw_map(*axes) if self._map.wanted else Markup()
+        swept = any(chart.wanted for chart in self._sweeps.find(Chart))
+        remarks = self._draw_sweeps() if swept else Markup()
+        whole = all(chart.wanted for chart in self.charts.values())
+        self.headline.draw(key if whole else key + remarks)  # a projector shows no other words
+        self._notes.draw(remarks)
         if not line:
             self._by_block.decline(_NO_BLOCKS)
             for chart in self._lower.find(Chart, hidden=True):
@@ -88,17 +91,18 @@ class RanksTab(StudyTab):
                 setattr(self, name, next(key for key in offered if key != self.get(other)))
         return offered[self.across], offered[self.up]
 
-    def _draw_map(self, across: Slider, up: Slider) -> None:
+    def _draw_map(self, across: Slider, up: Slider) -> Markup:
+        """Returns the words that go with it."""
         arguments = _sweep_arguments(self.settings, across, up)
         mapping = self.study("Mapping the rank", sweep, **arguments)
         found = mapping.result or (mapping.reports[-1].partial if mapping.reports else None)
         if found is None or mapping.error:
-            return
+            return Markup()
         self._shown = found, across, up
         message = found.notes[0] if found.failed.all() else ""
         self._map.draw(partial(plot_rank_map, found, across, up), message=message)
         fewer = "" if "n" in found.over else fewer_steps("the map", self.settings.n)
-        self.headline.draw(markup.paragraph(" ".join([_CLICK, *_key(found), fewer]), "note"))
+        return markup.paragraph(" ".join([_CLICK, *_key(found), fewer]), "note")
 
     def _go(self, *place: float) -> None:
         """Answer a click on the map."""
@@ -128,7 +132,8 @@ class RanksTab(StudyTab):
         self._bound.draw(partial(plot_bound, estimate, solution))
         self._verdict.draw(markup.paragraph(f"{estimate.verdict} {_measured(solution)}"))
 
-    def _draw_sweeps(self) -> None:
+    def _draw_sweeps(self) -> Markup:
+        """Returns their notes."""
         settings = self.settings
         n, (left, right) = min(settings.n, MOST_STEPS), settings.box[0]
         shared = {
@@ -148,9 +153,7 @@ class RanksTab(StudyTab):
             shared["tolerance"] = settings.tolerance
             if blocks := so_far(self.study("Varying the block", sweep_block, **shared)):
                 self._by_block.draw(partial(plot_rank_by_block, blocks, right - left))
-        if tolerances or blocks:
-            fewer = fewer_steps("these plots", settings.n)
-            self._notes.draw(notes(tolerances, fewer, blocks=blocks))
+        return notes(tolerances, fewer_steps("these plots", settings.n), blocks=blocks)
 
 
 def _sweep_arguments(settings: Settings, *axes: Slider) -> dict[str, Any]:

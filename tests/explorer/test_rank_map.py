@@ -78,6 +78,13 @@ async def test_a_map_that_is_cut_short_is_coarse_and_says_so(monkeypatch):
 
 
 @in_a_kernel
+async def test_a_projector_keeps_the_notes_of_the_plots_beside_the_map(monkeypatch):
+    monkeypatch.setattr(study, "BUDGET", 1e-6)
+    explorer = shown("tab=ranks&n=4&view=present&plots=error-by-tolerance")
+    assert "measured against the exact solution" in await settled(explorer)
+
+
+@in_a_kernel
 async def test_failed_runs_are_marked(monkeypatch):
     monkeypatch.setattr(study, "BUDGET", 300)
     # The integral of exp(x²) diverges from 4σT = 1 on.
