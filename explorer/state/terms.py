@@ -141,8 +141,8 @@ def has_formula(value: Any) -> bool:
 
 def held_by(wall: Wall) -> tuple[str, str]:
     """Whether it is the "value" or the "slope", and its text."""
-    name, held = ("value", wall.value) if wall.slope is None else ("slope", wall.slope)
-    return name, held if isinstance(held, str) else write_number(held)
+    name, held = "value" if wall.slope is None else "slope", wall.held
+    return name, write_number(held) if isinstance(held, int | float) else str(held)
 
 
 def _number_or_text(text: str) -> float | str:

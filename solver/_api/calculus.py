@@ -2,7 +2,7 @@
 
 import math
 from functools import cached_property
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,7 @@ from solver._api import views
 from solver._api.evaluable import Evaluable
 from solver._base import checks
 from solver._base.threads import numerics
-from solver._base.types import Array
+from solver._base.types import Array, Number
 from solver._model.problem import on_the_line
 from solver._numerics.panels import Interpolant, Surveyor
 
@@ -21,7 +21,11 @@ PINS = 128  # of the result's own points, which the polynomials must match too
 class Smooth(Evaluable):
     """A result whose fluxes, Greeks and masses can be read off."""
 
-    def derivative(self, x: ArrayLike, order: int = 1) -> Any:
+    @overload
+    def derivative(self, x: float, order: int = 1) -> float: ...
+    @overload
+    def derivative(self, x: ArrayLike, order: int = 1) -> Number | Array: ...
+    def derivative(self, x: ArrayLike, order: int = 1) -> Number | Array:
         """∂ⁿu/∂xⁿ, for an order up to 4. Each order costs a digit or two of the accuracy."""
         curve = self._fitted("derivative")
         order = checks.whole("order", order, 0, 4)
@@ -33,13 +37,17 @@ class Smooth(Evaluable):
         """∂u/∂xᵢ for each axis i, along a new first axis. It takes the arguments that u takes."""
         shape = np.shape(self(*x))
         if self.problem.dimension == 1:
-            return np.array([self.derivative(*x)])
+            return np.array([self.derivative(x[0])])
         points = [np.broadcast_to(self._inside(*pair), shape).ravel() for pair in enumerate(x)]
         with numerics():
             slopes = views.gradient(self._parts, self._box, np.array(points))
         return slopes.reshape(len(points), *shape)
 
-    def integral(self, a: ArrayLike, b: ArrayLike) -> Any:
+    @overload
+    def integral(self, a: float, b: float) -> float: ...
+    @overload
+    def integral(self, a: ArrayLike, b: ArrayLike) -> Number | Array: ...
+    def integral(self, a: ArrayLike, b: ArrayLike) -> Number | Array:
         """∫u dx from a to b, both in the window.
 
         In several dimensions they are opposite corners of a box: each a point, or one number.
@@ -48,7 +56,11 @@ class Smooth(Evaluable):
             return self._in_box(self._corner("a", a), self._corner("b", b))
         return self._between(self._fitted("integral"), a, b)
 
-    def probability(self, a: ArrayLike, b: ArrayLike) -> Any:
+    @overload
+    def probability(self, a: float, b: float) -> float: ...
+    @overload
+    def probability(self, a: ArrayLike, b: ArrayLike) -> Number | Array: ...
+    def probability(self, a: ArrayLike, b: ArrayLike) -> Number | Array:
         """∫|u|² dx from a to b, which for a normalised wave is the chance to find it there.
 
         In several dimensions a and b bound the first axis, and the others span the window.

@@ -1,10 +1,12 @@
 """Walls and rings, as the user states them."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from solver._base import checks
 from solver._base.errors import ProblemError
@@ -12,6 +14,8 @@ from solver._base.types import Array, Window
 from solver._formula import Formula, structure
 from solver._model.robin import linear_parts, nonlinear_slope, takes_u
 from solver._model.terms import Context, term
+
+Held = str | complex | Callable[..., ArrayLike]  # a formula, a number or a function
 
 SLACK = 1e-12  # as a share of a window: this far behind a wall is rounding
 
@@ -35,19 +39,19 @@ class Wall:
     """
 
     at: float
-    value: Any
-    slope: Any
+    value: Held | None
+    slope: Held | None
 
-    def __init__(self, at: float, *, value: Any = None, slope: Any = None) -> None:
+    def __init__(self, at: float, *, value: Held | None = None, slope: Held | None = None) -> None:
         if value is not None and slope is not None:
             raise ProblemError("A wall holds a value or a slope, not both.", "slope")
         value = 0 if value is None and slope is None else value
         vars(self).update(at=checks.number("at", at), value=value, slope=slope)
 
     @property
-    def held(self) -> Any:
+    def held(self) -> Held:
         """Whichever of the two it holds."""
-        return self.slope if self.value is None else self.value
+        return next(each for each in (self.value, self.slope) if each is not None)
 
 
 class Ends(NamedTuple):
@@ -128,7 +132,7 @@ def read_wall(side: str, wall: Wall, context: Context) -> tuple[Any, Any]:
     """What it holds at u = 0, and the factor of u in its slope, or None. Both depend on t alone."""
     holds_slope = wall.slope is not None
     if takes_u(wall.held):
-        if not holds_slope:
+        if not callable(wall.slope):
             raise ProblemError(
                 f"The value at the {side} wall cannot depend on u. Only a slope can, linearly.",
                 side,

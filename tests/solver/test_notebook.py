@@ -173,6 +173,14 @@ def parts(hint):
         yield from parts(argument)
 
 
+def test_no_call_on_a_result_returns_any():
+    for kind in (solver.Answer, solver.Solution, solver.Evolution, solver.Eigenstate):
+        fields = typing.get_type_hints(kind)
+        assert not [
+            name for name, hint in public_hints(kind) if hint is typing.Any and name not in fields
+        ]
+
+
 def test_every_type_that_comes_back_is_exported():
     kinds = [each for name in solver.__all__ if isinstance(each := getattr(solver, name), type)]
     returned = {
