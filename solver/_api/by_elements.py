@@ -8,9 +8,9 @@ import numpy as np
 from solver._api.request import GRACE, Outcome, Request
 from solver._base.errors import OutOfTime
 from solver._base.types import SMALLEST, Array
-from solver._elements.engine import Estimate, Refinement
 from solver._elements.frame import in_moving_frame
 from solver._elements.layout import Layout
+from solver._elements.refinement import Estimate, Refinement
 from solver._elements.run import Run
 from solver._model.coefficient import Scales
 from solver._model.line import LineEquation
@@ -18,8 +18,8 @@ from solver._model.problem import until
 
 MARGIN = 10  # each source of error is held this far below the accuracy
 LOOSEST = 1e-3  # a first run coarser than this saves little, and may miss the point
-FINEST = 1e-13
-NOISE = 1e-9
+FINEST = 1e-13  # the accuracy below which a finer first run only adds rounding
+NOISE = 1e-9  # the largest error that is taken for rounding
 
 
 def layout_for(request: Request, equation: LineEquation | None = None) -> Layout:
@@ -36,7 +36,8 @@ def layout_for(request: Request, equation: LineEquation | None = None) -> Layout
     return Layout(equation, request.window, np.array(request.times), tolerance, must_stop)
 
 
-def by_elements(request: Request, layout: Layout) -> list[Outcome]:
+def by_elements(request: Request, layout: Layout | None = None) -> list[Outcome]:
+    layout = layout or layout_for(request)
     if not (moved := in_moving_frame(layout)):
         return _refined(request, layout)
     # Each time has a frame of its own, which is at rest in the window just then.
@@ -45,7 +46,7 @@ def by_elements(request: Request, layout: Layout) -> list[Outcome]:
     for done, t in enumerate(earlier):
         deadline = request.monitor.spent + request.time_left / (len(request.times) - done)
         alone = replace(request, times=[t], deadline=deadline)
-        found += by_elements(alone, layout_for(alone))
+        found += by_elements(alone)
     last = replace(request, times=[T])
     return found + _refined(last, layout_for(last, moved))
 
@@ -74,11 +75,11 @@ def _refined(request: Request, layout: Layout) -> list[Outcome]:
 
 
 def _outcomes(estimate: Estimate, layout: Layout) -> list[Outcome]:
-    run, x, rows, errors = estimate
+    run, errors = estimate
     counts = np.searchsorted(run.times, layout.outputs)
     return [
         Outcome(
-            x=x,
+            x=run.x,
             u=u,
             terms=((1.0, run.basis.curve(unknowns)),),
             error=error,
@@ -88,7 +89,7 @@ def _outcomes(estimate: Estimate, layout: Layout) -> list[Outcome]:
             doubts=_doubts(layout, run, u),
         )
         for u, unknowns, error, count in zip(
-            rows, run.outputs, errors.tolist(), counts.tolist(), strict=True
+            run.u, run.outputs, errors.tolist(), counts.tolist(), strict=True
         )
     ]
 
@@ -96,7 +97,7 @@ def _outcomes(estimate: Estimate, layout: Layout) -> list[Outcome]:
 def _doubts(layout: Layout, run: Run, u: Array) -> tuple[str, ...]:
     """What may stand in the way of a smaller error."""
     features, smallness = layout.features(0), run.sizes.max() / max(np.abs(u).max(), SMALLEST)
-    if max(features.unresolved, layout.timeline.unresolved) > layout.tolerance:
+    if layout.unresolved > layout.tolerance:
         return (
             "A term has more detail than could be followed within the limits on time and size.",
         )

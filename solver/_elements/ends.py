@@ -10,13 +10,12 @@ import numpy as np
 
 from solver._base.errors import ProblemError
 from solver._base.types import Array, Window
-from solver._elements.sampling import beside, checked, landmarks, table
+from solver._elements.sampling import NEAR, beside, checked, landmarks, table
 from solver._model.boundary import Boundary
 from solver._model.line import LineEquation
 
 SEARCH = np.geomspace(1e-3, 1e9, 200)  # distances from the window, in its widths
 ACROSS = (np.arange(33) + 0.382) / 33  # of the window
-NEAR = np.array([1e-6, 1e-9])  # two distances, in the window's widths, that tell a zero or a pole
 
 
 def home(equation: LineEquation, window: Window, times: Array) -> tuple[float, float]:

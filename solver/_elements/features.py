@@ -6,16 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver._base.errors import ProblemError
-from solver._base.types import Array, Window
-from solver._elements.ends import NEAR
+from solver._base.types import Array, Function, Window
+from solver._elements.poles import STEEPEST, Poles, shown
 from solver._elements.reach import Reach
-from solver._elements.sampling import HIGHEST, beside, checked, landmarks, table
+from solver._elements.sampling import HIGHEST, beside_poles, landmarks, smallest_that_matters
 from solver._elements.timeline import Timeline
 from solver._model.coefficient import Coefficient
 from solver._model.line import LineEquation
 from solver._numerics.pieces import Cutter, Pieces
 
-STEEPEST = 3  # the highest order of a pole that is taken out of a survey
+Weight = Callable[[Array, Array], Array]
 
 
 @dataclass(frozen=True)
@@ -50,153 +50,91 @@ class Survey:
 
     def features(self, start: Array, reach: Reach) -> Features:
         """On the part of the line that some first edges span."""
-        extent = (float(start[0]), float(start[-1]))
-        equation, T = self.equation, self.equation.T
-        floors = {equation.potential: 1 / T, equation.drift: self.spread / T}
+        equation, extent = self.equation, (float(start[0]), float(start[-1]))
+        terms = equation.sigma, equation.capacity, equation.potential, equation.drift
         edges, breaks, barriers, unresolved = start, [np.empty(0)], np.empty(0), 0.0
-        for term in filter(None, (equation.sigma, equation.capacity, *floors, equation.source)):
+        for term in filter(None, (*terms, equation.source)):
             if term.has_deltas:
-                breaks += [term.deltas(*extent, t)[0] for t in self._times(term).tolist()]
-            if term.constant is not None:
+                breaks.append(term.deltas(*extent, equation.T)[0])
+            if not term.axes:
                 continue
             weight = reach.data_importance if term is equation.source else reach.importance
-            pieces, poles = self._pieces(term, edges, floors.get(term, 0.0), weight)
+            pieces, poles = self._pieces(term, edges, weight)
             edges, unresolved = pieces.edges, max(unresolved, pieces.unresolved)
             breaks += [pieces.breaks, poles]
             if term is equation.potential:
-                barriers = self._barriers(poles)
+                barriers = self._poles(term).barriers(poles)
+
         initial = self.initial_pieces(start, reach.data_importance)
-        found = np.unique(np.concatenate(breaks))
-        unresolved = max(unresolved, initial.unresolved)
+        found, unresolved = np.unique(np.concatenate(breaks)), max(unresolved, initial.unresolved)
         return Features(np.union1d(edges, found), found, barriers, initial, unresolved)
 
-    def initial_pieces(
-        self, edges: Array, weight: Callable[[Array, Array], Array] | None
-    ) -> Pieces:
-        f, start = self.equation.initial, np.zeros(1)
-        pins = self._pins(f, (edges[0], edges[-1]), start)
-        pieces = self._cutter(lambda x: _pole_as_large(f, x, start), f, pins, 0.0, weight).cut(
-            edges
-        )
+    def initial_pieces(self, edges: Array, weight: Weight | None) -> Pieces:
+        f, times = self.equation.initial, np.zeros(1)
+        pins = self._pins(f, edges, times)
+        pieces = self._cutter(f, lambda x: beside_poles(f, x, times), pins, weight).cut(edges)
         if pieces.unresolved > 1e-3 and pieces.is_singular:
             raise ProblemError(
-                f"initial has a pole near x = {_rounded(pieces.worst, self.spread):.4g}, and its "
+                f"initial has a pole near x = {shown(pieces.worst, self._length)}, and its "
                 "integral there is infinite or too slow to converge.",
                 "initial",
             )
         return pieces
 
-    def _times(self, term: Coefficient) -> Array:
-        return np.append(self.timeline.telling.get(term, []), self.equation.T * (1 - 1e-12))
-
-    def _pins(self, term: Coefficient, extent: Window, times: Array) -> Array:
-        pins = landmarks(term, *extent, times)
-        if term.opaque and np.ptp(extent) > 16 * np.ptp(self.window):
-            pins = np.union1d(pins, landmarks(term, *self.window, times))
-        return pins
-
-    def _cutter(
-        self,
-        function: Callable[[Array], Array],
-        term: Coefficient,
-        pins: Array,
-        floor: float,
-        weight: Callable[[Array, Array], Array] | None,
-    ) -> Cutter:
-        length = min(self.spread, self.equation.right.at - self.equation.left.at)
-        return Cutter(
-            function, self.tolerance, length, floor, weight, pins, not term.opaque, self.must_stop
-        )
-
-    def _pieces(
-        self, term: Coefficient, edges: Array, floor: float, weight: Callable[[Array, Array], Array]
-    ) -> tuple[Pieces, Array]:
+    def _pieces(self, term: Coefficient, edges: Array, weight: Weight) -> tuple[Pieces, Array]:
         """A term's pieces, and its poles. Gauss's nodes avoid a pole, so it needs just one edge."""
-        extent, times = (edges[0], edges[-1]), self._times(term)
-        pins = self._pins(term, extent, times)
+        search = self._poles(term)
+        pins = self._pins(term, edges, search.times)
         ceiling = HIGHEST / self.equation.T if term.field == "potential" else np.inf
-        length = min(self.spread, extent[1] - extent[0])
 
         def cut(poles: Array) -> Pieces:
             def softened(x: Array) -> Array:
-                values = _pole_as_large(term, x, times)
+                values = beside_poles(term, x, search.times)
                 values = np.where(values.real > ceiling, ceiling, values)
                 for pole in poles.tolist():
-                    values = values * np.tanh((x - pole) / length) ** STEEPEST
+                    values = values * np.tanh((x - pole) / self._length) ** STEEPEST
                 return values
 
-            return self._cutter(softened, term, pins, floor, weight).cut(np.union1d(edges, poles))
+            return self._cutter(term, softened, pins, weight).cut(np.union1d(edges, poles))
 
-        poles = self._poles(term, np.append(pins, extent), times, extent)
+        poles = search.among(term, np.append(pins, edges[[0, -1]]))
         pieces = cut(poles)
-        if np.diff(pieces.edges).min() < 1e-9 * length:
-            found = np.setdiff1d(self._poles(term, pieces.breaks, times, extent), poles)
-            if len(found):
-                poles = np.union1d(poles, found)
+        # A function's poles show only as pieces that close in on them.
+        if np.diff(pieces.edges).min() < 1e-9 * self._length:
+            found = np.union1d(poles, search.among(term, pieces.breaks))
+            if len(found) > len(poles):
                 if term.field == "potential":
-                    self._barriers(poles)
-                pieces = cut(poles)
+                    search.barriers(found)  # a refusal need not wait for the survey
+                return cut(found), found
         return pieces, poles
 
-    def _near(self, term: Coefficient, x: Array, times: Array) -> tuple[Array, Array]:
-        """A term's real part at two distances on each side of some points, as (x, side, distance)."""
-        span = self.equation.left.at, self.equation.right.at
-        distances = beside(x, min(self.spread, np.ptp(span)), 1.0)[:, None, None] * NEAR
-        places = x[:, None, None] + np.array([[-1], [1]]) * distances
-        is_inside = (span[0] < places) & (places < span[1])
-        rows = table(term, places[is_inside], times).real
-        values = np.zeros(places.shape)
-        values[is_inside] = rows[np.abs(rows).argmax(axis=0), np.arange(rows.shape[1])]
-        return values, distances
+    @property
+    def _length(self) -> float:
+        return min(self.spread, self.equation.right.at - self.equation.left.at)
 
-    def _poles(self, term: Coefficient, x: Array, times: Array, extent: Window) -> Array:
-        """Those of some points at which a term grows too fast to have an integral."""
-        values, _ = self._near(term, x, times)
-        orders = np.log(values[..., 1] / values[..., 0]) / np.log(NEAR[0] / NEAR[1])
-        return np.unique(x[((orders > 0.99) & (orders < STEEPEST + 0.01)).any(axis=1)])
-
-    def _barriers(self, poles: Array) -> Array:
-        """The poles of V at which u is 0. One that draws in all paths is refused."""
-        equation, barriers = self.equation, []
-        terms = (equation.potential, equation.drift, equation.sigma)
-        (V, distances), (drift, _), (sigma, _) = (
-            self._near(term, poles, self._times(term)) for term in terms
+    def _poles(self, term: Coefficient) -> Poles:
+        last = self.equation.T * (1 - 1e-12)
+        return Poles(
+            self.equation, self._length, np.append(self.timeline.telling.get(term, []), last)
         )
-        ends = {end.at: end.kind for end in (equation.left, equation.right)}
-        for index in np.argsort(np.abs(poles - np.mean(self.window))).tolist():
-            at, distance = float(poles[index]), distances[index, 0, 1]
-            kind, side = ends.get(at), int(at != equation.right.at)
-            if V[index, :, 1].min() >= -1e-3 * V[index, :, 1].max():
-                barriers += [at] * (kind != "natural")
-                continue
-            # Beside an end u is a power of the distance, and this says whether that power is real.
-            repulsion = (2 * side - 1) * drift[index, side, 1] * distance - sigma[index, side, 1]
-            attraction = -4 * sigma[index, side, 1] * V[index, side, 1] * distance**2
-            if (
-                kind not in ("value", "natural")
-                or attraction > repulsion**2 + 1e-4 * sigma[index, side, 1] ** 2
-            ):
-                raise ProblemError(
-                    f"potential has no lower bound near x = {_rounded(at, self.spread):.4g}, so the "
-                    "integral diverges. At a wall that holds u = 0, a pole such as −1/x is allowed.",
-                    "potential",
-                )
-        return np.array(barriers)
 
+    def _pins(self, term: Coefficient, edges: Array, times: Array) -> Array:
+        low, high = self.window
+        pins = landmarks(term, edges[0], edges[-1], times)
+        if term.opaque and edges[-1] - edges[0] > 16 * (high - low):
+            pins = np.union1d(pins, landmarks(term, low, high, times))
+        return pins
 
-def _pole_as_large(term: Coefficient, x: Array, times: Array) -> Array:
-    """A term's values. A sample that lies right on a pole counts as 0, and its neighbours tell."""
-    values = table(term, x, times)
-    if np.isfinite(values.sum()):
-        return values
-    if (is_lost := ~np.isfinite(values).all(axis=0)).any():
-        nudged = x[is_lost] + beside(x[is_lost], term.scales.length, 1e-9) * np.sign(
-            x.mean() - x[is_lost] + 1e-300
+    def _cutter(
+        self, term: Coefficient, function: Function, pins: Array, weight: Weight | None
+    ) -> Cutter:
+        return Cutter(
+            function=function,
+            tolerance=self.tolerance,
+            length=self._length,
+            floor=smallest_that_matters(term, self.spread),
+            weight=weight,
+            pins=pins,
+            are_exact=not term.opaque,
+            must_stop=self.must_stop,
         )
-        values = values.copy()
-        values[:, is_lost] = checked(term, nudged, times)
-    return values
-
-
-def _rounded(x: float, length: float) -> float:
-    return x if abs(x) > 1e-12 * length else 0.0

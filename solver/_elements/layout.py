@@ -1,4 +1,4 @@
-"""All that is known of a problem before its first run: where to solve, on what mesh, in what steps."""
+"""What is known of a problem before its first run: its extent, its mesh and its steps."""
 
 import math
 from collections.abc import Callable
@@ -8,12 +8,13 @@ import numpy as np
 
 from solver._base.types import Array, Window
 from solver._elements import mesh
+from solver._elements.diffusion_reach import DiffusionReach
 from solver._elements.ends import home, with_natural_ends
 from solver._elements.features import Features, Survey
-from solver._elements.reach import DiffusionReach
+from solver._elements.reach import Reach
 from solver._elements.segment import Segment
 from solver._elements.surroundings import Moments, Surroundings
-from solver._elements.timeline import timeline
+from solver._elements.timeline import TimeSurvey
 from solver._elements.wave_reach import WaveReach
 from solver._model.boundary import Boundary
 from solver._model.line import LineEquation
@@ -43,21 +44,27 @@ class Layout:
     ) -> None:
         T, self.window, self.outputs, self.tolerance = equation.T, window, outputs, tolerance
         moments = Moments(T * FIRST_LOOK, np.full(len(FIRST_LOOK), 1 / len(FIRST_LOOK)))
-        self._home, self.diffusivity = home(equation, window, moments.times)
+        self._home, diffusivity = home(equation, window, moments.times)
         self.equation = equation = with_natural_ends(equation, window, moments.times)
-        self.spread = math.sqrt(2 * self.diffusivity * T)
+        self.spread = math.sqrt(2 * diffusivity * T)
         self.length = min(self.spread, equation.right.at - equation.left.at)
         closeness = max(tolerance / SURVEY_MARGIN, 1e-14)
 
         around = Surroundings(equation, window, self.spread, moments)
         reach = None if equation.wave else DiffusionReach(around, tolerance)
         searched = reach.searched() if reach else around.near()
-        self.timeline = timeline(equation, window, searched, self.spread, closeness, must_stop)
-        if np.diff(self.timeline.edges).min() < T / 24:  # the first look may have missed a pulse
-            around, reach = Surroundings(equation, window, self.spread, self.timeline.moments), None
-        self.has_data = self.timeline.has_data or around.has_data
-        self._survey = Survey(equation, window, self.spread, self.timeline, closeness, must_stop)
-        self.reach: DiffusionReach | WaveReach = (
+        in_time = TimeSurvey(equation, window, searched, self.spread, closeness, must_stop)
+        self.timeline = timeline = in_time.timeline()
+
+        # The first look may have missed a pulse, unless only V changes, and slowly.
+        is_slow = np.diff(timeline.edges).min() > T / 24
+        if len(timeline.edges) > 2 and not (
+            is_slow and [*timeline.telling] == [equation.potential]
+        ):
+            around, reach = Surroundings(equation, window, self.spread, timeline.moments), None
+        self.has_data = timeline.has_data or around.has_data
+        self._survey = Survey(equation, window, self.spread, timeline, closeness, must_stop)
+        self.reach: Reach = (
             WaveReach(around, self._survey, tolerance)
             if equation.wave
             else reach or DiffusionReach(around, tolerance)
@@ -69,6 +76,11 @@ class Layout:
     def features(self, level: int) -> Features:
         """Those on a level's extent. The first two levels are always wanted, and share a survey."""
         return self._features(self.extent(max(level, 1)))
+
+    @property
+    def unresolved(self) -> float:
+        """The largest share of any term that the surveys could not follow."""
+        return max(self.features(0).unresolved, self.timeline.unresolved)
 
     def segment(self, level: int) -> Segment:
         ends = (self.equation.left, self.equation.right)

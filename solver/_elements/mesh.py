@@ -7,11 +7,11 @@ import numpy as np
 
 from solver._base.types import EPSILON, Array, Window
 from solver._elements.features import Features
+from solver._elements.reach import Wishes
 from solver._elements.sampling import beside, table
-from solver._elements.timeline import divided
+from solver._elements.segment import Segment
 from solver._model.line import LineEquation
-
-Wishes = tuple[Array, Array]  # places for edges, and the size of an element at each
+from solver._numerics.pieces import divided
 
 MAX_ELEMENTS = 2048  # of a first mesh
 NARROWEST = 1e-9  # of the problem's length. Finer features are integrated over, and get no element
@@ -19,7 +19,8 @@ GRADING = 2.2  # each element over its neighbour, on the way out of a layer
 LAYER = 2.0  # the first element, in widths of the layer
 CLEARANCE = 0.45  # of its own element's size, that a wished-for edge keeps from the others
 FADE = 0.05  # of the margin: the last element before a cut, over which the drift stops
-TOWARDS_A_BREAK = np.array([1 / 8, 1 / 40])  # further cuts in an element that is far from enough
+FAR_OFF = 30.0  # times the tolerance
+TOWARDS_A_BREAK = np.array([1 / 4, 1 / 20])  # of the part beside it: further cuts
 
 
 def narrowest(x: Array, length: float) -> Array:
@@ -77,7 +78,7 @@ def layers(
     x = (centres[:, None, None] + offsets / 2).clip(low, high).ravel()
     terms = equation.sigma, equation.capacity, equation.drift, equation.potential
     sigma, capacity, drift, V = (np.abs(table(term, x, times)).max(axis=0) for term in terms)
-    V[V == np.inf] = 0.0
+    V[np.inf == V] = 0.0
     steepness = np.sqrt((capacity / age + V) / sigma) + drift / sigma
     is_too_wide = steepness.reshape(places.shape) * widths > LAYER * GRADING
     # An edge is wanted wherever the next wider element would be too wide.
@@ -87,32 +88,38 @@ def layers(
     return places[..., 1:][is_wanted], sizes[is_wanted]
 
 
-def within(edges: Array, extent: Window, window: Window, fades: tuple[bool, bool]) -> Array:
-    """The mesh on a part of the line, with a short last element where the drift is to fade."""
-    ends = list(extent)
-    for end, edge, does_fade in zip(extent, window, fades, strict=True):
-        last = end + FADE * (edge - end)
-        if does_fade and not ((edges - end) * (edges - last) < 0).any():
+def within(edges: Array, segment: Segment, window: Window, has_drift: bool) -> Array:
+    """The mesh on a segment, with a short last element at each cut where a drift is to fade."""
+    low, high = ends = [segment.left.at, segment.right.at]
+    for end, edge in zip((segment.left, segment.right), window, strict=True):
+        last = end.at + FADE * (edge - end.at)
+        if has_drift and end.kind == "open" and not ((edges - end.at) * (edges - last) < 0).any():
             ends.append(last)
-    gap = 1e-12 * np.abs(extent)
-    return np.union1d(edges[(extent[0] + gap[0] < edges) & (edges < extent[1] - gap[1])], ends)
+    is_inside = (low + 1e-12 * abs(low) < edges) & (edges < high - 1e-12 * abs(high))
+    return np.union1d(edges[is_inside], ends)
 
 
-def refined(edges: Array, excess: Array, degree: int, breaks: Array, length: float) -> Array:
-    """With each element cut so that its error, now `excess` times the tolerance, should meet it."""
-    left, widths = edges[:-1], np.diff(edges)
-    can_be_cut = (excess > 1) & (widths > 4 * narrowest(left, length))
-    counts = np.where(can_be_cut, np.ceil(1.1 * excess ** (1 / (degree - 1))).clip(2, 6), 1)
-    cuts = [divided(edges, counts.astype(np.intp))]
-    is_break, is_far_off = np.isin(edges, breaks), can_be_cut & (excess > 30)
+def halved(edges: Array, length: float) -> Array:
+    return divided(edges, 1 + _can_be_cut(edges, length))
+
+
+def cuts(edges: Array, excess: Array, degree: int, breaks: Array, length: float) -> Array:
+    """New edges, so that each element's error, now `excess` times the tolerance, should meet it."""
+    is_cut = (excess > 1) & _can_be_cut(edges, length)
+    counts = np.where(is_cut, np.ceil(1.1 * excess ** (1 / (degree - 1))).clip(2, 6), 1)
+    found = [np.setdiff1d(divided(edges, counts.astype(np.intp)), edges)]
+
+    # An element that is far from enough may hold a layer or a singularity at its break.
+    is_break, widths = np.isin(edges, breaks), np.diff(edges) / counts
     for ends, inward in ((slice(None, -1), 1), (slice(1, None), -1)):
-        chosen = is_far_off & is_break[ends]
-        at, distances = (
-            edges[ends][chosen, None],
-            widths[chosen, None] / counts[chosen, None] * 2 * TOWARDS_A_BREAK,
-        )
-        cuts.append((at + inward * distances)[distances > narrowest(at, length)])
-    return np.unique(np.concatenate(cuts))
+        chosen = is_cut & (excess > FAR_OFF) & is_break[ends]
+        at, distances = edges[ends][chosen, None], widths[chosen, None] * TOWARDS_A_BREAK
+        found.append((at + inward * distances)[distances > narrowest(at, length)])
+    return np.concatenate(found)
+
+
+def _can_be_cut(edges: Array, length: float) -> Array:
+    return np.diff(edges) > 4 * narrowest(edges[:-1], length)
 
 
 def gaps(edges: Array) -> Array:

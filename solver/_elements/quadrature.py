@@ -49,7 +49,7 @@ class Quadrature:
         return values
 
     def positive_at_nodes(self, samples: Array) -> Array:
-        """The same for σ or c, which keep their plain samples where that would take them below 0."""
+        """The same for σ or c, which keep their plain samples where it would take them near 0."""
         values = self.at_nodes(samples)
         if not len(self._divided):
             return values

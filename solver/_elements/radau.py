@@ -11,13 +11,15 @@ from numpy.polynomial import legendre
 from scipy.special import roots_jacobi
 
 from solver._base.types import EPSILON, Array
+from solver._elements.operator import Operator
 from solver._elements.quadrature import Quadrature
-from solver._elements.weak_form import Operator, WeakForm
+from solver._elements.weak_form import WeakForm
 from solver._numerics.banded import Band, Factors
 
 STAGES = 7
 MIDDLE = 3  # the stage nearest to the middle of the step
 NODES = np.append((1 + roots_jacobi(STAGES - 1, 1, 0)[0]) / 2, 1.0)
+NO_LEVELS = np.zeros(STAGES)
 MAX_ITERATIONS = 30
 STALLED = 0.7  # an iteration that leaves this share of a tiny error has reached rounding
 GROWTH = 4.0  # the most that log u may rise in a step: Radau's method damps what rises much faster
@@ -56,9 +58,9 @@ class Radau:
 
     def __init__(self, form: WeakForm, tolerance: float, smallness: float = 1.0) -> None:
         self._form, self._tolerance = form, max(tolerance * smallness, 30 * EPSILON)
-        self.band = Band(form.basis, form.pinned)
+        self._band = Band(form.basis, form.pinned)
         self._factors: dict[tuple[int, str], Factors] = {}
-        self._operator: Operator | None = None
+        self._frozen: Operator | None = None
         self._forcing: tuple[Array, Array] | None = None
 
         # Real modes come in conjugate pairs, of which one is enough. A wave's M·u′ is divided by i.
@@ -75,27 +77,27 @@ class Radau:
     def start(self, f: Array, quadrature: Quadrature, dt: float) -> Array:
         """The unknowns whose moments are those of f, which is given at a quadrature's points."""
         form, soon = self._form, np.array([AT_ONCE * dt])
-        mass = self.band.stored(form.basis.mass(form.capacity(soon)[0]))
+        mass = self._band.stored(form.basis.mass(form.capacity(soon)[0]))
         load = form.initial_load(f, quadrature, soon)
         load[form.pinned] = form.held(soon)[0]
-        return Factors(self.band, mass[None].astype(load.dtype)).solve(load[None])[0]
+        return Factors(self._band, mass[None].astype(load.dtype)).solve(load[None])[0]
 
     def step(self, u: Array, t: float, dt: float) -> Array:
         """u at t + dt."""
         form, times = self._form, t + dt * NODES
         times[-1] -= min(INSTANT * times[-1], dt / 1024)  # a term may jump at the step's end
-        operator, changes, factor = self._terms(u, times, dt)
+        operator, changes, levels = self._terms(u, times)
         factors = self._factorised(dt)
         if self._forcing is None or not form.is_forcing_steady:
             self._forcing = form.load(times), form.held(times)
         load, held = self._forcing
 
-        residual = load - form.applied(operator, u)
+        residual = load - operator.applied(u)
         residual[:, form.pinned] = held - u[form.pinned]
         rises = self._solved(factors, residual)
         if changes or self._rounding(dt) > self._enough:
             rises = self._iterated(operator, factors, load, u, rises, dt)
-        return factor * (u + rises[-1])
+        return (u + rises[-1]) * np.exp(-dt / self._turn * (INTEGRATION[-1] @ levels))
 
     def _iterated(
         self, operator: Operator, factors: Factors, load: Array, u: Array, rises: Array, dt: float
@@ -105,7 +107,7 @@ class Radau:
         size = np.abs(u + rises).max()
         for _ in range(MAX_ITERATIONS):
             rates = self._turn / dt * (DIFFERENTIATION @ rises)
-            residual = load - form.applied(operator, u + rises, rates)
+            residual = load - operator.applied(u + rises, rates)
             residual[:, form.pinned] = 0.0
             correction = self._solved(factors, residual)
             rises, change = rises + correction, np.abs(correction).max()
@@ -124,91 +126,75 @@ class Radau:
         raise StepTooLong
 
     def _rounding(self, dt: float) -> float:
-        """The share that a solve may lose, on uneven elements or in a step that outlasts them all."""
+        """The share that a solve may lose, on uneven elements or in a very long step."""
         return EPSILON * max(self._unevenness, dt * self._mixing)
 
     def _solved(self, factors: Factors, residual: Array) -> Array:
         stages = self._from_modes @ factors.solve(self._to_modes @ residual)
         return stages if self._form.equation.wave else np.ascontiguousarray(stages.real)
 
-    def _terms(self, u: Array, times: Array, dt: float) -> tuple[Operator, bool, complex]:
-        """The operator at the stages, whether it differs from the frozen one, and a factor for u."""
-        form = self._form
-        if not form.only_potential_changes:
-            operator = form.operator(times)
-            if not self._operator or operator.differs_from(self._operator, MIDDLE):
-                self._freeze(operator)
-                return operator, operator.differs_from(operator, MIDDLE), 1.0
-            return operator, False, 1.0
+    def _terms(self, u: Array, times: Array) -> tuple[Operator, bool, Array]:
+        """The operator at the stages, whether it differs from the frozen one, and V's levels."""
+        form, frozen = self._form, self._frozen
         if form.is_steady:
-            return self._operator or self._freeze(form.operator(times)), False, 1.0
+            return frozen or self._freeze(form.operator(times[:1])), False, NO_LEVELS
+        if form.only_potential_changes:
+            return self._without_levels(u, times)
+        operator = form.operator(times)
+        if frozen and not operator.differs_from(frozen):
+            return frozen, False, NO_LEVELS
+        return operator, operator.differs_from(self._freeze(operator.at(MIDDLE))), NO_LEVELS
 
-        # A part of V that is the same everywhere only scales an unforced u, so it is taken out.
-        operator = self._operator or form.operator(times)
-        potential = form.potential(times) if self._operator else operator.potential
-        capacity, peak = operator.capacity[0], np.abs(u[form.basis.index]).sum(axis=1).argmax()
-        node = (peak, capacity.shape[1] // 2)
+    def _without_levels(self, u: Array, times: Array) -> tuple[Operator, bool, Array]:
+        """A part of V that is the same everywhere only scales an unforced u, so it is taken out.
 
-        def levelled(frozen: Array) -> tuple[Array, Array]:
-            change = potential - frozen
-            levels = change[:, *node] * (not form.is_forced) / capacity[node]
+        That level is read where u is largest. If nothing else in V changes, the factors are kept.
+        """
+        form, is_first = self._form, self._frozen is None
+        frozen = self._frozen or form.operator(times[:1])
+        potential, capacity = form.potential(times), frozen.capacity[0]
+        peak, middle = np.abs(u[form.basis.index]).sum(axis=1).argmax(), capacity.shape[1] // 2
+        share = 0.0 if form.is_forced else 1 / capacity[peak, middle]
+
+        def levelled(frozen: Operator) -> tuple[Array, Array]:
+            change = potential - frozen.potential
+            levels = share * change[:, peak, middle]
             return levels, change - levels[:, None, None] * capacity
 
-        frozen = operator.potential[0]
         levels, change = levelled(frozen)
-        noise = (
-            16 * EPSILON * np.abs(potential[MIDDLE]) + self._tolerance / form.equation.T * capacity
-        )
-        changes = bool((np.abs(change) > noise).any())
-        if changes or not self._operator:
+        negligible = self._tolerance / form.equation.T * capacity
+        changes = bool((np.abs(change) > negligible + 16 * EPSILON * np.abs(potential)).any())
+        if changes or is_first:
             rates = (potential[MIDDLE] / capacity).real
-            common = (not form.is_forced) * min(max(0.0, rates.min()), rates.max())
-            frozen = potential[MIDDLE] - common * capacity
-            self._freeze(operator._replace(potential=frozen[None]))
+            common = 0.0 if form.is_forced else min(max(0.0, rates.min()), rates.max())
+            middle_potential = potential[MIDDLE] - common * capacity
+            frozen = self._freeze(frozen._replace(potential=middle_potential[None]))
             levels, change = levelled(frozen)
-        factor = np.exp(-dt / self._turn * (INTEGRATION[-1] @ levels))
-        return operator._replace(potential=frozen + change if changes else frozen), changes, factor
+        operator = frozen._replace(potential=frozen.potential + change) if changes else frozen
+        return operator, changes, levels
 
     def _freeze(self, operator: Operator) -> Operator:
-        self._operator = operator
-        self._factors.clear()
-        self._blocks = self._form.blocks(operator, MIDDLE)
-        self._mass, self._stiffness = map(self.band.stored, self._blocks)
-        mass, stiffness = self._blocks
+        mass, stiffness = operator.blocks()
+        self._frozen, self._factors = operator, {}
+        self._mass, self._stiffness = self._band.stored(mass), self._band.stored(stiffness)
         self._mixing = float(np.abs(stiffness[:, 0, 0]).sum() / mass[:, 0, 0].sum())
         return operator
 
     def _factorised(self, dt: float) -> Factors:
-        key = (
-            round(dt / (8 * EPSILON * self._form.equation.T)),
-            f"{dt:.9e}",
-        )  # equal but for rounding
+        """For the frozen operator. Steps that are equal but for rounding share their factors."""
+        key = round(dt / (8 * EPSILON * self._form.equation.T)), f"{dt:.9e}"
         if key not in self._factors:
             if len(self._factors) >= KEPT:
                 del self._factors[next(iter(self._factors))]
             if self._grows_faster(GROWTH / dt):
                 raise GrowsTooFast
             matrices = (self._rates / dt)[:, None, None] * self._mass + self._stiffness
-            self._factors[key] = Factors(self.band, matrices)
+            self._factors[key] = Factors(self._band, matrices)
         return self._factors[key]
 
     def _grows_faster(self, rate: float) -> bool:
-        """Whether some u grows faster than exp(rate·t), which shows as an indefinite K + rate·M."""
-        operator, basis = self._operator, self._form.basis
-        assert operator is not None
-        capacity, conductivity, drift, V = (
-            term[min(MIDDLE, len(term) - 1)] for term in operator[:4]
-        )
+        frozen = self._frozen
+        assert frozen is not None
         if self._form.equation.wave:
-            return bool((V.imag > rate * capacity).any())
-        has_wells = (V + rate * capacity).min() < 0
-        if not has_wells and not (operator.points and operator.points.strengths.min() < 0):
-            return False
-        # With g = ∫b dx/2σ, the operator for exp(g)·u is symmetric. On a ring g must be periodic.
-        mass, stiffness = self._blocks
-        slope = drift / (2 * conductivity + 1e-300)
-        mean = (basis.weights * slope).sum() / basis.weights.sum() if basis.periodic else 0.0
-        symmetric = stiffness + basis.mass(conductivity * (slope - mean) ** 2)
-        if mean:
-            symmetric += basis.stiffness(0 * V, -2 * mean * conductivity, 0 * V)
-        return not self.band.is_positive(symmetric + rate * mass)
+            return bool((frozen.potential.imag > rate * frozen.capacity).any())
+        return frozen.grows_faster(rate, self._band)

@@ -1,16 +1,44 @@
-"""One run through time on one mesh, and what it tells of that mesh."""
+"""One run through time on one mesh."""
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from solver._base.errors import OutOfTime, Overflow
 from solver._base.monitor import Monitor
-from solver._base.types import Array
+from solver._base.types import EPSILON, SMALLEST, Array, Window
+from solver._elements import mesh
+from solver._elements.layout import Layout
+from solver._elements.quadrature import Quadrature
 from solver._elements.radau import GrowsTooFast, Radau, StepTooLong
+from solver._elements.sampling import beside_poles
+from solver._elements.weak_form import WeakForm
 from solver._numerics.elements import Basis
+from solver._numerics.pieces import divided
 
 MAX_HALVINGS = 40
+EXAMINED = 256  # about so many steps of a long run are kept, to judge its mesh
+POINTS = 128  # the fewest across the window at which runs are compared
+POINTS_IN_AN_ELEMENT = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """What one run is made of.
+
+    Attributes:
+        level: How wide its extent is.
+        times: Of the steps, from 0. The output times are among them.
+        is_crude: Whether the terms are only sampled, and the steps not iterated.
+    """
+
+    edges: Array
+    degree: int
+    level: int
+    times: Array
+    is_crude: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +54,7 @@ class Run:
     """
 
     basis: Basis
+    window: Window
     times: Array
     outputs: Array
     examined: Array
@@ -37,17 +66,66 @@ class Run:
         elements, shapes = self.basis.shapes(x)
         return np.einsum("oxs,xs->ox", self.outputs[:, self.basis.index[elements]], shapes)
 
+    @cached_property
+    def x(self) -> Array:
+        """Points across the window, which lie closer where the elements are small."""
+        edges = np.union1d(self.basis.edges.clip(*self.window), self.window)
+        return divided(edges, max(POINTS_IN_AN_ELEMENT, math.ceil(POINTS / (len(edges) - 1))))
 
-def march(
-    stepper: Radau, basis: Basis, u: Array, times: Array, outputs: Array, monitor: Monitor
-) -> Run:
-    """From u at 0 through the given times. A step that proves too long is halved."""
+    @cached_property
+    def u(self) -> Array:
+        return self.at(self.x)
+
+    @cached_property
+    def in_window(self) -> Array:
+        """The size of u there, at each output."""
+        return np.abs(self.u).max(axis=1)
+
+    def gaps(self, other: "Run") -> Array:
+        """How far another run is from this one at each output, relative to u in the window."""
+        others = other.at(self.x)
+        vanishes = np.maximum(self.in_window, np.abs(others).max(axis=1)) < SMALLEST
+        return np.where(vanishes, 0.0, np.abs(self.u - others).max(axis=1) / self.in_window)
+
+
+def run(layout: Layout, plan: Plan, tolerance: float, smallness: float, monitor: Monitor) -> Run:
+    """The tolerance and the smallness are those of `Radau`."""
+    equation, segment = layout.equation, layout.segment(plan.level)
+    features = layout.features(plan.level)
+    edges = mesh.within(plan.edges, segment, layout.window, not equation.drift.is_zero)
+    basis = Basis(edges, plan.degree, segment.left.kind == "periodic")
+    form = WeakForm(equation, segment, basis, edges if plan.is_crude else features.edges)
+    stepper = Radau(form, math.inf if plan.is_crude else tolerance, smallness)
+
+    quadrature = Quadrature(basis, np.concatenate([features.initial.edges, features.edges]))
+    f = beside_poles(equation.initial, quadrature.x, np.zeros(1))
+    f = f * layout.reach.taper(quadrature.x, plan.level)
+    # Two runs could round alike. So each moves f by a rounding error, the two in opposite ways.
+    f = f + (-1) ** plan.level * 16 * EPSILON * np.abs(f)
+
+    u = stepper.start(f, quadrature, plan.times[1])
+    times, states = _march(stepper, u, plan.times, layout.outputs, monitor)
+    series = np.abs(basis.series(np.array([*states.values()])))
+    return Run(
+        basis=basis,
+        window=layout.window,
+        times=times,
+        outputs=np.array([states[t] for t in layout.outputs.tolist()]),
+        examined=np.array([*states]),
+        sizes=series.max(axis=2),
+        tails=series[..., -1] + series[..., -2],
+    )
+
+
+def _march(
+    stepper: Radau, u: Array, times: Array, outputs: Array, monitor: Monitor
+) -> tuple[Array, dict[float, Array]]:
+    """The times of the steps taken, and u after some of them. A step that is too long is halved."""
     pending = [(end, 0) for end in times[:0:-1].tolist()]
-    wanted, stride = set(outputs.tolist()), 1 + len(times) // 256
-    taken, found, examined, states = [0.0], [], [], []
+    wanted, taken, states = set(outputs.tolist()), [0.0], {}
     while pending:
-        monitor.check()
         t, (end, halvings) = taken[-1], pending.pop()
+        monitor.check()
         try:
             u = stepper.step(u, t, end - t)
         except StepTooLong as cause:
@@ -55,23 +133,15 @@ def march(
                 raise (_overflow(t) if isinstance(cause, GrowsTooFast) else OutOfTime) from None
             pending += [(end, halvings + 1), ((t + end) / 2, halvings + 1)]
             continue
+
         taken.append(end)
-        if end in wanted:
-            found.append(u)
-        if end in wanted or len(taken) % stride == 0:
-            examined.append(end)
-            states.append(u)
-            stride *= 1 + (len(states) % 512 == 0)
+        if end in wanted or len(taken) % (1 + max(len(times), len(taken)) // EXAMINED) == 0:
+            states[end] = u
         if len(taken) % 8 == 0 or not pending:
             if not np.isfinite(u.sum()):
                 raise _overflow(end)
             monitor.report(end / times[-1])
-
-    series = np.abs(basis.series(np.array(states)))
-    tails = series[..., -1] + series[..., -2]
-    return Run(
-        basis, np.array(taken), np.array(found), np.array(examined), series.max(axis=2), tails
-    )
+    return np.array(taken), states
 
 
 def _overflow(t: float) -> Overflow:

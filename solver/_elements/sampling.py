@@ -1,16 +1,18 @@
 """Read the terms of an equation where paths go, and refuse what is undefined there."""
 
 from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
 from solver._base.errors import ProblemError
 from solver._base.types import EPSILON, Array
-from solver._model.boundary import Boundary
 from solver._model.coefficient import Coefficient
 
 CROWDED = 200  # a formula names only some of its features when it has about as many as this
 MAX_LANDMARKS = 32_768
+NEAR = np.array([1e-6, 1e-9])  # two shares of a length: distances that tell a zero or a pole
 HIGHEST = 1e22  # V·T above which u is 0, whatever V's shape
 
 
@@ -40,9 +42,18 @@ def below_zero(term: Coefficient, x: float, t: float) -> ProblemError:
     return ProblemError(f"{term.field} is below 0 at {place}, where paths go.", term.field)
 
 
-def at_wall(term: Coefficient, wall: Boundary, times: Array) -> Array:
-    """What a wall holds at each of the times."""
-    return np.broadcast_to(checked(term, np.array([wall.at]), times)[:, 0], times.shape)
+def beside_poles(term: Coefficient, x: Array, times: Array) -> Array:
+    """The `checked` values, but a point that lies right on a pole is read a little beside it."""
+    values = table(term, x, times)
+    if np.isfinite(values.sum()):
+        return values
+    is_wall = (values == np.inf) & (term.field == "potential")
+    is_lost = ~(np.isfinite(values) | is_wall).all(axis=0)
+    inward = np.where(x[is_lost] <= x.mean(), 1, -1)
+    nudged = x[is_lost] + inward * beside(x[is_lost], term.scales.length, NEAR[1])
+    values = values.copy()
+    values[:, is_lost] = checked(term, nudged, times)
+    return values
 
 
 def beside(x: Array, length: float, share: float) -> Array:
@@ -52,7 +63,8 @@ def beside(x: Array, length: float, share: float) -> Array:
 
 def all_landmarks(within: Callable[[float, float], Array], low: float, high: float) -> Array:
     """A formula's landmarks in x or in t, asked for in parts if there are many."""
-    ranges, found = [(low, high)], []
+    ranges = [(low, high)]
+    found: list[Array] = []
     while ranges:
         low, high = ranges.pop(0)
         marks = within(low, high)
@@ -60,7 +72,7 @@ def all_landmarks(within: Callable[[float, float], Array], low: float, high: flo
             found.append(marks)
         else:
             cuts = np.linspace(low, high, 5).tolist()
-            ranges += zip(cuts[:-1], cuts[1:], strict=True)
+            ranges += pairwise(cuts)
     return np.unique(np.concatenate(found))
 
 
@@ -70,10 +82,14 @@ def landmarks(term: Coefficient, low: float, high: float, times: Array) -> Array
         return np.empty(0)
     found = []
     for t in times[: 1 if term.is_sum else None].tolist():
-        if term.opaque:
-            found.append(term.landmarks(low, high, t))
-        else:
-            found.append(all_landmarks(lambda a, b, t=t: term.landmarks(a, b, t), low, high))  # type: ignore[misc]
+        within = partial(term.landmarks, t=t)
+        found.append(within(low, high) if term.opaque else all_landmarks(within, low, high))
         if term.has_deltas:
             found.append(term.deltas(low, high, t)[0])
     return np.unique(np.concatenate(found))
+
+
+def smallest_that_matters(term: Coefficient, spread: float) -> float:
+    """The size at which a term changes u by about all of itself. Others count at any size."""
+    T = term.scales.duration
+    return {"potential": 1 / T, "drift": spread / T}.get(term.field, 0.0)

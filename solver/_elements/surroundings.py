@@ -1,6 +1,7 @@
 """A first look at the terms on both sides of the window, out to any distance that could matter."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ FARTHER = np.geomspace(1.5e7, 1e40, 90)  # where σ or the drift may grow in pro
 TOWARDS_AN_END = 0.5 ** np.arange(1, 25)  # of the way back from it
 ACROSS = (np.arange(48) + 0.382) / 48  # of the window
 SEARCHED = 40.0  # spreads within which a function is searched: no float tells of a path beyond
+FARTHEST_DELTA = 1e3  # in spreads
 DEEPEST = 1e4  # the most that −V·T at a single landmark counts for, as it may be a pole
 
 
@@ -66,6 +68,14 @@ class Side(NamedTuple):
     end: Boundary
     trouble: ProblemError | None
 
+    @property
+    def edge(self) -> float:
+        return float(self.samples.x[0])
+
+    @property
+    def distances(self) -> Array:
+        return np.abs(self.samples.x - self.samples.x[0])
+
 
 class Surroundings:
     """The terms in the window and on each side of it.
@@ -96,6 +106,22 @@ class Surroundings:
         self.has_data: bool | None = bool((samples.data > 0).any())
         if not self.has_data and equation.initial.opaque:
             self.has_data = None
+
+    @cached_property
+    def whole(self) -> Samples:
+        """All samples, from left to right."""
+        parts = self.sides[0].samples[::-1], self.inside, self.sides[1].samples
+        columns = zip(*(vars(part).values() for part in parts), strict=True)
+        return Samples(*(np.concatenate(column, axis=-1) for column in columns))
+
+    @cached_property
+    def lowest(self) -> float:
+        """The mean V at the place in the window where that is lowest."""
+        return float(self.inside.potential[0].min(initial=np.inf))
+
+    def nearest(self, left: Array, right: Array) -> Array:
+        """A point of each interval that is in the window, or nearest to it."""
+        return np.clip(self.window[0], left, right)
 
     def near(self) -> Window:
         """The part of the line within which functions are searched, as far as they are defined."""
@@ -132,9 +158,7 @@ class Surroundings:
                 if term is not equation.potential and len(found[-1]) < 16:
                     found.append(term.landmarks(max(first, -1e15), min(last, 1e15), t))
             if term.has_deltas:
-                found += [
-                    term.deltas(*near, t)[0] for t in times[: 1 if term.steady else 9].tolist()
-                ]
+                found.append(term.deltas(*near, equation.T)[0])
         return np.concatenate([np.empty(0), *found])
 
     def _sampled(self, x: Array, is_mark: Array) -> tuple[Samples, dict[Coefficient, Array]]:
@@ -164,22 +188,23 @@ class Surroundings:
     def _add_points(self, x: Array, data: Array, potential: Array, sigma: Array) -> None:
         """A delta counts as the bump that it soon becomes, and a wall as data at its place."""
         equation, times = self.equation, self._moments.times
-        marks = x[np.isfinite(x)][[0, -1]].clip(
-            *(np.add(self.window, np.array([-1, 1]) * 1e3 * self.spread))
-        )
-        for term in filter(None, (equation.initial, equation.source, equation.potential)):
-            for t in times[: 1 if term.steady else 9].tolist() if term.has_deltas else ():
-                places, masses = term.deltas(*marks, t)
-                at = np.searchsorted(x, places).clip(max=len(x) - 1)
-                if term is equation.potential:
-                    potential[:2, at] -= masses.real.clip(max=0) ** 2 / (4 * sigma[at])
-                else:
-                    duration = equation.T if term is equation.source else 1.0
-                    data[at] += np.abs(masses) * duration / self.spread
-        for end, at in ((equation.left, 0), (equation.right, -1)):
+        margin = FARTHEST_DELTA * self.spread
+        span = max(x[0], self.window[0] - margin), min(x[-1], self.window[1] + margin)
+        for term in (equation.initial, equation.source, equation.potential):
+            if not term or not term.has_deltas:
+                continue
+            found = [term.deltas(*span, t) for t in times[: 1 if term.steady else None].tolist()]
+            masses = np.array([masses for _, masses in found])
+            at = np.searchsorted(x, found[0][0]).clip(max=len(x) - 1)
+            if term is equation.potential:
+                potential[:2, at] -= masses.real.min(axis=0).clip(max=0) ** 2 / (4 * sigma[at])
+            else:
+                duration = equation.T if term is equation.source else 1.0
+                data[at] += np.abs(masses).max(axis=0) * duration / self.spread
+        for end, place in ((equation.left, 0), (equation.right, -1)):
             if end.held and not end.is_homogeneous:
                 size = np.nan_to_num(np.abs(table(end.held, x[:1], times))).max()
-                data[at] += size * (self.spread if end.kind == "slope" else 1.0)
+                data[place] += size * (self.spread if end.kind == "slope" else 1.0)
 
     @staticmethod
     def _is_lost(samples: Samples) -> Array:

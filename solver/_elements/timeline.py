@@ -2,17 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.polynomial import legendre
 
 from solver._base.errors import ProblemError
 from solver._base.types import Array, Window
-from solver._elements.sampling import all_landmarks, landmarks, table
+from solver._elements.sampling import all_landmarks, landmarks, smallest_that_matters, table
 from solver._elements.surroundings import Moments
 from solver._model.coefficient import Coefficient
 from solver._model.line import LineEquation
-from solver._numerics.pieces import Cutter, Pieces
+from solver._numerics.pieces import Cutter, Pieces, divided
 
 PLACES = 96  # across the window, and as many again around it, at which a term is first tabulated
 FORMULA_TIMES, FUNCTION_TIMES, WALL_TIMES = 16, 128, 4096  # rows of that table
@@ -28,7 +29,7 @@ class Timeline:
     """Pieces of time on which every term is smooth.
 
     Attributes:
-        is_curved: For each piece, whether a source or a wall bends too much on it for a single step.
+        is_curved: For each piece, whether a source or a wall bends too much for a single step.
         telling: For each term that changes, a few times that between them show all its shapes.
         unresolved: The share of any term that no piece follows.
         has_data: Whether a source or a wall is ever other than 0.
@@ -42,18 +43,21 @@ class Timeline:
 
     @property
     def moments(self) -> Moments:
+        """Gauss's rule on the pieces. The telling times are added, so that no pulse is unseen."""
         nodes, weights = GAUSS
         radii = np.diff(self.edges)[:, None] / 2
         times, weights = (self.edges[:-1, None] + radii * (1 + nodes)).ravel(), radii * weights
         stride = 1 + len(times) // MAX_MOMENTS
         weights = np.add.reduceat(weights.ravel(), np.arange(0, len(times), stride))
-        return Moments(times[::stride], weights / weights.sum())
+        telling = np.concatenate([np.empty(0), *self.telling.values()])
+        weights = np.append(weights / weights.sum(), np.full(len(telling), 1e-30))
+        return Moments(np.append(times[::stride], telling), weights)
 
     def steps(self, outputs: Array, settling: int, rate: float) -> Array:
         """The times of a first run, from 0 to the last output, with every output among them.
 
         Args:
-            settling: The fewest steps between a break and an output. Each damps the break's ripples.
+            settling: The fewest steps between a break and an output, which damp its ripples.
             rate: The fewest steps in a unit of time.
         """
         apart = np.abs(self.edges - outputs[_nearest(outputs, self.edges)]) > 1e-13 * self.edges
@@ -66,67 +70,56 @@ class Timeline:
         return divided(cuts, np.ceil(counts - 1e-6).clip(1, 2**16).astype(np.intp))
 
 
-def divided(edges: Array, counts: Array | int) -> Array:
-    """With each interval cut into so many equal parts."""
-    counts = np.broadcast_to(counts, len(edges) - 1)
-    owners = np.repeat(np.arange(len(counts)), counts)
-    shares = (np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]) / counts[owners]
-    return np.append(edges[owners] + np.diff(edges)[owners] * shares, edges[-1])
+@dataclass(frozen=True)
+class TimeSurvey:
+    """The search for a `Timeline`, at places in the window and around it."""
 
+    equation: LineEquation
+    window: Window
+    around: Window
+    spread: float
+    tolerance: float
+    must_stop: Callable[[], bool]
 
-def timeline(
-    equation: LineEquation,
-    window: Window,
-    around: Window,
-    spread: float,
-    tolerance: float,
-    must_stop: Callable[[], bool],
-) -> Timeline:
-    """From the terms at places in the window and around it."""
-    T = equation.T
-    floors = {equation.potential: 1 / T, equation.drift: spread / T}
-    in_space = [equation.sigma, equation.capacity, *floors, equation.source]
-    at_walls = [part for end in (equation.left, equation.right) for part in (end.held, end.per_u)]
-    found: list[Pieces] = []
-    data: list[Pieces] = []
-    telling = {}
-    for term in in_space + at_walls:
-        if term is None or term.steady:
-            continue
-        if term in at_walls:
-            x = np.zeros(1)
-            times = _first_times(term, x, WALL_TIMES if term.opaque else FORMULA_TIMES)
-            rows = _finite(term, x, times)
-        else:
-            x = _first_places(term, window, around)
-            times = _first_times(term, x, FUNCTION_TIMES if term.opaque else FORMULA_TIMES)
-            rows = _finite(term, x, times)
-            telling_rows, columns = _pivots(rows)
-            columns = np.union1d(columns, [len(x) // 3, len(x) // 2]).astype(np.intp)
-            telling[term], x, rows = times[telling_rows], x[columns], rows[:, columns]
-        course = _Course(term, x, around, spread)
-        pins = times if term.opaque else _moments(term, x)
-        known = rows.T if term.opaque else None
+    def timeline(self) -> Timeline:
+        equation, ends = self.equation, (self.equation.left, self.equation.right)
+        operator = [equation.sigma, equation.capacity, equation.potential, equation.drift]
+        operator += [end.per_u for end in ends if end.per_u]
+        data = [term for term in (equation.source, *(end.held for end in ends)) if term]
+        pieces, telling = {}, {}
+        for term in operator + data:
+            if not term.steady:
+                pieces[term], telling[term] = self._course(term)
+        of_data = [pieces[term] for term in data if term in pieces]
+        return _joined([*pieces.values()], of_data, equation.T, telling)
+
+    def _course(self, term: Coefficient) -> tuple[Pieces, Array]:
+        """A term's pieces of time, and its telling times. A table shows the places to watch."""
+        T, is_at_wall = self.equation.T, term.field in ("left", "right")
+        x = np.zeros(1) if is_at_wall else _first_places(term, self.window, self.around)
+        count = (WALL_TIMES if is_at_wall else FUNCTION_TIMES) if term.opaque else FORMULA_TIMES
+        times = _first_times(term, x, count)
+        rows = _finite(term, x, times)
+        telling, columns = _pivots(rows)
+        columns = np.union1d(columns, [len(x) // 3, len(x) // 2])
+
         cutter = Cutter(
-            course,
-            tolerance,
-            T,
-            floors.get(term, 0.0),
-            None,
-            pins,
-            not term.opaque,
-            must_stop,
-            known,
+            function=_Course(term, x[columns], self.around, self.spread),
+            tolerance=self.tolerance,
+            length=T,
+            floor=smallest_that_matters(term, self.spread),
+            pins=times if term.opaque else _moments(term, x[columns]),
+            are_exact=not term.opaque,
+            must_stop=self.must_stop,
+            at_pins=rows[:, columns].T if term.opaque else None,
         )
-        found.append(pieces := cutter.cut(np.array([0, T])))
+        pieces = cutter.cut(np.array([0, T]))
         if pieces.unresolved > 1e-3 and pieces.is_singular:
             raise _singular(term, pieces.worst)
-        if term is equation.source or term in at_walls[::2]:
-            data.append(pieces)
-        if term in telling and len(pieces.edges) > 2:  # a pulse that the table missed
-            peak = pieces.series[:, 0].argmax()
-            telling[term] = np.append(telling[term], pieces.edges[peak : peak + 2].mean())
-    return _joined(found, data, T, telling)
+        if len(pieces.edges) == 2:
+            return pieces, times[telling]
+        peak = pieces.series[:, 0].argmax()  # of a pulse that the table may have missed
+        return pieces, np.append(times[telling], pieces.edges[peak : peak + 2].mean())
 
 
 def _joined(
@@ -146,7 +139,7 @@ def _joined(
 
 @dataclass(frozen=True)
 class _Course:
-    """A term at some places as a function of time, with the first moments of its deltas."""
+    """A term at some places as a function of time, with the masses of its deltas."""
 
     term: Coefficient
     x: Array
@@ -157,12 +150,8 @@ class _Course:
         rows = _finite(self.term, self.x, times).T
         if not self.term.has_deltas:
             return rows
-        deltas = [self.term.deltas(*self.around, t) for t in times.tolist()]
-        shares = [
-            (masses, (places - self.around[0]) / np.ptp(self.around)) for places, masses in deltas
-        ]
-        sums = [[masses.sum(), masses @ share] for masses, share in shares]
-        return np.vstack([rows, np.transpose(sums) / self.spread])
+        masses = np.array([self.term.deltas(*self.around, t)[1] for t in times.tolist()])
+        return np.vstack([rows, masses.T[:MAX_PIVOTS] / self.spread])
 
 
 def _first_places(term: Coefficient, window: Window, around: Window) -> Array:
@@ -186,12 +175,9 @@ def _first_times(term: Coefficient, x: Array, count: int) -> Array:
 
 
 def _moments(term: Coefficient, x: Array) -> Array:
-    """A formula's landmarks in time, at its first telling place."""
-    return all_landmarks(
-        lambda low, high: term.moments(float(x[len(x) // 2]), (low, high)),
-        0.0,
-        term.scales.duration,
-    )
+    """A formula's landmarks in time, at one of its telling places."""
+    within = partial(term.moments_between, float(x[len(x) // 2]))
+    return all_landmarks(within, 0.0, term.scales.duration)
 
 
 def _finite(term: Coefficient, x: Array, times: Array) -> Array:
@@ -200,11 +186,12 @@ def _finite(term: Coefficient, x: Array, times: Array) -> Array:
     if np.isfinite(rows.sum()):
         return rows
     is_lost = ~np.isfinite(rows)
-    if (is_void := is_lost.all(axis=1) & ~is_lost.all()).any() or is_lost.all() and len(x) == 1:
+    is_void = is_lost.all(axis=1)
+    if is_void.any() and (len(x) == 1 or not is_void.all()):
         row = int(is_void.argmax())
         if np.isnan(rows[row]).any():
             raise term.undefined(x[0], float(times[row]))
-        if len(x) == 1 or term.field != "potential":
+        if term.field != "potential":
             raise _singular(term, float(times[row]))
     return np.where(is_lost, INFINITE * (rows == np.inf), rows)
 
@@ -212,7 +199,8 @@ def _finite(term: Coefficient, x: Array, times: Array) -> Array:
 def _pivots(rows: Array) -> tuple[Array, Array]:
     """The rows and columns of a cross approximation. Each shows what the others do not explain."""
     is_finite = np.abs(rows) < INFINITE
-    rest, found = np.where(is_finite, rows, 1 + 2 * np.abs(rows[is_finite]).max(initial=0)), []
+    rest = np.where(is_finite, rows, 1 + 2 * np.abs(rows[is_finite]).max(initial=0))
+    found: list[tuple[int, int]] = []
     faint = FAINT * np.abs(rest).max()
     while len(found) < MAX_PIVOTS:
         row, column = divmod(int(np.abs(rest).argmax()), rest.shape[1])

@@ -1,7 +1,7 @@
 """How far from the window a wave matters, and how fast it can be.
 
-A part of the wave with the energy E has the speed 2·√(σ·(E − V)). The parts of f that can get to the
-window in time set the highest energy. That in turn says how far out a part can go and still return.
+A part of the wave with the energy E has the speed 2·√(σ·(E − V)). The parts of f that can get to
+the window in time set the highest energy. That says how far out a part can go and still return.
 """
 
 import math
@@ -12,10 +12,9 @@ from scipy.special import erfc
 from solver._base.errors import ProblemError
 from solver._base.types import Array, Window
 from solver._elements.features import Survey
-from solver._elements.reach import SPARE, WIDER
+from solver._elements.reach import SPARE, WIDER, Reach, Wishes
 from solver._elements.sampling import table
 from solver._elements.surroundings import Side, Surroundings
-from solver._numerics.elements import Basis
 from solver._numerics.pieces import Pieces
 from solver._numerics.spectra import fast_part
 
@@ -26,15 +25,7 @@ FASTEST = 4.0  # times the highest speed in f: a jump in V sends out ripples at 
 SLACK = 1.4  # on a packet's highest k, as its Chebyshev series shows only about 0.7 of it
 
 
-class WaveReach:
-    """The same questions as `DiffusionReach` answers.
-
-    Attributes:
-        rate: The fewest steps in a unit of time.
-    """
-
-    steepness = 0.0
-
+class WaveReach(Reach):
     def __init__(self, surroundings: Surroundings, survey: Survey, tolerance: float) -> None:
         self._around, self._sides = surroundings, surroundings.sides
         equation, spread = surroundings.equation, surroundings.spread
@@ -43,13 +34,13 @@ class WaveReach:
         self._taper_width = math.sqrt(2) * spread
         self._fringe = 2 * math.sqrt(self._depth) * spread
 
-        near = [side.samples.data[: self._count_within(side, self._fringe)] for side in self._sides]
+        near = [side.samples.data[side.distances < self._fringe] for side in self._sides]
         size = max(np.concatenate([surroundings.inside.data, *near]).max(), 1e-300)
         self._sources = [self._farthest_arrival(side, tolerance * size) for side in self._sides]
         hull = self._places([distance + self._fringe / 2 for distance in self._sources])
         self._pieces = survey.initial_pieces(np.array(hull), None)
         self._energy, lowest = self._energies(self._pieces, tolerance, survey)
-        self.rate = max(abs(self._energy), abs(lowest)) / PHASE
+        self._rate = max(abs(self._energy), abs(lowest)) / PHASE
 
         self._travel = [
             self._travel_times(side, np.array([self._energy]))[0] for side in self._sides
@@ -58,10 +49,14 @@ class WaveReach:
         self._x = np.concatenate([left.x[::-1], right.x])
         self._times = np.concatenate([self._travel[0][::-1], self._travel[1]])
 
+    @property
+    def rate(self) -> float:
+        return self._rate
+
     def extent(self, level: int) -> Window:
         margins = []
         for side, source, times in zip(self._sides, self._sources, self._travel, strict=True):
-            distances = np.abs(side.samples.x - side.samples.x[0])
+            distances = side.distances
             there_and_back = np.interp(FASTEST * self._T / 2, times, distances)
             margin = max(there_and_back + self._fringe / 2, source + 2 * self._fringe)
             if side.end.kind == "open" and source + self._fringe > distances[-1]:
@@ -74,12 +69,12 @@ class WaveReach:
         return self._places(margins)
 
     def taper(self, x: Array, level: int) -> Array:
-        """A factor for f that goes smoothly to 0 before each cut, so that no ripples start there."""
+        """A factor for f that goes smoothly to 0 before each cut, so no ripples start there."""
         factor = np.ones(len(x))
         ends = self._places([(far + 2 * self._fringe) * WIDER**level for far in self._sources])
         for side, cut, end in zip(self._sides, ends, self.extent(level), strict=True):
             if end != side.end.at:
-                room = abs(cut - side.samples.x[0])
+                room = abs(cut - side.edge)
                 inside = side.outward * (cut - x) - min(self._fringe, room / 2)
                 factor *= erfc(-inside / self._taper_width * max(1, 2 * self._fringe / room)) / 2
         return factor
@@ -93,25 +88,19 @@ class WaveReach:
     def is_empty_at(self, x: float) -> bool:
         return True  # as f is tapered
 
-    def persistence(self, basis: Basis, durations: Array) -> float:
-        return 1.0
-
     def importance(self, left: Array, right: Array) -> Array:
-        nearest = np.clip(self._around.window[0], left, right)
+        nearest = self._around.nearest(left, right)
         return self.influence(nearest, np.array([self._T]))[0]
 
-    data_importance = importance
+    def data_importance(self, left: Array, right: Array) -> Array:
+        return self.importance(left, right)
 
-    def wishes(self, extent: Window, degree: int) -> list[tuple[Array, Array]]:
+    def wishes(self, extent: Window, degree: int) -> list[Wishes]:
         """Elements for the fastest part, wherever it can get to and still return to the window."""
-        parts = [side.samples for side in self._sides]
-        samples = [parts[0][::-1], self._around.inside, parts[1]]
-        x, sigma, V = (
-            np.concatenate(each)
-            for each in zip(*((s.x, s.sigma, s.potential[1]) for s in samples), strict=True)
-        )
+        whole = self._around.whole
+        x, sigma, V = whole.x, whole.sigma, whole.potential[1]
         reach = [
-            max(np.interp(self._T / 2, times, np.abs(side.samples.x - side.samples.x[0])), source)
+            max(np.interp(self._T / 2, times, side.distances), source)
             for side, times, source in zip(self._sides, self._travel, self._sources, strict=True)
         ]
         low, high = self._places(reach)
@@ -125,15 +114,11 @@ class WaveReach:
     def _places(self, margins: list[float]) -> Window:
         low, high = (
             float(side.samples.x[-1])
-            if margin >= abs(side.samples.x[-1] - side.samples.x[0])
-            else float(side.samples.x[0] + side.outward * margin)
+            if margin >= side.distances[-1]
+            else float(side.edge + side.outward * margin)
             for side, margin in zip(self._sides, margins, strict=True)
         )
         return low, high
-
-    @staticmethod
-    def _count_within(side: Side, distance: float) -> int:
-        return int(np.searchsorted(np.abs(side.samples.x - side.samples.x[0]), distance))
 
     def _travel_times(self, side: Side, energies: Array) -> Array:
         """From the window to each place, as (energies, places). Nothing counts as forbidden."""
@@ -148,9 +133,9 @@ class WaveReach:
         return np.column_stack([np.zeros(len(energies)), np.cumsum(cells, axis=1)])
 
     def _farthest_arrival(self, side: Side, negligible: float) -> float:
-        """The distance of the farthest data that get to the window: by a force, or by their speed."""
+        """How far away data still get to the window: by a force, or by their own speed."""
         samples, equation = side.samples, self._around.equation
-        distances = np.abs(samples.x - samples.x[0])
+        distances = side.distances
         places = np.flatnonzero((samples.data > negligible) & (distances > self._around.spread))
         if not len(places):
             return 0.0
@@ -191,7 +176,7 @@ class WaveReach:
             for term in (equation.sigma, equation.capacity, equation.drift, equation.potential)
         )
         k, V = np.append(k, 0), np.where(np.abs(V) < 1e10 / self._T, V, 0.0)
-        # Where f is faint, V is higher than f's energy as often as not: f is then a tunnelling tail.
+        # Where f is faint, it may be a tunnelling tail, and V there is above its energy.
         is_bulk = np.append(series[rows].max(axis=1) > 1e-3 * series.max(), not len(rows))
         potential = np.where(is_bulk, V.real / capacity, np.nan)
         kinetic = (sigma * k**2 + np.abs(drift) * k) / capacity

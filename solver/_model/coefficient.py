@@ -121,8 +121,12 @@ class Coefficient(ABC):
     def has_deltas(self) -> bool:
         return False
 
-    def moments(self, x: Any, span: Window | None = None) -> Array:
-        """The times at which a brief feature could hide, at the one point x. By default, up to T."""
+    def moments(self, x: Any) -> Array:
+        """The times at which a brief feature could hide, at the one point x."""
+        return self.moments_between(x, 0.0, self.scales.duration)
+
+    def moments_between(self, x: Any, start: float, end: float) -> Array:
+        """The same in a part of the time. A formula names only so many in one part."""
         return np.empty(0)
 
     def amplitudes(self, t: float) -> list[float] | None:

@@ -45,10 +45,10 @@ class FormulaCoefficient(Coefficient):
     def has_deltas(self) -> bool:
         return self.formula.has_delta
 
-    def moments(self, x: Any, span: Window | None = None) -> Array:
+    def moments_between(self, x: Any, start: float, end: float) -> Array:
         if self.dimension > 1:
-            return self.along(0, x).moments(x[0], span)
-        return self.formula.moments(*(span or (0.0, self.scales.duration)), x)
+            return self.along(0, x).moments_between(x[0], start, end)
+        return self.formula.moments(start, end, x)
 
     # On the line.
 

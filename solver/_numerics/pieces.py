@@ -190,7 +190,7 @@ class Cutter:
         return cuts, is_break
 
     def _zoom(self, left: Array, right: Array, allowed: Array) -> Array:
-        """Close in on the largest fourth difference of each piece. It is NaN where that is smooth."""
+        """Close in on each piece's largest fourth difference. It is NaN where that is smooth."""
         found, active = np.full(len(left), np.nan), np.arange(len(left))
         inset = INSET * (right - left) + 16 * EPSILON * np.maximum(np.abs(left), np.abs(right))
         low, high, before = left + inset, right - inset, np.zeros(len(left))
@@ -212,3 +212,11 @@ class Cutter:
             going = ~is_smooth & ~is_found
             active, low, high, before = active[going], low[going], high[going], bend[going]
         return found
+
+
+def divided(edges: Array, counts: Array | int) -> Array:
+    """With each interval cut into so many equal parts."""
+    counts = np.broadcast_to(counts, len(edges) - 1)
+    owners = np.repeat(np.arange(len(counts)), counts)
+    shares = (np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]) / counts[owners]
+    return np.append(edges[owners] + np.diff(edges)[owners] * shares, edges[-1])
