@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from solver._api.request import GRACE, Outcome, Request
 from solver._base.errors import OutOfTime
-from solver._base.types import SMALLEST, Array
+from solver._base.types import SMALLEST, Array, Function, Window
 from solver._elements.frame import in_moving_frame
 from solver._elements.layout import Layout
 from solver._elements.refinement import Estimate, Refinement
@@ -19,6 +20,7 @@ from solver._model.problem import until
 MARGIN = 10  # each source of error is held this far below the accuracy
 LOOSEST = 1e-3  # a first run coarser than this saves little, and may miss the point
 FINEST = 1e-13  # the accuracy below which a finer first run only adds rounding
+MAX_POINTS = 100_000  # across a window that goes round a ring many times
 NOISE = 1e-9  # the largest error that is taken for rounding
 
 
@@ -33,7 +35,10 @@ def layout_for(request: Request, equation: LineEquation | None = None) -> Layout
 
     equation = equation or LineEquation.of(until(request.problem, T), Scales(high - low, T))
     tolerance = min(max(request.accuracy, FINEST), LOOSEST) / MARGIN
-    return Layout(equation, request.window, np.array(request.times), tolerance, must_stop)
+    window, ring = request.window, (equation.left.at, equation.right.at)
+    if equation.left.kind == "periodic" and not ring[0] <= low < high <= ring[1]:
+        window = ring  # and the answer is repeated along the line
+    return Layout(equation, window, np.array(request.times), tolerance, must_stop)
 
 
 def by_elements(request: Request, layout: Layout | None = None) -> list[Outcome]:
@@ -71,7 +76,28 @@ def _refined(request: Request, layout: Layout) -> list[Outcome]:
         pass
     finally:
         monitor.budget = math.inf
-    return _outcomes(best or refinement.crude(), layout)
+    found = _outcomes(best or refinement.crude(), layout)
+    if layout.window == request.window:
+        return found
+    return [_unrolled(outcome, layout.window, request.window) for outcome in found]
+
+
+def _unrolled(outcome: Outcome, ring: Window, window: Window) -> Outcome:
+    """From once round a ring to any window on the line."""
+    ((_, curve),), period = outcome.terms, ring[1] - ring[0]
+    turns = np.arange(math.floor((window[0] - ring[0]) / period), (window[1] - ring[0]) / period)
+    stride = 1 + len(turns) * len(outcome.x) // MAX_POINTS
+    x = np.union1d(
+        (outcome.x[:-1] + period * turns[:, None]).ravel()[::stride].clip(*window), window
+    )
+    repeated = partial(_repeated, curve, ring)
+    u = repeated(x)
+    error = outcome.error * max(np.abs(outcome.u).max() / max(np.abs(u).max(), SMALLEST), 1.0)
+    return replace(outcome, x=x, u=u, terms=((1.0, repeated),), error=error)
+
+
+def _repeated(curve: Function, ring: Window, x: Array) -> Array:
+    return curve(ring[0] + np.mod(x - ring[0], ring[1] - ring[0]))
 
 
 def _outcomes(estimate: Estimate, layout: Layout) -> list[Outcome]:

@@ -95,7 +95,7 @@ class DiffusionReach(Reach):
     def rate(self) -> float:
         rates = [0.0]
         for samples, rise in self._rises:
-            if rise[-1] > MILD:
+            if rise[-1] > max(rise[0], MILD):
                 slopes = np.diff(rise.clip(min=MILD)) / np.abs(np.diff(samples.x))
                 typical = np.median((samples.sigma[1:] * slopes**2)[slopes > 0])
                 rates.append(min(rise[-1] / self._around.equation.T, typical) / RISE_IN_A_STEP)
