@@ -12,6 +12,7 @@ USUAL = [
     "lowrank",
     "peers",
     "dimensions",
+    "fields",
     "waves",
     "terms",
     "levels",

@@ -125,7 +125,7 @@ def rows():
     def ours(d):
         return f"{shown(seconds[d])} (error {errors[d]:.0e})"
 
-    for d, target in ((4, 20), (10, 5)):
+    for d, target in ((4, 20), (10, 5), (50, 3)):
         yield Row(
             f"The chain at d = {d}, against the full grid at d = 4",
             f"{grid / seconds[d]:.1f}× as fast: {ours(d)}, grid {shown(grid)} ({grid_error:.0e})",

@@ -7,11 +7,10 @@ from math import pi
 import numpy as np
 import pytest
 import sympy
-from scipy.linalg import expm
 from scipy.special import erf, ndtr
 
 from solver import Problem, ProblemError, Unsupported, Wall, converge, evolve, presets, solve
-from tests.dimensions.gaussians import gap, points_for
+from tests.dimensions.gaussians import gap, points_for, relaxing
 from tests.solver.references import AMPLE
 
 COLD = {"left": Wall(0), "right": Wall(1)}
@@ -24,25 +23,6 @@ def check(problem, exact, accuracy, **options):
     x = points_for(answer)
     assert answer.converged
     assert gap(answer(*x), exact(*x)) <= answer.error <= accuracy
-
-
-def relaxing(pull, sigma, T, mean=0.5, typed=True):
-    """The density of dX = −pull·X dt + noise, from a unit normal, by Lyapunov's equation."""
-    pull, d = np.array(pull, float), len(pull)
-    own, noise = np.eye(d), np.array(sigma) if np.ndim(sigma) == 2 else np.diag(sigma * np.ones(d))
-    lyapunov = np.zeros((d * d + 1, d * d + 1))
-    lyapunov[:-1] = np.column_stack([-np.kron(pull, own) - np.kron(own, pull), 2 * noise.ravel()])
-    covariance = (expm(T * lyapunov) @ np.append(own, 1))[:-1].reshape(d, d)
-
-    def exact(*x):
-        y = np.array(x).T - mean * expm(-T * pull).sum(axis=1)
-        exponent = -(y @ np.linalg.inv(covariance) * y).sum(axis=1) / 2
-        return np.exp(exponent) / np.sqrt(np.linalg.det(2 * pi * covariance))
-
-    rows = ["+".join(f"({a})*x[{j + 1}]" for j, a in enumerate(row)) for row in pull]
-    initial = f"exp(-sum((x[i] - {mean})^2, i, 1, d)/2)/(2*pi)^(d/2)"
-    drift = rows if typed else lambda x: pull @ x
-    return Problem(-np.trace(pull), initial, sigma, T, drift, dimension=d), exact
 
 
 @pytest.mark.parametrize("seed", range(4))
