@@ -32,6 +32,7 @@ SLOWEST, FASTEST = 1.5, 4.0  # a kink across the axes errs as the square of the 
 LEVELS = 8
 TIGHTENING = 30.0  # of the cross's tolerance, from one level to the next
 LOOSEST_WAVE = 1e-3  # of its peak: the most that may spill from a mesh unremarked
+WATCH = 3.0  # times the cross's tolerance: what may spill from a wave's mesh
 LOST = 10.0  # the error from what a mesh did not hold, over its largest share
 FEW_RESULTS = 2  # which the check of each mesh has allowed for
 COPIES = 8  # of a full grid that a step holds at once
@@ -98,9 +99,9 @@ class Runs:
         budget: float = USUAL_BUDGET,
     ) -> None:
         # A loose tolerance is there to show the truncation, so the mesh stays out of its way. But a
-        # wave's mesh is dear, and what the watch lets pass is a bound, which needs no margin.
-        is_wave = problem.equation != "diffusion"
-        held = min(10 * tolerance, LOOSEST_WAVE) if is_wave else min(tolerance, LOOSE)
+        # wave's mesh is dear, and what the watch lets pass is a bound, which takes the slack too.
+        watched = min(WATCH * slack * tolerance, LOOSEST_WAVE)
+        held = min(tolerance, LOOSE) if space.is_diffusion else watched
         self.layout = laid_out(problem, space, window, max(held, 1e-14), monitor, budget)
         slack = min(slack, UNSMOOTHED) if self.layout.has_layers else slack
         self.trains = Trains(self.layout, slack * tolerance, monitor.check, max_rank, tightening)

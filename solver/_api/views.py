@@ -1,6 +1,6 @@
 """Ways to look at a result in several dimensions: as cores, and summed over some axes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import reduce
 from typing import Any
 
@@ -156,5 +156,9 @@ def _on_rings(factor: Factor, surface: Surface) -> Factor:
     ends = surface.space.ends
     if all((each.folded(x) == x).all() for each, x in zip(ends, factor.points, strict=True)):
         return factor
-    added = factor.added and (lambda x, added=factor.added: added(surface.space.folded(x)))
-    return Factor(factor.points, data=lambda x: factor(surface.space.folded(x)), added=added)
+
+    def folded(function: Callable[[Points], Array]) -> Callable[[Points], Array]:
+        return lambda x: function(surface.space.folded(x))
+
+    added = folded(factor.added) if factor.added else None
+    return Factor(factor.points, data=folded(factor), added=added)

@@ -68,8 +68,8 @@ class Combination(Coefficient):
             total = total + weight * term.sample(point, t)
         return np.asarray(total)
 
-    def moments(self, x: Any) -> Array:
-        return np.concatenate([term.moments(x) for _, term, _ in self.parts])
+    def moments(self, x: Any, span: Window | None = None) -> Array:
+        return np.concatenate([term.moments(x, span) for _, term, _ in self.parts])
 
 
 @dataclass(frozen=True, eq=False)

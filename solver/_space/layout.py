@@ -101,7 +101,8 @@ class Layout:
             [self._initial_lines(*pair, k) for pair in zip(self.start.pieces, peaks, strict=True)]
             for k in (0, 1)
         ]
-        fed = [space.source and self._lines(space.source, self._near(heaters, k)) for k in (0, 1)]
+        source = space.source
+        fed = [self._lines(source, self._near(heaters, k)) if source else None for k in (0, 1)]
         self.axes: list[Axis] = []
         for axis, (corridor, reach) in enumerate(zip(corridors, found, strict=True)):
             monitor.check()
@@ -245,7 +246,7 @@ class Layout:
 
     def _changes(self, through: Array) -> Coefficient | None:
         """The terms that change in time and are taken in the middle of a step, as one."""
-        space, parts = self.space, []
+        space, parts = self.space, list[Coefficient]()
         for axis, operator in enumerate(space.operators):
             shift = float(np.mean(self.axes[axis].corridor.window) - self.cloud[0, 0])
             parts += [Shifted.of(term, shift, space.ends[axis]) for term in operator.changing]

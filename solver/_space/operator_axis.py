@@ -8,24 +8,19 @@ terms. If not, it enlarges the mesh and the run starts again.
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy import fft
-from scipy.special import erfc
 
-from solver._base.errors import ProblemError
 from solver._base.types import Array, Window
 from solver._integral.step.equation import Equation
 from solver._integral.step.propagator import Propagator
-from solver._integral.survey.arrivals import arrivals
 from solver._integral.survey.corridor import Corridor
-from solver._integral.survey.horizon import FARTHEST, Horizon
-from solver._integral.survey.roughness import BROAD, TIMES
+from solver._integral.survey.horizon import FARTHEST
+from solver._integral.survey.roughness import BROAD
 from solver._model.boundary import Boundary
 from solver._model.coefficient import Coefficient
-from solver._model.points import generic_direction
 from solver._numerics.panels import SAMPLED, Survey, Surveyor
 from solver._space import nodes
 from solver._space.axis import (
@@ -40,8 +35,10 @@ from solver._space.axis import (
     span,
 )
 from solver._space.breaks import SHORTEST, element_edges
+from solver._space.extent import Extent
 from solver._space.nodes import Matrix, Nodes
 from solver._space.operators import AxisOperator, Exponential
+from solver._space.own_terms import kick, own_edges
 from solver._space.reach import Reach
 from solver._space.resolution import TOP, Band, Panels, divided, joined
 
@@ -49,19 +46,14 @@ MAX_NODES = 2**11  # at which the modes of an axis take several seconds
 PACE = 5e7  # nodes³ for each second of the budget: a larger mesh is not refined
 MAX_EVEN_NODES, EVEN_PACE = 2**13, 700.0  # without modes; the second is per root of a second
 WAVE_SNAPSHOTS = 16
-DISTANCES = np.geomspace(0.05, 1e6, 400)  # spreads from the window at which f is looked for
 FEATURES = 256  # Fourier's basis is taken if no feature is narrower than this part of the stretch
 WIDEST = 4.0  # spreads: the elements that a mesh begins with
 WIDENING = 0.2  # of the stretch, on a side at which u did not fit
 TAIL = 3.0  # times the tolerance: what an element may lack, since diffusion soon smooths it away
 LENIENCE = 3.0  # after the pilot, by which u may outgrow a mesh before a run is repeated
 SPECTRUM = 4.0  # times the tolerance: what the top of a band may hold
-PER_FEATURE = (
-    1.2  # even nodes across a panel of a survey, the fewest that cannot miss what it holds
-)
+PER_FEATURE = 1.2  # even nodes across a panel of a survey: the fewest that miss nothing in it
 COUPLED = 12.0  # over the width of V's narrowest panel: about its highest frequency
-ROOM = 0.3  # of the reach, on each side: how much farther Fourier's basis may go for u to fade
-ADVECTED = 10.0  # spreads
 KICKED = 8  # places at which a passing force is measured
 WIDER = 0.05  # of the stretch, on each open side for each level
 FARTHER = 0.6  # deviations, likewise
@@ -96,31 +88,24 @@ class OperatorAxis(Axis):
         super().__init__(lines, others, corridor, tolerance)
         self.operator, self._reach, self._is_carried = operator, reach, is_carried
         self._whole = whole
-        self._is_ring = operator.boundaries[0].kind == "periodic"
-        self._deviations = math.sqrt(-2 * math.log(tolerance)) + 0.3
-        self._kept, self._fade_width, self._missed = (-math.inf, math.inf), self._spread, 0.0
+        self._is_ring = operator.is_ring
         self._flows: dict[tuple[float, int], tuple[Nodes, Flow]] = {}
         self.snapshots = Axis.snapshots if reach else WAVE_SNAPSHOTS
-        self._attracted = self._attraction(reach) if reach else corridor.window
-        farthest = self._inside(reach.ends(self._deviations) if reach else self._arriving())
-        if reach and self._is_even and not self._is_ring:
-            # An f that fades a little farther out is taken whole.
-            room = max(ROOM * np.ptp(farthest), np.ptp(corridor.window))
-            if self._is_advected(reach):  # else the end of the mesh would send in a sharp front
-                self._kept, self._fade_width = farthest, 0.8 * room / self._fade
-            wider = self._inside((farthest[0] - room, farthest[1] + room))
-            low, high = self._support(wider)
-            farthest = wider if wider[0] < low and high < wider[1] else farthest
-        ends = self._support(farthest)
-        # f that was faded out needs room to be carried away, too.
-        way = 2 * np.ptp(farthest) if reach and self._is_faded and operator.is_free else 0.0
-        self._farthest = self._inside((farthest[0] - way, farthest[1] + way))
-        self._survey_around(ends)
-        self._fit(self._first_guess(ends, farthest))
+        self._extent = Extent(
+            lines,
+            corridor,
+            max(tolerance, NOISE),
+            operator=operator,
+            whole=whole,
+            reach=reach,
+            is_carried=is_carried,
+        )
+        self._survey_around(self._extent.ends)
+        self._fit(self._first_guess(self._extent.ends))
 
     @property
     def has_data(self) -> bool | None:
-        return self._has_data
+        return self._extent.has_data
 
     @property
     def has_edges(self) -> bool:
@@ -135,17 +120,14 @@ class OperatorAxis(Axis):
         return self._flows[key]
 
     def influence(self, x: Array, soonest: float = 0.0, remaining: float = 0.0) -> Array:
-        return self._reach.influence(x) if self._reach else np.ones_like(x)
+        return self._extent.influence(x)
 
     def fading(self, x: Array, level: int) -> Array:
-        """f may be faded out where nothing of it can arrive, so that it fits the mesh."""
-        outside = np.maximum(self._kept[0] - x, x - self._kept[1])
-        more = WIDER * level * np.ptp(self.ends) if level > 0 else 0.0
-        return erfc((outside - more) / self._fade_width - self._fade / 2) / 2
+        return self._extent.fading(x, WIDER * level * np.ptp(self.ends) if level > 0 else 0.0)
 
     def transform(self, flow: Any) -> Matrix:
         matrix = flow.basis.transform()
-        if isinstance(self._resolution, Band) or self._is_faded:
+        if isinstance(self._resolution, Band) or self._extent.is_faded:
             return matrix
         influence = self.influence(flow.basis.points).max(axis=1)
         return np.repeat(influence, len(matrix) // len(influence))[:, None] * matrix
@@ -166,22 +148,19 @@ class OperatorAxis(Axis):
 
     def review(self, snapshots: Sequence[Snapshot], steps: int, level: int, budget: float) -> bool:
         resolution, basis = self._resolution, self._latest_basis(snapshots[-1].x)
-        judged = [self._judged(each, steps) for each in snapshots]
+        judged = [self._judged(each) for each in snapshots]
         spills = np.max([self._spills(each, steps) for each in judged], axis=0)
         spectra = [each.spectrum for each in judged if each.spectrum is not None]
         unit = self._faintest if isinstance(resolution, Band) else self._negligible
         unit *= TAIL if self._reach and isinstance(resolution, Panels) else 1.0
         excess = np.max([resolution.tails(basis, each) * each.max() for each in spectra], 0) / unit
-        self.lost = 1.0 if self._has_all_frequencies else self._missed
+        self.lost = 1.0 if self._has_all_frequencies else self._extent.missed
         if max(spills.max(), excess.max()) <= (LENIENCE if level >= 0 else 1):
             if level < 0:
                 self._trim(judged, basis, np.max(spectra, axis=0) / unit, steps)
             return True
-        if (
-            self.may_shorten
-            and not self.resolves(self.lines.T / steps)
-            and (level >= 0 or spills.max() <= 1)
-        ):
+        is_too_long = self.may_shorten and not self.resolves(self.lines.T / steps)
+        if is_too_long and (level >= 0 or spills.max() <= 1):
             self.lost = max(self.lost, unit * excess.max())
             return True  # long steps make frequencies of their own
         # u that is cut off at an end has all frequencies, which are no reason to refine.
@@ -199,71 +178,7 @@ class OperatorAxis(Axis):
 
     # The first guess.
 
-    def _attraction(self, reach: Reach) -> Window:
-        """The stretch to which a low V draws free paths. It also lengthens their reach."""
-        is_free = self.operator.sigma and self.operator.is_free
-        if self._is_carried or not is_free or np.isfinite(self.corridor.bounds).all():
-            return self.corridor.window
-        corridor = replace(self.corridor, carried=reach.ends(0.0))
-        horizon = Horizon(replace(self.lines, potential=self._whole), corridor)
-        if horizon.runs_away:
-            raise diverges()
-        bounds = horizon.attraction(self._tolerance), horizon.own_distance(self._tolerance)
-        drawn, own = (min(bound, 2 * self._deviations) for bound in bounds)
-        self._deviations = max(self._deviations, own)
-        return corridor.ends(min(drawn, own)) if drawn else corridor.window
-
-    def _is_advected(self, reach: Reach) -> bool:
-        """Whether its own drift carries paths out of the window much farther than they diffuse."""
-        if not self.operator.drift or self._is_carried or self.lines.source:
-            return False
-        way = np.abs(np.subtract(reach.ends(0.0), self.corridor.window)).max()
-        if self.operator.sigma:
-            return self.operator.is_free and way > ADVECTED * self._spread
-        return bool(way > 0)
-
-    def _arriving(self) -> Window:
-        """The stretch that holds all of f that can reach the window, and room for it to fade."""
-        if self._is_ring or np.isfinite(self.corridor.bounds).all():
-            return self.corridor.bounds
-        found = arrivals(replace(self.lines, potential=self._whole), self.corridor, self._tolerance)
-        drift, T = self.operator.drift, self.lines.T
-        speeds = drift.table(np.array(self.corridor.window), T * np.array(TIMES)) if drift else 0.0
-        carried, fading = T * float(np.max(np.abs(speeds))), self._fade * self._spread
-        self._kept = found.ends[0] - carried, found.ends[1] + carried
-        self._missed = found.missed
-        return self._kept[0] - fading, self._kept[1] + fading
-
-    def _support(self, farthest: Window) -> Window:
-        """The part of a stretch that holds the window, f and the source, with room to spread."""
-        (left, right), f, source = self.corridor.window, self.lines.initial, self.lines.source
-        gaps, T = self._spread * DISTANCES, self.lines.T
-        times = T * np.array(TIMES)
-        marks = [f.landmarks(*farthest)]
-        if source:
-            times = np.append(times, source.moments((left + right) / 2)[:8])
-            marks += [source.landmarks(*farthest, t) for t in times.tolist()]
-        even = [np.linspace(left, right, 129), np.linspace(*farthest, 257)]
-        x = np.unique(np.concatenate([left - gaps, right + gaps, *even, *marks]).clip(*farthest))
-        sizes = np.abs(f.values(x)) * self.fading(x, 0)
-        if source:
-            sizes += T * np.abs(source.table(x, times)).max(axis=0)
-        sizes = np.nan_to_num(sizes)
-        spikes = f.deltas(*farthest)[0]
-        is_opaque = f.opaque or bool(source and source.opaque)
-        self._has_data = True if sizes.any() or len(spikes) else None if is_opaque else False
-        self._missed /= sizes.max() or 1.0
-        counted = (sizes * self.influence(x)).max()
-        held = [span(x, sizes > self._negligible * counted / 3)] if counted else []
-        low, high = hull([*held, *((at, at) for at in spikes.tolist()), self._attracted])
-        self._data_span = low, high
-        room = 0.0 if self._reach else (high - low) / 10
-        bounds = zip(self.corridor.bounds, (low - room, high + room), farthest, strict=True)
-        # A wall within reach is an end of the mesh.
-        low, high = (far if abs(at - end) < self._spread else end for at, end, far in bounds)
-        return self.corridor.bounds if self._is_ring else self._inside((low, high))
-
-    def _first_guess(self, ends: Window, farthest: Window) -> Band | Panels:
+    def _first_guess(self, ends: Window) -> Band | Panels:
         (low, high), operator, found = ends, self.operator, self.roughness
         scales = [self._smooth_scale]
         if self._reach or self._is_broken:
@@ -272,8 +187,8 @@ class OperatorAxis(Axis):
         is_open = not any(end.is_wall for end in operator.boundaries)
         is_open &= self._is_ring or not np.isfinite(self.corridor.bounds).any()
         # Diffusion on an open axis must fade by itself before it ceases to count.
-        fades = self._is_even and farthest[0] < low and high < farthest[1]
-        fades &= operator.is_free or not self._is_faded
+        fades = operator.has_even_sigma and self._extent.fades
+        fades &= operator.is_free or not self._extent.is_faded
         if is_smooth and is_open and (self._is_ring or fades or not self._reach):
             return Band(ends, max(self._band_of_data(ends), self._least_band(ends)), self._is_ring)
         return self._panels(ends)
@@ -308,29 +223,9 @@ class OperatorAxis(Axis):
         made *= T / (1 + (self._spread * k) ** 2 / 2) * (not self.potential.oblique)
         is_held = np.maximum(spectrum, made) > self._faintest * spectrum.max()
         held = np.flatnonzero(np.abs(f) > self._faintest * np.abs(f).max())
-        kick = self._kick(x[held[:: 1 + len(held) // KICKED]])
-        return float(k[is_held].max(initial=0.0) + k[1] + kick) / TOP
-
-    def _kick(self, x: Array) -> float:
-        """The most frequency that a passing force adds to a wave at any of some places.
-
-        It could carry the wave across the whole band between two snapshots.
-        """
-        V, T = self._whole, self.lines.T
-        if self._reach or V.steady or not len(x):
-            return 0.0
-
-        def forces(t: Array) -> Array:
-            return np.nan_to_num(V.slopes(x, t.ravel(), 1e-4 * self._spread).real)
-
-        pins = np.concatenate([V.moments(place) for place in x[::3].tolist()])
-        shares = self._spread * generic_direction(len(x))
-        mixed = Surveyor(
-            lambda t: (forces(t) @ shares).reshape(t.shape), 1e-3, T, 1 / T, pins=pins, depth=5
-        )
-        rule = nodes.gauss(mixed.survey(0.0, T).edges, 6)
-        passing = forces(rule.x) - np.median(forces(np.linspace(0, T, 9)), axis=0)
-        return float(np.abs((rule.weights[:, None] * passing).cumsum(axis=0)).max())
+        places = x[held[:: 1 + len(held) // KICKED]]
+        kicked = 0.0 if self._reach else kick(self._whole, places, self._spread)
+        return float(k[is_held].max(initial=0.0) + k[1] + kicked) / TOP
 
     def _least_band(self, ends: Window) -> float:
         """That at which the nodes miss no feature of any term."""
@@ -349,55 +244,25 @@ class OperatorAxis(Axis):
         room = (ends[1] - ends[0]) * (0.03 if self._is_ring else 0.3)
         wider = ends[0] - room, ends[1] + room
         if self._reach and not self._is_ring:
-            low, high = hull([ends, self._reach.ends(self._deviations + 2)])
+            low, high = hull([ends, self._reach.ends(self._extent.deviations + 2)])
             wider = max(wider[0], low), min(wider[1], high)
-        self._surveyed = wider if self._is_ring else self._inside(wider)
+        self._surveyed = wider if self._is_ring else self._extent.inside(wider)
         inset = 1e-13 * (wider[1] - wider[0])  # a term may have a pole at a wall
         within = self._surveyed[0] + inset, self._surveyed[1] - inset
         self._survey(Corridor(self.corridor.window, self.corridor.free, within, within), 0.0)
-        own = [self._own_edges(term, within) for term in self.operator.terms]
+        folded = self._extent.folded
+        own = [
+            own_edges(term, within, folded, self._spread, self._tolerance)
+            for term in self.operator.terms
+        ]
         self._own_scale = min((scale for scale, _ in own), default=math.inf)
         split = [each.edges for each in (self.potential, self.source) if each.edges is not None]
         edges = [each[1:-1] for each in (*split, *(edges for _, edges in own))]
-        self._fixed_edges = self._folded(np.concatenate([np.empty(0), *edges]))
+        self._fixed_edges = self._extent.folded(np.concatenate([np.empty(0), *edges]))
         x, spacing = np.linspace(*ends, 129, retstep=True)
         values = self.lines.potential.table(x[1:-1], np.array(self.roughness.times))
         bends = np.abs(np.diff(values, 2)).max(axis=0) / spacing**2
         self._curvature = float(np.quantile(bends, 0.9))
-
-    def _own_edges(self, term: Coefficient, ends: Window) -> tuple[float, Array]:
-        """The width of its narrowest feature, and the edges that it needs."""
-        if term.constant is not None:
-            return math.inf, np.array(ends)
-        T, found = self.lines.T, []
-        units = {"potential": 1.0, "drift": self._spread, "sigma": 1e-3 * self._spread**2}
-        for t in [0.0] if term.steady else (T * np.array(TIMES)).tolist():
-            surveyor = Surveyor(
-                function=partial(self._defined, term, t),
-                tolerance=min(max(30 * self._tolerance, 1e-11), 1e-5),
-                length=self._spread,
-                floor=units[term.field] / T,
-                pins=term.landmarks(*ends, t),
-                depth=6,
-            )
-            found.append((surveyor, surveyor.survey(*ends)))
-        surveyor, survey = min(found, key=lambda pair: pair[1].scale)
-        return survey.scale, element_edges(surveyor, survey)
-
-    def _defined(self, term: Coefficient, t: float, x: Array) -> Array:
-        x = self._folded(x)
-        values = term.values(x, t)
-        if np.isnan(values).any():
-            raise term.undefined(float(x[np.isnan(values)][0]), t)
-        if np.isinf(values).any() or (term.field == "sigma" and values.min() < 0):
-            place = x.flat[np.where(np.isinf(values), -np.inf, values.real).argmin()]
-            raise ProblemError(
-                f"{term.field} is {'below 0' if values.real.min() < 0 else 'infinite'} at x = "
-                f"{place:.4g} along one axis, within reach of the window. End the axis before "
-                "that with a Wall.",
-                term.field,
-            )
-        return values
 
     def _edges(self, surveyor: Surveyor, survey: Survey) -> Array:
         return element_edges(surveyor, survey)
@@ -446,7 +311,7 @@ class OperatorAxis(Axis):
             return basis.nodes
         edges, count = basis.basis.edges, basis.basis.degree + 1
         if f.edges is not None or survey.scale > self._spread / 2:
-            own = self._folded((survey.edges if f.edges is None else f.edges)[1:-1])
+            own = self._extent.folded((survey.edges if f.edges is None else f.edges)[1:-1])
             edges = np.union1d(edges, own.clip(edges[0], edges[-1]))
             count += 2
         else:
@@ -474,7 +339,7 @@ class OperatorAxis(Axis):
 
     # The review of a run.
 
-    def _judged(self, snapshot: Snapshot, steps: int) -> Snapshot:
+    def _judged(self, snapshot: Snapshot) -> Snapshot:
         """With a result's shares as those of its largest |u| in the window."""
         x, shares, spectrum, t, is_wanted = snapshot
         if isinstance(self._resolution, Band):
@@ -495,16 +360,17 @@ class OperatorAxis(Axis):
         found = np.array([shares[x <= x[0] + rim].max(), shares[x >= x[-1] - rim].max()])
         first, last = self._cone(snapshot.t - self.lines.T / min(steps, self.snapshots))
         is_open = np.array([low > self.corridor.bounds[0], high < self.corridor.bounds[1]])
-        return (
-            found
-            * (is_open & (not self._is_ring))
-            * np.array([x[0] > first, x[-1] < last])
-            / self._negligible
-        )
+        counts = is_open & [x[0] > first, x[-1] < last] & (not self._is_ring)
+        return found * counts / self._negligible
 
     def _cone(self, t: float) -> Window:
         """The places from which the mesh's fastest wave could still get to the window."""
-        if self._reach or self.operator.drift or self._is_carried or not self._is_even:
+        if (
+            self._reach
+            or self.operator.drift
+            or self._is_carried
+            or not self.operator.has_even_sigma
+        ):
             return -math.inf, math.inf
         travel = self._spread**2 * TOP * self._resolution.top * (1 - max(t, 0) / self.lines.T)
         return self.corridor.window[0] - travel, self.corridor.window[1] + travel
@@ -523,21 +389,29 @@ class OperatorAxis(Axis):
             reached = self._reach.remoteness(ends)
             if isinstance(resolution, Panels) and reached[spills].max() > FARTHEST / 2:
                 raise diverges()
-            is_beyond = (ends[0] <= self._farthest[0], ends[1] >= self._farthest[1]) & spills
+            is_beyond = (
+                ends[0] <= self._extent.limits[0],
+                ends[1] >= self._extent.limits[1],
+            ) & spills
             if isinstance(resolution, Band) and is_beyond.any():
                 # u does not fade, though it ceases to count.
-                counted = self._inside(self._reach.ends(self._deviations))
-                return self._panels(hull([counted, self._data_span]) if self._is_faded else counted)
-            lowest, highest = (self._reach.ends(max(self._deviations, 1.15 * r)) for r in reached)
-            limits = self._farthest if isinstance(resolution, Band) else (lowest[0], highest[1])
+                counted = self._extent.inside(self._reach.ends(self._extent.deviations))
+                return self._panels(
+                    hull([counted, self._extent.data_span]) if self._extent.is_faded else counted
+                )
+            lowest, highest = (
+                self._reach.ends(max(self._extent.deviations, 1.15 * r)) for r in reached
+            )
+            limits = (
+                self._extent.limits if isinstance(resolution, Band) else (lowest[0], highest[1])
+            )
             wider = wider.clip(*limits)
-        low, high = self._inside(hull([self.ends, wider.tolist()]))
+        low, high = self._extent.inside(hull([self.ends, wider.tolist()]))
         if low < self._surveyed[0] or high > self._surveyed[1]:
             self._survey_around((low, high))
         meets_wall = low == self.corridor.bounds[0] or high == self.corridor.bounds[1]
-        if isinstance(resolution, Band) and (
-            meets_wall or self._own_scale < (high - low) / FEATURES
-        ):
+        is_rough = self._own_scale < (high - low) / FEATURES
+        if isinstance(resolution, Band) and (meets_wall or is_rough):
             return self._panels((low, high))
         return resolution.between((low, high), self._fixed_edges)
 
@@ -548,7 +422,7 @@ class OperatorAxis(Axis):
             low, high = span(x, shares > (TRIM if self._reach else 0.3) * self._negligible)
             first, last = self._cone(t - self.lines.T / min(steps, self.snapshots))
             spans.append((max(low - rim, first - rim), min(high + rim, last + rim)))
-        low, high = hull([*spans, self._data_span])
+        low, high = hull([*spans, self._extent.data_span])
         x = snapshots[-1].x
         ends = (self.ends[0] if low <= x[0] else low), (self.ends[1] if high >= x[-1] else high)
         is_bounded = [self._is_ring or end in self.corridor.bounds for end in self.ends]
@@ -558,17 +432,8 @@ class OperatorAxis(Axis):
     # Small facts.
 
     @property
-    def _fade(self) -> float:
-        """The spreads over which erfc falls from 1 to what is negligible."""
-        return 2 * math.sqrt(-math.log(self._tolerance))
-
-    @property
     def _negligible(self) -> float:
         return GROSS if self._has_all_frequencies else max(self._tolerance, NOISE)
-
-    @property
-    def _is_faded(self) -> bool:
-        return math.isfinite(self._kept[0])
 
     @property
     def _faintest(self) -> float:
@@ -578,7 +443,7 @@ class OperatorAxis(Axis):
     @property
     def _has_all_frequencies(self) -> bool:
         """Whether it is a wave that starts with a break, or meets one at the nodes in time."""
-        if self._reach or not hasattr(self, "roughness"):
+        if self._reach:
             return False
         return self._is_broken or not self.roughness.potential_is_broad
 
@@ -587,15 +452,3 @@ class OperatorAxis(Axis):
         """Whether f has a jump or a kink."""
         found = self.roughness
         return found.initial_scale < self._spread / BROAD and not found.initial.oscillates
-
-    @property
-    def _is_even(self) -> bool:
-        """Whether sigma is one number."""
-        return not self.operator.sigma or self.operator.sigma.constant is not None
-
-    def _inside(self, ends: Sequence[float]) -> Window:
-        return max(ends[0], self.corridor.bounds[0]), min(ends[1], self.corridor.bounds[1])
-
-    def _folded(self, x: Array) -> Array:
-        low, high = self.corridor.bounds
-        return low + (x - low) % (high - low) if self._is_ring else x

@@ -60,6 +60,15 @@ class AxisOperator:
         return all(term.constant is not None for term in self.terms)
 
     @property
+    def is_ring(self) -> bool:
+        return self.boundaries[0].kind == "periodic"
+
+    @property
+    def has_even_sigma(self) -> bool:
+        """Whether sigma is one number."""
+        return not self.sigma or self.sigma.constant is not None
+
+    @property
     def is_free(self) -> bool:
         """Whether its sigma and its drift are each one number."""
         return all(term.constant is not None for term in (self.sigma, self.drift) if term)

@@ -6,7 +6,7 @@ them, and no test that is drawn from the result goes near it. So it has to be lo
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -146,7 +146,7 @@ class Relief:
         return places, self._score(x, self._touching[axis], [axis])
 
     def _score(self, x: Points, parts: Sequence[Coefficient], axes: Sequence[int]) -> Array:
-        total = sum(self._measure(part.values(x, self._t)) for part in parts)
+        total: Any = sum(self._measure(part.values(x, self._t)) for part in parts)
         total = total + sum(log_influence(self._corridors[axis], x[axis]) for axis in axes)
         return np.fmax(total, -np.inf)  # without NaN
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import scipy  # which loads ndimage only once it is used
@@ -136,7 +137,7 @@ class Search:
                 touching[axis].append(part)
 
         def score(x: Points, some: Sequence[Coefficient], axes: Sequence[int]) -> Array:
-            total = sum(measure(part.values(x, t)) for part in some)
+            total: Any = sum(measure(part.values(x, t)) for part in some)
             total = total + sum(log_influence(self._corridors[k], x[k]) for k in axes)
             return np.nan_to_num(total, nan=-np.inf)
 

@@ -1,4 +1,4 @@
-"""Fokker–Planck densities against fpcross, and two electrons against split-step, checks included."""
+"""Fokker–Planck densities against fpcross, and two electrons against split-step."""
 
 import importlib.util
 import time
@@ -31,7 +31,7 @@ HELIUM = Problem(
     equation="schrodinger",
 )
 PLACES = np.arange(-4.0, 5.0, 2.0)  # nodes of both grids below
-TUNED = 20, 100, 280  # half the box, points and steps: about the cheapest that reach 1e-4
+TUNED = 20, 100, 200  # half the box, points and steps, picked with hindsight to reach 1e-4
 FINE = 32, 256
 
 
