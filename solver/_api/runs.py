@@ -119,7 +119,9 @@ class Runs:
     ) -> Run:
         def engine(mesh: Mesh) -> Engine:
             if method == "lowrank":
-                return self.trains.at(level, weights.n, mesh)
+                return self.trains.at(
+                    level, weights.n * max(len(self.layout.space.transport), 1), mesh
+                )
             return FullGrid(mesh, self._monitor.check)
 
         surfaces = integrate(self.layout, weights, level, engine, self._monitor, self._keep, watch)
@@ -151,7 +153,8 @@ class Runs:
     def pilot(self, weights: Weights) -> Run:
         """A first run, which also shows the rank, on which the choice of engine rests."""
         is_flat = self.layout.space.dimension == 2
-        method = self.faster(weights, PILOT) if is_flat or self.layout.oblique else "lowrank"
+        suits_grid = is_flat or self.layout.oblique or self.layout.space.transport
+        method = self.faster(weights, PILOT) if suits_grid else "lowrank"
         run = self.run(weights, method, PILOT)
         if is_flat and isinstance(phi := run.surface.last.phi, Full) and not self.layout.oblique:
             self._rank = int(np.linalg.matrix_rank(phi.values, rtol=self.layout.tolerance / 10)) + 4

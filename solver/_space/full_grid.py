@@ -107,7 +107,9 @@ class FullGrid:
         turned, size = values.transpose(order), values.shape[move.axis]
         lines = turned.reshape(math.prod(turned.shape[: len(read)]), size, -1)
         key = shear.likeness and (shear.likeness, move.axis)
-        is_kept = key and len(lines) * size**2 <= KEPT / len(shear.moves)
+        is_kept = key and len(lines) * size**2 <= (
+            SLAB if move.is_shift else KEPT / len(shear.moves)
+        )
         if lines.shape[2] == 1 and not (is_kept and key in self._seen):  # no matrix would be shared
             self._seen.add(key)
             slabs = _slabs(shear, move, read)

@@ -163,10 +163,11 @@ class OperatorAxis(Axis):
         if is_too_long and (level >= 0 or spills.max() <= 1):
             self.lost = max(self.lost, unit * excess.max())
             return True  # long steps make frequencies of their own
-        # u that is cut off at an end has all frequencies, which are no reason to refine.
+        # u that is cut off at an end has all frequencies, and u that is not resolved rings at the
+        # ends. So each is mended only if the other does not explain it.
         if excess.max() > max(1, spills.max() / 10):
             resolution = resolution.refined(excess, SHORTEST * self._spread)
-        if spills.max() > 1:
+        if spills.max() > max(1, excess.max() * (resolution.size > self._resolution.size)):
             resolution = self._widened(resolution, spills > 1)
         is_same = (resolution.size, resolution.ends) == (self._resolution.size, self.ends)
         if is_same or resolution.size > self._most_nodes(resolution, budget):

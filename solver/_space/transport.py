@@ -34,6 +34,11 @@ class Move(NamedTuple):
     def reads(self) -> set[int]:
         return {self.axis, *self.drift.axes}
 
+    @property
+    def is_shift(self) -> bool:
+        """Whether it shifts whole lines in Fourier's basis, which takes only two transforms."""
+        return isinstance(self.basis, Fourier) and self.axis not in self.drift.axes
+
     def weights(self, x: Points) -> Array:
         """Those of the axis's nodes in u at the end of the way from x, along a new last axis.
 
@@ -59,7 +64,7 @@ class Move(NamedTuple):
             if self.ends.ring or (to == inside).all():
                 return values
             return 2 * values - basis.sampled(flat, (2 * inside - to).clip(*basis.ends))
-        if isinstance(basis, Fourier) and self.axis not in self.drift.axes:
+        if isinstance(basis, Fourier) and self.is_shift:
             return basis.shifted(flat, self.duration * self._velocity(x, x[self.axis]))
         return (self.weights(x) @ lines.swapaxes(-1, -2))[..., 0]
 

@@ -25,7 +25,7 @@ RANK = 64  # the limit at level 0. Each level doubles it, so a run that must fai
 MAX_RANK = 192
 COPIES = 10  # of a train that a step holds at once, with those that earlier runs have left
 WORK = 2**22  # the most entries in one core, whose fibres take several times that
-FEW = 8  # steps, up to which each may take the whole tolerance
+FEW = 8  # crosses, up to which each may take the whole tolerance
 SUSPECTS = 16  # random points at which each step is tested, besides those where u is
 
 
@@ -87,9 +87,9 @@ class Trains:
         self._pivots: Pivots | None = None
         self._searched = np.inf  # the tolerance to which f was tested on the whole cloud
 
-    def at(self, level: int, n: int, mesh: Mesh) -> "Trains":
-        """Begin a run. The errors of its steps add up like a random walk."""
-        tolerance = self._tolerance / self._tightening**level * min(1.0, math.sqrt(FEW / n))
+    def at(self, level: int, crosses: int, mesh: Mesh) -> "Trains":
+        """Begin a run. The errors of its crosses add up like a random walk."""
+        tolerance = self._tolerance / self._tightening**level * min(1.0, math.sqrt(FEW / crosses))
         usual = min(int(self._usual * 2.0**level), MAX_RANK) if self._usual < MAX_RANK else MAX_RANK
         self._most = affordable_rank(mesh.shape, 1 if self._layout.is_diffusion else 2)
         self._is_checking, self.stopped_at_start = level > 0, False
