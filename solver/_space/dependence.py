@@ -97,9 +97,8 @@ def separated(
 ) -> tuple[Coefficient | None, Coefficient | None]:
     """The part of a term that reads no axis but this one, as a term on the line, and the rest."""
     if not term.opaque:
-        terms = [each for each in term.terms if not any(part.is_zero for part in each.factors)]
-        own = [each for each in terms if set(each.axes) <= {axis}]
-        rest = [each for each in terms if not set(each.axes) <= {axis}]
+        own = [each for each in term.terms if set(each.axes) <= {axis}]
+        rest = [each for each in term.terms if not set(each.axes) <= {axis}]
         line = term.added(own).along(axis, trials.middle) if own else None
         return None if line is None or line.is_zero else line, term.added(rest) if rest else None
     line, read = on_axis(term, axis, trials.middle), axes_read(term, term, trials)

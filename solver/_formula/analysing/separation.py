@@ -33,9 +33,14 @@ def summands(root: Node, fewest_axes: int = 2) -> Iterator[Scaled]:
 
 def terms(root: Node) -> list[Node]:
     """Those on one and the same axis are merged. The others may be products, and stay apart."""
-    groups = _by_axes(mul(scale, node) for scale, node in summands(root))
+    parts = (each for each in summands(root) if not _has_factor_zero(each[1]))
+    groups = _by_axes(mul(scale, node) for scale, node in parts)
     merged = [[total(group)] if len(used) < 2 else group for used, group in groups.items()]
     return [term for group in merged for term in group if not is_zero(term)]
+
+
+def _has_factor_zero(node: Node) -> bool:
+    return node.op == "*" and any(map(is_zero, node.args))
 
 
 def factors(root: Node) -> list[Node]:
