@@ -20,12 +20,12 @@ def likely_errors(run: Run, layout: Layout) -> Array:
         """What each examined step's errors do by the time of a later output."""
         durations = outputs[output] - run.examined
         influence = layout.reach.influence(nearest, durations, step)
-        scale = np.maximum((influence * run.sizes).max(axis=1), run.in_window[output])
+        scale = np.maximum((influence * run.sizes).max(axis=1), run.scale[output])
         felt = tails * influence * layout.reach.persistence(run.basis, durations)
         return (felt / (scale[:, None] + 1e-300)).max(axis=0)
 
     is_seen = (edges[1:] > low) & (edges[:-1] < high)
-    at_outputs = tails[np.searchsorted(run.examined, outputs)] / (run.in_window[:, None] + 1e-300)
+    at_outputs = tails[np.searchsorted(run.examined, outputs)] / (run.scale[:, None] + 1e-300)
     following = np.searchsorted(outputs, run.examined)
     errors = [is_seen * at_outputs.max(axis=0), felt_at(following)]
     if len(outputs) > 1:

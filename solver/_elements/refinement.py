@@ -64,10 +64,13 @@ class Refinement:
             finer = self._finer_in_space(replace(plan, times=divided(coarse.times, 2)))
             fine = self._run(finer)
             gaps = fine.gaps(coarse)
-            yield Estimate(fine, SAFETY * gaps + self._floor(fine))
+            errors = SAFETY * gaps + self._floor(fine)
+            is_lost = fine.scale > fine.in_window
+            yield Estimate(fine, np.where(is_lost, errors * fine.scale / fine.in_window, errors))
 
-            history.append(float((gaps * fine.in_window).max() / fine.sizes.max()))
-            if _is_rounding(history) or _is_too_large(finer):
+            history.append(float((gaps * fine.scale).max() / fine.sizes.max()))
+            is_best = errors.max() <= max(self._accuracy, 2 * self._floor(fine))
+            if is_best or _is_rounding(history) or _is_too_large(finer):
                 return
             plan, coarse = self._after_failure(plan, finer, coarse, fine)
 
@@ -86,8 +89,7 @@ class Refinement:
         monitor = self._monitor
         monitor.begin("ladder", 1 - 0.85 * (1 - monitor.fraction))
         done = run(self._layout, plan, self._tolerance / 10, self._smallness, monitor)
-        largest = done.sizes[np.searchsorted(done.examined, self._layout.outputs)].max(axis=1)
-        self._smallness = float(np.clip(3 * (done.in_window / (largest + 1e-300)).min(), 1e-30, 1))
+        self._smallness = float(np.clip(3 * (done.scale / (done.largest + 1e-300)).min(), 1e-30, 1))
         return done
 
     def _unchecked(self, done: Run) -> Estimate:
@@ -122,7 +124,7 @@ class Refinement:
             plan = replace(plan, times=divided(before.times, 2))
             last = self._run(plan)
             gap, earlier_gap = float(last.gaps(before).max()), gap
-            is_noise = NOISE[0] < last.in_window.min() / last.sizes.max() < NOISE[1]
+            is_noise = NOISE[0] < last.scale.min() / last.sizes.max() < NOISE[1]
             if is_noise and gap > earlier_gap / 2:
                 break
         return plan, last

@@ -51,6 +51,7 @@ class Run:
         examined: The times of some steps, with all the outputs among them.
         sizes: The size of u on each element, as (examined, elements).
         tails: The size of its last two Legendre coefficients, in the same way.
+        faintest: The share of u's largest size below which no refinement can give its digits.
     """
 
     basis: Basis
@@ -60,6 +61,7 @@ class Run:
     examined: Array
     sizes: Array
     tails: Array
+    faintest: float
 
     def at(self, x: Array) -> Array:
         """u as (outputs, x)."""
@@ -81,11 +83,22 @@ class Run:
         """The size of u there, at each output."""
         return np.abs(self.u).max(axis=1)
 
+    @cached_property
+    def largest(self) -> Array:
+        """The size of u anywhere, at each output."""
+        return np.abs(self.basis.series(self.outputs)).max(axis=(1, 2))
+
+    @cached_property
+    def scale(self) -> Array:
+        """What errors are judged against: u in the window, unless its digits are out of reach."""
+        is_lost = self.in_window < self.faintest * self.largest
+        return np.where(is_lost, self.largest, self.in_window)
+
     def gaps(self, other: "Run") -> Array:
-        """How far another run is from this one at each output, relative to u in the window."""
+        """How far another run is from this one at each output, relative to the `scale`."""
         others = other.at(self.x)
         vanishes = np.maximum(self.in_window, np.abs(others).max(axis=1)) < SMALLEST
-        return np.where(vanishes, 0.0, np.abs(self.u - others).max(axis=1) / self.in_window)
+        return np.where(vanishes, 0.0, np.abs(self.u - others).max(axis=1) / self.scale)
 
 
 def run(layout: Layout, plan: Plan, tolerance: float, smallness: float, monitor: Monitor) -> Run:
@@ -114,6 +127,8 @@ def run(layout: Layout, plan: Plan, tolerance: float, smallness: float, monitor:
         examined=np.array([*states]),
         sizes=series.max(axis=2),
         tails=series[..., -1] + series[..., -2],
+        # A wave carries its rounding errors everywhere, while diffusion leaves them behind.
+        faintest=EPSILON / layout.tolerance / 10 if equation.wave else 0.0,
     )
 
 

@@ -12,12 +12,11 @@ from solver._elements.sampling import landmarks, table
 from solver._model.coefficient import Coefficient
 from solver._model.line import LineEquation
 from solver._numerics.panels import Interpolant
-from solver._numerics.pieces import Cutter
+from solver._numerics.pieces import Cutter, divided
 
 LONG_WAY = 12.0  # spreads that a drift may carry u before a moving frame pays
 MOVING_RANK = 5  # of a term's table over x and t, from which a feature of it may be on the move
 MOST_FEATURES = 16
-MOST_ROUNDS = 8  # of cutting a track into pieces, as each of its points may take a survey
 SHARES = np.array([1 - 1e-12, 0.13, 0.47, 0.81])  # of T, at which the features are first compared
 
 
@@ -89,7 +88,7 @@ def of_the_features(layout: Layout) -> Track | None:
         found = [features(moving[0], t) for t in times.ravel().tolist()]
         return np.reshape([each[0] if len(each) else np.nan for each in found], times.shape)
 
-    return _fitted(position, T, 1e-8 if moving[0].opaque else 1e-13, layout.spread)
+    return _fitted(position, T, moving[0].opaque, layout.spread)
 
 
 def _varying(equation: LineEquation) -> list[Coefficient]:
@@ -116,21 +115,25 @@ def _features(term: Coefficient, around: Window, t: float, spread: float) -> Arr
     def bump(x: Array) -> Array:
         return np.abs(values(x) - left).reshape(x.shape) ** 2
 
-    mass = Interpolant(bump, pieces.edges).integral
-    moment = Interpolant(lambda x: (x - around[0]) * bump(x), pieces.edges).integral
+    edges = divided(pieces.edges, 2)
+    mass = Interpolant(bump, edges).integral
+    moment = Interpolant(lambda x: (x - around[0]) * bump(x), edges).integral
     return np.array([around[0] + moment / mass] if mass else [])
 
 
 def _fitted(
-    position: Callable[[Array], Array], T: float, tolerance: float, spread: float
+    position: Callable[[Array], Array], T: float, is_searched: bool, spread: float
 ) -> Track | None:
+    """A position that takes a search is known less well, and is asked for less often."""
+    tolerance, most_rounds = (1e-8, 2) if is_searched else (1e-13, 10)
     rounds = count()
     cutter = Cutter(
-        lambda t: position(t)[None],
-        tolerance,
-        T,
-        spread,
-        must_stop=lambda: next(rounds) > MOST_ROUNDS,
+        function=lambda t: position(t)[None],
+        tolerance=tolerance,
+        length=T,
+        floor=spread,
+        are_exact=True,
+        must_stop=lambda: next(rounds) >= most_rounds,
     )
     pieces = cutter.cut(np.array([0, T]))
     course = Interpolant(position, pieces.edges, noise=tolerance * spread)

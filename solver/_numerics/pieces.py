@@ -201,11 +201,12 @@ class Cutter:
             bends = np.abs(np.diff(values, 4)).max(axis=0)
             rows, start = np.arange(len(x)), bends.argmax(axis=1)
             low, high, bend = x[rows, start], x[rows, start + 4], bends[rows, start]
-            is_smooth = bend * SMOOTH <= before
+            is_faint = bend < 1e-3 * allowed[active]
+            is_smooth = (bend * SMOOTH <= before) | (is_faint & (before == 0))
             at_end = (low == first[active]) | (high >= last[active] - finest[active])
             is_close = high - low < 16 * EPSILON * np.abs(low) + finest[active]
             is_close |= at_end & (high - low < (last - first)[active] / 32)
-            is_found = ~is_smooth & (is_close | (bend < 1e-3 * allowed[active]))
+            is_found = ~is_smooth & (is_close | is_faint)
             places = np.where(low * high <= 0, 0.0, (low + high) / 2)
             ends = np.where(low == first[active], left[active], right[active])
             found[active[is_found]] = np.where(at_end, ends, places)[is_found]
