@@ -27,7 +27,12 @@ def element_edges(surveyor: Surveyor, survey: Survey, nesting: int = NESTING) ->
     around = (edges[panel] + widths[panel] * np.array([-2, 3])).clip(edges[0], edges[-1])
     place = _sharpest(surveyor.function, *around)
     if not edges[0] + 4 * inset < place < edges[-1] - 4 * inset:
-        return thinned(edges, SHORTEST * surveyor.length)
+        # At a pole in a term u may well be smooth, and a run will show if it is not.
+        is_pole = widths.min() < SHORTEST**2 * surveyor.length
+        is_kept = (np.abs(edges - place) > is_pole * surveyor.length / 2) | np.isin(
+            edges, edges[[0, -1]]
+        )
+        return thinned(edges[is_kept], SHORTEST * surveyor.length)
     again = replace(surveyor, depth=4)
     left, right = again.survey(edges[0], place - inset), again.survey(place + inset, edges[-1])
     before, after = (element_edges(again, side, nesting - 1) for side in (left, right))

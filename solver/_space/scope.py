@@ -3,11 +3,13 @@
 import numpy as np
 
 from solver._base.errors import Unsupported
-from solver._model.boundary import boundaries
+from solver._model.boundary import Boundary, boundaries
 from solver._model.coefficient import Scales
 from solver._model.motion import as_matrix
 from solver._model.per_axis import is_constant
 from solver._model.problem import Problem, coefficient, ends_of
+
+TIMES = 1009  # at which a wall is tried: a prime, so that no usual period fits them
 
 
 def check_scope(problem: Problem) -> None:
@@ -24,7 +26,7 @@ def check_scope(problem: Problem) -> None:
     for pair in boundaries(problem, scales):
         has_walls.append(any(end.is_wall for end in pair))
         for side, end in zip(("left", "right"), pair, strict=True):
-            if not end.is_homogeneous:
+            if not _holds_nothing(end):
                 raise _refusal(
                     side,
                     f"A {side} wall whose {end.kind} is not 0 where u is 0",
@@ -39,6 +41,14 @@ def check_scope(problem: Problem) -> None:
     if np.count_nonzero(sigma - np.diag(sigma.diagonal())) and any(map(any, ends_of(problem))):
         what = "A sigma that correlates axes, together with walls or a ring,"
         raise _refusal("sigma", what, "Give one sigma for each axis.")
+
+
+def _holds_nothing(end: Boundary) -> bool:
+    """Whether u = 0 satisfies it. What a wall holds may be 0 without its text showing that."""
+    if end.held is None or end.is_homogeneous:
+        return True
+    times = np.append(np.linspace(0, end.held.scales.duration, TIMES), end.held.moments(end.at))
+    return not end.held.table(np.array([end.at]), times).any()
 
 
 def _refusal(field: str, what: str, remedy: str) -> Unsupported:
