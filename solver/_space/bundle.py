@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver._base.errors import ProblemError
-from solver._base.types import Array, Window
+from solver._base.types import Array
 from solver._model.coefficient import Coefficient
 from solver._model.points import Points, generic_direction
 from solver._model.walls import Ends
@@ -71,8 +71,8 @@ class Bundle(Coefficient):
         found = np.unique(np.concatenate(marks))
         return found[(low <= found) & (found <= high)]
 
-    def moments(self, x: float, span: Window | None = None) -> Array:
-        return self.parts[0].field.moments(self._point(self.parts[0], 0, x), span)
+    def moments_between(self, x: float, start: float, end: float) -> Array:
+        return self.parts[0].field.moments_between(self._point(self.parts[0], 0, x), start, end)
 
     @property
     def has_deltas(self) -> bool:
@@ -115,8 +115,8 @@ class Shifted(Coefficient):
     def samples(self, x: Array, times: Array) -> Array:
         return self.term.samples(self.ends.folded(x + self.shift), times)
 
-    def moments(self, x: float, span: Window | None = None) -> Array:
-        return self.term.moments(x + self.shift, span)
+    def moments_between(self, x: float, start: float, end: float) -> Array:
+        return self.term.moments_between(x + self.shift, start, end)
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,5 +136,5 @@ class Changes(Coefficient):
         tables = np.nan_to_num([part.table(x, times) for part in self.parts], posinf=0, neginf=0)
         return np.tensordot(generic_direction(len(tables)), tables, 1)
 
-    def moments(self, x: float, span: Window | None = None) -> Array:
-        return np.concatenate([part.moments(x, span) for part in self.parts])
+    def moments_between(self, x: float, start: float, end: float) -> Array:
+        return np.concatenate([part.moments_between(x, start, end) for part in self.parts])

@@ -68,8 +68,8 @@ class Combination(Coefficient):
             total = total + weight * term.sample(point, t)
         return np.asarray(total)
 
-    def moments(self, x: Any, span: Window | None = None) -> Array:
-        return np.concatenate([term.moments(x, span) for _, term, _ in self.parts])
+    def moments_between(self, x: Any, start: float, end: float) -> Array:
+        return np.concatenate([term.moments_between(x, start, end) for _, term, _ in self.parts])
 
 
 @dataclass(frozen=True, eq=False)

@@ -92,7 +92,9 @@ class Extent:
     def _attraction(self, reach: Reach) -> Window:
         """The stretch to which a low V draws free paths. It also lengthens their reach."""
         is_free = self._operator.sigma and self._operator.is_free
-        if self._is_carried or not is_free or np.isfinite(self._corridor.bounds).all():
+        walls = np.array([at for at in self._corridor.bounds if math.isfinite(at)])
+        has_pole = not np.isfinite(self._whole.values(walls, 0.0)).all()  # at which no bound holds
+        if self._is_carried or not is_free or len(walls) == 2 or has_pole:
             return self._corridor.window
         corridor = replace(self._corridor, carried=reach.ends(0.0))
         horizon = Horizon(replace(self._lines, potential=self._whole), corridor)

@@ -124,6 +124,13 @@ def test_an_axis_takes_any_operator_of_its_own(problem, window, exact):
     check(problem, exact, 1e-7, window=window)
 
 
+@pytest.mark.parametrize("slope", ["-(1 + t)*u", lambda t, u: -2 * u], ids=["formula", "function"])
+def test_a_wall_may_cool_at_a_rate_that_changes(slope):
+    walls = {"left": Wall(0, slope=0), "right": Wall(1, slope=slope)}
+    rod = converge(Problem(0, 1, 1, 0.2, **walls), 1e-9)
+    check(Problem(0, 1, 1, 0.2, dimension=2, **walls), lambda x, y: rod(x) * rod(y), 1e-5)
+
+
 def test_a_jump_at_the_seam_of_a_ring_is_seen_from_any_turn():
     def saw(x, y):
         k = np.arange(1, 60)[:, None]
