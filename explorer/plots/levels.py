@@ -93,8 +93,8 @@ def _places(levels: Eigenstates, view: Window) -> Any:
 def _swings(energies: Any, usual: float) -> Any:
     """Less where levels crowd, as they do below a continuum. A close pair counts as one level."""
     gaps = np.diff(energies)
-    widest = np.maximum(np.append(gaps, 0), np.append(0, gaps)) if len(gaps) else np.inf
-    return np.broadcast_to(np.clip(_ROOM * widest, usual / 8, 1.5 * usual), energies.shape)
+    widest = [max(gaps[max(k - 2, 0) : k + 2], default=np.inf) for k in range(len(energies))]
+    return np.clip(_ROOM * np.array(widest), usual / 8, 1.2 * usual)
 
 
 def _to_peak(values: Any) -> Any:

@@ -30,7 +30,8 @@ def level_tiles(levels: Eigenstates, mix: Superposition, decay: DecayRate | None
         period = f"they beat in {mix.period:.4g} as a wave" if mix.period < math.inf else ""
         tiles.append((f"Gap {named('E', high)} − {named('E', low)}", gap, period))
     if decay is not None and len(decay.rate) and np.isfinite(decay.rate[-1]):
-        distance = f"{scientific(abs(decay.rate[-1] - energies[0]))} from E₀"
+        away = abs(decay.rate[-1] - energies[0])
+        distance = f"{scientific(away) if away < 0.1 else significant(away, 3)} from E₀"
         tiles.append(("−d(log u)/dT at T", significant(decay.rate[-1], 6), distance))
     else:
         tiles.append(("−d(log u)/dT at T", "—", ""))

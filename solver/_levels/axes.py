@@ -140,7 +140,8 @@ class Axis:
         """Without the outer elements on which functions (unknowns, any) have next to no norm."""
         masses = (self.at_nodes(orbitals) ** 2).reshape(len(self.edges) - 1, -1).sum(axis=1)
         first, last = np.flatnonzero(masses > negligible)[[0, -1]]
-        return self if self.basis.periodic else replace(self, edges=self.edges[first : last + 2])
+        edges = self.edges[max(first - 1, 0) : last + 3]  # one more holds the tail
+        return self if self.basis.periodic else replace(self, edges=edges)
 
     def holds(self, place: float) -> bool:
         return bool(self.edges[0] <= place <= self.edges[-1])

@@ -22,7 +22,7 @@ def check_steady(terms: Iterable[Coefficient | None], x: Points) -> None:
             table = term.table(x, np.append(TIMES, TIMES * term.scales.duration))
             if np.allclose(table, table[0], rtol=1e-13, atol=0, equal_nan=True):
                 continue
-        name = f"The {term.field} wall" if term.field in ("left", "right") else term.field
+        name = f"The {term.field} wall" if term.field in ("left", "right") else f"The {term.field}"
         raise ProblemError(
             f"{name} depends on t, and only terms that do not change with time have levels. Put "
             "a number in place of t for the levels at one instant.",

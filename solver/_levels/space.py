@@ -26,7 +26,7 @@ SCOUTING_DEGREE, DEGREE, CHECKING_DEGREE = 6, 10, 13
 ROUGH = 3e-3  # the tolerance while it is not yet known how far the states reach
 WIDEST = 20.0  # times the first mesh: a state that fills so much is not told from the continuum
 FILLS = 0.01  # of a free state's energy between the cuts: one that they raise by more fills them
-NEGLIGIBLE = 1e-12  # of a state's norm: an outer element with less is dropped after scouting
+NEGLIGIBLE = ROUGH**2  # of a state's norm: after scouting, an outer element with less is noise
 MAX_PASSES = 30
 
 
@@ -89,10 +89,13 @@ class SpaceSearch:
         if not len(solved.energies):
             yield SpaceLevels(None, 0.0, continuum, unsought=unsought)
             return
-        axes = [
-            replace(axis.trimmed(np.hstack(orbitals), NEGLIGIBLE), degree=DEGREE)
-            for axis, *orbitals in zip(solved.axes, *solved.orbitals, strict=True)
-        ]
+        axes = list(solved.axes)
+        if len(solved.energies) < self.count:  # the meshes were widened for states that are free
+            orbitals = zip(*solved.orbitals, strict=True)
+            axes = [
+                a.trimmed(np.hstack(o), NEGLIGIBLE) for a, o in zip(axes, orbitals, strict=True)
+            ]
+        axes = [replace(axis, degree=DEGREE) for axis in axes]
         count, share = len(solved.energies), min(self.accuracy, 1e-6) ** TAIL_POWER
         if any(axis.domain.operator.has_drift for axis in axes):  # the gauge magnifies errors
             share /= 30
