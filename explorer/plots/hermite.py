@@ -32,7 +32,9 @@ def plot_spectra(estimate: HermiteEstimate, tolerance: float) -> Figure:
         Lines("singular values", degrees, curves, colors=shades(len(curves)), width=2),
         tolerance_line(tolerance),
     ]
-    return Figure("Singular values of each φₗ", _DEGREE, _ratios("size / largest", tolerance), layers)
+    return Figure(
+        "Singular values of each φₗ", _DEGREE, _ratios("size / largest", tolerance), layers
+    )
 
 
 def plot_bound(estimate: HermiteEstimate, solution: Solution | None) -> Figure:

@@ -173,7 +173,7 @@ def _cross(solution: Solution, board: Storyboard, shade: Callable[[Array], Array
 def _shrink(solution: Solution, extents: Array) -> Scene:
     drawn = np.unique(np.linspace(0, solution.n - 1, _MOST_BARS).round().astype(int))
     steps = [solution.steps[index] for index in drawn]
-    x = np.linspace(*solution.window, _SAMPLES)
+    x = np.linspace(solution.window[0], solution.window[1], _SAMPLES)
     u = solution(x)
     low, high = map(write_number, solution.window)
     return {

@@ -133,7 +133,9 @@ def plot_spectrum(inside: Anatomy, rank: int, tolerance: float) -> Figure:
         Rule("r", x=[rank + 0.5], upright=True, dash="dotted", width=2, legend=False),
     ]
     ratios = Axis("size / largest", log=True, limits=(max(tolerance * 1e-5, _ROUNDING), 4))
-    return Figure("Singular values", Axis("singular value", whole=True, limits=(0, None)), ratios, layers)
+    return Figure(
+        "Singular values", Axis("singular value", whole=True, limits=(0, None)), ratios, layers
+    )
 
 
 def plot_history(run: Replay, time: float) -> Figure:

@@ -165,7 +165,7 @@ def _sweep_arguments(settings: Settings, *axes: Slider) -> dict[str, Any]:
             del options[name]
         elif name.startswith(PARAMETER):
             constant = {name.removeprefix(PARAMETER): last}
-            problem = replace(problem, parameters=problem.parameters | constant)
+            problem = replace(problem, parameters={**problem.parameters, **constant})
         else:
             problem = replace(problem, **{name: last})
     return {"problem": problem, "over": tuple((s.name, s.values) for s in axes), **options}

@@ -13,7 +13,8 @@ from solver.studies import Ladder, PaperTable
 _MOST_RUNGS = 9  # as many as fit beside a plot
 _MOST_COLUMNS = 8  # a wider table stacks its pairs, and has its remarks first, where they are seen
 _UNBROKEN = Markup('<div style="overflow-x: auto; white-space: nowrap">{}</div>')
-_SINGULAR = re.compile("σ(?=[₁-₉ᵢ])")  # the paper's singular values; on this page σ is the diffusion
+# The paper writes σ for a singular value, but on this page σ is the diffusion.
+_SINGULAR = re.compile("σ(?=[₁-₉ᵢ])")
 _KEY = "Our figure comes first, and the printed one follows in brackets. Bold marks a difference."
 
 

@@ -211,7 +211,7 @@ def sweep(
     budget = math.inf if budget is None else checks.positive("budget", budget)
 
     shape = tuple(map(len, axes.values()))
-    plan = {}
+    plan: dict[Index, Point] = {}
     for index in _coarse_to_fine(shape):
         changes = {name: axes[name][i] for name, i in zip(axes, index, strict=True)}
         plan[index] = Point(problem, options, changes, POINT_SHARE * budget if plan else math.inf)

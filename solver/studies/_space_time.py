@@ -55,7 +55,7 @@ def space_time(
     """
     on_the_line(problem, "space_time", "Its matrix has a column for each x.")
     window = checked_window(problem, window)
-    x = np.linspace(*window, 2 * PLACES + 1)[1::2]
+    x = np.linspace(window[0], window[1], 2 * PLACES + 1)[1::2]
     t = np.linspace(0, problem.T, TIMES)
     if problem.profile(window).sources:
         t = t[1:]
