@@ -120,7 +120,7 @@ def plot_basis(inside: Anatomy, rank: int) -> Figure:
 
 
 def plot_spectrum(inside: Anatomy, rank: int, tolerance: float) -> Figure:
-    """Both sets of singular values over the full SVD's largest, so that any gap between them shows."""
+    """Both sets of singular values over the full SVD's largest, so that any gap shows."""
     full = inside.singular_values[: inside.step.rank + _PAST_RANK]
     cross = np.empty(0) if inside.step.direct else inside.step.singular_values
     size, losses = full[0] or 1.0, inside.losses[1:]
