@@ -146,10 +146,10 @@ class Layout:
 
     @property
     def has_layers(self) -> bool:
-        """Whether splitting leaves thin layers in u, beside a wall, a break or a narrow source."""
+        """Whether the steps leave thin layers in u, beside a wall, a break or a narrow source."""
         is_narrow = any(axis.source.scale < axis.lines.free.spread for axis in self.axes)
         is_rough = is_narrow or not self.is_broad or any(axis.has_edges for axis in self.axes)
-        return self._has_paths and self.space.is_split and is_rough
+        return self._has_paths and not self.space.is_exact and is_rough
 
     @property
     def order(self) -> int | None:
