@@ -13,7 +13,6 @@ from solver._elements.layout import Layout
 Engine = Callable[[Request], list[Outcome]]
 
 STEEP = 25.0  # the log of how much larger than in the window u may be, for the elements to keep up
-MANY_CHANGES = 12  # pieces of time in each of which the elements must factorise anew
 FINEST = 1e-12  # the accuracy below which the ladder loses less to rounding
 
 
@@ -58,10 +57,9 @@ def _better(first: list[Outcome], second: list[Outcome]) -> list[Outcome]:
 def _suits_convolution(layout: Layout, request: Request) -> bool:
     """Whether the ladder is likely to be quicker for this diffusion, should it take it.
 
-    Its sums of positive terms keep the digits of a far tail. A V that changes costs it no more
-    than a steady one.
+    Its sums of positive terms keep the digits of a far tail. A V that changes its shape costs
+    it no more than a steady one, while the elements must factorise anew in each step.
     """
     assert isinstance(layout.reach, DiffusionReach)
     is_steep = layout.reach.steepness(request.times[0]) > STEEP
-    changes = 0 if layout.equation.potential.steady else len(layout.timeline.edges)
-    return is_steep or changes > MANY_CHANGES or request.accuracy < FINEST
+    return is_steep or not layout.timeline.keeps_shape or request.accuracy < FINEST

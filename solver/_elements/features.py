@@ -84,7 +84,8 @@ class Survey:
     def _pieces(self, term: Coefficient, edges: Array, weight: Weight) -> tuple[Pieces, Array]:
         """A term's pieces, and its poles. Gauss's nodes avoid a pole, so it needs just one edge."""
         search = self._poles(term)
-        pins = self._pins(term, edges, search.times)
+        has_one_shape = term is self.equation.potential and self.timeline.keeps_shape
+        pins = self._pins(term, edges, search.times[-1:] if has_one_shape else search.times)
         ceiling = HIGHEST / self.equation.T if term.field == "potential" else np.inf
 
         def cut(poles: Array) -> Pieces:

@@ -66,7 +66,8 @@ class Run:
     def at(self, x: Array) -> Array:
         """u as (outputs, x)."""
         elements, shapes = self.basis.shapes(x)
-        return np.einsum("oxs,xs->ox", self.outputs[:, self.basis.index[elements]], shapes)
+        unknowns = self.basis.index[elements]
+        return np.array([(u[unknowns] * shapes).sum(axis=1) for u in self.outputs])
 
     @cached_property
     def x(self) -> Array:

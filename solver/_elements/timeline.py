@@ -33,6 +33,7 @@ class Timeline:
         telling: For each term that changes, a few times that between them show all its shapes.
         unresolved: The share of any term that no piece follows.
         has_data: Whether a source or a wall is ever other than 0.
+        keeps_shape: Whether V was seen to change only by the same amount everywhere.
     """
 
     edges: Array
@@ -40,6 +41,7 @@ class Timeline:
     telling: dict[Coefficient, Array]
     unresolved: float
     has_data: bool
+    keeps_shape: bool
 
     @property
     def moments(self) -> Moments:
@@ -86,20 +88,23 @@ class TimeSurvey:
         operator = [equation.sigma, equation.capacity, equation.potential, equation.drift]
         operator += [end.per_u for end in ends if end.per_u]
         data = [term for term in (equation.source, *(end.held for end in ends)) if term]
-        pieces, telling = {}, {}
+        pieces, telling, keeps_shape = {}, {}, True
         for term in operator + data:
             if not term.steady:
-                pieces[term], telling[term] = self._course(term)
+                pieces[term], telling[term], is_sum = self._course(term)
+                keeps_shape &= is_sum or term is not equation.potential
         of_data = [pieces[term] for term in data if term in pieces]
-        return _joined([*pieces.values()], of_data, equation.T, telling)
+        return _joined([*pieces.values()], of_data, equation.T, telling, keeps_shape)
 
-    def _course(self, term: Coefficient) -> tuple[Pieces, Array]:
-        """A term's pieces of time, and its telling times. A table shows the places to watch."""
+    def _course(self, term: Coefficient) -> tuple[Pieces, Array, bool]:
+        """A term's pieces of time, its telling times, and whether it looks like v(x) + a(t)."""
         T, is_at_wall = self.equation.T, term.field in ("left", "right")
         x = np.zeros(1) if is_at_wall else _first_places(term, self.window, self.around)
         count = (WALL_TIMES if is_at_wall else FUNCTION_TIMES) if term.opaque else FORMULA_TIMES
         times = _first_times(term, x, count)
         rows = _finite(term, x, times)
+        changes = rows - rows[0]
+        is_sum = bool(np.abs(changes - changes[:, :1]).max() <= FAINT * np.abs(rows).max())
         telling, columns = _pivots(rows)
         columns = np.union1d(columns, [len(x) // 3, len(x) // 2])
 
@@ -117,13 +122,17 @@ class TimeSurvey:
         if pieces.unresolved > 1e-3 and pieces.is_singular:
             raise _singular(term, pieces.worst)
         if len(pieces.edges) == 2:
-            return pieces, times[telling]
+            return pieces, times[telling], is_sum
         peak = pieces.series[:, 0].argmax()  # of a pulse that the table may have missed
-        return pieces, np.append(times[telling], pieces.edges[peak : peak + 2].mean())
+        return pieces, np.append(times[telling], pieces.edges[peak : peak + 2].mean()), is_sum
 
 
 def _joined(
-    found: Sequence[Pieces], data: Sequence[Pieces], T: float, telling: dict[Coefficient, Array]
+    found: Sequence[Pieces],
+    data: Sequence[Pieces],
+    T: float,
+    telling: dict[Coefficient, Array],
+    keeps_shape: bool,
 ) -> Timeline:
     edges = np.unique(np.concatenate([[0, T], *(pieces.edges for pieces in found)]))
     is_apart = np.diff(edges, prepend=-T) > 1e-13 * edges
@@ -134,7 +143,7 @@ def _joined(
         is_curved |= bends[np.searchsorted(pieces.edges, middles) - 1]
     unresolved = max((pieces.unresolved for pieces in found), default=0.0)
     has_data = any(pieces.series.any() for pieces in data)
-    return Timeline(edges, is_curved, telling, unresolved, has_data)
+    return Timeline(edges, is_curved, telling, unresolved, has_data, keeps_shape)
 
 
 @dataclass(frozen=True)

@@ -217,7 +217,7 @@ class Cutter:
 
 def divided(edges: Array, counts: Array | int) -> Array:
     """With each interval cut into so many equal parts."""
-    counts = np.broadcast_to(counts, len(edges) - 1)
+    counts = counts * np.ones(len(edges) - 1, np.intp)
     owners = np.repeat(np.arange(len(counts)), counts)
     shares = (np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]) / counts[owners]
     return np.append(edges[owners] + np.diff(edges)[owners] * shares, edges[-1])

@@ -15,6 +15,7 @@ USUAL = [
     "fields",
     "waves",
     "terms",
+    "line",
     "levels",
     "sampling",
     "page",

@@ -1,4 +1,4 @@
-"""Thousands of generated problems, with the default budget: is any wrong without a word?"""
+"""Thousands of generated problems, with a budget of 2 s: is any wrong without a word?"""
 
 import os
 from collections import defaultdict
@@ -13,7 +13,7 @@ FIRST = 100_000  # far from the seeds of the tests
 
 
 def judged(seed):
-    result = outcome(case(seed, ALL))
+    result = outcome(case(seed, ALL), budget=2)
     return result.case.name, result.converged, result.is_honest, result.seconds
 
 
@@ -30,5 +30,5 @@ def rows():
             f"Generated problems: {family}",
             f"{len(results)} run, {share:.1%} converged, median "
             f"{shown(sorted(seconds)[len(seconds) // 2])}; wrong: {', '.join(wrong) or 'none'}",
-            *(("95%, none wrong", share >= 0.95 and not wrong) if family == "all" else ()),
+            *(("98%, none wrong", share >= 0.98 and not wrong) if family == "all" else ()),
         )

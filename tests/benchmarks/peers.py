@@ -39,7 +39,7 @@ FUNCTIONS = {
         lambda x: np.sqrt(0.5 / np.pi) * np.exp(-0.5 * (x - 0.5) ** 2),
     ),
 }
-TARGETS = {"formulas": (3, 1), "functions": (1.5, 0.5)}  # the geometric mean, and the worst
+TARGETS = {"formulas": (4, 2), "functions": (2.5, 1.2)}  # the geometric mean, and the worst
 
 
 def radau(problem, half_width, step, rtol):

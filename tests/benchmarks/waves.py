@@ -1,11 +1,14 @@
 """`converge` against split-step FFT on a periodic box, for a packet on the barrier 4·sech²x."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from solver import Problem, converge
 from tests.benchmarks.measure import Row, race, shown
 
 PROBLEM = Problem("4*sech(x)^2", "exp(-(x+6)^2/2 + 3*i*x)", 0.5, 4, equation="schrodinger")
+RECTANGLE = replace(PROBLEM, potential="5*(abs(x) < 0.5)")
 # The box, its points and the steps were tuned with hindsight, to just reach 1e-6 on [−10, 10].
 BOX = np.linspace(-20, 20, 256, endpoint=False)
 K, INSIDE = 2 * np.pi * np.fft.fftfreq(len(BOX), BOX[1] - BOX[0]), abs(BOX) <= 10
@@ -36,7 +39,7 @@ def rows():
     jobs, truth = (ours, split_step, extrapolated), ours(1e-10)
     errors = [np.abs(job() - truth).max() / np.abs(truth).max() for job in jobs]
     times = race(*jobs, rounds=9)
-    for index, name, target in [(1, "split-step", 1.5), (2, "extrapolated split-step", None)]:
+    for index, name, target in [(1, "split-step", 2.5), (2, "extrapolated split-step", None)]:
         ratio = times[index] / times[0]
         yield Row(
             f"`converge` against tuned {name}",
@@ -44,3 +47,11 @@ def rows():
             f"{shown(times[index])} (error {errors[index]:.0e})",
             *((f"{target}×", ratio >= target) if target else ()),
         )
+
+    smooth, sharp = race(ours, lambda: converge(RECTANGLE, 1e-6, window=(-10, 10)), rounds=9)
+    yield Row(
+        "The rectangular barrier over the smooth one",
+        f"{sharp / smooth:.2f}× the time: {shown(sharp)}, {shown(smooth)}",
+        "at most 3×",
+        sharp <= 3 * smooth,
+    )

@@ -14,7 +14,7 @@ def everything(random, wave=False):
     """The source and the walls are made to fit a chosen u, whatever the other terms are."""
     k, rate, T = between(random, 0.3, 3), between(random, 0, 4), spanning(random, 0.03, 5)
     u = between(random, -1, 2) + sympy.cos(k * x + between(random, 0, 6)) * sympy.cos(rate * t)
-    growing = 1 + x**2 / (2 * max(T, 1))  # faster growth would carry paths out to 1e7
+    growing = 1 + x**2 / (2 + 4 * T)  # faster growth would carry paths out to 1e7
     swing = 1 + between(random, -0.5, 0.5) * sympy.sin(t) * int(random.random() < 0.25)
     sigma = [1, spanning(random, 0.01, 3), growing, 1.2 + sympy.sin(x)][random.integers(4)]
     sigma, is_divergence = sigma * swing, random.random() < 0.5

@@ -21,6 +21,7 @@ _MAX_SCANS = 40
 _PLAIN = frozenset(
     {"+", "-", "*", "neg", "and", "or", "not", "sin", "cos", "re", "im", "conj", "all"}
 )
+_GENTLE_POWERS = (2, 3, 4)  # of a sine, which are sums of a few sines
 _PI, _MINUS_ONE = number(math.pi), number(-1)
 
 
@@ -80,6 +81,8 @@ def _equations(node: Node) -> Iterator[Equation]:
     if node.op in _PLAIN or not node.args:
         return
     u, v = node.args[0], node.args[-1]
+    if node.op == "^" and v.op == "number" and v.value in _GENTLE_POWERS and u.op in ("sin", "cos"):
+        return
     if node.op in RELATIONS or node.op in ("max", "min"):
         yield sub(u, v), ZERO
     elif node.op == "/":
