@@ -13,7 +13,7 @@ from solver._levels.axes import SLIVER, Axis
 from solver._levels.domain import Domain
 from solver._levels.refusals import no_lowest_level
 from solver._model.coefficient import Coefficient
-from solver._model.points import shown
+from solver._model.points import generic_direction, shown
 
 STARTS = 24
 PASSES = 12  # over the axes
@@ -130,11 +130,15 @@ class Terrain:
         directions *= np.where(directions < 0, is_open[:, :1], is_open[:, 1:])
         sizes = np.abs(directions / self._half[:, None]).max(axis=0)
         directions = directions[:, sizes > 0] / sizes[sizes > 0]
-        points = well[:, :, None] + directions[:, :, None] * FAR
+        # The rays start a little off the well, so that none runs along a pole.
+        start = well + 1e-3 * (self._half * generic_direction(d))[:, None] * np.where(
+            well < self._bounds[:, 1:], 1, -1
+        )
+        points = start[:, :, None] + directions[:, :, None] * FAR
         near, middle, far = self.values(points.clip(*self._bounds.T[:, :, None, None])).T
         scale = np.abs(near).max(initial=0, where=np.isfinite(near)) * 1e-12
         falls = (far < middle - 0.9 * (near - middle)) & (middle < near - scale)
-        falls &= far < self.values(well)[0] - 1e-3 * np.abs(far)
+        falls &= far < self.values(start)[0] - 1e-3 * np.abs(far)
         if (falls := falls | (far == -1e300)).any():
             way = directions[:, np.where(falls, far, math.inf).argmin()]
             raise no_lowest_level(
@@ -176,7 +180,8 @@ class Terrain:
         well = self.wells[:, 0]
         widths = self.widths(well)
         beside = (well[:, None] + np.outer(widths, [-0.25, 0.25])).clip(*self._bounds.T[:, :, None])
-        nearby = np.min(self.potential.values(list(beside)))
+        values = self.potential.values(list(beside))
+        nearby = np.min(values, where=values > -math.inf, initial=np.max(values))
         return float(nearby - self.confinement(well, widths).sum())
 
     def first_axes(self, count: int, degree: int) -> list[Axis]:
@@ -201,7 +206,9 @@ class Terrain:
     def _first_axis(self, axis: int, well: Array, width: float, energy: float, degree: int) -> Axis:
         domain, centre = self.domains[axis], float(well[axis])
         beside = (centre + np.array([[-0.5, 0.5]]) * width).clip(*self._bounds[axis])
-        level = self.along(axis, well[:, None], beside).min() + energy
+        values = self.along(axis, well[:, None], beside)
+        is_off_wall = ~np.isin(beside, self._bounds[axis])  # V may have a pole on one
+        level = values.min(where=is_off_wall, initial=values.max()) + energy
         sides = [self._edges_to(side, axis, well, width, level) for side in (-1, 1)]
         edges = np.unique(np.concatenate([[centre], *sides]))
         section = self._touching.get(axis, self.potential).along(axis, well)

@@ -50,6 +50,10 @@ KNOWN = {
     "narrow": (posed("1e12*(x^2 + 4*y^2)/2"), modes(5, 1e6, 2e6)),
     "two wells": (posed("min((x-10)^2 + (y-10)^2, (x+10)^2 + (y+10)^2 + 1)/2"), [1, 1.5, 2, 2]),
     "a cube": (posed(0, 3, left=Wall(0), right=Wall(1)), sums(7, BOX, BOX, BOX)),
+    "a pole at a wall": (
+        posed("y^2/2 - 1/x", left=[Wall(0), None]),
+        sums(2, [-0.5, -0.125], [0.5]),
+    ),
     "a torus": (posed(0, periodic=(0, 2 * np.pi)), [0, 0.5, 0.5, 0.5, 0.5, 1]),
     "jumps": (posed("-8*(abs(x) < 1) - 8*(abs(y) < 1)"), sums(3, SQUARE_WELL, SQUARE_WELL)),
     "mean reversion": (posed(0, drift=["-x", "-2*y"]), sums(6, n, 2 * n)),
