@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver._base.errors import ProblemError
-from solver._base.types import Array, Function, Window
+from solver._base.types import Array, Function
 from solver._model.coefficient import Coefficient
 
 
@@ -22,8 +22,8 @@ class Derived(Coefficient):
     def landmarks(self, low: float, high: float, t: float = 0.0) -> Array:
         return self.inner.landmarks(low, high, t)
 
-    def moments(self, x: float, span: Window | None = None) -> Array:
-        return self.inner.moments(x, span)
+    def moments_between(self, x: float, start: float, end: float) -> Array:
+        return self.inner.moments_between(x, start, end)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,8 +96,10 @@ class Combined(Coefficient):
     def landmarks(self, low: float, high: float, t: float = 0.0) -> Array:
         return np.unique(np.concatenate([part.landmarks(low, high, t) for part in self.parts]))
 
-    def moments(self, x: float, span: Window | None = None) -> Array:
-        return np.unique(np.concatenate([part.moments(x, span) for part in self.parts]))
+    def moments_between(self, x: float, start: float, end: float) -> Array:
+        return np.unique(
+            np.concatenate([part.moments_between(x, start, end) for part in self.parts])
+        )
 
     @property
     def has_deltas(self) -> bool:

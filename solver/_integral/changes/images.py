@@ -187,8 +187,8 @@ class Mirrored(Derived):
         x = x[(low <= x) & (x <= high)]
         return np.sort(x[np.argsort(np.abs(x - (low + high) / 2))[:MAX_LANDMARKS]])
 
-    def moments(self, x: float, span: Window | None = None) -> Array:
-        return self.inner.moments(self.mirrors.original(x), span)
+    def moments_between(self, x: float, start: float, end: float) -> Array:
+        return self.inner.moments_between(self.mirrors.original(x), start, end)
 
     def amplitudes(self, t: float) -> list[float] | None:
         return self.inner.amplitudes(t)

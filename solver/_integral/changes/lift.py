@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyder, polyval
 
 from solver._base.errors import ProblemError
-from solver._base.types import Array, Window
+from solver._base.types import Array
 from solver._model.coefficient import Coefficient
 from solver._model.walls import Wall
 
@@ -49,8 +49,8 @@ class Lift(Coefficient):
     def amplitudes(self, t: float) -> list[float]:
         return self.coefficients(t)
 
-    def moments(self, x: float, span: Window | None = None) -> Array:
-        return np.concatenate([datum.moments(0.0, span) for datum in self.data])
+    def moments_between(self, x: float, start: float, end: float) -> Array:
+        return np.concatenate([datum.moments_between(0.0, start, end) for datum in self.data])
 
 
 @lru_cache(maxsize=16)  # a node asks for the same few times again and again
