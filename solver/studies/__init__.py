@@ -1,8 +1,8 @@
 """Experiments on the method: look inside a run, vary one setting, or recompute the paper."""
 
-from solver._api.inside import Anatomy
+from solver._api.inside import Anatomy, Curves
 from solver.studies._comparison import PaperTable
-from solver.studies._dimensions import time_dimensions
+from solver.studies._dimensions import DimensionRow, time_dimensions
 from solver.studies._hermite import HermiteEstimate, hermite_estimate
 from solver.studies._images import MirrorImages, mirror_images
 from solver.studies._ladder import Ladder, ladder
@@ -14,17 +14,21 @@ from solver.studies._readings import Readings, mean_energy, readings
 from solver.studies._replay import Replay, replay
 from solver.studies._sketch import fit_formula
 from solver.studies._space_time import SpaceTime, space_time
-from solver.studies._speed import race, time_methods
+from solver.studies._speed import Lap, Timing, race, time_methods
 from solver.studies._storyboard import Storyboard
 from solver.studies._study import Study, StudyProgress
-from solver.studies._sweeps import sweep_block, sweep_tolerance
+from solver.studies._sweeps import BlockRow, ToleranceRow, sweep_block, sweep_tolerance
 from solver.studies._truth import true_solution
 
 __all__ = [
     "Anatomy",
+    "BlockRow",
+    "Curves",
     "DecayRate",
+    "DimensionRow",
     "HermiteEstimate",
     "Ladder",
+    "Lap",
     "MirrorImages",
     "PaperTable",
     "Paths",
@@ -36,6 +40,8 @@ __all__ = [
     "StudyProgress",
     "Superposition",
     "Sweep",
+    "Timing",
+    "ToleranceRow",
     "decay_rate",
     "fit_formula",
     "hermite_estimate",

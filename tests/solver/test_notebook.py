@@ -114,6 +114,12 @@ def test_datasets_are_saved_with_their_problem(run, tmp_path):
     assert saved(run, tmp_path, 7).u.sizes == {"t": 3, "x": 7}
 
 
+def test_an_estimate_is_saved_as_its_trace(tmp_path):
+    estimate = monte_carlo(HEAT, n=2, paths=1000, seed=0)
+    last = saved(estimate, tmp_path).sel(paths=1000)
+    assert (last.value, last.low, last.high) == pytest.approx((estimate.value, *estimate.interval))
+
+
 def test_a_wave_is_saved_as_two_parts(tmp_path):
     data = saved(converge(WAVE), tmp_path)
     assert abs(data.u_real + 1j * data.u_imag - spread(data.x, 1, 1j)).max() < 1e-8
@@ -182,7 +188,8 @@ def test_no_call_on_a_result_returns_any():
 
 
 def test_every_type_that_comes_back_is_exported():
-    kinds = [each for name in solver.__all__ if isinstance(each := getattr(solver, name), type)]
+    exported = [getattr(module, name) for module in (solver, studies) for name in module.__all__]
+    kinds = [each for each in exported if isinstance(each, type)]
     returned = {
         part
         for kind in kinds

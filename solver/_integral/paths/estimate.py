@@ -2,11 +2,15 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
+from solver._base.datasets import dataset
 from solver._base.frozen import Frozen
 from solver._base.notebook import html_table
 from solver._base.types import Array, Indices
+
+if TYPE_CHECKING:
+    from xarray import Dataset
 
 
 class Trace(NamedTuple):
@@ -40,6 +44,16 @@ class Estimate(Frozen):
     def interval(self) -> tuple[float, float]:
         """The 95% confidence interval."""
         return float(self.trace.low[-1]), float(self.trace.high[-1])
+
+    def to_xarray(self) -> "Dataset":
+        """The running `value` and its band, from `low` to `high`, over the count of `paths`."""
+        paths, *series = self.trace
+        variables = {
+            name: (["paths"], values)
+            for name, values in zip(Trace._fields[1:], series, strict=True)
+        }
+        facts = {"error": self.error, "warnings": self.warnings}
+        return dataset(variables, {"paths": (["paths"], paths.astype(float))}, facts)
 
     def _repr_html_(self) -> str:
         rows = [
