@@ -89,6 +89,7 @@ class OperatorAxis(Axis):
         self.operator, self._reach, self._is_carried = operator, reach, is_carried
         self._whole = whole
         self._is_ring = operator.is_ring
+        self._excess = math.inf  # that for which the mesh was last refined
         self._flows: dict[tuple[float, int], tuple[Nodes, Flow]] = {}
         self.snapshots = Axis.snapshots if reach else WAVE_SNAPSHOTS
         self._extent = Extent(
@@ -165,9 +166,14 @@ class OperatorAxis(Axis):
             return True  # long steps make frequencies of their own
         # u that is cut off at an end has all frequencies, and u that is not resolved rings at the
         # ends. So each is mended only if the other does not explain it.
-        if excess.max() > max(1, spills.max() / 10):
+        is_open_band = bool(self._reach) and isinstance(resolution, Band) and not self._is_ring
+        if is_open_band and self._excess / 2 < excess.max() and unit * excess.max() < GROSS:
+            spills = np.maximum(spills, 10 * excess.max())  # refining did not help
+        if excess.max() > max(1, spills.max() / 9):
             resolution = resolution.refined(excess, SHORTEST * self._spread)
-        if spills.max() > max(1, excess.max() * (resolution.size > self._resolution.size)):
+        is_refined = resolution.size > self._resolution.size
+        self._excess = float(excess.max()) if is_refined else math.inf
+        if spills.max() > max(1, excess.max() * is_refined):
             resolution = self._widened(resolution, spills > 1)
         is_same = (resolution.size, resolution.ends) == (self._resolution.size, self.ends)
         if is_same or resolution.size > self._most_nodes(resolution, budget):

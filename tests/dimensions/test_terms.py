@@ -33,6 +33,10 @@ def test_a_density_follows_a_random_linear_drift(seed):
     check(*relaxing(pull, sigma, 0.6, typed=seed % 2 == 0), 10.0 ** -(7 - seed))
 
 
+def test_a_density_keeps_its_digits_in_a_window_far_out_in_its_tail():
+    check(*relaxing([[1, 0.5], [0, 1]], 0.5, 1, mean=0), 1e-5, window=(3, 4))
+
+
 def manufactured(u, sigma, drift=(0, 0), potential="0", **terms):
     """The problem in the plane whose source makes this its solution, up to T = 1."""
     x, y, t = sympy.symbols("x y t")
