@@ -19,6 +19,7 @@ from solver._integral.step.schedule import Schedule
 from solver._integral.survey.roughness import Roughness
 from solver._integral.survey.stiffness import Stiffness, is_low_in_wells
 from solver._model.problem import Problem
+from solver._numerics.extrapolation import relative_gap
 from solver._space.between import Blend, blended, doubts, last_node, shares
 from solver._space.factor import Weights
 from solver._space.grading import graded
@@ -271,7 +272,19 @@ class SpaceRungs:
             if began + RESERVE * cost > self._deadline or not self._runs.trains.allow_more():
                 break
             run = self._runs.run(weights, self._method, settled.level)
+        self._check_again(weights, run, self._monitor.spent - began)
         return run
+
+    def _check_again(self, weights: Weights, run: Run, cost: float) -> None:
+        """Long shears strain a mesh. A gap that they left is measured again with shorter ones."""
+        settled = self._settled
+        if not (settled and self._layout.space.transport) or self._runs.is_rough:
+            return
+        is_due = settled.gap > self._target and weights.n >= 3 * settled.run.surface.weights.n
+        if is_due and self._monitor.spent + PILOTS * cost < self._deadline:
+            finer = self._runs.run(weights, self._method, settled.level + 1)
+            gap = max(map(relative_gap, run.rows, finer.rows))
+            self._settled = Settled(run, settled.level, finer, gap)
 
     def _refined(self, weights: Weights, settled: Settled) -> Run:
         if self._method == "reach" and self._runs.faster(weights) != "reach":
