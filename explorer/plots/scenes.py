@@ -7,7 +7,7 @@ import numpy as np
 
 from explorer.plots import palette
 from explorer.plots.figure import Array
-from explorer.plots.series import height
+from explorer.plots.series import height, line_window
 from explorer.state.numerals import scientific, significant, write_number
 from solver import Solution
 from solver.studies import Anatomy, Paths, Storyboard
@@ -173,9 +173,10 @@ def _cross(solution: Solution, board: Storyboard, shade: Callable[[Array], Array
 def _shrink(solution: Solution, extents: Array) -> Scene:
     drawn = np.unique(np.linspace(0, solution.n - 1, _MOST_BARS).round().astype(int))
     steps = [solution.steps[index] for index in drawn]
-    x = np.linspace(solution.window[0], solution.window[1], _SAMPLES)
+    window = line_window(solution)
+    x = np.linspace(*window, _SAMPLES)
     u = solution(x)
-    low, high = map(write_number, solution.window)
+    low, high = map(write_number, window)
     return {
         "title": "The mesh shrinks to the window",
         "caption": (

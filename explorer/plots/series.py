@@ -8,7 +8,7 @@ import numpy as np
 
 from explorer.plots import palette
 from explorer.plots.figure import Array, Axis, Dots, Layer, Line, Rule
-from solver import Answer, Problem, Solution, Step
+from solver import Answer, Problem, Solution, Step, Wall
 
 Result = Solution | Answer
 
@@ -46,9 +46,16 @@ def marked_line(label: str, x: Any, y: Any, color: str, marker: str = "circle") 
     ]
 
 
+def line_window(result: Result) -> tuple[float, float]:
+    """The two ends of the window of a result in one dimension."""
+    low, high = np.ravel(result.window).tolist()
+    return low, high
+
+
 def walls(problem: Problem | None, window: tuple[float, float] = (-np.inf, np.inf)) -> Rule:
     """Those that stand within a window."""
-    places = (wall.at for wall in (problem.left, problem.right) if wall) if problem else ()
+    ends = (problem.left, problem.right) if problem else ()
+    places = (end.at for end in ends if isinstance(end, Wall))
     inside = [at for at in places if window[0] <= at <= window[1]]
     return Rule("wall", x=inside, upright=True, dash="solid", width=6, alpha=0.8, fit=False)
 
@@ -57,7 +64,8 @@ def seams(problem: Problem | None, window: tuple[float, float]) -> list[Layer]:
     """Where a ring joins up, if the problem has one."""
     if not (problem and problem.periodic):
         return []
-    inside = [at for at in problem.periodic if window[0] <= at <= window[1]]
+    joins = np.array(problem.periodic).tolist()
+    inside = [at for at in joins if window[0] <= at <= window[1]]
     return [Rule("ring joins", x=inside, upright=True, width=3, dash="dotted", fit=False)]
 
 

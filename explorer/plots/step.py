@@ -6,7 +6,7 @@ import numpy as np
 
 from explorer.plots import palette
 from explorer.plots.figure import Array, Axis, Dots, Figure, Heat, Layer, Line, Lines, Rule
-from explorer.plots.series import height, shades, tolerance_line, walls, x_axis
+from explorer.plots.series import height, line_window, shades, tolerance_line, walls, x_axis
 from solver.studies import Anatomy, Replay
 
 Window = tuple[float, float]
@@ -139,7 +139,7 @@ def plot_spectrum(inside: Anatomy, rank: int, tolerance: float) -> Figure:
 
 
 def plot_history(run: Replay, time: float) -> Figure:
-    peaks, window, T = np.abs(run.u).max(axis=1), run.solution.window, run.solution.problem.T
+    peaks, window, T = np.abs(run.u).max(axis=1), line_window(run.solution), run.solution.problem.T
     values, scale = height(run.u), Axis("|u|²" if np.iscomplexobj(run.u) else "u")
     if _spans_decades(peaks):
         lowest = max(peaks.min() / 1e3, peaks.max() * 1e-16)

@@ -16,7 +16,7 @@ from explorer.plots.ranks import (
     plot_shapes,
     plot_singular_values,
 )
-from explorer.plots.series import Film, Result
+from explorer.plots.series import Film, Result, line_window
 from explorer.plots.solution import plot_problem, plot_solution
 from explorer.state.fields import Count, Moment, Pick
 from explorer.state.settings import Run, Settings
@@ -299,7 +299,8 @@ class SolutionTab(Tab):
             others = {"exact": verdict.exact, "converged": converged, "pinned": self._comparable}
             figure = partial(plot, settings.x0, result, film=self._film, **others)
             if self._history.wanted and (film := self._frames(result)):
-                run = partial(waves.plot_run, result.problem, result.window, film, bool(self._film))
+                window = line_window(result)
+                run = partial(waves.plot_run, result.problem, window, film, bool(self._film))
                 self._history.draw(run, doubtful=doubtful)
         # Without a film, the picture for the clock's time is still to come.
         if figure and (self._film or self.time in (None, 1)):

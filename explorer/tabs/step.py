@@ -6,6 +6,7 @@ from typing import Any
 from explorer.plots import step as plots
 from explorer.plots.images import plot_images
 from explorer.plots.scenes import SCENES, scenes
+from explorer.plots.series import line_window
 from explorer.state.fields import Count, OptionalCount, Player, Switch
 from explorer.state.numerals import scientific
 from explorer.state.settings import SEED
@@ -128,10 +129,10 @@ class StepTab(StudyTab):
     def _draw_inside(self, run: Replay, inside: Anatomy, warnings: tuple[str, ...]) -> None:
         solution, close_up = run.solution, self.view == "window"
         rank = min(self.rank or inside.step.rank, inside.step.rank)
-        mesh = solution.window, run.extent
+        mesh = line_window(solution), run.extent
         self._function.draw(partial(plots.plot_function, inside, *mesh, close_up))
         self._phi.draw(partial(plots.plot_phi, inside))
-        self._columns.draw(partial(plots.plot_columns, inside, solution.window))
+        self._columns.draw(partial(plots.plot_columns, inside, line_window(solution)))
         self._basis.draw(partial(plots.plot_basis, inside, rank))
         self._spectrum.draw(partial(plots.plot_spectrum, inside, rank, solution.tolerance))
         self._error.draw(partial(plots.plot_error, inside, rank, solution.tolerance))

@@ -14,7 +14,7 @@ from explorer.plots.figure import Axis, Figure, Line
 from explorer.plots.levels import map_state, plot_levels, plot_state
 from explorer.plots.montecarlo import plot_estimate
 from explorer.plots.overlay import Family
-from explorer.plots.series import Film, Result, height
+from explorer.plots.series import Film, Result, height, line_window
 from explorer.plots.solution import plot_problem, plot_solution
 from explorer.state.axes import per_axis
 from explorer.views.motion import converged_film, film_of
@@ -69,7 +69,9 @@ def _solution(solution: Solution, view: View) -> Figures:
     if solution.steps:
         figures |= _steps(solution, view)
     if solution.steps and problem.dimension == 1:
-        figures["history"] = lambda: waves.plot_run(problem, window, film_of(solution))
+        figures["history"] = lambda: waves.plot_run(
+            problem, line_window(solution), film_of(solution)
+        )
     if solution.spectrum is not None:
         figures["spectrum"] = partial(waves.plot_spectrum, solution)
     return figures
@@ -229,7 +231,7 @@ def _u(result: Result, view: View, film: Film | None = None) -> Figure:
         return maps.map_solution(view.plane(problem, window), result, film)
     if problem.equation == "schrodinger":
         return waves.plot_wave(None, result, film=film)
-    return plot_solution(window, None, result, film=film)
+    return plot_solution(line_window(result), None, result, film=film)
 
 
 def _terms(problem: Problem, window: Any, view: View) -> Figures:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from explorer.plots.maps import Plane
-from explorer.plots.series import Film
+from explorer.plots.series import Film, line_window
 from solver import Cancelled, Evolution, Problem, Solution, evolve
 from solver.studies import SpaceTime, replay
 
@@ -45,7 +45,7 @@ def _doubts(run: Evolution | SpaceTime) -> tuple[str, ...]:
 def film_of(solution: Solution, **observers: Any) -> Film:
     """From f to the solution itself. A point source has no picture, so its film starts later."""
     run = replay(solution, **observers)
-    start = solution.problem.profile(solution.window)
+    start = solution.problem.profile(line_window(solution))
     if start.sources:
         return Film(run.x, run.t, run.u)
     initial = np.interp(run.x, start.x, start.initial)

@@ -12,6 +12,7 @@ from solver._api.evaluable import Evaluable
 from solver._base import checks
 from solver._base.threads import numerics
 from solver._base.types import Array, Number
+from solver._base.windows import as_interval
 from solver._model.problem import on_the_line
 from solver._numerics.panels import Interpolant, Surveyor
 
@@ -106,7 +107,7 @@ class Smooth(Evaluable):
         (weight, curve), *others = self._parts
         if isinstance(curve, Interpolant) and weight == 1 and not others:
             return curve
-        left, right = self.window
+        left, right = as_interval(self.window)
         with numerics():
             surveyor = Surveyor(
                 function=self,

@@ -1,6 +1,7 @@
 """What `Solution` and `Answer` share: u anywhere in the window, and views of it."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
@@ -14,7 +15,8 @@ from solver._base.datasets import Variable, dataset
 from solver._base.errors import ProblemError
 from solver._base.frozen import Frozen
 from solver._base.threads import numerics
-from solver._base.types import Array, Number, Window
+from solver._base.types import Array, Box, Number, Window
+from solver._base.windows import as_box
 from solver._model.plane import Plane, checked_axes, evenly
 from solver._model.problem import Problem, statement
 
@@ -31,7 +33,7 @@ class Evaluable(Frozen):
     """A result that can be called anywhere in its closed window, with an argument for each axis."""
 
     problem: Problem
-    window: Any  # a pair on the line, and a pair for each axis above it
+    window: Window | Box  # a pair on the line, and a pair for each axis above it
     x: Array
     u: Array
     error: float
@@ -158,9 +160,9 @@ class Evaluable(Frozen):
     def _attributes(self) -> dict[str, object]:
         return statement(self.problem).attributes | self._facts
 
-    @property
-    def _box(self) -> Sequence[Window]:
-        return self.window if self.problem.dimension > 1 else [self.window]
+    @cached_property
+    def _box(self) -> Box:
+        return as_box(self.window)
 
     @property
     def _known(self) -> tuple[Array, float]:

@@ -13,7 +13,7 @@ from solver._integral.paths.sampling import SAMPLERS
 from solver._integral.step.action import ORDERS, Action, checked_steps
 from solver._integral.step.equation import Equation
 from solver._model.coefficient import Coefficient
-from solver._model.problem import checked_problem, checked_window, on_the_line, statement
+from solver._model.problem import checked_problem, checked_window, ends_of, on_the_line, statement
 from solver._model.walls import WINDOW
 from solver._numerics.cross import ALL
 
@@ -39,6 +39,7 @@ __all__ = [
     "checked_steps",
     "checked_window",
     "dissect",
+    "ends_of",
     "monitored",
     "on_the_line",
     "statement",

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +12,7 @@ from solver._api.calculus import Smooth
 from solver._api.views import Terms
 from solver._base.console import printable
 from solver._base.notebook import html_table
-from solver._base.types import Array, Function, Indices
+from solver._base.types import Array, Box, Function, Indices, Window
 from solver._integral.mesh.watch import Spectrum
 from solver._integral.paper.lowrank import LowRank
 from solver._integral.step.records import Step
@@ -41,7 +40,7 @@ class Solution(Smooth):
     problem: Problem
     n: int
     tolerance: float
-    window: Any
+    window: Window | Box
     method: str
     rule: str
     x: Array
@@ -179,7 +178,7 @@ class Answer(Smooth):
     """
 
     problem: Problem
-    window: Any
+    window: Window | Box
     x: Array
     u: Array
     error: float

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from solver._model.signatures import XT, Adapted, X, adapted
 from solver._model.terms import Check, Context, Tied, is_expression, number_or_term, term
 
 INDEX = "i"  # in one formula for all axes, the number of each
+
+Rows = tuple[tuple[float, ...], ...]  # of a matrix
 
 
 class Indexed(tuple[Any, ...]):
@@ -43,6 +45,18 @@ def read_drift(given: Any, context: Context) -> Any:
 def is_constant(read: Any) -> bool:
     """Whether a sigma, drift or capacity that has been read holds only real numbers."""
     return all(map(is_constant, read)) if isinstance(read, tuple) else isinstance(read, float)
+
+
+def as_number(read: object) -> float:
+    """A sigma or drift that is known to be one real number."""
+    if not isinstance(read, float):
+        raise TypeError(f"One number is needed here, not {read!r:.60}.")
+    return read
+
+
+def is_matrix(sigma: object) -> TypeGuard[Rows]:
+    """Whether a sigma that has been read is a tuple of rows."""
+    return isinstance(sigma, tuple) and isinstance(sigma[0], tuple)
 
 
 def components(field: str, read: Any, dimension: int) -> list[Any]:

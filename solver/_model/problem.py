@@ -13,10 +13,10 @@ from solver._base import checks
 from solver._base.errors import ProblemError
 from solver._base.frozen import FrozenDict
 from solver._base.notebook import html_table
-from solver._base.types import Array, Window
+from solver._base.types import Array, Box, Window
 from solver._formula import check_parameter_name
 from solver._model.coefficient import Coefficient, Scales
-from solver._model.per_axis import components, read_drift, read_sigma
+from solver._model.per_axis import Rows, components, read_drift, read_sigma
 from solver._model.pictures import Landscape, Profile, landscape, profile
 from solver._model.plane import Plane
 from solver._model.robin import takes_u
@@ -28,8 +28,14 @@ EQUATIONS = ("diffusion", "schrodinger")
 FORMS = ("standard", "divergence")
 ORDERS = (2, 4, 6)
 
-Term = str | float | Callable[..., Any]
+# What a problem is given.
+Term = str | float | Callable[..., ArrayLike]
 Walls = Wall | Sequence[Wall | None] | None
+
+# What it holds once that is read. Above one dimension, a tuple has an entry for each axis.
+ReadTerm = float | Callable[..., Array]
+ReadWalls = Wall | tuple[Wall | None, ...] | None
+Rings = Window | tuple[Window | None, ...] | None
 
 
 @dataclass(frozen=True, init=False)
@@ -65,19 +71,19 @@ class Problem:
 
     potential: Callable[..., Array]
     initial: Callable[..., Array]
-    sigma: Any  # a float or a callable; above one dimension also a tuple of them, or of rows
+    sigma: ReadTerm | tuple[ReadTerm, ...] | Rows
     T: float
-    drift: Any  # likewise, without rows
+    drift: ReadTerm | tuple[ReadTerm, ...]
     parameters: Mapping[str, float]
     dimension: int
     equation: str
     order: int
     source: Callable[..., Array] | None
-    left: Any  # a Wall or None; above one dimension also a tuple of them
-    right: Any
+    left: ReadWalls
+    right: ReadWalls
     form: str
-    capacity: float | Callable[..., Array]
-    periodic: Any  # a pair or None; above one dimension also a tuple of them
+    capacity: ReadTerm
+    periodic: Rings
 
     def __init__(
         self,
@@ -132,7 +138,7 @@ class Problem:
         _check_higher_order(self)
 
     @property
-    def window(self) -> Any:
+    def window(self) -> Window | Box:
         """The window that a call takes by default: (−2, 2), or one that fits the walls or ring.
 
         If the axes need different ones, it is a tuple with a pair for each.
@@ -148,7 +154,7 @@ class Problem:
             for side, wall in _walls(self)
             if not takes_u(wall.held)
         ]
-        terms = [self.potential, self.initial, self.source, self.capacity, *walls]
+        terms: list[object] = [self.potential, self.initial, self.source, self.capacity, *walls]
         for given in (self.sigma, self.drift):
             terms += given if type(given) is tuple else [given]
         return frozenset(name for each in terms for name in getattr(each, "names", ()))

@@ -16,7 +16,7 @@ from solver._model.boundary import boundaries
 from solver._model.coefficient import Coefficient, Constant, Scales
 from solver._model.line import axis_sigmas
 from solver._model.motion import as_matrix, principal_axes
-from solver._model.per_axis import is_constant
+from solver._model.per_axis import is_constant, is_matrix
 from solver._model.points import Points
 from solver._model.problem import Problem, axis_coefficients, coefficient, ends_of
 from solver._model.walls import Ends
@@ -57,7 +57,7 @@ class Space:
         """By default on sigma's principal axes. Any other frame must also make it diagonal."""
         check_scope(problem)
         d, ends = problem.dimension, ends_of(problem)
-        if frame is None and is_constant(problem.sigma) and np.ndim(problem.sigma) == 2:
+        if frame is None and is_matrix(problem.sigma):
             frame = principal_axes(as_matrix(problem.sigma, d))
         box = _around(checks.window(problem.window, d) if window is None else window, frame)
         unit = Scales(min(high - low for low, high in box) or 1.0, problem.T)

@@ -9,7 +9,7 @@ from solver._base.errors import ProblemError
 from solver._base.monitor import Monitor
 from solver._base.types import Array
 from solver._model.motion import as_matrix, facing
-from solver._model.per_axis import is_constant
+from solver._model.per_axis import is_matrix
 from solver._model.problem import Problem, ends_of
 from solver._space.layout import Layout
 from solver._space.space import Space
@@ -39,8 +39,7 @@ def first_space(problem: Problem, window: Any = None) -> Space:
     try:
         return Space.of(problem, window=window)
     except ProblemError:
-        is_matrix = is_constant(problem.sigma) and np.ndim(problem.sigma) == 2
-        may_turn = is_matrix and not any(map(any, ends_of(problem)))
+        may_turn = is_matrix(problem.sigma) and not any(map(any, ends_of(problem)))
         for normal in np.eye(problem.dimension) if may_turn else ():
             with suppress(ProblemError):
                 frame = facing(normal, as_matrix(problem.sigma, len(normal)))

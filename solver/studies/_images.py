@@ -4,13 +4,15 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solver import Formula, Problem, ProblemError, Solution, Unsupported, solve
-from solver._api.inside import Mirrors, Observer, on_the_line
+from solver._api.inside import Mirrors, Observer, ends_of, on_the_line
 from solver._base.frozen import Frozen
 from solver._base.monitor import Signal
 from solver._base.threads import numerics
 from solver._base.types import Array
+from solver._base.windows import as_interval
 
 POINTS = 801
 IMAGES = 2  # of the space between two walls, shown on each side
@@ -32,7 +34,7 @@ class MirrorImages(Frozen):
     """
 
     x: Array
-    inside: Any
+    inside: NDArray[np.bool_]
     u: Array
     own: Array
     sources: Array
@@ -51,10 +53,11 @@ def mirror_images(
     """
     if not isinstance(solution, Solution):
         raise ProblemError("solution must come from solve.", "solution")
-    problem, (low, high) = solution.problem, solution.window
-    on_the_line(problem, "mirror_images", "It unfolds a line.")
+    problem = on_the_line(solution.problem, "mirror_images", "It unfolds a line.")
+    low, high = window = as_interval(solution.window)
+    left, right, _ = ends_of(problem)[0]
     _check_reflects(problem)
-    mirrors = Mirrors.of(problem.left, problem.right)
+    mirrors = Mirrors.of(left, right)
     x = np.linspace(*_extent(mirrors, low, high), POINTS)
     with numerics():
         originals, reflections = mirrors.fold(x)
@@ -63,9 +66,9 @@ def mirror_images(
             known, mirrors.signs(reflections) * solution(originals.clip(low, high)), np.nan
         )
 
-    sources = np.reshape(problem.profile(solution.window).sources, (-1, 2)).real
+    sources = np.reshape(problem.profile(window).sources, (-1, 2)).real
     own, images = u, np.empty((0, 2))
-    if problem.left or problem.right:
+    if left or right:
         options: Any = {"tolerance": TOLERANCE, "rule": solution.rule, "method": "reach"}
         options |= {"window": (x[0], x[-1]), "progress": progress, "cancel": cancel}
         own = solve(_without_images(problem, mirrors), solution.n, **options)(x)
@@ -77,8 +80,9 @@ def mirror_images(
 
 def _check_reflects(problem: Problem) -> None:
     """Refuse a problem whose u is not its own mirror image behind the walls."""
-    held = [wall.held for wall in (problem.left, problem.right) if wall]
-    if problem.drift or problem.source or problem.periodic or any(each != 0 for each in held):
+    left, right, ring = ends_of(problem)[0]
+    held = [wall.held for wall in (left, right) if wall]
+    if problem.drift or problem.source or ring or any(each != 0 for each in held):
         raise Unsupported(
             "u is its own mirror image only in walls that hold 0 or a slope of 0, with no drift, "
             "source or ring. For other problems the solver first changes the variable.",

@@ -4,7 +4,7 @@ import itertools
 import math
 import queue
 import time
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import closing
 from dataclasses import dataclass, fields, replace
@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from xarray import Dataset
 
 Index = tuple[int, ...]
+Values = Sequence[object] | Array  # that one setting takes in turn
 
 OPTIONS = ("n", "tolerance", "window", "points", "rule")  # those of `solve` that move the rank
 TERMS = tuple(field.name for field in fields(Problem) if field.name != "parameters")
@@ -60,8 +61,8 @@ class Sweep(Frozen):
     """
 
     problem: Problem
-    options: Mapping[str, Any]
-    over: Mapping[str, tuple[Any, ...]]
+    options: Mapping[str, object]
+    over: Mapping[str, tuple[object, ...]]
     ranks: Array
     failures: Mapping[Index, str]
     warnings: Mapping[Index, tuple[str, ...]]
@@ -165,7 +166,7 @@ class _Timer(NamedTuple):
 def sweep(
     problem: Problem,
     n: int = 100,
-    over: Mapping[str, Any] | Iterable[tuple[str, Any]] = (),
+    over: Mapping[str, Values] | Iterable[tuple[str, Values]] = (),
     executor: Executor | None = None,
     *,
     tolerance: float = 1e-10,

@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 from scipy.special import roots_legendre
 
 from solver import Answer, Evolution, Problem, ProblemError, Solution
-from solver._api.inside import WINDOW, Observer, checked_window, monitored, on_the_line
+from solver._api.inside import WINDOW, Observer, checked_window, ends_of, monitored, on_the_line
 from solver._base.frozen import Frozen
 from solver._base.monitor import Signal
 from solver._base.types import Array, Window
+from solver._base.windows import as_interval
 from solver.studies._replay import replay
 
 PANEL = 16  # Gauss nodes in each panel of a quadrature
@@ -80,7 +81,8 @@ def mean_energy(problem: Problem, window: Window = WINDOW) -> float | None:
         return None
     start = problem.profile(window, points=ENERGY_POINTS)
     x, density = start.x, np.abs(start.initial) ** 2
-    closed = {*(problem.periodic or ()), *(w.at for w in (problem.left, problem.right) if w)}
+    ends = ends_of(problem)[0]
+    closed = ends.ring or ends.span
     spills = any(x[end] not in closed and density[end] > FAINT * density.max() for end in (0, -1))
     if start.sources or spills or not density.max() > 0:
         return None
@@ -109,13 +111,13 @@ def _replayed(
     solution: Solution, x0: float, *, progress: Observer | None, cancel: Signal | None
 ) -> Readings:
     problem = on_the_line(solution.problem, "Reading a solution", "Read an Evolution.")
-    low, high = solution.window
+    low, high = window = as_interval(solution.window)
     is_wave = problem.equation == "schrodinger"
     density = NODES_PER_POINT * solution.points / (high - low) if is_wave else 0.0
     (before, left), (after, right) = _gauss(low, x0, density), _gauss(x0, high, density)
     places = np.concatenate([[x0], before, after])
     run = replay(solution, places=places, progress=progress, cancel=cancel)
-    start = problem.profile(solution.window, points=START_POINTS)
+    start = problem.profile(window, points=START_POINTS)
     initial = np.interp(places, start.x, start.initial)
     u = np.vstack([initial, run.u])
     squares = np.split(np.abs(u[:, 1:]) ** 2, [len(before)], axis=1)

@@ -14,6 +14,7 @@ from solver._base.frozen import Frozen
 from solver._base.monitor import Monitor, Signal
 from solver._base.threads import numerics
 from solver._base.types import Array, Window
+from solver._base.windows import as_interval
 from solver.studies._storyboard import Storyboard, storyboard_of
 
 Seen = TypeVar("Seen")
@@ -94,7 +95,7 @@ def replay(
     period = 1 if solution.rule == "trapezoid" else 2  # the other rules close only at even nodes
     ends = period * np.unique(np.ceil(np.linspace(0, n // period, FRAMES[0] + 1)[1:])).astype(int)
     n = n if steps is None else min(n, checks.whole("steps", steps, 0, checks.MAX_STEPS))
-    x = _checked_places(places, solution.window)
+    x = _checked_places(places, as_interval(solution.window))
     checkpoints, stride, frames = [state := run.start()], 1, []
     monitor.begin("steps")
     with numerics():

@@ -11,6 +11,7 @@ from solver._base.frozen import Frozen
 from solver._base.types import Array
 
 Row = TypeVar("Row")
+Result = TypeVar("Result")
 
 ASYMPTOTIC = 3  # the last rows that a slope is fitted to: earlier ones are mostly set-up
 
@@ -65,7 +66,7 @@ class Study(Frozen, Generic[Row]):
 
 
 @dataclass(frozen=True, kw_only=True)
-class StudyProgress(Progress):
+class StudyProgress(Progress, Generic[Result]):
     """A `Progress` that carries the study's rows so far, as `partial`."""
 
-    partial: Any  # of the same type as the result
+    partial: Result

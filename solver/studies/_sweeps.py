@@ -1,12 +1,18 @@
 """How the rank answers to the tolerance, and to the length of a block."""
 
-import math
 from functools import cache, partial
 from operator import attrgetter
 from typing import NamedTuple
 
 from solver import Problem, solve, split_error
-from solver._api.inside import WINDOW, Observer, checked_problem, checked_window, on_the_line
+from solver._api.inside import (
+    WINDOW,
+    Observer,
+    checked_problem,
+    checked_window,
+    ends_of,
+    on_the_line,
+)
 from solver._base.monitor import Signal
 from solver._base.types import Window
 from solver.studies._bench import Bench
@@ -89,8 +95,7 @@ def sweep_block(
     """
     on_the_line(problem, "sweep_block", "A train has no blocks.")
     left, right = checked_window(problem, window)
-    low = problem.left.at if problem.left else -math.inf
-    high = problem.right.at if problem.right else math.inf
+    low, high = ends_of(problem)[0].span
     lengths = [length for k in SIXTEENTHS if (length := (right - left) * k / 16) <= high - low]
     bench = Bench(Study[BlockRow](), len(lengths), budget, progress, cancel)
     call = partial(solve, problem, n, tolerance=tolerance, rule=rule)

@@ -1,6 +1,7 @@
 """The library as a notebook sees it: tables, datasets, bars and types."""
 
 import dataclasses
+import inspect
 import pickle
 import subprocess
 import sys
@@ -11,6 +12,7 @@ from importlib.resources import files
 import numpy as np
 import pytest
 import xarray
+from numpy.typing import ArrayLike
 
 import solver
 from solver import Problem, ProblemError, Wall, converge, evolve, monte_carlo, solve, studies
@@ -179,12 +181,35 @@ def parts(hint):
         yield from parts(argument)
 
 
-def test_no_call_on_a_result_returns_any():
-    for kind in (solver.Answer, solver.Solution, solver.Evolution, solver.Eigenstate):
-        fields = typing.get_type_hints(kind)
-        assert not [
-            name for name, hint in public_hints(kind) if hint is typing.Any and name not in fields
-        ]
+def says_any(hint):
+    """NumPy's own types use Any for an array's shape and kind of number, which does not count."""
+    if typing.get_origin(hint) is np.ndarray or hint in typing.get_args(ArrayLike):
+        return False
+    inner = hint if isinstance(hint, list) else typing.get_args(hint)
+    return hint is typing.Any or any(map(says_any, inner))
+
+
+def annotated(public):
+    """A call, or a class with its constructor, methods and properties."""
+    yield public
+    for name, member in inspect.getmembers(public) if isinstance(public, type) else ():
+        function = getattr(member, "fget", None) or getattr(member, "func", member)
+        is_ours = str(getattr(function, "__module__", "")).startswith("solver")
+        is_public = name[0] != "_" or name in ("__init__", "__call__", "__getitem__", "__iter__")
+        if is_ours and is_public and inspect.isfunction(function):
+            yield function
+
+
+def test_no_public_signature_or_attribute_says_any():
+    assert says_any(tuple[typing.Callable[[typing.Any], float], ...] | None)
+    exported = [getattr(module, name) for module in (solver, studies) for name in module.__all__]
+    assert not [
+        f"{each.__qualname__}: {name}"
+        for public in filter(callable, exported)
+        for each in annotated(public)
+        for name, hint in typing.get_type_hints(each, localns={"Dataset": xarray.Dataset}).items()
+        if name[0] != "_" and says_any(hint)
+    ]
 
 
 def test_every_type_that_comes_back_is_exported():

@@ -13,7 +13,8 @@ from solver._integral.changes.images import Mirrored, Mirrors, Repeated, Ring
 from solver._integral.changes.lift import Lift
 from solver._integral.changes.scope import refusal
 from solver._model.coefficient import Coefficient, Scales
-from solver._model.problem import Problem, coefficient
+from solver._model.per_axis import as_number
+from solver._model.problem import Problem, coefficient, ends_of
 from solver._model.walls import Wall
 
 FAR = np.geomspace(1e-3, 1e6, 100)  # lengths at which V is tried, to see if it ends in a wall
@@ -34,14 +35,14 @@ class ReducedTerms(NamedTuple):
 def reduced(problem: Problem, scales: Scales) -> ReducedTerms:
     V, f = (coefficient(problem, field, scales) for field in ("potential", "initial"))
     source = None if problem.source is None else coefficient(problem, "source", scales)
-    left, right = problem.left, problem.right
-    if problem.order == 2 and not problem.periodic:
+    left, right, joins = ends_of(problem)[0]
+    if problem.order == 2 and not joins:
         left, right = _hard_wall(V, -1, left, right), _hard_wall(V, 1, right, left)
     speed = mirrors = lift = None
     if not isinstance(problem.drift, float) or ((left or right) and problem.drift):
         speed = coefficient(problem, "drift", scales)
-    if problem.periodic:
-        ring = Ring(*problem.periodic)
+    if joins:
+        ring = Ring(*joins)
         V, f = (Repeated.of(term, ring, signed=False) for term in (V, f))
         source, speed = (term and Repeated.of(term, ring, signed=False) for term in (source, speed))
         if problem.equation == "schrodinger":  # a wave never fades, so its mesh must close up
@@ -49,8 +50,8 @@ def reduced(problem: Problem, scales: Scales) -> ReducedTerms:
     if left or right:
         mirrors = _mirrors(left, right, speed)
         if lift := _lift(problem, left, right, scales):
-            source = _leftover(lift, V, speed, problem.sigma, source)
-    drift = Drift(speed, problem.sigma, mirrors) if speed else None
+            source = _leftover(lift, V, speed, as_number(problem.sigma), source)
+    drift = Drift(speed, as_number(problem.sigma), mirrors) if speed else None
     if drift:
         V = Combined.of(partial(_with_rate, V, drift), V, drift.speed)
     if mirrors is None:

@@ -8,6 +8,7 @@ from solver._base.errors import Unsupported
 from solver._integral.changes.scope import Obstacle, check_scope, obstacles_in_any_dimension
 from solver._model.boundary import boundaries
 from solver._model.coefficient import Scales
+from solver._model.per_axis import is_matrix
 from solver._model.problem import Problem, axis_coefficients, coefficient
 
 
@@ -41,7 +42,7 @@ def _obstacles_in_space(problem: Problem, scales: Scales) -> Iterator[Obstacle]:
             yield Obstacle(field, f"A delta in the {field}", "no path lands on it")
     drifts = axis_coefficients(problem, "drift", scales)
     for axis, ends in enumerate(boundaries(problem, scales)):
-        is_correlated = np.ndim(problem.sigma) == 2 and np.count_nonzero(problem.sigma[axis]) > 1
+        is_correlated = is_matrix(problem.sigma) and np.count_nonzero(problem.sigma[axis]) > 1
         for side, end in zip(("left", "right"), ends, strict=True):
             if not end.is_wall:
                 continue

@@ -9,7 +9,9 @@ from scipy.special import exprel, ive, kve, ndtr
 
 from solver._base.types import Array
 from solver._model.motion import as_matrix
+from solver._model.per_axis import as_number, components
 from solver._model.problem import Problem
+from solver._model.walls import Wall
 
 
 def cauchy(problem: Problem, x: ArrayLike) -> Array:
@@ -17,8 +19,9 @@ def cauchy(problem: Problem, x: ArrayLike) -> Array:
 
 
 def free(problem: Problem, x: ArrayLike) -> Array:
-    widening = 1 + 4 * problem.sigma * problem.T
-    return np.exp(-np.square(np.add(x, problem.drift * problem.T)) / widening) / math.sqrt(widening)
+    sigma, drift = as_number(problem.sigma), as_number(problem.drift)
+    widening = 1 + 4 * sigma * problem.T
+    return np.exp(-np.square(np.add(x, drift * problem.T)) / widening) / math.sqrt(widening)
 
 
 def oscillator(problem: Problem, x: ArrayLike) -> Array:
@@ -26,7 +29,7 @@ def oscillator(problem: Problem, x: ArrayLike) -> Array:
 
     With z = 4√(σ(t+1)), y = z·(A·I₁(z) + B·K₁(z)) and y′ = 8σ·(A·I₀(z) − B·K₀(z)).
     """
-    beta, sigma = problem.parameters["beta"], problem.sigma
+    beta, sigma = problem.parameters["beta"], as_number(problem.sigma)
     first, last = 4 * math.sqrt(sigma), 4 * math.sqrt(sigma * (problem.T + 1))
     # Scaled Bessel functions keep the factor exp(last − first) out, as it may overflow.
     growing = kve(0, first) + beta * first * kve(1, first) / 2
@@ -39,7 +42,8 @@ def oscillator(problem: Problem, x: ArrayLike) -> Array:
 def call_option(problem: Problem, *x: ArrayLike, above: float = -math.inf) -> Array:
     """Black and Scholes's price, on the mean of the axes. It pays only `above` a level."""
     rate, strike = problem.parameters["rate"], problem.parameters["strike"]
-    mean = np.mean(np.broadcast_arrays(*x), axis=0) + np.mean(problem.drift) * problem.T
+    drift = np.mean(components("drift", problem.drift, problem.dimension))
+    mean = np.mean(np.broadcast_arrays(*x), axis=0) + drift * problem.T
     deviation = math.sqrt(2 * as_matrix(problem.sigma, problem.dimension).mean() * problem.T)
     moneyness = (mean - max(math.log(strike) if strike > 0 else -math.inf, above)) / deviation
     share = np.exp(mean + deviation**2 / 2) * ndtr(moneyness + deviation)
@@ -121,8 +125,8 @@ def _trapped(problem: Problem, hessian: Array, x: tuple[ArrayLike, ...]) -> Arra
 
 def coherent(problem: Problem, x: ArrayLike) -> Array:
     """A Gaussian stays one, around the classical path; its width follows y″ = −ω²·y."""
-    a, mass, T = problem.parameters["a"], 0.5 / problem.sigma, problem.T
-    omega = math.sqrt(2 * problem.sigma)
+    a, sigma, T = problem.parameters["a"], as_number(problem.sigma), problem.T
+    mass, omega = 0.5 / sigma, math.sqrt(2 * sigma)
     cos, sin = math.cos(omega * T), math.sin(omega * T)
     y, slope = complex(cos, omega * sin), omega * complex(-sin, omega * cos)
     angle = omega * T + np.angle(y * complex(cos, -sin))  # of y, counted through all its turns
@@ -132,7 +136,8 @@ def coherent(problem: Problem, x: ArrayLike) -> Array:
 
 
 def rod(problem: Problem, x: ArrayLike) -> Array:
-    return problem.parameters["hot"] * _hot_end(x, math.sqrt(2 * problem.sigma * problem.T))
+    spread = math.sqrt(2 * as_number(problem.sigma) * problem.T)
+    return problem.parameters["hot"] * _hot_end(x, spread)
 
 
 def _hot_end(x: ArrayLike, spread: float) -> Array:
@@ -148,10 +153,10 @@ def _hot_end(x: ArrayLike, spread: float) -> Array:
 
 def barrier_option(problem: Problem, x: ArrayLike) -> Array:
     """The plain call on what lies above the wall, less its image."""
-    assert problem.left is not None
+    assert isinstance(problem.left, Wall)
     wall, x = problem.left.at, np.asarray(x, float)
     plain, image = (call_option(problem, place, above=wall) for place in (x, 2 * wall - x))
-    return plain - np.exp(problem.drift / problem.sigma * (wall - x)) * image
+    return plain - np.exp(as_number(problem.drift) / as_number(problem.sigma) * (wall - x)) * image
 
 
 def vasicek(problem: Problem, x: ArrayLike) -> Array:
@@ -159,7 +164,7 @@ def vasicek(problem: Problem, x: ArrayLike) -> Array:
     pull, mean, T = problem.parameters["pull"], problem.parameters["mean"], problem.T
     places, weights = np.polynomial.legendre.leggauss(200)
     s = T * (1 + places) / 2
-    variance = problem.sigma * T * weights @ (s * exprel(-pull * s)) ** 2
+    variance = as_number(problem.sigma) * T * weights @ (s * exprel(-pull * s)) ** 2
     return np.exp(variance / 2 - mean * T - np.subtract(x, mean) * T * exprel(-pull * T))
 
 
@@ -179,7 +184,7 @@ def cooling_sphere(problem: Problem, x: ArrayLike) -> Array:
     hot, air, biot = (problem.parameters[name] for name in ("hot", "air", "biot"))
     if not biot:
         return np.full(np.shape(x), hot)
-    age = problem.sigma * problem.T
+    age = as_number(problem.sigma) * problem.T
     count = min(math.ceil(2 / math.sqrt(age)) + 2, 2000)  # the next mode has faded by exp(−39)
     high = (np.pi * np.arange(1, count + 1)) ** 2  # each k² lies between two poles of k·cot k
     low = np.append(-((1 - min(biot, 0)) ** 2), high[:-1])

@@ -8,7 +8,7 @@ from typing import Any
 from solver._base.errors import ProblemError
 from solver._base.frozen import FrozenDict
 from solver._base.types import Array, Window
-from solver._model.per_axis import components, is_constant
+from solver._model.per_axis import Rows, components, is_constant
 from solver._model.problem import Problem
 from solver._model.walls import Wall
 
@@ -25,10 +25,10 @@ class Preset:
     note: str
     potential: str
     initial: str
-    sigma: Any
+    sigma: float | str | tuple[float | str, ...] | Rows
     T: float
     n: int
-    drift: Any = 0.0
+    drift: float | str | tuple[float | str, ...] = 0.0
     parameters: Mapping[str, float] = field(default_factory=dict)
     tolerance: float = 1e-10
     window: Window = (-2.0, 2.0)
@@ -49,10 +49,11 @@ class Preset:
     def __post_init__(self) -> None:
         vars(self).update(parameters=FrozenDict(self.parameters))
 
-    def problem(self, **changes: Any) -> Problem:
+    def problem(self, **changes: object) -> Problem:
         """The preset's problem, with any of `Problem`'s arguments changed."""
-        arguments = {each.name: getattr(self, each.name) for each in fields(Problem)} | changes
-        arguments["parameters"] = {**self.parameters, **changes.get("parameters", {})}
+        arguments = {each.name: getattr(self, each.name) for each in fields(Problem)}
+        arguments.update(changes)
+        arguments["parameters"] = {**self.parameters, **arguments["parameters"]}
         return Problem(**arguments)
 
     def exact(self, problem: Problem | None = None) -> Callable[..., Array] | None:
