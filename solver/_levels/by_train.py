@@ -7,7 +7,6 @@ core a few spare directions are added to its bond, so that the ranks can grow.
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -16,9 +15,8 @@ from solver._base.types import Array
 from solver._levels.axes import Axis, AxisModes
 from solver._levels.expansions import Solved
 from solver._levels.iteration import lowest_pairs
+from solver._levels.on_meshes import HIGHEST, MeshSolver, Request
 from solver._levels.sturm_liouville import sampled
-from solver._levels.wells import Terrain
-from solver._model.coefficient import Coefficient
 from solver._space.factor import Factor, NotFinite
 from solver._train.cross import Cross
 from solver._train.engine import RANK
@@ -27,7 +25,6 @@ from solver._train.train import Train
 
 HALF_SWEEPS = 30
 TESTS = 64  # points drawn from the state, at which V's train is compared with V
-HIGHEST = 1e6  # times the levels' spread: V is cut off there, which is as good as a wall
 
 
 class Side(NamedTuple):
@@ -45,21 +42,10 @@ class Site(NamedTuple):
 NOTHING = Side(np.zeros((1, 1)), np.ones((1, 1, 1)))
 
 
-@dataclass(frozen=True)
-class TrainSolver:
-    potential: Coefficient
-    terrain: Terrain
-    check: Callable[[], None]
-
-    def __call__(
-        self,
-        axes: Sequence[Axis],
-        count: int,
-        before: Solved | None,
-        spread: float,
-        tolerance: float,
-    ) -> Solved:
-        """The state to within a tolerance at each bond, starting from that on an earlier mesh."""
+class TrainSolver(MeshSolver):
+    def __call__(self, request: Request) -> Solved:
+        """The ground state alone, to within the tolerance at each bond."""
+        axes, _, before, spread, tolerance = request
         sections = [sampled(axis.section, axis.x) for axis in axes]
         modes = [
             axis.modes(np.fmin(section - np.nanmin(section), HIGHEST * spread))

@@ -15,6 +15,7 @@ from solver._levels.domain import Domain
 from solver._levels.expansions import Expansion, Solved
 from solver._levels.levels import OUTSIDE, Levels, fitted_window
 from solver._levels.on_grid import GridSolver
+from solver._levels.on_meshes import MeshSolver
 from solver._levels.refusals import check_steady
 from solver._levels.space import SpaceSearch
 from solver._levels.sturm_liouville import SturmLiouville
@@ -96,7 +97,7 @@ def levels_in_space(
     )
 
 
-def _solver(V: Coefficient, terrain: Terrain, monitor: Monitor) -> GridSolver | TrainSolver:
+def _solver(V: Coefficient, terrain: Terrain, monitor: Monitor) -> MeshSolver:
     if V.dimension <= MAX_GRID_DIMENSION:
         return GridSolver(V, terrain, monitor.check)
     return TrainSolver(V, terrain, monitor.check)

@@ -7,7 +7,6 @@ first-order perturbation theory says is missing along each axis, and drop those 
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
@@ -18,8 +17,7 @@ from solver._levels.axes import Axis, AxisModes
 from solver._levels.eigensolver import TooLarge
 from solver._levels.expansions import Solved
 from solver._levels.iteration import lowest_pairs
-from solver._levels.wells import Terrain
-from solver._model.coefficient import Coefficient
+from solver._levels.on_meshes import HIGHEST, MeshSolver, Request
 from solver._train.train import Train
 
 MAX_NODES = 12_000_000
@@ -28,24 +26,11 @@ CHUNK = 2**22  # values on the grid that are held at once
 TURNS = 10
 SPARE = 3  # states beyond those asked for, so that none is passed over as the order changes
 SPARE_SHARE = 100.0  # they are kept to about 1/this
-HIGHEST = 1e6  # times the levels' spread: V is cut off there, which is as good as a wall
 
 
-@dataclass(frozen=True)
-class GridSolver:
-    potential: Coefficient
-    terrain: Terrain
-    check: Callable[[], None]
-
-    def __call__(
-        self,
-        axes: Sequence[Axis],
-        count: int,
-        before: Solved | None,
-        spread: float,
-        tolerance: float,
-    ) -> Solved:
-        """The states to within a tolerance, starting from those on an earlier mesh."""
+class GridSolver(MeshSolver):
+    def __call__(self, request: Request) -> Solved:
+        axes, count, before, spread, tolerance = request
         V = self._on_grid(axes, spread)
         without_poles = np.maximum(V, self.terrain.bottom)
         modes = [

@@ -5,11 +5,11 @@ still raise their energy. A level that never stops feeling the ends belongs to t
 """
 
 import math
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from solver._levels.axes import Axis
 from solver._levels.expansions import Solved
 from solver._levels.indicators import TAIL_POWER
 from solver._levels.levels import relative_error
+from solver._levels.on_meshes import MeshSolver, Request
 from solver._levels.wells import Terrain
 
 SCOUTING_DEGREE, DEGREE, CHECKING_DEGREE = 6, 10, 13
@@ -28,18 +29,6 @@ WIDEST = 20.0  # times the first mesh: a state that fills so much is not told fr
 FILLS = 0.01  # of a free state's energy between the cuts: one that they raise by more fills them
 NEGLIGIBLE = ROUGH**2  # of a state's norm: after scouting, an outer element with less is noise
 MAX_PASSES = 30
-
-
-class Solver(Protocol):
-    def __call__(
-        self,
-        axes: Sequence[Axis],
-        count: int,
-        before: Solved | None,
-        spread: float,
-        tolerance: float,
-    ) -> Solved:
-        """The states to within a tolerance, starting from those on earlier meshes."""
 
 
 class SpaceLevels(NamedTuple):
@@ -59,7 +48,7 @@ class SpaceLevels(NamedTuple):
 @dataclass(frozen=True)
 class SpaceSearch:
     terrain: Terrain
-    solve: Solver
+    solve: MeshSolver
     count: int
     accuracy: float
     monitor: Monitor
@@ -101,7 +90,7 @@ class SpaceSearch:
             share /= 30
         history = [solved.energies]
         for _ in range(MAX_PASSES):
-            solved = self.solve(axes, count, solved, self._spread, share)
+            solved = self.solve(Request(axes, count, solved, self._spread, share))
             history.append(solved.energies)
             is_check = axes[0].degree == CHECKING_DEGREE
             # Where V breaks across the axes the error falls by fits and starts.
@@ -127,7 +116,7 @@ class SpaceSearch:
         widest = WIDEST * np.array([np.ptp(axis.edges) for axis in axes])
         solved = None
         for done in range(MAX_PASSES):
-            solved = self.solve(axes, self.count, solved, self._spread, ROUGH)
+            solved = self.solve(Request(axes, self.count, solved, self._spread, ROUGH))
             yield SpaceLevels(solved, math.inf, floor)
             widths = np.array([np.ptp(axis.edges) for axis in axes])
             free_energies = terrain.confinement(terrain.wells[:, 0], widths / math.pi)
