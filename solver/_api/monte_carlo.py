@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,7 +19,7 @@ from solver._integral.paths.space import SpaceWalk, is_brownian
 from solver._integral.paths.tally import Tally
 from solver._integral.paths.weights import SURVEY_TOLERANCE
 from solver._integral.step.action import checked_steps
-from solver._model.problem import Problem, check_inside, checked_problem
+from solver._model.problem import Problem, check_inside, checked_problem, statement
 from solver._space.layout import Layout
 from solver._space.space import Space
 
@@ -75,7 +76,13 @@ def monte_carlo(
             walk = SpaceWalk.of(problem, point, n, rule)
         report = _Reporter(monitor, began) if progress else lambda *_: monitor.check()
         tally = sample(walk, paths, seed, sampler, workers, report)
-    estimate = tally.estimate(time.perf_counter() - began)
+    settings = statement(problem).attributes | {
+        "x0": point,
+        "n": n,
+        "rule": rule,
+        "sampler": sampler,
+    }
+    estimate = replace(tally.estimate(time.perf_counter() - began), _settings=settings)
     monitor.finish(estimate=estimate)
     return estimate
 

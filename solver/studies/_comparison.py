@@ -6,7 +6,11 @@ from decimal import Decimal
 from importlib.resources import files
 from typing import NamedTuple
 
+import numpy as np
+
 from solver._base.console import printable
+from solver._base.datasets import Variable
+from solver._base.types import Array
 from solver.studies._study import Study
 
 SLACK = 0.7  # units of the last printed digit: rounding, and a little for another mesh
@@ -68,6 +72,23 @@ class PaperTable(Study[PaperRow]):
     def __repr__(self) -> str:
         heading = f"{self.title}: ours (printed), with * where they differ"
         return printable("\n".join([heading, super().__repr__(), *self.reasons]))
+
+    def _variables(self) -> dict[str, Variable]:
+        entries = [entry for row in self.rows for entry in row.entries]
+        shape = len(self.rows), len(self.columns)
+
+        def table(field: str, kind: type) -> Variable:
+            values: Array = np.array([getattr(entry, field) for entry in entries], dtype=kind)
+            return ["row", "column"], values.reshape(shape)
+
+        return {
+            "row": (["row"], [row.label for row in self.rows]),
+            "column": (["column"], self.columns),
+            "printed": table("printed", str),
+            "ours": table("ours", float),
+            "differs": table("differs", bool),
+            "reason": table("reason", str),
+        }
 
     def _record(self, row: PaperRow) -> dict[str, str]:
         cells = (

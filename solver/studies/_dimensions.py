@@ -10,7 +10,7 @@ from solver._base import checks
 from solver._base.monitor import Signal
 from solver._base.types import Window
 from solver.studies._bench import Bench
-from solver.studies._study import Study
+from solver.studies._study import Study, recorded
 
 DIMENSIONS = (2, 3, 4, 5, 7, 10, 14, 20, 30, 50, 70, 100)
 LARGEST_GRID = 2e7  # values; a larger grid takes seconds, and is forecast from the one before
@@ -61,7 +61,10 @@ def time_dimensions(
     accuracy, window = checks.number("accuracy", accuracy, 1e-12, 0.5), checks.interval(window)
     dimensions, seed = [*(d for d in DIMENSIONS if d < top), top], checks.seed(seed)
     problems = [replace(problem, dimension=d) for d in dimensions]
-    bench = Bench(Study[DimensionRow](), 3 * sum(dimensions), budget, progress, cancel)
+    settings = recorded(problem, dimension=None, n=n, accuracy=accuracy, window=window)
+    bench = Bench(
+        Study[DimensionRow](_settings=settings), 3 * sum(dimensions), budget, progress, cancel
+    )
     bench.note(
         f"Each time is for the {n}-step integral to {accuracy:g}. Monte Carlo gives one point, and "
         f"its time is forecast from the scatter of {PATHS:,} paths. Grids of more than "

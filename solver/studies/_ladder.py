@@ -10,13 +10,14 @@ import numpy as np
 from solver import Answer, Problem, solve
 from solver._api.inside import ORDERS, WINDOW, Equation, Observer, checked_problem, checked_window
 from solver._base import checks
+from solver._base.datasets import Variable
 from solver._base.monitor import Signal
 from solver._base.threads import numerics
 from solver._base.types import Array, Window
 from solver._numerics.extrapolation import NOISE, relative_gap, richardson, runge
 from solver.studies._bench import Bench
 from solver.studies._doubling import START, doublings, run_outwards
-from solver.studies._study import Study
+from solver.studies._study import Study, recorded
 from solver.studies._truth import describe, truth_for
 
 FIRST = 4
@@ -57,6 +58,16 @@ class Ladder(Study[LadderRow]):
     x: Array
     truth: Array
     uncertainty: float
+
+    def _variables(self) -> dict[str, Variable]:
+        places = ["x"] if self.x.ndim == 1 else ["axis", "point"]
+        curves = np.reshape([row.u for row in self.rows], (-1, len(self.truth)))
+        return super()._variables() | {
+            "x": (places, self.x),
+            "u": (["row", places[-1]], curves),
+            "truth": (places[-1:], self.truth),
+            "uncertainty": ([], self.uncertainty),
+        }
 
 
 def ladder(
@@ -99,6 +110,7 @@ def ladder(
     with numerics():
         empty = Ladder(
             notes=(describe(truth),),
+            _settings=recorded(problem, tolerance=tolerance, window=window),
             x=x,
             truth=truth(*np.atleast_2d(x)),
             uncertainty=max(truth.error if isinstance(truth, Answer) else 0.0, tolerance),

@@ -15,7 +15,7 @@ from solver._base.types import Window
 from solver.studies._bench import Bench
 from solver.studies._doubling import START, doublings, run_outwards
 from solver.studies._ladder import surest_method
-from solver.studies._study import Study
+from solver.studies._study import Study, recorded
 
 FEWEST_STEPS = 8
 FEWEST_PATHS = 2**10  # with fewer, a run's time is all set-up
@@ -70,7 +70,11 @@ def time_methods(
     """
     methods = [m for m in METHODS if m != "direct" or checked_problem(problem).dimension == 1]
     ns = doublings(FEWEST_STEPS, n)
-    bench = Bench(Study[Timing](), len(methods) * sum(ns), budget, progress, cancel)
+    window = checked_window(problem, window)
+    settings = recorded(problem, tolerance=tolerance, window=window, rule=rule)
+    bench = Bench(
+        Study[Timing](_settings=settings), len(methods) * sum(ns), budget, progress, cancel
+    )
     call = partial(solve, problem, tolerance=tolerance, window=window, rule=rule)
     calls = {
         method: partial(call, method=method, points=None if method == "reach" else points)
@@ -106,7 +110,8 @@ def race(
     solving = partial(solve, problem, n, window=window, rule=rule)
     sampling = partial(monte_carlo, problem, x0, n, seed=seed, rule=rule, workers=1)
 
-    bench = Bench(Study[Lap](), 1 + len(tolerances) + 2 * len(counts), budget, progress, cancel)
+    empty = Study[Lap](_settings=recorded(problem, x0=x0, n=n, window=window, rule=rule))
+    bench = Bench(empty, 1 + len(tolerances) + 2 * len(counts), budget, progress, cancel)
     sampling(paths=2, sampler="sobol", cancel=cancel)  # loads SciPy's part before the clock runs
     best = partial(solving, tolerance=tolerances[-1] / MARGIN, method=surest_method(problem))
     judge = bench.run("the reference", best)

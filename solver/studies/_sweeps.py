@@ -16,7 +16,7 @@ from solver._api.inside import (
 from solver._base.monitor import Signal
 from solver._base.types import Window
 from solver.studies._bench import Bench
-from solver.studies._study import Study
+from solver.studies._study import Study, recorded
 from solver.studies._truth import FINEST, describe, truth_for
 
 # Both run from coarse to fine, so that a study cut short by its budget still spans the range.
@@ -63,7 +63,9 @@ def sweep_tolerance(
     accuracy, order = (FINEST, DIGITS) if is_cheap else (ROUGH, sorted(DIGITS))
     # The truth is sought only after a run has worked, so that a refusal comes at once.
     truth = cache(lambda: truth_for(problem, window, accuracy, budget, cancel))
-    bench = Bench(Study[ToleranceRow](), len(DIGITS), budget, progress, cancel)
+    settings = recorded(problem, n=n, window=window, points=points, rule=rule)
+    empty = Study[ToleranceRow](_settings=settings, _varied="tolerance")
+    bench = Bench(empty, len(DIGITS), budget, progress, cancel)
     call = partial(solve, problem, n, window=window, points=points, rule=rule)
     for tolerance in (float(f"1e-{digits}") for digits in order):
         if run := bench.run(f"tolerance {tolerance:g}", partial(call, tolerance=tolerance)):
@@ -97,7 +99,9 @@ def sweep_block(
     left, right = checked_window(problem, window)
     low, high = ends_of(problem)[0].span
     lengths = [length for k in SIXTEENTHS if (length := (right - left) * k / 16) <= high - low]
-    bench = Bench(Study[BlockRow](), len(lengths), budget, progress, cancel)
+    settings = recorded(problem, n=n, tolerance=tolerance, window=(left, right), rule=rule)
+    empty = Study[BlockRow](_settings=settings, _varied="length")
+    bench = Bench(empty, len(lengths), budget, progress, cancel)
     call = partial(solve, problem, n, tolerance=tolerance, rule=rule)
     for length in lengths:
         start = max(min((left + right - length) / 2, high - length), low)

@@ -120,6 +120,35 @@ def test_an_estimate_is_saved_as_its_trace(tmp_path):
     estimate = monte_carlo(HEAT, n=2, paths=1000, seed=0)
     last = saved(estimate, tmp_path).sel(paths=1000)
     assert (last.value, last.low, last.high) == pytest.approx((estimate.value, *estimate.interval))
+    assert (last.potential, last.parameter_a, last.x0, last.n) == ("a", 0.5, 0, 2)
+
+
+def test_a_result_for_a_python_function_keeps_its_problem_and_can_be_pickled():
+    problem = Problem(lambda x: x**2, "exp(-x^2)", 0.25, 1)
+    for result in (
+        monte_carlo(problem, n=2, paths=100),
+        studies.sweep_block(problem, 2, budget=1e-9),
+    ):
+        assert pickle.loads(pickle.dumps(result)).to_xarray().potential == "the function <lambda>"
+
+
+def test_a_sweep_of_one_setting_is_saved_along_it(tmp_path):
+    sweep = studies.sweep_tolerance(HEAT, 2)
+    data = saved(sweep, tmp_path)
+    assert dict(data.sizes) == {"tolerance": 13}
+    assert data.error.sel({"tolerance": 1e-6}) == sweep.where(tolerance=1e-6).rows[0].error
+    assert (data.potential, data.n, *data.window) == ("a", 2, -2, 2)
+    assert not saved(sweep.where(rank=0), tmp_path).variables
+
+
+def test_other_studies_are_saved_by_rows(tmp_path):
+    laps = studies.race(HEAT, n=2, paths=1024, seed=0)
+    data = saved(laps, tmp_path)
+    assert list(data.method) == [row.method for row in laps.rows]
+    assert list(data.paths.isnull()) == list(data.method == "lowrank")
+    rungs = saved(studies.ladder(HEAT, 8), tmp_path)
+    assert rungs.u.dims == ("row", "x")
+    assert abs(rungs.u - heat(rungs.x, 1)).max() < 1e-8
 
 
 def test_a_wave_is_saved_as_two_parts(tmp_path):

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import xarray
 
 from solver import presets
 from solver.studies import _paper, reproduce
@@ -31,8 +32,12 @@ def differences(table):
     return [(label, column) for label, column, _ in cells if column != "rank"]
 
 
-def test_table_1():
+def test_table_1(tmp_path):
     table = reproduce("table1")
+    table.to_xarray().to_netcdf(tmp_path / "table.nc")
+    saved = xarray.load_dataset(tmp_path / "table.nc").sel(row="T = 20, n = 32", column="error ε")
+    assert saved.differs
+    assert saved.ours == pytest.approx(0.479, 5e-3)
     assert ours(table, "error ε") == pytest.approx(
         [2.81e-4, 7.03e-5, 1.76e-5, 4.40e-6, 1.10e-6, 0.479, 0.170, 0.0480, 0.0124, 3.14e-3], 5e-3
     )

@@ -1,6 +1,7 @@
 """What `monte_carlo` returns."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -39,6 +40,8 @@ class Estimate(Frozen):
     warnings: tuple[str, ...]
     seconds: float
     trace: Trace = field(repr=False)
+    # The problem and the options as text and numbers, as a user's function may not be picklable.
+    _settings: Mapping[str, object] = field(default_factory=dict, repr=False, kw_only=True)
 
     @property
     def interval(self) -> tuple[float, float]:
@@ -46,13 +49,16 @@ class Estimate(Frozen):
         return float(self.trace.low[-1]), float(self.trace.high[-1])
 
     def to_xarray(self) -> "Dataset":
-        """The running `value` and its band, from `low` to `high`, over the count of `paths`."""
+        """The running `value` and its band, from `low` to `high`, over the count of `paths`.
+
+        The attributes hold the problem, with `x0`, `n`, `rule` and `sampler`.
+        """
         paths, *series = self.trace
         variables = {
             name: (["paths"], values)
             for name, values in zip(Trace._fields[1:], series, strict=True)
         }
-        facts = {"error": self.error, "warnings": self.warnings}
+        facts = {**self._settings, "error": self.error, "warnings": self.warnings}
         return dataset(variables, {"paths": (["paths"], paths.astype(float))}, facts)
 
     def _repr_html_(self) -> str:
