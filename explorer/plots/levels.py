@@ -1,5 +1,6 @@
 """Levels and their states, and how a long path integral closes on the lowest."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -149,9 +150,12 @@ def plot_state(state: Eigenstate) -> Figure:
     return Figure(title, x_axis(window, None), Axis("ψ", reach=(0,)), layers)
 
 
-def map_state(state: Eigenstate) -> Figure:
-    """On the first two axes, through the point where the state is largest."""
-    plane = _plane(state)
+def map_state(
+    state: Eigenstate, axes: tuple[int, int] = (0, 1), through: tuple[float, ...] | None = None
+) -> Figure:
+    """On two axes. By default it goes through the point where the state is largest."""
+    plane = replace(_plane(state), axes=axes)
+    plane = plane if through is None else replace(plane, x0=through)
     values, peak = _on_plane(state, plane, 101), float(np.abs(state.u).max())
     scale = Axis("ψ", limits=(-peak, peak))
     heat = Heat("ψ", **placed(values, values.u), scale=scale, colors=palette.SIGNED, legend=False)
@@ -169,7 +173,8 @@ def _plane(state: Eigenstate) -> Plane:
 
 def _on_plane(state: Eigenstate, plane: Plane, points: int) -> Slice:
     x, y = (np.linspace(*plane.window[k], points) for k in plane.axes)
-    return Slice(x, y, state(x[:, None], y, *plane.x0[2:]))
+    along = dict(zip(plane.axes, (x[:, None], y), strict=True))
+    return Slice(x, y, state(*(along.get(k, at) for k, at in enumerate(plane.x0))))
 
 
 def plot_superposition(

@@ -53,6 +53,9 @@ def overlay(figure: Figure, shown: Any = None, suffix: str = "") -> hv.Element |
     options |= {"height": _HEIGHT} | _ticks("xticks", figure.x) | _ticks("yticks", figure.y)
     if len(parts) == 1:
         return parts[0].opts(backend="bokeh", **options)
+    # A product of overlays drops their own options, and then takes its size from its elements.
+    size = {name: options[name] for name in ("width", "height", "show_grid")}
+    parts = [part.opts(backend="bokeh", **size) for part in parts]
     # HoloViews gives the left-hand axis to the first element, whichever side that is meant for.
     parts = [part for _, part in sorted(zip(layers, parts, strict=True), key=lambda p: p[0].right)]
     two_sided = len({layer.right for layer in layers}) > 1

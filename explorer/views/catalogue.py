@@ -128,14 +128,20 @@ def _replay(run: Replay, view: View) -> Figures:
 def _levels(levels: Eigenstates, view: View) -> Figures:
     figures: Figures = {"levels": partial(plot_levels, levels)}
     if levels.problem.dimension > 1:
-        figures = {f"level-map-{state.index + 1}": partial(map_state, state) for state in levels}
+        figures = {f"level-map-{state.index + 1}": partial(_map, state, view) for state in levels}
     return figures | _terms(levels.problem, levels.window, view)
 
 
 @figures_of.register
 def _state(state: Eigenstate, view: View) -> Figures:
-    drawn = plot_state if state.problem.dimension == 1 else map_state
-    return {"u": partial(drawn, state), **_terms(state.problem, state.window, view)}
+    is_line = state.problem.dimension == 1
+    drawn = partial(plot_state, state) if is_line else partial(_map, state, view)
+    return {"u": drawn, **_terms(state.problem, state.window, view)}
+
+
+def _map(state: Eigenstate, view: View) -> Figure:
+    plane = view.plane(state.problem, state.window)
+    return map_state(state, plane.axes, None if view.through is None else plane.x0)
 
 
 @figures_of.register

@@ -10,7 +10,17 @@ import pytest
 
 from explorer import plot
 from explorer.app import Explorer
-from solver import Problem, Wall, converge, evolve, monte_carlo, presets, solve, studies
+from solver import (
+    Problem,
+    Wall,
+    converge,
+    eigenstates,
+    evolve,
+    monte_carlo,
+    presets,
+    solve,
+    studies,
+)
 from tests.explorer.kernel import in_a_kernel, settled, shown
 
 CAUCHY = presets["cauchy"].problem()
@@ -150,3 +160,16 @@ def test_a_bad_request_for_a_plot_is_refused_in_words():
 def test_importing_the_package_loads_no_plotting_library():
     code = "import explorer, sys; assert not {'holoviews', 'panel'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_a_state_is_mapped_on_the_axes_that_were_asked_for():
+    trap = Problem("x^2 + 4*y^2 + 9*z^2", 1, 1, 1, dimension=3)
+    (state,) = eigenstates(trap, 1, accuracy=1e-4)
+    image = plot(state, axes=(1, 2), through=(1.0, 0, 0))
+    assert [dimension.name for dimension in image.kdims] == ["y", "z"]
+    assert image.range(2, dimension_range=False)[1] == pytest.approx(state(1, 0, 0), rel=0.02)
+
+
+def test_a_product_of_overlays_keeps_its_size():
+    overlay = plot(presets["cauchy"].problem())
+    assert hv.render(overlay * overlay).width == hv.render(overlay).width > 300
