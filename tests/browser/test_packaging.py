@@ -4,17 +4,15 @@ import os
 import socket
 import subprocess
 import sys
-import tomllib
 import zipfile
 
 import pytest
 from hatchling.builders.wheel import WheelBuilder
 from playwright.sync_api import expect
 
+import solver
 from explorer.cli import main
 from tests.browser.driver import ROOT, ExplorerPage, free_port, serving
-
-PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 
 
 @pytest.fixture(scope="module")
@@ -46,7 +44,7 @@ def test_the_wheel_holds_the_two_packages_and_knows_its_version(installed):
     arguments, options = command(installed, "--version")
     assert subprocess.check_output(arguments, text=True, **options).split() == [
         "pathrank",
-        PROJECT["version"],
+        solver.__version__,
     ]
 
 
