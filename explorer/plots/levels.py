@@ -174,7 +174,8 @@ def _plane(state: Eigenstate) -> Plane:
 def _on_plane(state: Eigenstate, plane: Plane, points: int) -> Slice:
     x, y = (np.linspace(*plane.window[k], points) for k in plane.axes)
     along = dict(zip(plane.axes, (x[:, None], y), strict=True))
-    return Slice(x, y, state(*(along.get(k, at) for k, at in enumerate(plane.x0))))
+    coordinates = [along.get(k, at) for k, at in enumerate(plane.x0)]
+    return Slice(x, y, np.asarray(state(*coordinates)))
 
 
 def plot_superposition(
