@@ -16,6 +16,7 @@ from solver._elements.run import Run
 from solver._model.coefficient import Scales
 from solver._model.line import LineEquation
 from solver._model.problem import until
+from solver._model.walls import Ends
 
 MARGIN = 10  # each source of error is held this far below the accuracy
 LOOSEST = 1e-3  # a first run coarser than this saves little, and may miss the point
@@ -97,7 +98,7 @@ def _unrolled(outcome: Outcome, ring: Window, window: Window) -> Outcome:
 
 
 def _repeated(curve: Function, ring: Window, x: Array) -> Array:
-    return curve(ring[0] + np.mod(x - ring[0], ring[1] - ring[0]))
+    return curve(Ends(None, None, ring).folded(x))
 
 
 def _outcomes(estimate: Estimate, layout: Layout) -> list[Outcome]:

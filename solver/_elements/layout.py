@@ -71,7 +71,7 @@ class Layout:
         )
         self.extent, self._features = cache(self.reach.extent), cache(self._surveyed)
         self.degree = 13 if equation.wave or tolerance < 3e-8 else 10
-        self._size = ELEMENT * self.spread * math.sqrt(outputs[0] / T) * self.degree / 10
+        self._size = ELEMENT * self.spread * self.degree / 10  # of an element at the time T
 
     def features(self, level: int) -> Features:
         """Those on a level's extent. The first two levels are always wanted, and share a survey."""
@@ -105,7 +105,8 @@ class Layout:
     def first_edges(self, level: int) -> Array:
         """A mesh that follows the terms, their layers, and what diffusion leaves of f."""
         extent, features = self.extent(max(level, 1)), self.features(level)
-        equation, edges, size = self.equation, self.timeline.edges, self._size
+        equation, edges = self.equation, self.timeline.edges
+        size = self._size * math.sqrt(self.outputs[0] / equation.T)
         ages = self.outputs - edges[np.searchsorted(edges, self.outputs * (1 - 1e-9)) - 1]
         times = np.concatenate([[equation.T * (1 - 1e-12)], *self.timeline.telling.values()])
 
@@ -130,7 +131,7 @@ class Layout:
     def _surveyed(self, extent: Window) -> Features:
         """The search starts from elements that cover the window, and grow away from it."""
         low, high = self.window
-        size = min(ELEMENT * self.spread * self.degree / 10, (extent[1] - extent[0]) / 3)
+        size = min(self._size, (extent[1] - extent[0]) / 3)
         across = np.linspace(low, high, min(math.ceil((high - low) / size), MOST_ACROSS) + 1)
         wishes = [
             (across, np.full(len(across), size)),
